@@ -1,0 +1,11 @@
+version: "2"
+run:
+  timeout: 10m
+  build-tags: [board, browser]
+linters:
+  default: standard
+  enable: [bodyclose, errorlint, misspell, nilerr, revive, unconvert, usestdlibvars]
+  exclusions:
+    presets: [std-error-handling]
+formatters:
+  enable: [gofmt]

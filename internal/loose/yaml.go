@@ -1,0 +1,172 @@
+package loose
+
+import (
+	"errors"
+	"io"
+	"regexp"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/tidwall/gjson"
+	"go.yaml.in/yaml/v3"
+)
+
+// Parse reads one YAML or JSON document, expanding aliases and merge keys.
+// YAML scalars that are not JSON's null, booleans or numbers stay text, so an
+// unquoted 08:00, 2026-12-25 or 007 is what it looks like.
+func Parse(data []byte, limits Limits) (Node, error) {
+	text, err := limits.decode(data)
+	if err != nil {
+		return Node{}, err
+	}
+	if !strings.HasPrefix(strings.TrimLeft(text, " \t\n"), "{") {
+		return parseYAML(text, limits)
+	}
+	n, jsonErr := parseJSON(text, limits)
+	if jsonErr == nil {
+		return n, nil
+	}
+	if n, err = parseYAML(text, limits); err != nil {
+		return Node{}, jsonErr
+	}
+	return n, nil
+}
+
+func parseYAML(text string, limits Limits) (Node, error) {
+	decoder := yaml.NewDecoder(strings.NewReader(text))
+	var found Node
+	for {
+		var document yaml.Node
+		if err := decoder.Decode(&document); errors.Is(err, io.EOF) {
+			return found, nil
+		} else if err != nil {
+			return Node{}, yamlFault(text, err)
+		}
+		b := yamlBuilder{limits: limits}
+		n, err := b.build(document.Content[0], 1)
+		switch {
+		case err != nil:
+			return Node{}, err
+		case n.Given() && found.Given():
+			return Node{}, &SyntaxError{Line: document.Line, Message: `a second document starts here; remove the "---" and join the two`}
+		case n.Given():
+			found = n
+		}
+	}
+}
+
+var yamlLine = regexp.MustCompile(`^line (\d+): `)
+
+func yamlFault(text string, err error) error {
+	fault := &SyntaxError{Line: 1, Message: strings.TrimPrefix(err.Error(), "yaml: ")}
+	if m := yamlLine.FindStringSubmatch(fault.Message); m != nil {
+		fault.Line, _ = strconv.Atoi(m[1])
+		fault.Message = fault.Message[len(m[0]):]
+	}
+	hint := "check the indentation, and quote text that holds : # * ! or ?"
+	if strings.Contains(text, "\n\t") {
+		hint = "indent with spaces, not tabs"
+	}
+	fault.Message = "not valid YAML: " + fault.Message + "; " + hint
+	return fault
+}
+
+type yamlBuilder struct {
+	limits Limits
+	bytes  int
+}
+
+func (b *yamlBuilder) build(y *yaml.Node, depth int) (Node, error) {
+	if y.Kind == yaml.AliasNode {
+		y = y.Alias
+	}
+	if b.bytes += len(y.Value) + 1; b.bytes > b.limits.Bytes {
+		return Node{}, &SyntaxError{Line: y.Line, Message: "with its aliases expanded it is " + b.limits.tooBig().Error()}
+	}
+	if !strings.HasPrefix(y.ShortTag(), "!!") {
+		return Node{}, &SyntaxError{Line: y.Line, Message: "YAML reads " + Quote(y.Tag) + " as a tag; put the whole value in quotes"}
+	}
+	if y.Kind == yaml.ScalarNode {
+		return yamlScalar(y), nil
+	}
+	if depth > b.limits.Depth {
+		return Node{}, b.limits.tooDeep(y.Line)
+	}
+	if y.Kind == yaml.MappingNode {
+		return b.buildMap(y, depth)
+	}
+	n := Node{Kind: List, Line: y.Line, Kids: make([]Node, len(y.Content))}
+	for i, item := range y.Content {
+		var err error
+		if n.Kids[i], err = b.build(item, depth+1); err != nil {
+			return Node{}, err
+		}
+	}
+	return n, nil
+}
+
+func (b *yamlBuilder) buildMap(y *yaml.Node, depth int) (Node, error) {
+	n := Node{Kind: Map, Line: y.Line}
+	var merged []Node
+	for pair := range slices.Chunk(y.Content, 2) {
+		key := pair[0]
+		if key.Kind != yaml.ScalarNode {
+			return Node{}, &SyntaxError{Line: key.Line, Message: "a key must be plain text"}
+		}
+		b.bytes += len(key.Value) + 1
+		value, err := b.build(pair[1], depth+1)
+		if err != nil {
+			return Node{}, err
+		}
+		value.Key, value.Line = key.Value, key.Line
+		switch {
+		case key.ShortTag() != "!!merge":
+			n.Kids = append(n.Kids, value)
+		case value.Kind == List:
+			merged = append(merged, value.Kids...)
+		default:
+			merged = append(merged, value)
+		}
+	}
+	if err := repeatedKey(n.Kids); err != nil || merged == nil {
+		return n, err
+	}
+	return n, merge(&n, merged)
+}
+
+func merge(n *Node, sources []Node) error {
+	present := map[string]bool{}
+	for _, kid := range n.Kids {
+		present[kid.Key] = true
+	}
+	for _, source := range sources {
+		if source.Kind != Map {
+			return &SyntaxError{Line: source.Line, Message: `"<<" merges objects only`}
+		}
+		for _, kid := range source.Kids {
+			if !present[kid.Key] {
+				present[kid.Key] = true
+				n.Kids = append(n.Kids, kid)
+			}
+		}
+	}
+	return nil
+}
+
+func yamlScalar(y *yaml.Node) Node {
+	n := Node{Kind: Text, Line: y.Line, Text: y.Value}
+	switch y.ShortTag() {
+	case "!!null":
+		n.Kind, n.Text = Null, ""
+	case "!!bool":
+		if word := strings.ToLower(y.Value); word == "true" || word == "false" {
+			n.Kind, n.Text = Bool, word
+		}
+	case "!!int", "!!float":
+		if gjson.Valid(y.Value) && gjson.Parse(y.Value).Type == gjson.Number {
+			n.Kind = Number
+		}
+	}
+	return n
+}
