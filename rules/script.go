@@ -34,19 +34,6 @@ type Step struct {
 	On       bool
 	Duration time.Duration
 	Payload  []byte
-}
 
-// Robot is what a robot's own file allows. No rule set can change it.
-type Robot struct {
-	// Outputs maps each output to the longest it may stay on; 0 is no limit.
-	Outputs    map[string]time.Duration
-	Inputs     []string
-	Interlocks []Interlock
-}
-
-// Interlock names outputs of which at most one is on at a time.
-type Interlock struct {
-	Outputs []string
-	// Pause is the least time from one going off to another going on.
-	Pause time.Duration
+	line int
 }

@@ -346,3 +346,18 @@ func (v Value) Time(zone *time.Location) (time.Time, bool) {
 	}
 	return As(v, func(text string) (time.Time, error) { return ParseTime(text, zone) })
 }
+
+// Gap is the distance that a dependency or a follow-up keeps. Least and Most include the lag.
+type Gap struct {
+	Type        string
+	Least, Most time.Duration
+	Bounded     bool
+}
+
+// Gap reads the fields type, lag, min and max; see ParseDuration for bareUnit.
+func (v Value) Gap(bareUnit time.Duration) Gap {
+	lag, _ := v.Field("lag").Offset(bareUnit)
+	least, _ := v.Field("min").Offset(bareUnit)
+	most, bounded := v.Field("max").Offset(bareUnit)
+	return Gap{v.Field("type").Choice("FS", "SS", "FF", "SF"), lag + least, lag + most, bounded}
+}

@@ -1,0 +1,51 @@
+package rules
+
+import (
+	"slices"
+
+	"github.com/edgeagent/edge-agent/internal/loose"
+)
+
+// Constraint is a Rule shared by several events. Its limits count their tasks together.
+type Constraint struct {
+	Rule
+	Name string
+	// Events may hold "*" for every event.
+	Events []string
+	// Prefer, when above 0, makes the constraint soft: missing it costs this
+	// much in balanced placement, and it never forbids.
+	Prefer int
+}
+
+// Names reports whether the constraint applies to event.
+func (c *Constraint) Names(event string) bool {
+	return slices.Contains(c.Events, event) || slices.Contains(c.Events, "*")
+}
+
+var constraintKeys = slices.Concat(ruleKeys, []string{"name", "events", "prefer"})
+
+func (p *reader) readConstraints(list loose.Value) {
+	firstLines := map[string]int{}
+	for _, v := range list.Items() {
+		if !v.Object(constraintKeys...) {
+			continue
+		}
+		c := &Constraint{Name: v.Field("name").Required().Name(), Prefer: v.Field("prefer").Int(1, 1_000_000)}
+		if line, twice := firstLines[c.Name]; twice && c.Name != "" {
+			v.Field("name").Errorf("%s is given twice (first on line %d); rename one", loose.Quote(c.Name), line)
+		}
+		firstLines[c.Name] = v.Line
+		c.Events = readAllowed(v.Field("events").Required(), func(item loose.Value) string {
+			// A setting may be removed while a constraint still names its event.
+			name := item.Name()
+			if _, known := slices.BinarySearch(p.events, name); !known && name != "*" && name != "" {
+				item.Warnf("no setting has the event %s, so the constraint does not limit it; %s", loose.Quote(name), loose.Hint(name, p.events))
+			}
+			return name
+		})
+		c.Rule = p.readRule(v, loose.Quote(c.Name))
+		// Days in another zone begin at another instant than the task's service day.
+		c.ownDay = c.ownDay || v.Field("scheduleConstraints").Field("timezone").Given()
+		p.set.Constraints = append(p.set.Constraints, c)
+	}
+}

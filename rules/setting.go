@@ -1,0 +1,188 @@
+package rules
+
+import (
+	"fmt"
+	"maps"
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/edgeagent/edge-agent/internal/loose"
+)
+
+// Setting says when and how the tasks of one event run.
+type Setting struct {
+	Rule
+	EventName string
+	// RobotID is empty in the event's default setting.
+	RobotID string
+	// Reschedulable lets a task wait when it cannot start when it asks to.
+	Reschedulable bool
+	// Validity is how long after it occurred a task may still start; 0 is for ever.
+	Validity time.Duration
+	// Balanced picks the least loaded day within BalanceWithin, not the earliest.
+	Balanced      bool
+	BalanceWithin time.Duration
+	// Script is the id of the default script, if any. A trigger may also name
+	// one of AllowedScripts. Neither need be defined.
+	Script         string
+	AllowedScripts []string
+	// When, StartWhen and MergeBy are nil when absent.
+	When, StartWhen, MergeBy *Expr
+	FollowUps                []FollowUp
+}
+
+// FollowUp is a task that each task of a setting brings with it.
+type FollowUp struct {
+	EventName string
+	// Type is FS, SS, FF or SF.
+	Type string
+	// Least and, if Bounded, Most limit the gap. Both include the lag.
+	Least, Most time.Duration
+	Bounded     bool
+}
+
+var settingKeys = slices.Concat(ruleKeys, []string{
+	"eventName", "robotId", "isReschedulable", "maxValidityDuration", "placement", "balanceWithin",
+	"defaultScriptReferenceId", "allowedScriptReferenceIds", "when", "startWhen", "mergeBy", "followUps",
+})
+
+func (p *reader) readSettings(items []loose.Value, extraKeys []string) {
+	places := map[*Setting]loose.Value{}
+	firstLines := map[[2]string]int{}
+	for _, v := range items {
+		if !v.Object(slices.Concat(settingKeys, extraKeys)...) {
+			continue
+		}
+		s := p.readSetting(v)
+		key := [2]string{s.EventName, s.RobotID}
+		if line, twice := firstLines[key]; twice && s.EventName != "" {
+			v.Field("eventName").Errorf("%s is given twice (first on line %d); keep one, or give one a robotId of its own", loose.Quote(s.EventName), line)
+		}
+		firstLines[key], places[s] = v.Line, v
+		p.set.Settings = append(p.set.Settings, s)
+		p.events = append(p.events, s.EventName)
+	}
+	slices.Sort(p.events)
+	p.events = slices.Compact(p.events)
+	p.later = append(p.later, func() { p.checkFollowUps(places) })
+}
+
+func (p *reader) readSetting(v loose.Value) *Setting {
+	s := &Setting{
+		EventName:     v.Field("eventName").Required().Name(),
+		RobotID:       v.Field("robotId").Name(),
+		Reschedulable: v.Field("isReschedulable").Bool(true),
+		Validity:      v.Field("maxValidityDuration").Duration(),
+		Balanced:      v.Field("placement").Choice("earliest", "balanced") == "balanced",
+		BalanceWithin: v.Field("balanceWithin").Duration(),
+		Script:        p.readScriptID(v.Field("defaultScriptReferenceId")),
+	}
+	s.Rule = p.readRule(v, loose.Quote(s.EventName))
+	if s.BalanceWithin == 0 {
+		s.BalanceWithin = 7 * loose.Day
+	} else if s.BalanceWithin > 366*loose.Day {
+		v.Field("balanceWithin").Errorf("is too long; use at most 366d")
+	}
+	for _, item := range v.Field("allowedScriptReferenceIds").Items() {
+		s.AllowedScripts = append(s.AllowedScripts, p.readScriptID(item))
+	}
+	s.When = p.compile(v.Field("when"), conditionRole, &s.Rule)
+	s.StartWhen = p.compile(v.Field("startWhen"), conditionRole, &s.Rule)
+	s.MergeBy = p.compile(v.Field("mergeBy"), keyRole, &s.Rule)
+	for _, item := range v.Field("followUps").Items() {
+		if !item.Object("eventName", "type", "lag", "min", "max", "description") {
+			continue
+		}
+		gap := item.Gap(0)
+		f := FollowUp{p.readEvent(item.Field("eventName").Required()), gap.Type, gap.Least, gap.Most, gap.Bounded}
+		if f.Bounded && f.Most < f.Least {
+			item.Field("max").Errorf("is less than min; swap them")
+		}
+		if slices.ContainsFunc(s.FollowUps, func(other FollowUp) bool { return other.EventName == f.EventName }) {
+			item.Errorf("the follow-up %s is given twice; keep one", loose.Quote(f.EventName))
+		}
+		s.FollowUps = append(s.FollowUps, f)
+	}
+	return s
+}
+
+func (p *reader) readScriptID(v loose.Value) string {
+	id := v.Name()
+	if id != "" && p.set.Scripts[id] == nil {
+		v.Warnf("the script %s is not defined, so its triggers are rejected; define it under scripts (%s)",
+			loose.Quote(id), loose.Hint(id, slices.Sorted(maps.Keys(p.set.Scripts))))
+	}
+	return id
+}
+
+// readEvent reads the name of an event that must have a setting.
+func (p *reader) readEvent(v loose.Value) string {
+	name := v.Name()
+	p.later = append(p.later, func() {
+		if _, known := slices.BinarySearch(p.events, name); !known && name != "" {
+			v.Errorf("no setting has the event %s; %s", loose.Quote(name), loose.Hint(name, p.events))
+		}
+	})
+	return name
+}
+
+// mostFollowUps bounds the tasks that one trigger can bring with it.
+const mostFollowUps = 1000
+
+// checkFollowUps refuses circles and avalanches, as each robot would see them.
+func (p *reader) checkFollowUps(places map[*Setting]loose.Value) {
+	byKey := map[[2]string]*Setting{}
+	for _, s := range p.set.Settings {
+		byKey[[2]string{s.EventName, s.RobotID}] = s
+	}
+	var robots []string
+	for _, s := range p.set.Settings {
+		if len(s.FollowUps) > 0 && !slices.Contains(robots, s.RobotID) {
+			robots = append(robots, s.RobotID)
+		}
+	}
+	for _, robot := range robots {
+		w := followUpWalk{byKey: byKey, robot: robot, counts: map[string]int{}}
+		for _, event := range p.events {
+			if s, err := w.visit(event); err != nil {
+				places[s].Field("followUps").Errorf("%v", err)
+				return
+			}
+		}
+	}
+}
+
+type followUpWalk struct {
+	byKey  map[[2]string]*Setting
+	robot  string
+	counts map[string]int
+	path   []string
+}
+
+// visit counts the tasks that event brings, or returns the setting at fault.
+func (w *followUpWalk) visit(event string) (*Setting, error) {
+	s := w.byKey[[2]string{event, w.robot}]
+	if s == nil {
+		s = w.byKey[[2]string{event, ""}]
+	}
+	if _, done := w.counts[event]; done || s == nil {
+		return nil, nil
+	}
+	if i := slices.Index(w.path, event); i >= 0 {
+		return s, fmt.Errorf("the follow-ups form a circle, %s → %s; remove one of them", strings.Join(w.path[i:], " → "), event)
+	}
+	w.path = append(w.path, event)
+	count := 0
+	for _, f := range s.FollowUps {
+		if culprit, err := w.visit(f.EventName); err != nil {
+			return culprit, err
+		}
+		count += 1 + w.counts[f.EventName]
+	}
+	if count > mostFollowUps {
+		return s, fmt.Errorf("one %s would bring more than %d follow-ups; remove some", loose.Quote(event), mostFollowUps)
+	}
+	w.path, w.counts[event] = w.path[:len(w.path)-1], count
+	return nil, nil
+}
