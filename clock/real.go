@@ -1,0 +1,248 @@
+package clock
+
+import (
+	"fmt"
+	"sync"
+	"time"
+)
+
+// Mode says which sources of time a Real clock believes. It always believes Set.
+type Mode string
+
+// The modes.
+const (
+	Auto   Mode = "auto"   // the system clock once NTP has set it, else the RTC
+	RTC    Mode = "rtc"    // the RTC only
+	System Mode = "system" // the system clock, whatever it says; the RTC is never touched
+)
+
+const (
+	sourceNone    = "none"
+	sourceNTP     = "ntp"
+	sourceRTC     = "rtc"
+	sourceSetTime = "set-time"
+	sourceSystem  = "system"
+
+	// An RTC counts whole seconds, so clocks this close agree.
+	tolerance = 2 * time.Second
+	// A smaller change between the system and the monotonic clock is only the time it takes to read both.
+	smallestStep       = 250 * time.Millisecond
+	firstPlausibleYear = 2020
+
+	recheckUntrusted = 5 * time.Second
+	recheckTrusted   = 64 * time.Second
+)
+
+// machine is what a Real clock needs of the system.
+type machine interface {
+	// now returns the system clock and the monotonic one.
+	now() (time.Time, time.Duration)
+	ntpSynced() bool
+	readRTC() (time.Time, error)
+	writeRTC(time.Time) error
+	// watchSteps calls stepped after each step of the system clock, until stop is called.
+	watchSteps(stepped func()) (stop func())
+}
+
+// Real is the robot's clock. It never sets the system clock: it keeps its own
+// time against the monotonic clock, so a step that nobody vouches for is ignored.
+type Real struct {
+	mode    Mode
+	machine machine
+
+	judging sync.Mutex // held while the RTC is read or written, which can be slow
+
+	mu        sync.Mutex
+	base      time.Time // the time when the monotonic clock read 0
+	reading   Reading
+	latest    time.Time
+	changed   func()
+	wrongBase time.Time // base by an RTC known to be wrong
+	ntpBase   time.Time // base by the NTP time that Set overruled
+	stop      func()
+	recheck   *time.Timer
+	closed    bool
+}
+
+// Open returns a clock that is untrusted until Judge, except in System mode.
+// rtcDevice is a path such as /dev/rtc0.
+func Open(mode Mode, rtcDevice string) *Real { return newReal(mode, newHost(rtcDevice)) }
+
+func newReal(mode Mode, m machine) *Real {
+	c := &Real{mode: mode, machine: m, changed: func() {}, reading: Reading{Source: sourceNone}}
+	c.base = c.systemBase()
+	if mode == System {
+		c.reading = Reading{Trusted: true, Source: sourceSystem}
+	}
+	return c
+}
+
+func (c *Real) systemBase() time.Time {
+	now, elapsed := c.machine.now()
+	return now.Round(0).Add(-elapsed)
+}
+
+// Elapsed implements Timers.
+func (c *Real) Elapsed() time.Duration {
+	_, elapsed := c.machine.now()
+	return elapsed
+}
+
+// AfterFunc implements Timers.
+func (*Real) AfterFunc(d time.Duration, f func()) (stop func()) {
+	t := time.AfterFunc(d, f)
+	return func() { t.Stop() }
+}
+
+// Read implements Clock.
+func (c *Real) Read() Reading {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	if c.reading.Source == sourceSystem {
+		c.moveTo(c.systemBase())
+	}
+	reading := c.reading
+	reading.Time = c.base.Add(c.Elapsed())
+	return reading
+}
+
+func (c *Real) moveTo(base time.Time) {
+	if step := base.Sub(c.base); step.Abs() >= smallestStep {
+		c.base, c.reading.Stepped = base, c.reading.Stepped+step
+	}
+}
+
+func (c *Real) trust(source string, base time.Time) {
+	c.moveTo(base)
+	c.reading.Trusted, c.reading.Source, c.reading.Problem = true, source, ""
+}
+
+// Judge implements Clock.
+func (c *Real) Judge(latest time.Time, changed func()) {
+	c.mu.Lock()
+	c.latest, c.changed = latest, changed
+	if c.reading.Source == sourceRTC { // it may have been judged against too early a time
+		c.reading.Trusted, c.reading.Source = false, sourceNone
+	}
+	if c.stop == nil {
+		c.stop = c.machine.watchSteps(c.check)
+	}
+	c.mu.Unlock()
+	c.check()
+}
+
+// Set implements Clock. It returns at once; the RTC is written in the background.
+func (c *Real) Set(t time.Time) {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	c.trust(sourceSetTime, t.Round(0).Add(-c.Elapsed()))
+	c.ntpBase = time.Time{}
+	if c.mode == System || c.machine.ntpSynced() {
+		c.ntpBase = c.systemBase()
+	}
+	c.checkAfter(0)
+}
+
+// Close stops watching the clock, once any write to the RTC has finished.
+func (c *Real) Close() {
+	c.judging.Lock()
+	defer c.judging.Unlock()
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	c.closed = true
+	if c.recheck != nil {
+		c.recheck.Stop()
+	}
+	if c.stop != nil {
+		c.stop()
+	}
+}
+
+func (c *Real) checkAfter(d time.Duration) {
+	if c.recheck != nil {
+		c.recheck.Stop()
+	}
+	c.recheck = time.AfterFunc(d, c.check)
+}
+
+// check looks at NTP and the RTC. Neither announces a change, so it repeats itself.
+func (c *Real) check() {
+	c.judging.Lock()
+	defer c.judging.Unlock()
+	before := c.Read()
+	var rtcBase time.Time
+	var rtcErr error
+	if c.mode != System {
+		rtcBase, rtcErr = c.rtcBase()
+	}
+
+	c.mu.Lock()
+	if c.closed {
+		c.mu.Unlock()
+		return
+	}
+	c.weigh(rtcBase, rtcErr)
+	source, base, changed := c.reading.Source, c.base, c.changed
+	if c.mode != System && c.reading.Trusted {
+		c.checkAfter(recheckTrusted)
+	} else if c.mode != System {
+		c.checkAfter(recheckUntrusted)
+	}
+	c.mu.Unlock()
+
+	vouched := c.mode != System && (source == sourceNTP || source == sourceSetTime)
+	if vouched && (rtcErr != nil || !agree(rtcBase, base)) {
+		c.writeBack()
+	}
+	after := c.Read()
+	if after.Time = before.Time; after != before || c.mode == System {
+		changed()
+	}
+}
+
+func agree(a, b time.Time) bool { return a.Sub(b).Abs() <= tolerance }
+
+func (c *Real) rtcBase() (time.Time, error) {
+	t, err := c.machine.readRTC()
+	if err == nil && t.Year() < firstPlausibleYear {
+		err = fmt.Errorf("the RTC reads %s, so it has lost its time", t.Format(time.DateOnly))
+	}
+	return t.Add(time.Second/2 - c.Elapsed()), err
+}
+
+// weigh applies the rule of trust.
+func (c *Real) weigh(rtcBase time.Time, rtcErr error) {
+	system := c.systemBase()
+	overruled := c.reading.Source == sourceSetTime && agree(system, c.ntpBase)
+	switch {
+	case overruled:
+	case c.mode == System:
+		c.trust(sourceSystem, system)
+	case c.mode == Auto && c.machine.ntpSynced():
+		c.trust(sourceNTP, system)
+	case c.reading.Source == sourceRTC && rtcErr == nil && !agree(rtcBase, c.base):
+		c.trust(sourceRTC, rtcBase) // it drifted, or somebody set it
+	case c.reading.Trusted:
+	case rtcErr != nil:
+		c.reading.Problem = rtcErr.Error()
+	case agree(rtcBase, c.wrongBase): // running on does not make a slow clock right
+	case rtcBase.Add(c.Elapsed() + tolerance).Before(c.latest):
+		c.wrongBase = rtcBase
+		c.reading.Problem = fmt.Sprintf("the RTC reads %s, which is behind the last recorded time, %s",
+			rtcBase.Add(c.Elapsed()).UTC().Format(time.RFC3339), c.latest.UTC().Format(time.RFC3339))
+	case agree(rtcBase, system):
+		c.trust(sourceRTC, system) // which also knows the fraction of the second
+	default:
+		c.trust(sourceRTC, rtcBase)
+	}
+}
+
+func (c *Real) writeBack() {
+	problem := ""
+	if err := c.machine.writeRTC(c.Read().Time.Round(time.Second)); err != nil {
+		problem = "the time will not survive a restart: " + err.Error()
+	}
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	c.reading.Problem = problem
+}
