@@ -1,0 +1,71 @@
+// Package hw drives a robot's named pins. A Board runs scripts on them and
+// guards them: maxOn, interlocks and the stop input act on their own timers,
+// whatever the rest of the program is waiting for.
+//
+// Nothing here is a safety-rated stop.
+package hw
+
+import (
+	"maps"
+	"slices"
+	"time"
+
+	"periph.io/x/conn/v3/gpio"
+
+	"github.com/edgeagent/edge-agent/rules"
+)
+
+// Wiring says which line is what.
+type Wiring struct {
+	Outputs    map[string]Output
+	Inputs     map[string]Input
+	Interlocks []rules.Interlock
+	// StopInput, if set, halts the board while it is on.
+	StopInput *Input
+	// Heartbeat, if set, toggles while the board's owner keeps calling Healthy.
+	Heartbeat *Output
+}
+
+// Output is a line that scripts switch.
+type Output struct {
+	// Pin is a line's name, or chip:offset.
+	Pin       string
+	ActiveLow bool
+	// MaxOn is the longest it may stay on at a stretch; 0 is no limit.
+	MaxOn time.Duration
+}
+
+// Input is a line that scripts and conditions read.
+type Input struct {
+	Pin       string
+	ActiveLow bool
+	// Pull is the bias to ask for; the zero value of gpio.Pull is Float, so
+	// use gpio.PullNoChange to leave it as it is.
+	Pull gpio.Pull
+	// Debounce is how long a new level must last to count. On the stop input it delays the release only.
+	Debounce time.Duration
+}
+
+func level(on, activeLow bool) gpio.Level { return gpio.Level(on != activeLow) }
+
+// Robot returns the wiring as rule sets are checked against it.
+func (w *Wiring) Robot() *rules.Robot {
+	robot := &rules.Robot{Outputs: map[string]time.Duration{}, Inputs: slices.Sorted(maps.Keys(w.Inputs)), Interlocks: w.Interlocks}
+	for name, output := range w.Outputs {
+		robot.Outputs[name] = output.MaxOn
+	}
+	return robot
+}
+
+// Driver hands out lines behind periph's interfaces.
+type Driver interface {
+	// Output claims a line at the given level, without passing through the other.
+	Output(pin string, initial gpio.Level) (gpio.PinOut, error)
+	// Input claims a line. changed is called with each new level, never from within Input.
+	Input(input Input, changed func(gpio.Level)) (gpio.PinIn, error)
+	// Close releases every line.
+	Close() error
+}
+
+// Consumer is the name under which real lines are claimed.
+const Consumer = "edge-agent"
