@@ -1,0 +1,165 @@
+package persist
+
+import (
+	"encoding/binary"
+	"sync"
+
+	"github.com/edgeagent/edge-agent/rules/plan"
+)
+
+// Message is a payload for one of the robot's topics.
+type Message struct {
+	// Topic is the part after robots/ID/.
+	Topic   string
+	Payload []byte
+}
+
+// Parcel is messages that were committed together, and leave the outbox together.
+type Parcel struct {
+	// Number rises by one with each parcel.
+	Number   uint64
+	Messages []Message
+}
+
+const (
+	// outboxSize is about 250,000 messages. Past it the oldest parcels are dropped.
+	outboxSize = 48 << 20
+	// parcelSize keeps most parcels out of Badger's value log.
+	parcelSize = 48 << 10
+	// The newest parcels stay in memory, so that a robot online never reads them back.
+	cachedParcels = 32
+	// mostForgotten keeps the deletions of one commit within one transaction.
+	mostForgotten = 500
+)
+
+// Outbox holds messages in order until they are delivered.
+type Outbox struct {
+	backend backend
+
+	mu        sync.Mutex
+	first     uint64   // the number of the oldest stored parcel
+	parcels   []extent // from first on
+	delivered uint64   // all parcels below this number have been delivered, or dropped
+	size      int      // of those that have not
+	waiting   int
+	dropped   int
+	cache     [cachedParcels]Parcel
+}
+
+type extent struct{ size, messages int32 }
+
+func (o *Outbox) load(b backend) error {
+	o.backend, o.first = b, 1
+	err := b.scan(outboxPrefix, func(key string, value []byte) error {
+		messages, ok := cutPairs(value)
+		if !ok || len(key) != len(outboxPrefix)+8 {
+			return damaged("the outbox entry %q cannot be read", key)
+		}
+		number := binary.BigEndian.Uint64([]byte(key[len(outboxPrefix):]))
+		if o.parcels == nil {
+			o.first = number
+		}
+		if number != o.first+uint64(len(o.parcels)) {
+			return damaged("the outbox has a gap before entry %d", number)
+		}
+		o.push(extent{int32(len(value)), int32(len(messages))})
+		return nil
+	})
+	o.delivered = o.first
+	return err
+}
+
+func (o *Outbox) push(e extent) {
+	o.parcels, o.size, o.waiting = append(o.parcels, e), o.size+int(e.size), o.waiting+int(e.messages)
+}
+
+// release counts the oldest waiting parcel as gone, and returns its messages' number.
+func (o *Outbox) release() int {
+	e := o.parcels[o.delivered-o.first]
+	o.delivered, o.size, o.waiting = o.delivered+1, o.size-int(e.size), o.waiting-int(e.messages)
+	return int(e.messages)
+}
+
+// stage adds the outbox's part of a commit to changes. Call committed once that has succeeded.
+func (o *Outbox) stage(changes []plan.Record, messages []Message) (_ []plan.Record, committed func()) {
+	o.mu.Lock()
+	defer o.mu.Unlock()
+	var added []Parcel
+	var extents []extent
+	for next := o.first + uint64(len(o.parcels)); len(messages) > 0; next++ {
+		count, size := 0, 0
+		for ; count < len(messages) && (count == 0 || size+len(messages[count].Payload) < parcelSize); count++ {
+			size += len(messages[count].Topic) + len(messages[count].Payload) + 6
+		}
+		value := make([]byte, 0, size)
+		for _, m := range messages[:count] {
+			value = appendPair(value, m.Topic, m.Payload)
+		}
+		changes = append(changes, plan.Record{Key: numberedKey(outboxPrefix, next), Value: value})
+		added, extents = append(added, Parcel{next, messages[:count:count]}), append(extents, extent{int32(len(value)), int32(count)})
+		messages = messages[count:]
+	}
+	forgotten := min(o.delivered-o.first, uint64(mostForgotten+2*len(added)))
+	for i := range forgotten {
+		changes = append(changes, plan.Record{Key: numberedKey(outboxPrefix, o.first+i)})
+	}
+	return changes, func() {
+		o.mu.Lock()
+		defer o.mu.Unlock()
+		o.first, o.parcels = o.first+forgotten, o.parcels[forgotten:]
+		for i, parcel := range added {
+			o.push(extents[i])
+			if len(added) <= cachedParcels && extents[i].size <= 2*parcelSize {
+				o.cache[parcel.Number%cachedParcels] = parcel
+			}
+		}
+		for o.size > outboxSize {
+			o.dropped += o.release()
+		}
+	}
+}
+
+// Next returns the oldest undelivered parcel whose number is above after.
+func (o *Outbox) Next(after uint64) (parcel Parcel, ok bool, err error) {
+	o.mu.Lock()
+	number := max(after+1, o.delivered)
+	parcel, ok = o.cache[number%cachedParcels], number < o.first+uint64(len(o.parcels))
+	o.mu.Unlock()
+	if !ok || parcel.Number == number {
+		return parcel, ok, nil
+	}
+	value, err := o.backend.get(numberedKey(outboxPrefix, number))
+	pairs, _ := cutPairs(value) // load has checked it; if it was dropped meanwhile, it is empty
+	parcel = Parcel{Number: number}
+	for _, pair := range pairs {
+		parcel.Messages = append(parcel.Messages, Message{pair.Key, pair.Value})
+	}
+	return parcel, err == nil, err
+}
+
+// Delivered marks the parcels up to number. The next Commit deletes them; after
+// a crash before that, they are delivered again.
+func (o *Outbox) Delivered(number uint64) {
+	o.mu.Lock()
+	defer o.mu.Unlock()
+	for o.delivered <= number {
+		o.release()
+	}
+}
+
+// Backlog describes an Outbox.
+type Backlog struct {
+	// Waiting messages have not been delivered.
+	Waiting int `json:"waiting"`
+	// Dropped messages were pushed out by newer ones since the store was opened.
+	Dropped int `json:"dropped"`
+	// Untidy is set when a Commit would delete delivered messages.
+	Untidy bool `json:"-"`
+}
+
+// Backlog returns the present counts.
+func (o *Outbox) Backlog() Backlog {
+	o.mu.Lock()
+	defer o.mu.Unlock()
+	return Backlog{o.waiting, o.dropped, o.delivered > o.first}
+}

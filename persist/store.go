@@ -1,0 +1,142 @@
+// Package persist is the agent's store: the engine's records and the outbox of
+// messages not yet delivered, committed together with one sync.
+package persist
+
+import (
+	"encoding/binary"
+	"errors"
+	"fmt"
+
+	"github.com/edgeagent/edge-agent/rules/plan"
+)
+
+// Errors that Open and Commit wrap.
+var (
+	// ErrUnavailable means that the disk is full or read-only. Trying again later may work.
+	ErrUnavailable = errors.New("storage is unavailable")
+	// ErrInUse means that another process has the store open.
+	ErrInUse = errors.New("the store is in use")
+	// ErrNewerFormat means that a later release wrote the store. It is left untouched.
+	ErrNewerFormat = errors.New("the store has a newer format")
+	// ErrDamaged means that the store cannot be read whole. It is never wiped.
+	ErrDamaged = errors.New("the store is damaged")
+)
+
+// The first byte of each key.
+const (
+	recordPrefix  = "e"
+	outboxPrefix  = "o"
+	journalPrefix = "j"
+	commitsKey    = "!commits"
+	journalKey    = "!journal"
+)
+
+// backend is an ordered map that changes atomically.
+type backend interface {
+	// write applies changes in order, all or none. A nil Value deletes.
+	write(changes []plan.Record) error
+	// scan passes the keys with a prefix in order. value is valid only during the call.
+	scan(prefix string, each func(key string, value []byte) error) error
+	get(key string) ([]byte, error)
+	ready() error
+	close() error
+}
+
+// Store is one agent's durable state. Commit, Ready and Close are for one
+// goroutine; another may use Outbox meanwhile.
+type Store struct {
+	backend backend
+	outbox  Outbox
+	changes []plan.Record
+}
+
+func newStore(b backend) (*Store, error) {
+	s := &Store{backend: b}
+	if err := s.outbox.load(b); err != nil {
+		return nil, errors.Join(err, b.close())
+	}
+	return s, nil
+}
+
+// Scan passes every record to each, in the order of their keys. A value is valid
+// only during the call.
+func (s *Store) Scan(each func(key string, value []byte) error) error {
+	return s.backend.scan(recordPrefix, func(key string, value []byte) error { return each(key[len(recordPrefix):], value) })
+}
+
+// Commit stores records and queues messages, all or none, and returns once they
+// would survive a power cut. It also forgets messages that have been delivered.
+func (s *Store) Commit(records []plan.Record, messages []Message) error {
+	changes := s.changes[:0]
+	for _, r := range records {
+		changes = append(changes, plan.Record{Key: recordPrefix + r.Key, Value: r.Value})
+	}
+	changes, committed := s.outbox.stage(changes, messages)
+	if len(changes) == 0 {
+		return nil
+	}
+	err := s.backend.write(changes)
+	const worthKeeping = 4096
+	if clear(changes); cap(changes) <= worthKeeping {
+		s.changes = changes
+	}
+	if err != nil {
+		return err
+	}
+	committed()
+	return nil
+}
+
+// Ready returns nil if there is room to take on new work. After a failed Commit
+// it first tries to put the store back as it was before.
+func (s *Store) Ready() error { return s.backend.ready() }
+
+// Outbox returns the messages that Commit has queued.
+func (s *Store) Outbox() *Outbox { return &s.outbox }
+
+// Close releases the store.
+func (s *Store) Close() error { return s.backend.close() }
+
+func numberedKey(prefix string, n uint64) string {
+	return string(binary.BigEndian.AppendUint64([]byte(prefix), n))
+}
+
+func damaged(format string, args ...any) error {
+	return fmt.Errorf("%w: "+format, append([]any{ErrDamaged}, args...)...)
+}
+
+// appendField and cutField frame the parts of parcels, the journal and backups. They keep nil apart from empty.
+func appendField(out, field []byte) []byte {
+	if field == nil {
+		return append(out, 0)
+	}
+	return append(binary.AppendUvarint(out, uint64(len(field))+1), field...)
+}
+
+func cutField(in []byte) (field, rest []byte, ok bool) {
+	n, size := binary.Uvarint(in)
+	switch {
+	case size <= 0 || n > uint64(len(in)-size)+1:
+		return nil, nil, false
+	case n == 0:
+		return nil, in[size:], true
+	default:
+		return in[size : size+int(n)-1], in[size+int(n)-1:], true
+	}
+}
+
+func appendPair(out []byte, key string, value []byte) []byte {
+	return appendField(appendField(out, []byte(key)), value)
+}
+
+func cutPairs(in []byte) (pairs []plan.Record, ok bool) {
+	for len(in) > 0 {
+		key, rest, keyOK := cutField(in)
+		value, rest, valueOK := cutField(rest)
+		if !keyOK || !valueOK {
+			return nil, false
+		}
+		pairs, in = append(pairs, plan.Record{Key: string(key), Value: value}), rest
+	}
+	return pairs, true
+}
