@@ -68,6 +68,20 @@ type Real struct {
 // rtcDevice is a path such as /dev/rtc0.
 func Open(mode Mode, rtcDevice string) *Real { return newReal(mode, newHost(rtcDevice)) }
 
+// Examine returns what a clock would read after Judge, and writes nothing. Its
+// Problem also reports a bad RTC while NTP stands in for it.
+func Examine(mode Mode, rtcDevice string, latest time.Time) Reading {
+	c := newReal(mode, newHost(rtcDevice))
+	if mode != System {
+		rtcBase, err := c.rtcBase()
+		c.latest = latest
+		if c.weigh(rtcBase, err); err != nil {
+			c.reading.Problem = err.Error()
+		}
+	}
+	return c.Read()
+}
+
 func newReal(mode Mode, m machine) *Real {
 	c := &Real{mode: mode, machine: m, changed: func() {}, reading: Reading{Source: sourceNone}}
 	c.base = c.systemBase()

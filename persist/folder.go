@@ -50,6 +50,25 @@ func lockFolder(path string) (*folder, error) {
 	return &folder{path: path, lock: lock}, nil
 }
 
+// CheckFree returns ErrInUse if another process has the store in a folder open. It makes nothing.
+func CheckFree(path string) error {
+	if _, err := os.Stat(path); err == nil {
+		if f, err := lockFolder(path); err == nil {
+			return f.close()
+		} else if errors.Is(err, ErrInUse) {
+			return err
+		}
+	}
+	return nil
+}
+
+// Exists reports whether a folder holds a store, or what is left of one.
+func Exists(path string) bool {
+	_, formatErr := os.Stat(filepath.Join(path, formatFile))
+	_, tablesErr := os.Stat(filepath.Join(path, badgerDir))
+	return !errors.Is(formatErr, fs.ErrNotExist) || !errors.Is(tablesErr, fs.ErrNotExist)
+}
+
 func (f *folder) close() error {
 	f.closeFiles()
 	return f.lock.Close()

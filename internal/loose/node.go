@@ -4,7 +4,9 @@
 package loose
 
 import (
+	"bytes"
 	"encoding/json"
+	"math"
 	"slices"
 	"strconv"
 )
@@ -90,7 +92,8 @@ func (n *Node) Value() any {
 		if i, err := strconv.Atoi(n.Text); err == nil {
 			return i
 		}
-		f, _ := strconv.ParseFloat(n.Text, 64) // out of range gives ±Inf, which compares correctly
+		f, _ := strconv.ParseFloat(n.Text, 64) // out of range gives ±Inf, which JSON cannot carry
+		f = max(min(f, math.MaxFloat64), -math.MaxFloat64)
 		if f > -1<<53 && f < 1<<53 && f == float64(int(f)) {
 			return int(f)
 		}
@@ -144,12 +147,23 @@ func (n *Node) appendJSON(out []byte) []byte {
 	}
 }
 
+// Encode returns JSON with < and > left readable. It is for the program's own
+// types, which always encode.
+func Encode(value any) []byte {
+	var out bytes.Buffer
+	encoder := json.NewEncoder(&out)
+	encoder.SetEscapeHTML(false)
+	if err := encoder.Encode(value); err != nil {
+		panic(err)
+	}
+	return out.Bytes()[:out.Len()-1]
+}
+
 // AppendQuoted appends text as a JSON string.
 func AppendQuoted(out []byte, text string) []byte {
 	for i := range len(text) {
 		if c := text[i]; c < ' ' || c > '~' || c == '"' || c == '\\' {
-			quoted, _ := json.Marshal(text) // a string always encodes
-			return append(out, quoted...)
+			return append(out, Encode(text)...)
 		}
 	}
 	return append(append(append(out, '"'), text...), '"')

@@ -173,7 +173,7 @@ func (e *Engine) rouseSuccessors(t *task) {
 }
 
 func (e *Engine) start(t *task, day rules.Date, closes millis) {
-	late := e.now-t.start > grace
+	due := t.start
 	t.dequeue()
 	e.bookStart(t, day)
 	e.withdrawMerge(t)
@@ -186,7 +186,7 @@ func (e *Engine) start(t *task, day rules.Date, closes millis) {
 	}
 	e.report(t, stateStarted, Reason{})
 	e.settle(t, false)
-	if late {
+	if e.now-due > grace {
 		e.replace(t.successors, false)
 	}
 	if c.script == nil && t.duration == 0 {
@@ -195,7 +195,8 @@ func (e *Engine) start(t *task, day rules.Date, closes millis) {
 	}
 	t.scriptRuns = true
 	e.work.Starts = append(e.work.Starts, Start{
-		TaskID: t.id, Attempt: t.attempts, Script: c.script, Duration: asDuration(t.duration), Before: timeIn(closes, c.zone),
+		TaskID: t.id, Attempt: t.attempts, Script: c.script, Duration: asDuration(t.duration),
+		Due: timeIn(due, c.zone), Before: timeIn(closes, c.zone),
 		EndsWithSteps: c.script != nil && c.script.EndsWithSteps && t.ownDuration < 0 && t.limits().minDuration == 0,
 	})
 }

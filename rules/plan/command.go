@@ -1,13 +1,12 @@
 package plan
 
 import (
-	"bytes"
-	"encoding/json"
 	"fmt"
 	"maps"
 	"math"
 	"slices"
 	"strconv"
+	"strings"
 	"time"
 
 	"github.com/edgeagent/edge-agent/internal/loose"
@@ -43,6 +42,7 @@ func init() {
 		"plan":           {(*Engine).planCommand, []string{"from", "until", "limit"}, readsOnly},
 		"constraints":    {(*Engine).constraintsCommand, []string{"from", "until"}, readsOnly},
 		"openings":       {(*Engine).openingsCommand, []string{"eventName", "setting", "from", "until", "limit"}, readsOnly},
+		"state":          {(*Engine).stateCommand, nil, readsOnly},
 		"stop":           {(*Engine).stopCommand, nil, 0},
 		"resume":         {(*Engine).resumeCommand, []string{"stopId"}, 0},
 		"set-time":       {(*Engine).setTimeCommand, []string{"time", "force"}, 0},
@@ -100,7 +100,7 @@ func IsStop(data []byte) bool {
 }
 
 func commandName(text string) string {
-	text = string(bytes.TrimSpace([]byte(text)))
+	text = strings.TrimSpace(text)
 	for name := range commands {
 		if loose.SameKey(name, text) {
 			return name
@@ -140,8 +140,8 @@ func (e *Engine) command(data []byte, origin Origin) Reply {
 		return Reply{ID: id, Error: refuse(codeRetained, "the broker replayed this command as retained; publish commands without the retain flag")}
 	case r.name == "stop":
 		result, _ := e.stopCommand(r)
-		return Reply{ID: id, OK: true, Result: encode(result)}
-	case origin.Refusal != nil:
+		return Reply{ID: id, OK: true, Result: loose.Encode(result)}
+	case origin.Refusal != nil && (!origin.MayRead || commands[r.name].traits&readsOnly == 0):
 		return Reply{ID: id, Error: &CommandError{Reason: *origin.Refusal}}
 	case repeated:
 		return first
@@ -152,9 +152,9 @@ func (e *Engine) command(data []byte, origin Origin) Reply {
 	reply := Reply{ID: id}
 	result, failure := e.dispatch(r)
 	if reply.Error = failure; failure == nil {
-		reply.OK, reply.Result = true, encode(result)
+		reply.OK, reply.Result = true, loose.Encode(result)
 	}
-	if id != "" && e.storageFault == "" {
+	if id != "" && e.storageFault == "" && origin.Refusal == nil {
 		e.replies.remember(reply, e.store)
 	}
 	reply.SetTime = r.setTime
@@ -209,15 +209,4 @@ func (r *request) refuseMisspelt(known []string) {
 			entry.Errorf("unknown key %s; did you mean %q?", loose.Quote(entry.Key), meant)
 		}
 	}
-}
-
-// encode is for the engine's own types, which always encode.
-func encode(value any) []byte {
-	var out bytes.Buffer
-	encoder := json.NewEncoder(&out)
-	encoder.SetEscapeHTML(false)
-	if err := encoder.Encode(value); err != nil {
-		panic(fmt.Sprintf("plan: encoding %T: %v", value, err))
-	}
-	return bytes.TrimSuffix(out.Bytes(), []byte("\n"))
 }

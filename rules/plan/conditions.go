@@ -69,6 +69,11 @@ func (e *Engine) SetInput(now time.Time, name string, on bool) {
 	e.factsChanged()
 }
 
+func (e *Engine) stateCommand(*request) (any, *CommandError) {
+	e.lapseState()
+	return map[string]any{"state": e.state, "inputs": e.inputs}, nil
+}
+
 func (e *Engine) factsChanged() {
 	e.rechecks = 0
 	if len(e.byPhase[held]) > 0 {

@@ -38,6 +38,8 @@ type Origin struct {
 	Redelivered bool
 	// Refusal, if set, is the answer to anything but a stop.
 	Refusal *Reason
+	// MayRead exempts from Refusal the commands that change nothing.
+	MayRead bool
 }
 
 // Work is what the caller must do after one or more inputs, in this order.
@@ -68,6 +70,8 @@ type Start struct {
 	Duration time.Duration
 	// EndsWithSteps ends the task after its last step, even before Duration has passed.
 	EndsWithSteps bool
+	// Due is when the task was planned to start.
+	Due time.Time
 	// Before is when the window closes. If storing took until then, do not
 	// run the script, and report Missed.
 	Before time.Time
@@ -80,6 +84,7 @@ type Engine struct {
 	durable
 
 	now          millis
+	exiting      bool
 	booting      bool
 	work         Work
 	told         []*task // may have changed since they were last announced
@@ -176,7 +181,9 @@ func (e *Engine) Take() Work {
 }
 
 // active reports whether time may move tasks on.
-func (e *Engine) active() bool { return !e.booting && !e.untrusted && e.storageFault == "" }
+func (e *Engine) active() bool {
+	return !e.booting && !e.exiting && !e.untrusted && e.storageFault == ""
+}
 
 // begin opens a step: what was due before this input goes first.
 func (e *Engine) begin(now time.Time) {

@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"time"
 
+	"github.com/edgeagent/edge-agent/internal/loose"
 	"github.com/edgeagent/edge-agent/rules"
 )
 
@@ -68,7 +69,7 @@ func splitKey(key string) (n int64, rest string, ok bool) {
 	return int64(binary.BigEndian.Uint64([]byte(key[1:9]))), key[9:], true
 }
 
-func jsonRecord(key string, value any) Record { return Record{key, encode(value)} }
+func jsonRecord(key string, value any) Record { return Record{key, loose.Encode(value)} }
 
 func (e *Engine) store(record Record) { e.work.Records = append(e.work.Records, record) }
 
@@ -117,6 +118,12 @@ func (e *Engine) collectRecords() {
 // its argument with every record, in the order of the keys. Nothing then starts
 // until Boot, so that the caller can first report the clock, the inputs and new rules.
 func (e *Engine) Restore(scan func(each func(key string, value []byte) error) error) error {
+	if last := e.latches; e.storageFault != "" && e.stopped() {
+		defer func() {
+			e.Stops, e.StopID, e.StopCause = max(e.Stops, last.Stops), last.StopID, last.StopCause
+			e.dirty |= dirtyLatches
+		}()
+	}
 	e.reset()
 	e.booting = true
 	err := scan(func(key string, value []byte) error {
@@ -225,7 +232,7 @@ func (e *Engine) Boot(now time.Time, stillRuns func(taskID string) bool) {
 			t.arrived = e.reading
 		}
 		switch {
-		case t.phase == running && (stillRuns == nil || !stillRuns(t.id)):
+		case t.phase == running && (stillRuns == nil || e.stopped() || !stillRuns(t.id)):
 			cut = append(cut, t)
 		case t.phase == held:
 			again = append(again, t)
@@ -233,7 +240,11 @@ func (e *Engine) Boot(now time.Time, stillRuns func(taskID string) bool) {
 			again = append(again, t) // the robot file may have changed
 		}
 	}
-	e.interrupt(cut, because(codePowerLoss, "the agent lost power or was killed while the task ran"))
+	reason := because(codePowerLoss, "the agent lost power or was killed while the task ran")
+	if e.stopped() {
+		reason = e.stopReason()
+	}
+	e.interrupt(cut, reason)
 	e.booting = false
 	e.dateAndPlace(again)
 	e.finish()

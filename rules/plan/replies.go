@@ -1,6 +1,10 @@
 package plan
 
-import "encoding/json"
+import (
+	"encoding/json"
+
+	"github.com/edgeagent/edge-agent/internal/loose"
+)
 
 const (
 	keptReplies     = 10_000
@@ -29,7 +33,7 @@ func (l *replyLog) write(ordinal int64, reply Reply) Record {
 	if slot := int(ordinal % keptReplies); slot < len(l.slots) {
 		l.size -= len(l.slots[slot])
 	}
-	value := append(header(ordinal, reply.ID).out, encode(reply)...)
+	value := append(header(ordinal, reply.ID).out, loose.Encode(reply)...)
 	l.size += len(value)
 	return l.put(value)
 }

@@ -165,7 +165,7 @@ func (e *Engine) copyDayCommand(r *request) (any, *CommandError) {
 			duplicate := originals[i].Clone()
 			duplicate.Put("id", loose.Node{Kind: loose.Text, Text: id})
 			if block.Sequence != nil { // it may be listed on another of the original's days
-				duplicate.Put("sequence", parseStored(string(encode(block.Sequence))))
+				duplicate.Put("sequence", parseStored(string(loose.Encode(block.Sequence))))
 			}
 			blocks := blocksOn(root, day)
 			blocks.Kids = append(blocks.Kids, duplicate)

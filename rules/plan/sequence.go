@@ -18,7 +18,7 @@ type cursor struct {
 
 func (c cursor) in(sequence []json.RawMessage) int {
 	index := c.Index % len(sequence)
-	isNext := func(item json.RawMessage) bool { return string(encode(item)) == string(encode(c.Next)) }
+	isNext := func(item json.RawMessage) bool { return string(loose.Encode(item)) == string(loose.Encode(c.Next)) }
 	if c.Next == nil || isNext(sequence[index]) {
 		return index
 	}

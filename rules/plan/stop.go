@@ -22,7 +22,8 @@ func (e *Engine) Stop(now time.Time, cause string) {
 
 // SetStopInput reports the stop input. While it is asserted, resume is refused.
 func (e *Engine) SetStopInput(now time.Time, asserted bool) {
-	if e.stopInput = asserted; asserted {
+	known := e.stopInput && e.stopped()
+	if e.stopInput = asserted; asserted && !known {
 		e.Stop(now, "the stop input")
 	}
 }
@@ -32,7 +33,9 @@ func (e *Engine) stop(cause string) {
 	e.Stops++
 	e.StopID, e.StopCause = "stop-"+strconv.Itoa(e.Stops)+"-"+strconv.FormatInt(e.reading/second, 36), cause
 	e.dirty |= dirtyLatches
-	e.interrupt(e.byPhase[running].inOrder(), because(codeStopped, "the robot was stopped ("+cause+")"))
+	if !e.booting { // else Boot does it, once the caller has reported the clock
+		e.interrupt(e.byPhase[running].inOrder(), because(codeStopped, "the robot was stopped ("+cause+")"))
+	}
 	for t := range e.byPhase[held] {
 		if t.reason.Code == codeStopped {
 			t.reason = e.stopReason()
@@ -72,18 +75,22 @@ func (e *Engine) resumeCommand(r *request) (any, *CommandError) {
 	return map[string]string{"stopId": lifted}, nil
 }
 
-// Shutdown interrupts every running task ahead of an orderly exit. Nothing starts afterwards.
+// Hold keeps anything from starting from now on, ahead of an exit.
+func (e *Engine) Hold() { e.exiting = true }
+
+// Shutdown interrupts every running task, as the last input before an orderly exit.
 func (e *Engine) Shutdown(now time.Time) {
 	e.setNow(now)
-	e.booting = true
+	e.Hold()
 	e.interrupt(e.byPhase[running].inOrder(), because(codePowerLoss, "the agent was shut down while the task ran"))
 	e.dirty |= dirtyCounters
 	e.finish()
 }
 
 // SetStorageFault reports that nothing can be stored or, with nil, that it can
-// again. Meanwhile nothing starts and triggers are rejected, but stops and the
-// ends of tasks still give Records, which the caller keeps until it can store them.
+// again. Meanwhile nothing starts, and triggers and edits are refused. A caller
+// that has dropped Records calls Restore before it clears the fault; a stop made
+// during the fault outlasts that.
 func (e *Engine) SetStorageFault(now time.Time, fault error) {
 	e.setNow(now)
 	e.storageFault = ""

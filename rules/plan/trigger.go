@@ -31,9 +31,9 @@ func (e *Engine) admit(d *Decision, data []byte, origin Origin) *task {
 	}
 	d.ID, d.EventName = t.id, t.event
 	switch {
+	case e.repeat(d):
 	case origin.Retained:
 		d.Reason = because(codeRetained, "the broker replayed this trigger as retained; publish triggers without the retain flag")
-	case e.repeat(d):
 	case fault != nil:
 		d.Reason = because(codeInvalid, fault.Error())
 	case origin.Refusal != nil:
