@@ -1,0 +1,76 @@
+VERSION ?= $(shell git describe --tags --match 'v*' --dirty 2>/dev/null || echo 0.1.0)
+GOARCH  ?= arm64
+PREFIX  ?= /usr/local
+
+# Tools are installed on first use, and stay out of go.mod.
+TOOLS        := $(CURDIR)/.cache/tools
+LINT_VERSION := v2.15.0
+NFPM_VERSION := v2.48.0
+
+# GOARCH is for the robot build only; everything else is built for this machine.
+GO      := env -u GOARCH go
+LDFLAGS := -X main.version=$(VERSION)
+
+.PHONY: build robot package install test test-race test-browser test-board lint lint-js bench fuzz clean
+
+build:
+	CGO_ENABLED=0 $(GO) build -trimpath -ldflags '$(LDFLAGS)' -o bin/edge-agent ./cmd/edge-agent
+
+robot:
+	CGO_ENABLED=0 GOOS=linux GOARCH=$(GOARCH) go build -trimpath -tags robot -ldflags '-s -w $(LDFLAGS)' \
+		-o dist/edge-agent-linux-$(GOARCH) ./cmd/edge-agent
+
+package: $(TOOLS)/nfpm-$(NFPM_VERSION)
+	for arch in arm64 amd64; do \
+		$(MAKE) robot GOARCH=$$arch && cross/arm64/package.sh $$arch $(VERSION) $< || exit; \
+	done
+
+install: build
+	install -d $(DESTDIR)$(PREFIX)/bin
+	install -m 755 bin/edge-agent $(DESTDIR)$(PREFIX)/bin/edge-agent
+
+test:
+	$(GO) test ./...
+
+test-race:
+	$(GO) test -race -short ./...
+
+test-browser:
+	$(GO) test -tags browser -count=1 ./e2e/browser
+
+# CUTS is the number of power cuts.
+CUTS ?= 10
+test-board: package
+	cross/arm64/prepare-board.sh
+	$(GO) test -tags board -count=1 -timeout 2h -v ./cross/arm64 -cuts $(CUTS)
+
+lint: $(TOOLS)/golangci-lint-$(LINT_VERSION)
+	$(GO) vet -tags board,browser ./...
+	$(GO) vet -tags robot ./cmd/...
+	$< run
+
+lint-js:
+	npm ci --no-audit --no-fund
+	npm run lint
+
+bench:
+	$(MAKE) robot GOARCH=$(shell $(GO) env GOHOSTARCH)
+	bench/run.sh $(BENCHFLAGS)
+
+# FUZZTIME is the time for each reader.
+FUZZTIME ?= 1m
+fuzz:
+	$(GO) test ./rules -run '^$$' -fuzz FuzzParse -fuzztime $(FUZZTIME)
+	$(GO) test ./rules/plan -run '^$$' -fuzz FuzzTrigger -fuzztime $(FUZZTIME)
+	$(GO) test ./rules/plan -run '^$$' -fuzz FuzzCommand -fuzztime $(FUZZTIME)
+
+clean:
+	rm -rf bin dist .cache node_modules
+
+$(TOOLS)/golangci-lint-$(LINT_VERSION):
+	GOBIN=$(TOOLS) $(GO) install github.com/golangci/golangci-lint/v2/cmd/golangci-lint@$(LINT_VERSION)
+	mv $(TOOLS)/golangci-lint $@
+
+$(TOOLS)/nfpm-$(NFPM_VERSION):
+	GOBIN=$(TOOLS) $(GO) install github.com/goreleaser/nfpm/v2/cmd/nfpm@$(NFPM_VERSION)
+	mv $(TOOLS)/nfpm $@

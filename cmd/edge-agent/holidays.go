@@ -1,0 +1,94 @@
+package main
+
+import (
+	"cmp"
+	"fmt"
+	"os"
+
+	"github.com/spf13/cobra"
+
+	"github.com/edgeagent/edge-agent/internal/holidays"
+	"github.com/edgeagent/edge-agent/internal/loose"
+	"github.com/edgeagent/edge-agent/internal/timeline"
+	"github.com/edgeagent/edge-agent/rules"
+)
+
+func holidaysCommand() *cobra.Command {
+	var q holidays.Query
+	var from, until string
+	var asJSON bool
+	c := &cobra.Command{
+		Use:     "holidays FILE --from DATE --until DATE",
+		Short:   "Print an .ics or .csv file as a holidays list",
+		Long:    "Prints the days of a calendar as the holidays of a rule set. Calendars also list days that are not\nfree, so read the names, and narrow them down with --match and --exclude.",
+		Example: "  edge-agent holidays closures.ics --from 2027-01-01 --until 2027-12-31 --exclude 'early close'",
+		Args:    cobra.ExactArgs(1),
+		RunE: func(_ *cobra.Command, args []string) error {
+			var fromErr, untilErr error
+			q.From, fromErr = dateFlag("from", from)
+			q.Until, untilErr = dateFlag("until", until)
+			if err := cmp.Or(fromErr, untilErr, oneOf("date-order", q.DateOrder, "dmy", "mdy")); err != nil {
+				return err
+			} else if q.Until < q.From {
+				return usagef("--until is before --from")
+			}
+			data, err := readFile(args[0], 32<<20)
+			if err != nil {
+				return err
+			}
+			events, warnings, err := holidays.Read(data, q)
+			if err != nil {
+				return inFile(args[0], err)
+			}
+			if len(events) == 0 {
+				warnings = append(warnings, rules.Problem{Warning: true, Message: "no event was selected; widen --from, --until or --match"})
+			}
+			printProblems(os.Stderr, args[0], warnings)
+			printHolidays(events, asJSON)
+			return nil
+		},
+	}
+	flags := c.Flags()
+	flags.StringVar(&from, "from", "", "the first date")
+	flags.StringVar(&until, "until", "", "the last date, included")
+	flags.StringArrayVar(&q.Match, "match", nil, "keep only events whose name holds this text; may be repeated")
+	flags.StringArrayVar(&q.Exclude, "exclude", nil, "leave out events whose name holds this text; may be repeated")
+	flags.StringVar(&q.DateOrder, "date-order", "", "dmy or mdy, for a CSV file with dates such as 03/04/2026")
+	flags.BoolVar(&asJSON, "json", false, "print one array of single dates")
+	choose(c, "date-order", "dmy", "mdy")
+	cobra.CheckErr(cmp.Or(c.MarkFlagRequired("from"), c.MarkFlagRequired("until")))
+	return c
+}
+
+func dateFlag(name, text string) (rules.Date, error) {
+	t, err := loose.ParseDate(text)
+	if err != nil {
+		return 0, usagef("--%s: %w", name, err)
+	}
+	return rules.DateOf(t), nil
+}
+
+func printHolidays(events []holidays.Event, asJSON bool) {
+	switch {
+	case asJSON:
+		dates := []string{}
+		for _, d := range holidays.Dates(events) {
+			dates = append(dates, d.String())
+		}
+		printJSON(dates)
+	case len(events) == 0:
+		fmt.Println("holidays: []")
+	default:
+		fmt.Println("holidays:")
+		for _, e := range events {
+			entry := e.First.String()
+			if e.Last != e.First {
+				entry += ".." + e.Last.String()
+			}
+			if e.Name != "" {
+				entry = fmt.Sprintf("%-22s  # %s", entry, timeline.Plain(e.Name))
+			}
+			fmt.Println("  -", entry)
+		}
+	}
+}

@@ -1,0 +1,143 @@
+// Command edge-agent is a rules engine for a robot's controller, with the tools to run a fleet of them.
+package main
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"os"
+	"os/signal"
+	"runtime/debug"
+	"strings"
+	"syscall"
+
+	"github.com/spf13/cobra"
+
+	"github.com/edgeagent/edge-agent/rules"
+)
+
+// version is set by the Makefile.
+var version string
+
+func main() { os.Exit(execute(os.Args[1:])) }
+
+func execute(args []string) int {
+	root := &cobra.Command{
+		Use:           "edge-agent",
+		Short:         "Decides on a robot when each task may run, and runs it",
+		Long:          "edge-agent takes triggers over MQTT, decides by its rules whether each runs now, later or never,\nkeeps the queue through power cuts, and drives the robot's pins.\n\nTry it with: edge-agent demo",
+		Version:       release(),
+		SilenceErrors: true,
+		SilenceUsage:  true,
+	}
+	root.SetVersionTemplate("edge-agent {{.Version}}\n")
+	root.SetArgs(args)
+	root.AddCommand(
+		demoCommand(), runCommand(), checkCommand(), simulateCommand(), holidaysCommand(), ctlCommand(), fleetCommand(),
+		safeCommand(), doctorCommand(), backupCommand(), restoreCommand(), schemaCommand(),
+	)
+	began := false
+	prepare(root, &began)
+
+	command, err := root.ExecuteC()
+	_, misused := errors.AsType[usageError](err)
+	switch {
+	case err == nil:
+		return 0
+	case errors.Is(err, errReported):
+		return 1
+	case misused || !began:
+		fmt.Fprintf(os.Stderr, "edge-agent: %v\nRun '%s --help' for usage.\n", err, command.CommandPath())
+		return 2
+	default:
+		fmt.Fprintln(os.Stderr, "edge-agent:", err)
+		return 1
+	}
+}
+
+// prepare tells errors in the call, which cobra returns before a command begins,
+// from the command's own, and makes a group without a subcommand bad usage.
+func prepare(c *cobra.Command, began *bool) {
+	run := c.RunE
+	if run == nil {
+		c.Args, c.SuggestionsMinimumDistance = cobra.ArbitraryArgs, 2
+		run = func(c *cobra.Command, args []string) error {
+			if len(args) == 0 {
+				c.SetOut(os.Stderr)
+				return errors.Join(c.Help(), usagef("name a command"))
+			}
+			if meant := c.SuggestionsFor(args[0]); len(meant) > 0 {
+				return usagef("unknown command %q; did you mean %q?", args[0], meant[0])
+			}
+			return usagef("unknown command %q", args[0])
+		}
+	}
+	c.RunE = func(c *cobra.Command, args []string) error {
+		*began = true
+		return run(c, args)
+	}
+	for _, sub := range c.Commands() {
+		prepare(sub, began)
+	}
+}
+
+func release() string {
+	if info, ok := debug.ReadBuildInfo(); version == "" && ok {
+		return strings.Trim(info.Main.Version, "()")
+	}
+	return version
+}
+
+type usageError struct{ error }
+
+func usagef(format string, args ...any) error { return usageError{fmt.Errorf(format, args...)} }
+
+// errReported is a failure that has been printed already.
+var errReported = errors.New("reported")
+
+// printProblems writes one line for each, in the form that editors can jump to.
+func printProblems(w io.Writer, file string, problems rules.Problems) {
+	for _, p := range problems {
+		place, severity := file, "error"
+		if p.Line != 0 {
+			place = fmt.Sprintf("%s:%d", file, p.Line)
+		}
+		if p.Warning {
+			severity = "warning"
+		}
+		p.Line = 0
+		fmt.Fprintf(w, "%s: %s: %s\n", place, severity, p)
+	}
+}
+
+// inFile prints err with its file if it is a rules.Problems.
+func inFile(file string, err error) error {
+	if problems, ok := errors.AsType[rules.Problems](err); ok {
+		printProblems(os.Stderr, file, problems)
+		return errReported
+	}
+	return err
+}
+
+// readFile reads a file, or standard input for "-", without taking in more than any reader would accept.
+func readFile(path string, limit int64) ([]byte, error) {
+	file := os.Stdin
+	if path != "-" {
+		var err error
+		if file, err = os.Open(path); err != nil {
+			return nil, err
+		}
+		defer file.Close()
+	}
+	data, err := io.ReadAll(io.LimitReader(file, limit+1))
+	if err == nil && int64(len(data)) > limit {
+		err = fmt.Errorf("%s is too big: the size limit is %d MiB", path, limit>>20)
+	}
+	return data, err
+}
+
+// untilSignal ends at Ctrl-C, SIGTERM or the loss of the terminal.
+func untilSignal() (context.Context, context.CancelFunc) {
+	return signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM, syscall.SIGHUP)
+}

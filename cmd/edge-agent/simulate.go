@@ -1,0 +1,132 @@
+package main
+
+import (
+	"bufio"
+	"fmt"
+	"os"
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/spf13/cobra"
+
+	"github.com/edgeagent/edge-agent/internal/loose"
+	"github.com/edgeagent/edge-agent/internal/simulate"
+	"github.com/edgeagent/edge-agent/internal/timeline"
+	"github.com/edgeagent/edge-agent/rules/plan"
+)
+
+// jsonTypes leaves out what merely repeats the input.
+var jsonTypes = []string{"decision", "task", "reply", "pin", "publish"}
+
+type simulateFlags struct {
+	robotID, config, from, until string
+	json                         bool
+}
+
+func simulateCommand() *cobra.Command {
+	var f simulateFlags
+	c := &cobra.Command{
+		Use:   "simulate RULES INPUT",
+		Short: "Run the engine on a virtual clock and print what would happen",
+		Long: `Runs the real engine on a virtual clock. INPUT is JSON Lines, or - for standard input. Each line has
+"at" and is a trigger, a command, {"state": {…}}, {"input": "bin_full", "on": true} or {"power": "off"}.`,
+		Example: "  edge-agent simulate examples/warehouse.yaml examples/week.jsonl",
+		Args:    cobra.ExactArgs(2),
+		RunE:    func(_ *cobra.Command, args []string) error { return f.run(args[0], args[1]) },
+	}
+	c.Flags().StringVar(&f.robotID, "robot-id", "", "the robot whose own settings apply")
+	c.Flags().StringVar(&f.config, "config", "", "a robot file, for its pins, maxOn and interlocks")
+	c.Flags().StringVar(&f.from, "from", "", "when the robot boots (default: at the first input)")
+	c.Flags().StringVar(&f.until, "until", "", "when to stop (default: when nothing more can happen, or after seven days of routines)")
+	c.Flags().BoolVar(&f.json, "json", false, "print one JSON object a line")
+	return c
+}
+
+func timeFlag(name, text string, zone *time.Location) (time.Time, error) {
+	if text == "" {
+		return time.Time{}, nil
+	}
+	t, err := loose.ParseTime(text, zone)
+	if err != nil {
+		return t, usagef("--%s: %w", name, err)
+	}
+	return t.Truncate(time.Millisecond), nil
+}
+
+func (f *simulateFlags) scenario(rulesPath, inputPath string) (s simulate.Scenario, zone *time.Location, err error) {
+	if s.Robot, err = loadRobot(f.config, f.robotID); err != nil {
+		return s, nil, err
+	}
+	file, err := loadRules(rulesPath, s.Robot, time.Time{})
+	if err != nil {
+		return s, nil, inFile(rulesPath, err)
+	}
+	printProblems(os.Stderr, rulesPath, file.warnings)
+	s.Rules, zone = file.text, file.Zone
+	if s.From, err = timeFlag("from", f.from, zone); err != nil {
+		return s, nil, err
+	}
+	if s.Until, err = timeFlag("until", f.until, zone); err != nil {
+		return s, nil, err
+	}
+	data, err := readFile(inputPath, 1<<30)
+	if err != nil {
+		return s, nil, err
+	}
+	if s.Inputs, err = simulate.ReadInputs(data, zone); err != nil {
+		return s, nil, inFile(inputPath, err)
+	}
+	if s.From.IsZero() && s.Inputs == nil {
+		return s, nil, fmt.Errorf("%s has no inputs, so there is no time to begin at; add one, or give --from", inputPath)
+	}
+	if s.From.IsZero() {
+		s.From = s.Inputs[0].At
+	}
+	if !s.Until.IsZero() && s.Until.Before(s.From) {
+		return s, nil, usagef("--until is before the simulation begins, at %s", s.From.Format(time.RFC3339))
+	}
+	return s, zone, nil
+}
+
+func (f *simulateFlags) run(rulesPath, inputPath string) error {
+	scenario, zone, err := f.scenario(rulesPath, inputPath)
+	if err != nil {
+		return err
+	}
+	out := bufio.NewWriterSize(os.Stdout, 64<<10)
+	printer, counts := &timeline.Printer{Out: out, Zone: zone, JSON: f.json}, map[string]int{}
+	status, err := simulate.Run(scenario, func(e timeline.Event) {
+		switch m := e.Message.(type) {
+		case *plan.Decision:
+			counts[m.Status]++
+		case *plan.TaskChange:
+			counts[m.State]++
+		case *plan.RulesStatus:
+			if m.Version == 1 {
+				return
+			}
+		}
+		if !f.json || slices.Contains(jsonTypes, e.Type()) {
+			printer.Print(e)
+		}
+	})
+	if err == nil && !f.json {
+		counts["still waiting"], counts["still running"] = status.Queue.Pending, status.Queue.Running
+		fmt.Fprintf(out, "\n%s\n", summary(counts))
+	}
+	if flushErr := out.Flush(); err == nil {
+		return flushErr
+	}
+	return inFile(inputPath, err)
+}
+
+func summary(counts map[string]int) string {
+	parts := []string{fmt.Sprint(counts["done"], " done")}
+	for _, name := range []string{"failed", "interrupted", "cancelled", "expired", "merged", "rejected", "still running", "still waiting"} {
+		if counts[name] > 0 {
+			parts = append(parts, fmt.Sprint(counts[name], " ", name))
+		}
+	}
+	return "In all: " + strings.Join(parts, ", ") + "."
+}
