@@ -99,6 +99,9 @@ func (b *Board) switchOff(r *run) {
 }
 
 func (b *Board) finish(r *run, outcome plan.Outcome, reason plan.Reason) {
+	if !b.alive(r) {
+		return
+	}
 	if b.switchOff(r); b.alive(r) {
 		b.forget(r)
 		b.listener.Finished(r.Start, outcome, reason)

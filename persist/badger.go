@@ -7,6 +7,7 @@ import (
 	"io/fs"
 	"strings"
 	"sync"
+	"time"
 
 	"github.com/dgraph-io/badger/v4"
 	"github.com/dgraph-io/badger/v4/options"
@@ -35,7 +36,7 @@ func badgerOptions(dir string) badger.Options {
 		WithValueLogFileSize(4 << 20).WithValueThreshold(valueThreshold).
 		WithBaseTableSize(1 << 20).WithBaseLevelSize(8 << 20).WithNumLevelZeroTables(2).WithNumCompactors(2).
 		WithCompression(options.None).WithBlockCacheSize(0).WithBloomFalsePositive(0).
-		WithChecksumVerificationMode(options.OnTableRead).WithVerifyValueChecksum(true)
+		WithVerifyValueChecksum(true)
 }
 
 // disk is the backend in Badger.
@@ -94,7 +95,7 @@ func (d *disk) open() error {
 	if d.commits = 0; len(count) == 8 {
 		d.commits = binary.BigEndian.Uint64(count)
 	}
-	switch witnessed := d.folder.witnessed(); {
+	switch witnessed := d.folder.witnessed().commits; {
 	case err != nil:
 		return damaged("%v", err)
 	case d.commits < witnessed:
@@ -117,7 +118,11 @@ func (d *disk) openBadger() (err error) {
 			err = damaged("%s", firstLine(fmt.Sprint(fault)))
 		}
 	}()
-	db, err := badger.Open(badgerOptions(d.folder.join(badgerDir)))
+	var db *badger.DB
+	opts := badgerOptions(d.folder.join(badgerDir))
+	if err = verifyTables(opts, d.folder.witnessed().manifestSize); err == nil {
+		db, err = badger.Open(opts)
+	}
 	switch err = classify(err); {
 	case err == nil:
 		d.db = db
@@ -147,7 +152,11 @@ func (d *disk) closeBadger() error {
 	if d.folder.hasRoom(leastFree) != nil {
 		return nil
 	}
-	return db.Close()
+	if err := db.Close(); err != nil || d.failed != nil || d.commits < d.folder.witnessed().commits || d.commits == 0 {
+		return err
+	}
+	d.folder.changedAt = time.Time{} // the flush has just extended the manifest
+	return d.folder.committed(d.commits)
 }
 
 func (d *disk) ready() error {

@@ -11,6 +11,7 @@ import (
 	"strings"
 	"time"
 
+	"github.com/dgraph-io/badger/v4"
 	"golang.org/x/sys/unix"
 )
 
@@ -31,8 +32,9 @@ type folder struct {
 	witness *os.File
 	tables  *os.File // Badger's own folder
 
-	changedAt time.Time // of tables, when it was last synced
-	settledAt time.Time
+	changedAt    time.Time // of tables, when it was last synced
+	settledAt    time.Time
+	manifestSize int64
 }
 
 func lockFolder(path string) (*folder, error) {
@@ -113,8 +115,8 @@ func (f *folder) checkFormat() (exists bool, err error) {
 	case version > Format:
 		return true, fmt.Errorf("%w: %s has format %d and this release reads up to %d; install the newer release again", ErrNewerFormat, f.path, version, Format)
 	}
-	if _, err := os.Stat(f.join(badgerDir, "MANIFEST")); errors.Is(err, fs.ErrNotExist) {
-		return true, damaged("%s is missing", f.join(badgerDir, "MANIFEST"))
+	if _, err := os.Stat(f.join(badgerDir, badger.ManifestFilename)); errors.Is(err, fs.ErrNotExist) {
+		return true, damaged("%s is missing", f.join(badgerDir, badger.ManifestFilename))
 	}
 	return true, nil
 }
@@ -168,17 +170,21 @@ func (f *folder) prepare() (err error) {
 	return err
 }
 
-// witnessed returns a number of commits that are known to have been durable.
-// Badger cuts a damaged log short without a word; this is how that is noticed.
-func (f *folder) witnessed() uint64 {
-	var data [16]byte
-	if _, err := f.witness.ReadAt(data[:], 0); err != nil {
-		return 0
+// testimony is what is known to have been durable. Badger cuts a damaged log or
+// manifest short without a word; this is how that is noticed.
+type testimony struct {
+	commits      uint64
+	manifestSize int64
+}
+
+func (f *folder) witnessed() testimony {
+	var data [24]byte
+	_, err := f.witness.ReadAt(data[:], 0)
+	commits, size, check := binary.BigEndian.Uint64(data[:]), binary.BigEndian.Uint64(data[8:]), binary.BigEndian.Uint64(data[16:])
+	if err != nil || check != ^(commits^size) {
+		return testimony{}
 	}
-	if n := binary.BigEndian.Uint64(data[:]); n == ^binary.BigEndian.Uint64(data[8:]) {
-		return n
-	}
-	return 0
+	return testimony{commits, int64(size)}
 }
 
 // committed follows each commit. The witness needs no sync: it may lag, but never leads.
@@ -186,9 +192,10 @@ func (f *folder) committed(commits uint64) error {
 	if err := f.syncNewFiles(); err != nil {
 		return err
 	}
-	var data [16]byte
-	binary.BigEndian.PutUint64(data[:], commits)
-	binary.BigEndian.PutUint64(data[8:], ^commits)
+	var data [24]byte
+	for i, n := range []uint64{commits, uint64(f.manifestSize), ^(commits ^ uint64(f.manifestSize))} {
+		binary.BigEndian.PutUint64(data[8*i:], n)
+	}
 	_, _ = f.witness.WriteAt(data[:], 0) // failing only makes it lag
 	return nil
 }
@@ -210,7 +217,15 @@ func (f *folder) syncNewFiles() error {
 	case now.After(f.settledAt):
 		f.settledAt = time.Time{}
 	}
-	return f.tables.Sync()
+	manifest, err := os.Open(f.join(badgerDir, badger.ManifestFilename))
+	if err != nil {
+		return err
+	}
+	defer manifest.Close()
+	if info, err = manifest.Stat(); err == nil {
+		f.manifestSize = info.Size()
+	}
+	return errors.Join(err, manifest.Sync(), f.tables.Sync())
 }
 
 // hasRoom checks that need bytes can be written. Badger's files are sparse and

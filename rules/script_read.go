@@ -134,7 +134,7 @@ func readPublish(v loose.Value) Step {
 
 // isAgentTopic matches an agent's input topics under any prefix.
 func isAgentTopic(topic string) bool {
-	levels := strings.Split(topic, "/")
+	levels := strings.Split(strings.TrimSuffix(topic, "/previous"), "/")
 	n := len(levels)
 	return n >= 2 && levels[n-2] == "fleet" && levels[n-1] == "rules" ||
 		n >= 3 && levels[n-3] == "robots" && slices.Contains([]string{"triggers", "commands", "rules", "state"}, levels[n-1])

@@ -105,12 +105,18 @@ func (e *Engine) tryStart(t *task) bool {
 	case a.yes():
 		e.start(t, a.day, a.closes)
 		return true
-	case slices.ContainsFunc(a.refusals, func(r refusal) bool { return r.ground <= dayFull }):
+	case slices.ContainsFunc(a.refusals, func(r refusal) bool { return r.ground <= dayFull }), t.duration == 0 && e.overtaken(t):
 		e.displace(t)
 	default:
 		t.reason, t.class.stalledUntil = t.class.explain(q, a.refusals), min(a.next(), r.expires)
 	}
 	return false
+}
+
+// overtaken reports whether a longer task took the instant at which t, which takes no time, was to go first.
+func (e *Engine) overtaken(t *task) bool {
+	busy := func(l *busyLedger) bool { return l != nil && l.next(e.now, 0, false) > e.now+grace }
+	return slices.ContainsFunc(t.class.needs, busy) || slices.ContainsFunc(t.class.hard, func(l *limit) bool { return busy(l.busy) })
 }
 
 // displace places again a task that has lost its slot to the passing of time.
@@ -217,6 +223,9 @@ func (e *Engine) settle(t *task, done bool) {
 			if done {
 				d.on = nil
 			}
+		}
+		if s.phase == held || s.phase == blocked { // the gap may have become a deadline
+			e.awaitExpiry(s)
 		}
 	}
 	e.rouseSuccessors(t)

@@ -95,6 +95,8 @@ func (e *Engine) bookEnd(t *task) {
 		c.ledger.running--
 		if c.pause > 0 {
 			c.ledger.freeAt = max(c.ledger.freeAt, e.now+c.pause)
+			put(&e.Pauses, c.ledger.output, c.ledger.freeAt)
+			e.dirty |= dirtyLatches
 		}
 	}
 }
@@ -110,12 +112,9 @@ func (e *Engine) reopen(memos []*memo, from, until millis) {
 // reindex rebuilds the ledgers for the present rules from the log of starts and
 // the running tasks. It leaves every pending task unbooked.
 func (e *Engine) reindex() {
-	old := e.ruleIndex
 	e.ruleIndex = newRuleIndex(e.set, e.config)
-	for name, ledger := range old.outputs {
-		if ledger.freeAt > e.now {
-			e.output(name).freeAt = ledger.freeAt
-		}
+	for name, until := range e.Pauses {
+		e.output(name).freeAt = until
 	}
 	e.countLoggedStarts()
 	e.lines, e.timers = nil, queue{}

@@ -67,15 +67,15 @@ func (e *Engine) dateAndPlace(tasks []*task) {
 // and recent starts move along with it, and the limits still hold in real time.
 func (e *Engine) shift(by millis) {
 	e.now, e.latest = e.reading, e.reading
-	e.dirty |= dirtyCounters
+	e.dirty |= dirtyCounters | dirtyLatches
 	move := func(at *millis) {
 		if *at > e.now {
 			*at = min(*at+by, e.now)
 		}
 	}
 	e.shiftLogs(by)
-	for _, ledger := range e.outputs {
-		ledger.freeAt += by
+	for output := range e.Pauses {
+		e.Pauses[output] += by
 	}
 	for _, t := range e.allTasks() {
 		if t.phase == running {

@@ -200,8 +200,9 @@ func (e *Engine) hasDue() bool {
 
 // finish closes a step.
 func (e *Engine) finish() {
-	e.advance()
-	e.announce()
+	if e.advance(); !e.booting {
+		e.announce()
+	}
 }
 
 // Status is a summary of the engine.

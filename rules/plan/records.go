@@ -52,7 +52,9 @@ type latches struct {
 	StopCause string `json:"stopCause,omitempty"`
 	Revision  int    `json:"revision,omitempty"`
 	// Taken holds the hash of the rule set last taken from each topic, and from the file.
-	Taken     map[string]string `json:"taken,omitempty"`
+	Taken map[string]string `json:"taken,omitempty"`
+	// Pauses holds until when an interlock keeps each output off.
+	Pauses    map[string]millis `json:"pauses,omitempty"`
 	LastOffer RulesStatus       `json:"lastOffer,omitzero"`
 }
 
@@ -234,8 +236,10 @@ func (e *Engine) Boot(now time.Time, stillRuns func(taskID string) bool) {
 		switch {
 		case t.phase == running && (stillRuns == nil || e.stopped() || !stillRuns(t.id)):
 			cut = append(cut, t)
-		case t.phase == held:
+		case t.phase == held && (t.reason.Code == codeClockUntrusted || t.class.broken.Code != ""):
 			again = append(again, t)
+		case t.phase == held && (t.reason.Code == codeConditionFalse || t.reason.Code == codeConditionError):
+			t.class.held[t], e.recheck = struct{}{}, e.now
 		case t.phase == blocked && t.reason.Code == codeUnknownPin, t.phase == planned && t.class.broken.Code != "":
 			again = append(again, t) // the robot file may have changed
 		}

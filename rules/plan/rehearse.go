@@ -114,6 +114,5 @@ func (e *Engine) twin() (*Engine, error) {
 	})
 	twin.live, twin.storageFault = e.live, ""
 	twin.Boot(time.UnixMilli(e.reading), func(string) bool { return true })
-	twin.Take()
 	return twin, err
 }

@@ -202,11 +202,15 @@ func (e *Engine) choreTask(chore rules.Chore, date rules.Date, o occurrence) *ta
 	return t
 }
 
-// isSpent reports whether an id has had its turn.
+// isSpent reports whether an id has had its turn. One that ended unstarted in
+// what is now the future, under a clock that was wrong, has not.
 func (e *Engine) isSpent(id string) bool {
+	if t := e.tasks[id]; t != nil {
+		return t.attempts > 0 || t.routine == nil
+	}
 	_, over := e.routines.Spent[id]
 	old, known := e.recall(id)
-	return over || known && (old.started || old.state == "" && e.tasks[id].routine == nil)
+	return over || known && (old.started || old.end <= e.now)
 }
 
 // raise queues a routine's task, or updates the pending one with its id. It

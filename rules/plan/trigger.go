@@ -303,7 +303,7 @@ func (e *Engine) addFollowUps(parent *task) {
 	}
 	for _, f := range parent.class.setting.FollowUps {
 		t := newTask(parent.id+"/"+f.EventName, f.EventName)
-		if old, known := e.recall(t.id); known && (old.started || old.state == "") {
+		if e.isSpent(t.id) || e.tasks[t.id] != nil {
 			continue
 		}
 		d := dependency{id: parent.id, kind: f.Type, least: f.Least.Milliseconds(), most: never, anchor: past, on: parent}

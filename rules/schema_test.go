@@ -1,0 +1,72 @@
+package rules
+
+import (
+	"maps"
+	"slices"
+	"strings"
+	"testing"
+
+	"github.com/santhosh-tekuri/jsonschema/v6"
+	"github.com/tidwall/gjson"
+
+	"github.com/edgeagent/edge-agent/examples"
+	"github.com/edgeagent/edge-agent/internal/loose"
+)
+
+// The reader lists its keys when it meets a foreign one, so it can be asked for them at each level.
+func TestSchemaHasTheReadersKeys(t *testing.T) {
+	for definition, document := range map[string]string{
+		"ruleSet":    "{@}",
+		"setting":    "settings: [{@}]",
+		"days":       "settings: [{scheduleConstraints: {@}}]",
+		"nthWeekday": "settings: [{scheduleConstraints: {allowedWeeksOfMonth: [{@}]}}]",
+		"followUp":   "settings: [{followUps: [{@}]}]",
+		"constraint": "constraints: [{@}]",
+		"script":     "scripts: {s: {@}}",
+		"step":       "scripts: {s: {steps: [{@}]}}",
+		"routines":   "routines: {@}",
+		"block":      "routines: {blocks: [{@}]}",
+		"recurring":  "routines: {recurring: [{@}]}",
+	} {
+		_, err := Parse([]byte(strings.Replace(document, "@", "qqqqqqqq: 1", 1)))
+		_, listed, _ := strings.Cut(err.Error(), "choose from ")
+		listed, _, _ = strings.Cut(listed, "\n")
+		read := slices.Sorted(strings.SplitSeq(listed, ", "))
+		described := slices.Sorted(maps.Keys(gjson.Get(examples.Schema, "$defs."+definition+".properties").Map()))
+		if !slices.Equal(read, described) {
+			t.Errorf("%s:\nthe reader takes %v\nthe schema has   %v", definition, read, described)
+		}
+	}
+}
+
+func TestSchemaAgreesWithTheReader(t *testing.T) {
+	compiler := jsonschema.NewCompiler()
+	document, err := jsonschema.UnmarshalJSON(strings.NewReader(examples.Schema))
+	if err != nil || compiler.AddResource("rules.json", document) != nil {
+		t.Fatal(err)
+	}
+	schema := compiler.MustCompile("rules.json")
+	for _, text := range append(exampleFiles(t),
+		"{eventName: a, robotId: 42, scheduleConstraints: null}",
+		"settings: [{eventName: a, scheduleConstraints: {allowedWeeksOfMonth: [{week: last, dayOfWeek: fri}], allowedBusinessDaysOfMonth: [last]}}]",
+		"settings: [{eventName: a, scheduleConstraints: {allowedDaysOfWeek: []}}]",
+		"settings: [{eventName: a, scheduleConstraints: {allowedDaysOfMonth: [32]}}]",
+		"settings: [{eventName: a, maxValidityDuration: 3}]",
+		"settings: [{eventName: a, placement: soonest}]",
+		"settings: [{description: nameless}]",
+		"settings: []\nscripts: {s: {steps: [{waitFor: x}]}}",
+		"settings: []\nconstraints: [{name: k}]",
+	) {
+		root, _ := loose.Parse([]byte(text), loose.Limits{Bytes: MaxSize, Depth: 32})
+		set, readErr := Parse([]byte(text))
+		if schemaErr := schema.Validate(root.Value()); (schemaErr == nil) != (readErr == nil) {
+			t.Errorf("%.100s\nthe reader: %v\nthe schema: %v", text, readErr, schemaErr)
+		}
+		if readErr == nil {
+			exported, _ := loose.Parse(set.JSON(), loose.Limits{Bytes: MaxSize, Depth: 32})
+			if err := schema.Validate(exported.Value()); err != nil {
+				t.Errorf("the export does not fit the schema: %v", err)
+			}
+		}
+	}
+}
