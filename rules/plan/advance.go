@@ -115,8 +115,24 @@ func (e *Engine) tryStart(t *task) bool {
 
 // overtaken reports whether a longer task took the instant at which t, which takes no time, was to go first.
 func (e *Engine) overtaken(t *task) bool {
-	busy := func(l *busyLedger) bool { return l != nil && l.next(e.now, 0, false) > e.now+grace }
-	return slices.ContainsFunc(t.class.needs, busy) || slices.ContainsFunc(t.class.hard, func(l *limit) bool { return busy(l.busy) })
+	var ledgers []*busyLedger
+	for _, l := range t.class.hard {
+		if l.busy != nil {
+			ledgers = append(ledgers, l.busy)
+		}
+	}
+	for _, ledger := range append(ledgers, t.class.needs...) {
+		long := 0
+		for other := range e.byPhase[running] {
+			if other.start+other.duration > e.now+grace && slices.ContainsFunc(other.claims, func(c claim) bool { return c.ledger == ledger }) {
+				long++
+			}
+		}
+		if long >= ledger.most {
+			return true
+		}
+	}
+	return false
 }
 
 // displace places again a task that has lost its slot to the passing of time.

@@ -63,6 +63,7 @@ func (e *Engine) requeue(t *task, reason Reason) {
 	e.report(t, stateInterrupted, reason).WillRetry = true
 	e.setPhase(t, unplaced)
 	t.placed, t.outputs = false, nil // a lock holds again at the new slot
+	e.stale = e.stale || t.routine != nil // its routine may have gone while it ran
 }
 
 // release frees what a running task holds, and makes sure that its script stops.

@@ -1,0 +1,154 @@
+//go:build board
+
+package arm64
+
+import (
+	"flag"
+	"fmt"
+	"math/rand/v2"
+	"strings"
+	"testing"
+	"time"
+
+	"github.com/edgeagent/edge-agent/internal/testkit"
+)
+
+var cuts = flag.Int("cuts", 10, "the number of power cuts under load")
+
+const (
+	triggers  = "robots/42/triggers"
+	decisions = "robots/42/decisions"
+	tasks     = "robots/42/tasks"
+	commands  = "robots/42/commands"
+	replies   = "robots/42/replies"
+	status    = "robots/42/status"
+	online    = "connected to the broker"
+)
+
+func TestPowerCutsUnderLoad(t *testing.T) {
+	b, random, sent := newBoard(t), rand.New(rand.NewPCG(1, 1)), 0
+	for range *cuts {
+		b.powerOn("utc", true)
+		b.startAgent(online)
+		// The cut comes at a random point of a load that keeps a few triggers in flight.
+		for last := sent + 20 + random.IntN(100); sent < last; sent++ {
+			if b.client.Send(triggers, `{"id":%d,"eventName":%q}`, sent, []string{"blip", "note", "note"}[sent%3]); sent >= 15 {
+				b.client.Await(decisions, fmt.Sprint("id=", sent-15))
+			}
+		}
+		time.Sleep(time.Duration(random.IntN(20_000)) * time.Microsecond)
+		b.powerCut()
+	}
+	b.powerOn("utc", true)
+	b.startAgent(online)
+	testkit.Eventually(t, "every task to end", func() bool { return len(b.client.Ended("42")) == sent })
+	starts := b.client.Starts("42")
+	for id := range sent {
+		if n := starts[fmt.Sprint(id)]; n != 1 {
+			t.Errorf("trigger %d started %d times", id, n)
+		}
+	}
+	t.Logf("%d power cuts, %d triggers: each started once; %d were redelivered after a cut", *cuts, sent, len(b.client.Matching(decisions, "duplicate=true")))
+}
+
+func TestPins(t *testing.T) {
+	b := newBoard(t)
+	b.powerOn("utc", true)
+	b.expect("/usr/bin/edge-agent doctor"+withConfig, "output belt: BELT is free", "from rtc", "accepts this robot", "exit 0")
+	b.expect("sed s/BUTTON/BUTTN/ /etc/edge-agent/robot.yaml >/etc/edge-agent/typo.yaml; /usr/bin/edge-agent doctor --config /etc/edge-agent/typo.yaml", "exit 1")
+	if moved := b.levels(relayLine) + b.levels(beltLine); moved != "" {
+		t.Fatalf("doctor moved a pin: %s", moved)
+	}
+	b.expect("/usr/bin/edge-agent run --config /etc/edge-agent/typo.yaml", `there is no line "BUTTN"`, "BUTTON (gpiochip0:4)", "gpiochip0:7", "exit 1")
+
+	b.startAgent(online)
+	b.expect("/usr/bin/edge-agent run --data /tmp/second --listen off"+withConfig, `BELT is busy: "edge-agent" holds it`, "SPARE", "exit 1")
+	b.client.Send(triggers, `{"id":"mqtt","eventName":"blip"}`)
+	b.awaitLevels(beltLine, "10")
+	b.awaitLevels(namelessLine, "10")
+	b.drive(buttonLine, 1)
+	b.awaitLevels(beltLine, "1010")
+	testkit.Eventually(t, "a heartbeat", func() bool { return strings.HasPrefix(b.levels(heartbeatLine), "10101") })
+
+	t.Log("the stop input cuts an output, and cannot be overruled")
+	b.client.Send(triggers, `{"id":"cut","eventName":"long"}`)
+	b.awaitLevels(beltLine, "10101")
+	b.drive(stopLine, 1)
+	b.awaitLevels(beltLine, "101010")
+	resume := fmt.Sprintf(`{"command":"resume","stopId":%q}`, b.client.Await(status, "stopped=true").Get("stopId").Str)
+	b.client.Send(commands, "%s", resume)
+	b.client.Await(replies, "error.code=stop_input")
+	b.drive(stopLine, 0)
+	testkit.Eventually(t, "the resume", func() bool {
+		b.client.Send(commands, "%s", resume)
+		time.Sleep(100 * time.Millisecond) // between tries
+		return len(b.client.Matching(replies, "ok=true")) > 0
+	})
+
+	t.Log("SIGTERM switches off; after SIGKILL, safe does")
+	b.client.Send(triggers, `{"id":"term","eventName":"long"}`)
+	b.awaitLevels(beltLine, "1010101")
+	b.expect("kill $agent; wait $agent", "exit 0")
+	b.awaitLevels(beltLine, "10101010")
+	b.startAgent(online)
+	b.client.Send(triggers, `{"id":"kill","eventName":"long"}`)
+	b.awaitLevels(beltLine, "101010101")
+	b.run("kill -9 $agent; wait $agent")
+	b.awaitLevels(beltLine, "101010101")
+	b.expect("/usr/bin/edge-agent safe"+withConfig, "3 outputs driven off", "exit 0")
+	b.awaitLevels(beltLine, "1010101010")
+
+	t.Log("through all these starts the active-low line went high once, and stayed; maxOn ends its one task")
+	b.startAgent(online)
+	b.awaitLevels(relayLine, "1")
+	b.client.Send(triggers, `{"id":"relay","eventName":"relay","duration":"1h"}`)
+	b.client.Await(tasks, "id=relay", "reason.code=max_on")
+	b.awaitLevels(relayLine, "101")
+}
+
+func TestClock(t *testing.T) {
+	b := newBoard(t)
+	t.Log("a boot at 1970 holds a trigger until set-time, which reaches the RTC")
+	b.powerOn("1970-01-01T00:00:10", true)
+	b.startAgent(online)
+	b.client.Send(triggers, `{"id":"held","eventName":"blip"}`)
+	b.client.Await(decisions, "id=held", "status=held", "reason.code=clock_untrusted")
+	b.run("date -s '2030-01-01 00:00:00'") // a step that nobody vouches for
+	b.client.Send(triggers, `{"id":"still","eventName":"note"}`)
+	b.client.Await(decisions, "id=still", "status=held")
+	b.awaitLevels(beltLine, "")
+	b.client.Send(commands, `{"command":"set-time","time":"2026-10-06T22:00:00Z"}`)
+	b.awaitLevels(beltLine, "10")
+	testkit.Eventually(t, "the RTC to be set", func() bool { return strings.Contains(b.run("cat /sys/class/rtc/rtc0/date"), "2026-10-06") })
+
+	b.client.Send(triggers, `{"id":"night","eventName":"restock"}`)
+	b.client.Await(decisions, "id=night", "status=deferred", "expectedExecutedAt=2026-10-07T08:00:00Z")
+	b.powerCut()
+
+	t.Log("an RTC that is behind starts nothing, although it reads an open window")
+	b.powerOn("2026-10-05T10:00:00", false)
+	b.startAgent("behind the last recorded time")
+	b.expect("wget -qO- http://127.0.0.1:8080/v1/status", `"trusted":false`, `"pending":1`)
+	b.awaitLevels(beltLine, "")
+	b.powerCut()
+
+	t.Log("the deferred task runs with the network down, once a busy RTC comes free")
+	b.powerOn("2026-10-07T08:00:00", false)
+	b.run("exec 7</dev/rtc0; sleep 600 & holder=$!; exec 7<&-")
+	b.startAgent("is busy")
+	b.awaitLevels(beltLine, "")
+	b.run("kill $holder")
+	b.awaitLevels(beltLine, "10")
+	testkit.Eventually(t, "the end to be stored", func() bool { return strings.Contains(b.run("wget -qO- http://127.0.0.1:8080/v1/status"), `"running":0`) })
+	b.powerCut()
+
+	t.Log("with no RTC nothing starts, and what happened offline is reported")
+	b.powerOn("2026-10-07T09:00:00", true)
+	b.run("rm /dev/rtc0")
+	b.startAgent(online)
+	b.client.Await(tasks, "id=night", "state=done")
+	b.client.Await(status, "clock.problem=there is no RTC at /dev/rtc0")
+	if b.awaitLevels(beltLine, ""); b.client.Starts("42")["night"] != 1 {
+		t.Fatal(b.client.Starts("42"))
+	}
+}

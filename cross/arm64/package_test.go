@@ -1,0 +1,70 @@
+//go:build board
+
+package arm64
+
+import (
+	"net"
+	"os/exec"
+	"runtime"
+	"strings"
+	"syscall"
+	"testing"
+	"time"
+
+	"github.com/edgeagent/edge-agent/internal/testkit"
+)
+
+// doesTheMainJob runs a binary away from the checkout, as systemd would, from a trigger to a pin.
+func doesTheMainJob(t *testing.T, binary string) {
+	dir, broker := t.TempDir(), testkit.StartMosquitto(t, "")
+	client := testkit.Connect(t, broker.URL())
+	systemd, err := net.ListenUnixgram("unixgram", &net.UnixAddr{Name: dir + "/notify"})
+	must(t, err)
+	defer systemd.Close()
+	cmd := exec.Command(binary, "run", "--robot-id", "42", "--broker", broker.URL(), "--data", "data", "--gpio", "sim", "--clock", "system",
+		"--listen", "off", "--rules", testkit.Write(t, dir, "rules.yaml", "timezone: Asia/Kathmandu"+rulesFile))
+	cmd.Dir, cmd.Env = dir, []string{"NOTIFY_SOCKET=" + dir + "/notify", "WATCHDOG_USEC=3000000"}
+	agent := testkit.Start(t, cmd)
+	agent.Await(online)
+	client.Send(triggers, `{"id":"t","eventName":"blip"}`)
+	client.Await(tasks, "id=t", "state=done")
+	agent.Await("name=belt on=true")
+
+	must(t, systemd.SetReadDeadline(time.Now().Add(testkit.Patience)))
+	for _, want := range []string{"READY=1", "WATCHDOG=1", "WATCHDOG=1"} {
+		message := make([]byte, 100)
+		if n, err := systemd.Read(message); err != nil || string(message[:n]) != want {
+			t.Fatalf("want %s, got %q, %v", want, message[:n], err)
+		}
+	}
+	if status := agent.Signal(syscall.SIGTERM); status != 0 {
+		t.Fatal(status)
+	}
+}
+
+func TestTheDebAndTheTarball(t *testing.T) {
+	dir := t.TempDir()
+	shell(t, dir, "dpkg-deb -x "+packaged(t, "*_"+runtime.GOARCH+".deb")+" deb; mkdir tar; tar -C tar -xf "+packaged(t, "*_"+runtime.GOARCH+".tar.gz")+"; diff -r deb/usr tar/usr")
+	doesTheMainJob(t, dir+"/deb/usr/bin/edge-agent")
+
+	// Every commented line of the robot file is a working example.
+	shell(t, dir, `deb/usr/bin/edge-agent fleet keygen fleet.key
+		sed -E 's|^#( {2})?([a-zA-Z-].*[:}].*)|\1\2|; s|/etc/edge-agent/fleet|fleet|' deb/etc/edge-agent/robot.yaml >robot.yaml
+		deb/usr/bin/edge-agent safe --config robot.yaml --gpio sim | grep '2 outputs'`)
+
+	unit := shell(t, dir, `sed "s|/usr/bin|$PWD/deb/usr/bin|" deb/usr/lib/systemd/system/edge-agent.service >edge-agent.service
+		`+testkit.Program(t, "systemd-analyze")+` verify ./edge-agent.service`)
+	if strings.Contains(unit, "edge-agent") {
+		t.Error(unit)
+	}
+}
+
+// It installs the last commit, not the working tree.
+func TestGoInstallFromGit(t *testing.T) {
+	const module = "github.com/edgeagent/edge-agent"
+	dir := t.TempDir()
+	shell(t, dir, `git clone -q --bare `+testkit.Root()+` repo.git
+		export GOBIN=$PWD GOPRIVATE=`+module+` GIT_CONFIG_COUNT=1 GIT_CONFIG_KEY_0="url.file://$PWD/repo.git.insteadOf" GIT_CONFIG_VALUE_0=https://`+module+`
+		GIT_ALLOW_PROTOCOL=file go install `+module+`/cmd/edge-agent@$(git -C repo.git rev-parse HEAD)`)
+	doesTheMainJob(t, dir+"/edge-agent")
+}
