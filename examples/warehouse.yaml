@@ -16,7 +16,7 @@ settings:
       allowedDaysOfWeek: [mon, wed, fri]
     maxConcurrentTriggers: 3
     allowedConcurrencyTimeframe: 5m
-    maxValidityDuration: 4d
+    maxValidityDuration: 7d
     when: payload.level < 20
     mergeBy: payload.shelf
     defaultScriptReferenceId: belt
@@ -48,13 +48,14 @@ settings:
 
 constraints:
   - name: open-days
-    description: Nobody is in the building on a holiday
-    events: [event.unload, event.inventory]
+    description: Nobody handles stock on a holiday
+    events: [event.restock, event.inventory]
     scheduleConstraints: {excludeHolidays: true}
   - name: one-wet-or-loud-job
     events: [event.mop, event.cleaning]
     maxConcurrentTriggers: 1
   - name: count-midweek
+    description: Counts are best done from Tuesday to Thursday
     events: [event.inventory]
     dayExpr: weekday in ["tue", "wed", "thu"]
     prefer: 4

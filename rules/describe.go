@@ -44,9 +44,9 @@ func (r *Rule) clauses() []string {
 // Describe returns the constraint in plain words, as one sentence.
 func (c *Constraint) Describe() string {
 	if c.Prefer != 0 {
-		return fmt.Sprintf("Prefers starts %s (weight %d).", strings.Join(c.clauses(), "; "), c.Prefer)
+		return fmt.Sprintf("Prefers: %s (weight %d).", strings.Join(c.clauses(), "; "), c.Prefer)
 	}
-	return "Allows starts " + strings.Join(c.clauses(), "; ") + "."
+	return "Demands: " + strings.Join(c.clauses(), "; ") + "."
 }
 
 // Describe returns the setting in plain words, a sentence an entry.

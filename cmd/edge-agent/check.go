@@ -105,7 +105,7 @@ func explainSettings(file *ruleFile, robotID string, now time.Time) []explainedS
 		x := explainedSetting{s.EventName, s.RobotID, s.Description, s.Describe(), []opening{}}
 		for _, c := range file.Constraints {
 			if c.Names(s.EventName) {
-				x.Words = append(x.Words, "Shares "+c.Name+": "+c.Describe())
+				x.Words = append(x.Words, "It shares the constraint "+c.Name+". "+c.Describe())
 			}
 		}
 		reply := engines[id].Command(now, loose.Encode(map[string]string{"command": "openings", "eventName": s.EventName}), plan.Origin{})

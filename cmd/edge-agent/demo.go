@@ -175,12 +175,12 @@ Send a trigger of your own with either of these:
 
 // weekOfWork fills the console's plan: lorries, each with a count and a mop after it.
 func weekOfWork(now time.Time) (triggers []string) {
-	for i, daysAhead := range []int{1, 2, 4, 6} {
+	for i, daysAhead := range []int{1, 2, 3, 5} {
 		start := now.AddDate(0, 0, daysAhead).Format(time.DateOnly) + []string{" 07:00", " 09:00"}[i%2]
 		triggers = append(triggers,
 			fmt.Sprintf(`{"id":"lorry-%d","eventName":"event.unload","start":%q,"duration":"4h","constraints":{"locked":%t}}`, i+1, start, i == 1),
 			fmt.Sprintf(`{"id":"count-%d","eventName":"event.inventory","duration":"3h","dependencies":[{"id":"lorry-%[1]d","lag":"1h","max":"8h"}]}`, i+1),
-			fmt.Sprintf(`{"id":"mop-%d","eventName":"event.mop","duration":"2h","dependencies":[{"id":"count-%[1]d","lag":"30m"}]}`, i+1))
+			fmt.Sprintf(`{"id":"mop-%d","eventName":"event.mop","duration":"2h","dependencies":[{"id":"lorry-%[1]d","lag":"5h"}]}`, i+1))
 	}
 	return append(triggers,
 		fmt.Sprintf(`{"id":"shelf-9","eventName":"event.restock","start":%q,"payload":{"shelf":9,"level":5}}`, now.AddDate(0, 0, 1).Format(time.DateOnly)))

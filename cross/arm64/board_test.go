@@ -139,7 +139,9 @@ func TestClock(t *testing.T) {
 	b.awaitLevels(beltLine, "")
 	b.run("kill $holder")
 	b.awaitLevels(beltLine, "10")
-	testkit.Eventually(t, "the end to be stored", func() bool { return strings.Contains(b.run("wget -qO- http://127.0.0.1:8080/v1/status"), `"running":0`) })
+	testkit.Eventually(t, "the end to be stored", func() bool {
+		return strings.Contains(b.run("wget -qO- http://127.0.0.1:8080/v1/status"), `"running":0`)
+	})
 	b.powerCut()
 
 	t.Log("with no RTC nothing starts, and what happened offline is reported")

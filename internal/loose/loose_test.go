@@ -98,6 +98,7 @@ func TestDocuments(t *testing.T) {
 		"a: !isHoliday":                                "!quotes",
 		"a:\n\tb: 1":                                   "!not tabs",
 		"{\"a\": 1,\n\"b\": ]}":                        "!line 2: not valid JSON",
+		"a: 1\nb: 2\nc: {d: x ? 1}":                    "!line 3: not valid YAML",
 		"a: &a [*a]":                                   "!too deep",
 		bomb:                                           "!aliases expanded",
 		strings.Repeat("[", 33) + strings.Repeat("]", 33): "!too deep",

@@ -56,13 +56,20 @@ func parseYAML(text string, limits Limits) (Node, error) {
 	}
 }
 
-var yamlLine = regexp.MustCompile(`^line (\d+): `)
+var (
+	yamlLine = regexp.MustCompile(`^line (\d+): `)
+	// The library's parser, unlike its scanner, counts lines from 0.
+	countsFromZero = regexp.MustCompile(`^did not find expected (key|node|<|',|'-')`)
+)
 
 func yamlFault(text string, err error) error {
 	fault := &SyntaxError{Line: 1, Message: strings.TrimPrefix(err.Error(), "yaml: ")}
 	if m := yamlLine.FindStringSubmatch(fault.Message); m != nil {
 		fault.Line, _ = strconv.Atoi(m[1])
 		fault.Message = fault.Message[len(m[0]):]
+		if countsFromZero.MatchString(fault.Message) {
+			fault.Line++
+		}
 	}
 	hint := "check the indentation, and quote text that holds : # * ! or ?"
 	if strings.Contains(text, "\n\t") {

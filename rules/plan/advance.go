@@ -137,6 +137,11 @@ func (e *Engine) overtaken(t *task) bool {
 
 // displace places again a task that has lost its slot to the passing of time.
 func (e *Engine) displace(t *task) {
+	if t.displacedAt == e.now { // placement gave it this very instant again, so only time can help
+		e.timers.add(t, e.now+second)
+		return
+	}
+	t.displacedAt = e.now
 	e.unbook(t)
 	t.missed = true
 	e.replace([]*task{t}, false)

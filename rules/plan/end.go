@@ -62,7 +62,7 @@ func (e *Engine) requeue(t *task, reason Reason) {
 	e.release(t)
 	e.report(t, stateInterrupted, reason).WillRetry = true
 	e.setPhase(t, unplaced)
-	t.placed, t.outputs = false, nil // a lock holds again at the new slot
+	t.placed, t.outputs = false, nil      // a lock holds again at the new slot
 	e.stale = e.stale || t.routine != nil // its routine may have gone while it ran
 }
 

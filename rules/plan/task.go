@@ -67,6 +67,7 @@ type task struct {
 	successors       []*task
 	queue            *queue
 	index            int
+	displacedAt      millis
 	wake             millis
 	said             outlook
 }

@@ -1,0 +1,200 @@
+//go:build browser
+
+package browser
+
+import (
+	"context"
+	"fmt"
+	"io"
+	"net/http"
+	"os"
+	"os/exec"
+	"strings"
+	"testing"
+	"time"
+
+	"github.com/chromedp/chromedp"
+	"github.com/tidwall/gjson"
+
+	"github.com/edgeagent/edge-agent/internal/loose"
+	"github.com/edgeagent/edge-agent/internal/testkit"
+)
+
+func TestMain(m *testing.M) { testkit.Main(m) }
+
+var must = testkit.Must
+
+// console is a browser tab on a real agent. Any script error or breach of the content policy fails the test.
+type console struct {
+	t     *testing.T
+	ctx   context.Context
+	url   string
+	token string
+	agent *testkit.Process
+	args  []string
+}
+
+func newBrowser(t *testing.T) context.Context {
+	options := append(chromedp.DefaultExecAllocatorOptions[:], chromedp.ExecPath(testkit.Program(t, "chromium")), chromedp.DisableGPU,
+		chromedp.Flag("disable-quic", true), chromedp.Flag("disable-component-update", true),
+		chromedp.Flag("host-resolver-rules", "MAP * ~NOTFOUND, EXCLUDE 127.0.0.1"))
+	if os.Geteuid() == 0 {
+		options = append(options, chromedp.NoSandbox)
+	}
+	ctx, cancel := context.WithTimeout(context.Background(), 4*time.Minute)
+	ctx, closeBrowser := chromedp.NewExecAllocator(ctx, options...)
+	ctx, closeTab := chromedp.NewContext(ctx)
+	t.Cleanup(func() {
+		closeTab()
+		closeBrowser()
+		cancel()
+	})
+	return ctx
+}
+
+// start runs an agent whose own clock reads Monday 2026-10-05 06:00 in UTC.
+func start(t *testing.T, rules, token string) *console {
+	dir, address := t.TempDir(), fmt.Sprint("127.0.0.1:", testkit.FreePort(t))
+	c := &console{t: t, ctx: newBrowser(t), url: "http://" + address, token: token}
+	c.args = []string{"run", "--robot-id", "42", "--broker", "off", "--gpio", "sim", "--clock", "system", "--data", dir, "--listen", address}
+	c.launch()
+	c.command(`{"command":"set-time","time":"2026-10-05T06:00:00Z"}`)
+	c.call(http.MethodPut, "/v1/rules", rules)
+	return c
+}
+
+func (c *console) launch() {
+	cmd := exec.Command(testkit.Binary(), c.args...)
+	cmd.Env = append(os.Environ(), "EDGE_AGENT_TOKEN="+c.token)
+	c.agent = testkit.Start(c.t, cmd)
+	c.agent.Await("msg=running")
+}
+
+func (c *console) call(method, path, body string) gjson.Result {
+	c.t.Helper()
+	request, err := http.NewRequest(method, c.url+path, strings.NewReader(body))
+	must(c.t, err)
+	request.Header.Set("Authorization", "Bearer "+c.token)
+	response, err := http.DefaultClient.Do(request)
+	must(c.t, err)
+	defer response.Body.Close()
+	answer, _ := io.ReadAll(response.Body)
+	if response.StatusCode != http.StatusOK {
+		c.t.Fatalf("%s %s: %s", path, body, answer)
+	}
+	return gjson.ParseBytes(answer)
+}
+
+func (c *console) command(body string) gjson.Result {
+	c.t.Helper()
+	return c.call(http.MethodPost, "/v1/commands", body).Get("result")
+}
+
+func (c *console) trigger(body string) { c.call(http.MethodPost, "/v1/triggers", body) }
+
+// engineHas waits until a part of a command's result is want.
+func (c *console) engineHas(command, path, want string) {
+	c.t.Helper()
+	for deadline := time.Now().Add(testkit.Patience / 3); ; time.Sleep(20 * time.Millisecond) {
+		if got := c.command(command).Get(path).Raw; got == want {
+			return
+		} else if time.Now().After(deadline) {
+			c.t.Fatalf("%s: want %s, got %s\nthe page says: %s", path, want, got, c.eval("document.body.innerText"))
+		}
+	}
+}
+
+func (c *console) do(steps ...chromedp.Action[chromedp.Void]) {
+	c.t.Helper()
+	must(c.t, chromedp.Do(c.ctx, steps...))
+}
+
+func (c *console) eval(script string) string {
+	c.t.Helper()
+	result, err := chromedp.Run(c.ctx, chromedp.Evaluate[string]("String("+script+")"))
+	must(c.t, err)
+	return result
+}
+
+func (c *console) open(page string, width int64) {
+	c.t.Helper()
+	c.do(chromedp.EmulateViewport(width, 900), chromedp.Navigate("about:blank"), chromedp.Navigate(c.url+"/#"+page))
+	c.eval(`['error', 'securitypolicyviolation', 'unhandledrejection'].map(kind =>
+		addEventListener(kind, e => { window.trouble = kind + ': ' + (e.message ?? e.reason ?? e.violatedDirective); }))`)
+}
+
+// await polls the page, since the console redraws when it pleases.
+func (c *console) await(what, script string) string {
+	c.t.Helper()
+	for deadline := time.Now().Add(testkit.Patience / 3); ; time.Sleep(20 * time.Millisecond) {
+		if trouble := c.eval("window.trouble ?? ''"); trouble != "" {
+			c.t.Fatal(trouble)
+		} else if result := c.eval("(" + script + ") || ''"); result != "" {
+			return result
+		} else if time.Now().After(deadline) {
+			c.t.Fatalf("no %s; the page says:\n%s", what, c.eval("document.body.innerText"))
+		}
+	}
+}
+
+// find is a script for the last element that matches a selector, and holds text.
+func find(selector, text string) string {
+	return fmt.Sprintf("[...document.querySelectorAll(%s)].findLast(e => e.textContent.includes(%s))", loose.Encode(selector), loose.Encode(text))
+}
+
+func (c *console) see(selector, text string) {
+	c.t.Helper()
+	c.await(selector+" with "+text, find(selector, text))
+}
+
+func (c *console) gone(selector string) {
+	c.t.Helper()
+	c.await("end of "+selector, "!"+find(selector, ""))
+}
+
+// centre returns a point of an element at which nothing covers it, once it has stopped moving.
+func (c *console) centre(selector, text string) (x, y float64) {
+	c.t.Helper()
+	script := `(e => {
+		e?.scrollIntoView({block: 'center'});
+		const r = e?.getBoundingClientRect(), point = r && [r.x + r.width / 2, r.y + r.height / 2];
+		return point && !e.disabled && e.contains(document.elementFromPoint(...point)) && JSON.stringify(point);
+	})(` + find(selector, text) + `)`
+	for before := ""; ; time.Sleep(30 * time.Millisecond) {
+		point := c.await(selector+" with "+text+" to click", script)
+		if point == before {
+			return gjson.Get(point, "0").Num, gjson.Get(point, "1").Num
+		}
+		before = point
+	}
+}
+
+func (c *console) click(selector, text string) {
+	c.t.Helper()
+	c.do(chromedp.MouseClickXY(c.centre(selector, text)))
+}
+
+func (c *console) press(label string) {
+	c.t.Helper()
+	c.click(fmt.Sprintf("[data-key=%q]", label), "")
+}
+
+// submit presses a dialog's main button.
+func (c *console) submit(label string) {
+	c.t.Helper()
+	c.click("dialog footer .primary", label)
+}
+
+func (c *console) fill(name, text string) {
+	c.t.Helper()
+	selector := fmt.Sprintf("[name=%q]", name)
+	c.click(selector, "")
+	c.eval(find(selector, "") + ".select()")
+	c.do(chromedp.KeyEvent(text))
+}
+
+func (c *console) choose(name, value string) {
+	c.t.Helper()
+	c.see(fmt.Sprintf("[name=%q] option", name), "")
+	c.eval(fmt.Sprintf("(e => { e.value = %q; ['input', 'change'].map(kind => e.dispatchEvent(new Event(kind, {bubbles: true}))); })(%s)", value, find(fmt.Sprintf("[name=%q]", name), "")))
+}
