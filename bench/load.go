@@ -3,6 +3,7 @@ package main
 import (
 	"fmt"
 	"log"
+	"log/slog"
 	"net"
 	"os/exec"
 	"strconv"
@@ -59,7 +60,8 @@ func newRig() *rig {
 	}
 	config := fmt.Sprintf("listener %d 127.0.0.1\nallow_anonymous true\nset_tcp_nodelay true\nmax_inflight_messages 100\nmax_queued_messages 100000\n", r.port)
 	r.broker = start(exec.Command(program, "-c", write(tempDir(), "mosquitto.conf", config)))
-	r.client = mqtt.NewClient(mqtt.NewClientOptions().AddBroker(r.url).SetConnectRetry(true).SetConnectRetryInterval(10 * time.Millisecond))
+	r.client = mqtt.NewClient(mqtt.NewClientOptions().AddBroker(r.url).SetLogger(slog.New(slog.DiscardHandler)).
+		SetConnectRetry(true).SetConnectRetryInterval(10 * time.Millisecond))
 	must(link.Await(r.client.Connect()))
 	must(link.Await(r.client.Subscribe("robots/42/decisions", 1, func(_ mqtt.Client, m mqtt.Message) {
 		if gjson.GetBytes(m.Payload(), "status").Str == "rejected" {

@@ -19,11 +19,11 @@ import (
 const (
 	// memTableSize may grow in a later release but never shrink: a log written
 	// with a larger one aborts Open after a crash.
-	memTableSize   = 4 << 20
+	memTableSize   = 1 << 20
 	valueThreshold = 64 << 10
 
 	// leastFree lets a memtable be flushed. New work also needs room for a compaction.
-	leastFree        = 2 * memTableSize
+	leastFree        = 8 << 20
 	compactionRoom   = 48 << 20
 	maintenanceEvery = 4 << 20 // bytes written
 )
@@ -34,7 +34,7 @@ func badgerOptions(dir string) badger.Options {
 		WithBypassLockGuard(true). // the folder is locked already
 		WithMemTableSize(memTableSize).WithNumMemtables(2).
 		WithValueLogFileSize(4 << 20).WithValueThreshold(valueThreshold).
-		WithBaseTableSize(1 << 20).WithBaseLevelSize(8 << 20).WithNumLevelZeroTables(2).WithNumCompactors(2).
+		WithBaseTableSize(256 << 10).WithBaseLevelSize(2 << 20).WithNumLevelZeroTables(3).WithNumCompactors(2).
 		WithCompression(options.None).WithBlockCacheSize(0).WithBloomFalsePositive(0).
 		WithVerifyValueChecksum(true)
 }
@@ -160,7 +160,7 @@ func (d *disk) closeBadger() error {
 }
 
 func (d *disk) ready() error {
-	if err := d.folder.hasRoom(leastFree + memTableSize + min(d.size, compactionRoom)); err != nil {
+	if err := d.folder.hasRoom(leastFree*3/2 + min(d.size, compactionRoom)); err != nil {
 		return err
 	}
 	return d.mend()
@@ -263,7 +263,7 @@ func (d *disk) maintain() {
 	for _, level := range d.db.Levels() {
 		d.size += level.Size
 	}
-	if d.folder.hasRoom(leastFree+2*memTableSize) == nil {
+	if d.folder.hasRoom(2*leastFree) == nil {
 		_ = d.db.RunValueLogGC(0.5) // it reports an error when there is nothing to free
 	}
 }

@@ -7,6 +7,7 @@ package main
 import (
 	"encoding/json"
 	"log"
+	"log/slog"
 	"os"
 	"syscall"
 
@@ -19,7 +20,7 @@ func main() {
 		log.Fatal(err)
 	}
 	inbox := make(chan mqtt.Message, 4096)
-	client := mqtt.NewClient(mqtt.NewClientOptions().AddBroker(os.Args[1]).SetClientID("floor").SetAutoAckDisabled(true).
+	client := mqtt.NewClient(mqtt.NewClientOptions().AddBroker(os.Args[1]).SetClientID("floor").SetAutoAckDisabled(true).SetLogger(slog.New(slog.DiscardHandler)).
 		SetDefaultPublishHandler(func(_ mqtt.Client, m mqtt.Message) { inbox <- m }))
 	if token := client.Connect(); token.Wait() && token.Error() != nil {
 		log.Fatal(token.Error())

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"log/slog"
 	"os"
+	"runtime/debug"
 	"slices"
 	"strings"
 	"time"
@@ -88,6 +89,10 @@ func runCommand() *cobra.Command {
 			r, err := f.resolve()
 			if err != nil {
 				return err
+			}
+			// The robot's other programs need the memory more than the agent needs the speed.
+			if os.Getenv("GOGC") == "" {
+				debug.SetGCPercent(50)
 			}
 			s := &station{robot: r, log: slog.New(slog.NewTextHandler(os.Stderr, nil))}
 			if r.RulesFile != "" {

@@ -6,12 +6,12 @@ import (
 	"crypto/x509"
 	"errors"
 	"fmt"
+	"log/slog"
 	"net"
 	"net/url"
 	"os"
 	"slices"
 	"strings"
-	"syscall"
 	"time"
 
 	mqtt "github.com/eclipse/paho.mqtt.golang"
@@ -111,15 +111,9 @@ func (b *Broker) options(address, clientID string, now func() time.Time) (*mqtt.
 	// Each connection gets a client of its own: paho's reconnect would send old publishes late.
 	return mqtt.NewClientOptions().AddBroker(address).SetClientID(clientID).SetProtocolVersion(4).
 		SetUsername(b.Username).SetPassword(password).SetTLSConfig(config).SetAutoReconnect(false).
-		SetDialer(&net.Dialer{Control: discardOnClose}).SetConnectTimeout(connectTimeout).
+		SetLogger(slog.New(slog.DiscardHandler)). // by default paho formats its debug messages, which takes half its time
+		SetConnectTimeout(connectTimeout).
 		SetKeepAlive(keepAlive).SetPingTimeout(keepAlive / 2).SetWriteTimeout(ackTimeout), nil
-}
-
-// discardOnClose keeps the kernel from delivering, after the link was given up, what it still holds.
-func discardOnClose(_, _ string, conn syscall.RawConn) (err error) {
-	return errors.Join(conn.Control(func(fd uintptr) {
-		err = syscall.SetsockoptLinger(int(fd), syscall.SOL_SOCKET, syscall.SO_LINGER, &syscall.Linger{Onoff: 1})
-	}), err)
 }
 
 func (b *Broker) tlsConfig(now func() time.Time) (*tls.Config, error) {
@@ -149,7 +143,8 @@ func (b *Broker) Check() error {
 		return errors.New("the topic prefix may not hold + or #")
 	}
 	encrypted := func(address string) bool {
-		return !strings.HasPrefix(address, "tcp:") && !strings.HasPrefix(address, "mqtt:") && !strings.HasPrefix(address, "ws:")
+		u, err := url.Parse(address)
+		return err == nil && isEncrypted(u)
 	}
 	if (b.CAFile != "" || b.CertFile != "") && !slices.ContainsFunc(b.URLs, encrypted) {
 		return errors.New("certificates are given, but the broker's address is not encrypted; begin it with tls:// or wss://")

@@ -4,6 +4,8 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"net"
+	"net/url"
 	"strings"
 	"sync"
 	"time"
@@ -20,6 +22,7 @@ import (
 type session struct {
 	*Link
 	client mqtt.Client
+	conn   *conn
 	alive  context.Context
 	end    context.CancelCauseFunc
 	ready  chan struct{}
@@ -71,7 +74,7 @@ func (l *Link) serve(ctx context.Context, address string) error {
 	s := &session{Link: l, ready: make(chan struct{}, 1), unconfirmed: make(chan delivery, mostUnconfirmed)}
 	s.alive, s.end = context.WithCancelCause(context.Background())
 	// A resumed session delivers before it is subscribed again, so there is one handler for all.
-	s.client = mqtt.NewClient(options.SetCleanSession(false).SetAutoAckDisabled(true).
+	s.client = mqtt.NewClient(options.SetCleanSession(false).SetAutoAckDisabled(true).SetCustomOpenConnectionFn(s.open).
 		SetBinaryWill(l.base+agent.StatusTopic, l.offline(), 1, true).
 		SetDefaultPublishHandler(func(_ mqtt.Client, m mqtt.Message) { l.receive(s, m) }).
 		SetConnectionLostHandler(func(_ mqtt.Client, err error) { s.end(err) }))
@@ -91,6 +94,17 @@ func (l *Link) serve(ctx context.Context, address string) error {
 		s.publish([]persist.Message{agent.Encode(&status)}, 0)
 	}
 	return s.pump(ctx, subscribed)
+}
+
+// open ties the connection to the session, so that ending the one also frees whatever is blocked on the other.
+func (s *session) open(address *url.URL, options mqtt.ClientOptions) (net.Conn, error) {
+	c, err := dial(address, options)
+	if err != nil {
+		return nil, err
+	}
+	s.conn = c
+	context.AfterFunc(s.alive, c.abort)
+	return c, nil
 }
 
 // certificateTime lets a robot that woke in 1970 reach the broker that will tell it the time.
@@ -120,7 +134,10 @@ func (s *session) pump(ctx context.Context, subscribed <-chan State) error {
 	statusDue := time.NewTimer(time.Hour)
 	defer statusDue.Stop()
 	for online := false; ; {
-		more := s.flush()
+		var more bool
+		if err := s.conn.gather(func() { more = s.flush() }); err != nil {
+			s.end(err)
+		}
 		if online {
 			s.sendStatus(statusDue)
 		}
@@ -179,6 +196,15 @@ func (s *session) publish(messages []persist.Message, parcel uint64) {
 	for i, m := range messages {
 		retain := m.Topic == agent.StatusTopic || m.Topic == agent.RulesStatusTopic
 		d.tokens[i] = s.client.Publish(s.base+m.Topic, 1, retain, m.Payload)
+	}
+	select {
+	case s.unconfirmed <- d:
+		return
+	default:
+	}
+	// What is gathered must leave before its acknowledgement can make room.
+	if err := s.conn.gather(func() {}); err != nil {
+		s.end(err)
 	}
 	select {
 	case s.unconfirmed <- d:
