@@ -22,7 +22,8 @@ const settle = 3 * time.Second
 func comparePeers() {
 	peers := []*peer{
 		{name: "edge-agent", command: (*rig).agent},
-		{name: "durable floor", command: func(r *rig, dir string) *exec.Cmd { return exec.Command(*workDir+"/floor", r.url, dir+"/log") }},
+		{name: "floor", command: floor()},
+		{name: "quiet floor", command: floor("quiet")},
 		{name: "Node-RED", command: nodeRED},
 	}
 	// The order turns with each round, so that no peer always follows the same other.
@@ -32,11 +33,18 @@ func comparePeers() {
 		}
 	}
 	table := tabwriter.NewWriter(os.Stdout, 0, 0, 2, ' ', 0)
-	fmt.Fprintf(table, "Median (range) of %d rounds\t%s\t%s\t%s\tto floor\tto Node-RED\n", *rounds, peers[0].name, peers[1].name, peers[2].name)
-	for i, name := range figureNames {
-		own, floor, node := peers[0].figures[i], peers[1].figures[i], peers[2].figures[i]
-		fmt.Fprintf(table, "%s\t%s\t%s\t%s\t%.2f\t%.2f\n", name, own, floor, node, own.median()/floor.median(), own.median()/node.median())
+	fmt.Fprintf(table, "Median (range) of %d rounds, and edge-agent's ratio to it", *rounds)
+	for _, p := range peers {
+		fmt.Fprint(table, "\t", p.name)
 	}
+	for i, name := range figureNames {
+		own := peers[0].figures[i]
+		fmt.Fprint(table, "\n", name, "\t", own)
+		for _, p := range peers[1:] {
+			fmt.Fprintf(table, "\t%s ×%.2f", p.figures[i], own.median()/p.figures[i].median())
+		}
+	}
+	fmt.Fprintln(table)
 	must(table.Flush())
 }
 
@@ -52,6 +60,12 @@ func (p *peer) measure() {
 	_, perSecond := r.load("event.restock", 30_000, 100)
 	for i, figure := range [5]float64{latencies.median(), latencies.quantile(0.99), perSecond, idle, firstDecision} {
 		p.figures[i] = append(p.figures[i], figure)
+	}
+}
+
+func floor(args ...string) func(*rig, string) *exec.Cmd {
+	return func(r *rig, dir string) *exec.Cmd {
+		return exec.Command(*workDir+"/floor", append([]string{r.url, dir + "/log"}, args...)...)
 	}
 }
 

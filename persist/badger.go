@@ -29,12 +29,14 @@ const (
 )
 
 func badgerOptions(dir string) badger.Options {
-	return badger.DefaultOptions(dir).WithLogger(nil).WithMetricsEnabled(false).
+	opts := badger.DefaultOptions(dir)
+	opts.TableSizeMultiplier = 1 // Badger keeps eight buffers of twice the largest table
+	return opts.WithLogger(nil).WithMetricsEnabled(false).
 		WithSyncWrites(true).WithDetectConflicts(false).
 		WithBypassLockGuard(true). // the folder is locked already
 		WithMemTableSize(memTableSize).WithNumMemtables(2).
 		WithValueLogFileSize(4 << 20).WithValueThreshold(valueThreshold).
-		WithBaseTableSize(256 << 10).WithBaseLevelSize(2 << 20).WithNumLevelZeroTables(3).WithNumCompactors(2).
+		WithBaseTableSize(memTableSize / 2).WithBaseLevelSize(2 << 20).WithNumLevelZeroTables(3).WithNumCompactors(2).
 		WithCompression(options.None).WithBlockCacheSize(0).WithBloomFalsePositive(0).
 		WithVerifyValueChecksum(true)
 }

@@ -19,6 +19,8 @@ type Parcel struct {
 	// Number rises by one with each parcel.
 	Number   uint64
 	Messages []Message
+	// More is set if a later parcel is waiting too.
+	More bool
 }
 
 const (
@@ -96,7 +98,7 @@ func (o *Outbox) stage(changes []plan.Record, messages []Message) (_ []plan.Reco
 			value = appendPair(value, m.Topic, m.Payload)
 		}
 		changes = append(changes, plan.Record{Key: numberedKey(outboxPrefix, next), Value: value})
-		added, extents = append(added, Parcel{next, messages[:count:count]}), append(extents, extent{int32(len(value)), int32(count)})
+		added, extents = append(added, Parcel{Number: next, Messages: messages[:count:count]}), append(extents, extent{int32(len(value)), int32(count)})
 		messages = messages[count:]
 	}
 	forgotten := min(o.delivered-o.first, uint64(mostForgotten+2*len(added)))
@@ -123,14 +125,15 @@ func (o *Outbox) stage(changes []plan.Record, messages []Message) (_ []plan.Reco
 func (o *Outbox) Next(after uint64) (parcel Parcel, ok bool, err error) {
 	o.mu.Lock()
 	number := max(after+1, o.delivered)
-	parcel, ok = o.cache[number%cachedParcels], number < o.first+uint64(len(o.parcels))
+	end := o.first + uint64(len(o.parcels))
+	parcel, ok = o.cache[number%cachedParcels], number < end
 	o.mu.Unlock()
-	if !ok || parcel.Number == number {
+	if parcel.More = number+1 < end; !ok || parcel.Number == number {
 		return parcel, ok, nil
 	}
 	value, err := o.backend.get(numberedKey(outboxPrefix, number))
 	pairs, _ := cutPairs(value) // load has checked it; if it was dropped meanwhile, it is empty
-	parcel = Parcel{Number: number}
+	parcel = Parcel{Number: number, More: parcel.More}
 	for _, pair := range pairs {
 		parcel.Messages = append(parcel.Messages, Message{pair.Key, pair.Value})
 	}

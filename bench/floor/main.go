@@ -1,7 +1,8 @@
 //go:build linux
 
 // Command floor is the least that a durable decision can cost: paho, an append,
-// one sync for all that is waiting, a reply. Its arguments are a broker and a file.
+// one sync for all that is waiting, a reply. Its arguments are a broker, a file and,
+// to turn off the debug messages that paho formats by default, "quiet".
 package main
 
 import (
@@ -20,8 +21,12 @@ func main() {
 		log.Fatal(err)
 	}
 	inbox := make(chan mqtt.Message, 4096)
-	client := mqtt.NewClient(mqtt.NewClientOptions().AddBroker(os.Args[1]).SetClientID("floor").SetAutoAckDisabled(true).SetLogger(slog.New(slog.DiscardHandler)).
-		SetDefaultPublishHandler(func(_ mqtt.Client, m mqtt.Message) { inbox <- m }))
+	options := mqtt.NewClientOptions().AddBroker(os.Args[1]).SetClientID("floor").SetAutoAckDisabled(true).
+		SetDefaultPublishHandler(func(_ mqtt.Client, m mqtt.Message) { inbox <- m })
+	if len(os.Args) > 3 {
+		options.SetLogger(slog.New(slog.DiscardHandler))
+	}
+	client := mqtt.NewClient(options)
 	if token := client.Connect(); token.Wait() && token.Error() != nil {
 		log.Fatal(token.Error())
 	}

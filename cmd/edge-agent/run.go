@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"log/slog"
 	"os"
+	"runtime"
 	"runtime/debug"
 	"slices"
 	"strings"
@@ -76,6 +77,18 @@ func (f *robotFlags) resolve() (*robot.File, error) {
 	return r, f.brokerFlags.apply(&r.Broker)
 }
 
+// collectOften trades speed for memory, which the robot's other programs need
+// more. The ballast is never touched, so it takes none; it keeps a small heap
+// from being collected every few dozen triggers.
+func collectOften() (done func()) {
+	if os.Getenv("GOGC") != "" {
+		return func() {}
+	}
+	ballast := make([]byte, 16<<20)
+	debug.SetGCPercent(35)
+	return func() { runtime.KeepAlive(ballast) }
+}
+
 func runCommand() *cobra.Command {
 	var f robotFlags
 	c := &cobra.Command{
@@ -90,10 +103,7 @@ func runCommand() *cobra.Command {
 			if err != nil {
 				return err
 			}
-			// The robot's other programs need the memory more than the agent needs the speed.
-			if os.Getenv("GOGC") == "" {
-				debug.SetGCPercent(50)
-			}
+			defer collectOften()()
 			s := &station{robot: r, log: slog.New(slog.NewTextHandler(os.Stderr, nil))}
 			if r.RulesFile != "" {
 				file, err := loadRules(r.RulesFile, r, time.Time{})

@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"net"
 	"net/url"
+	"slices"
 	"strings"
 	"sync"
 	"time"
@@ -177,9 +178,10 @@ func (s *session) flush() (more bool) {
 		if err != nil && !errors.Is(err, persist.ErrUnavailable) {
 			s.Log.Error("the outbox cannot be read", "why", err)
 		}
-		if more = ok; ok {
+		if ok {
 			s.sent = parcel.Number
 			s.publish(parcel.Messages, parcel.Number)
+			more = parcel.More
 		}
 	}
 	if q.unstored != nil {
@@ -219,7 +221,7 @@ func (s *session) confirm() {
 		case <-s.alive.Done():
 			return
 		case d := <-s.unconfirmed:
-			for _, token := range d.tokens {
+			for _, token := range slices.Backward(d.tokens) { // the last first, to wake once
 				if err := s.await(token); err != nil {
 					s.end(err)
 					return
