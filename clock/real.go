@@ -27,6 +27,7 @@ const (
 	tolerance = 2 * time.Second
 	// A smaller change between the system and the monotonic clock is only the time it takes to read both.
 	smallestStep       = 250 * time.Millisecond
+	largestDrift       = time.Minute
 	firstPlausibleYear = 2020
 
 	recheckUntrusted = 5 * time.Second
@@ -139,7 +140,7 @@ func (c *Real) Judge(latest time.Time, changed func()) {
 		c.reading.Trusted, c.reading.Source = false, sourceNone
 	}
 	if c.stop == nil {
-		c.stop = c.machine.watchSteps(c.check)
+		c.stop = c.machine.watchSteps(c.stepped)
 	}
 	c.mu.Unlock()
 	c.check()
@@ -177,6 +178,16 @@ func (c *Real) checkAfter(d time.Duration) {
 		c.recheck.Stop()
 	}
 	c.recheck = time.AfterFunc(d, c.check)
+}
+
+// stepped looks twice, because whoever set the system clock may set the RTC next.
+func (c *Real) stepped() {
+	c.check()
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	if !c.closed {
+		c.checkAfter(recheckUntrusted)
+	}
 }
 
 // check looks at NTP and the RTC. Neither announces a change, so it repeats itself.
@@ -235,7 +246,7 @@ func (c *Real) weigh(rtcBase time.Time, rtcErr error) {
 	case c.mode == Auto && c.machine.ntpSynced():
 		c.trust(sourceNTP, system)
 	case c.reading.Source == sourceRTC && rtcErr == nil && !agree(rtcBase, c.base):
-		c.trust(sourceRTC, rtcBase) // it drifted, or somebody set it
+		c.followRTC(rtcBase, system)
 	case c.reading.Trusted:
 	case rtcErr != nil:
 		c.reading.Problem = rtcErr.Error()
@@ -248,6 +259,21 @@ func (c *Real) weigh(rtcBase time.Time, rtcErr error) {
 		c.trust(sourceRTC, system) // which also knows the fraction of the second
 	default:
 		c.trust(sourceRTC, rtcBase)
+	}
+}
+
+// followRTC deals with an RTC that no longer agrees with the time taken from it.
+// A jump is believed only if the system clock was set along with it.
+func (c *Real) followRTC(rtcBase, system time.Time) {
+	switch jump := rtcBase.Sub(c.base); {
+	case jump.Abs() <= largestDrift || jump > 0 && agree(rtcBase, system):
+		c.trust(sourceRTC, rtcBase)
+	case agree(rtcBase, system):
+		c.wrongBase, c.latest = rtcBase, c.base.Add(c.Elapsed())
+		c.reading.Trusted, c.reading.Source = false, sourceNone
+		c.reading.Problem = "the RTC was set behind the last recorded time"
+	default:
+		c.reading.Problem = "the RTC has jumped, and is ignored; set-time puts it right"
 	}
 }
 

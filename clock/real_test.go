@@ -107,6 +107,24 @@ func TestAGoodRTCGivesTheTimeToASystemIn1970(t *testing.T) {
 	})
 }
 
+func TestAJumpOfTheRTCIsBelievedOnlyWithTheSystemClock(t *testing.T) {
+	boot(t, Auto, today, today, nil, func(b bench) {
+		setRTC := func(to time.Time) {
+			b.with(func() { b.rtc = time.Until(to) })
+			time.Sleep(recheckTrusted)
+		}
+		setRTC(today.AddDate(59, 0, 0))
+		b.want(sourceRTC, today.Add(recheckTrusted), "jumped")
+		tomorrow := today.AddDate(0, 0, 1)
+		b.step(tomorrow, false)
+		setRTC(tomorrow)
+		b.want(sourceRTC, tomorrow.Add(recheckTrusted), "")
+		b.step(today, false)
+		setRTC(today)
+		b.want(sourceNone, today, "behind")
+	})
+}
+
 func TestALostRTCWaitsForSetTimeAndIsThenWritten(t *testing.T) {
 	boot(t, Auto, epoch, epoch, nil, func(b bench) {
 		b.want(sourceNone, today, "lost its time")

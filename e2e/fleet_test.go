@@ -116,6 +116,14 @@ func TestCanariesGoFirst(t *testing.T) {
 	want(t, f.push(0, "better", "belt", "--canary", "1"), "[stage,applied]", `["fleet",["1","2","3"]]`)
 }
 
+func TestARejectedRevisionCanBeUsedAgain(t *testing.T) {
+	f := newFleet(t)
+	f.start("3")
+	const rules = "revision: 7\nsettings: [{eventName: a, defaultScriptReferenceId: s}]\nscripts: {s: {steps: [{set: arm, to: on}]}}"
+	f.run(1, "fleet", "push", "--canary", "3", testkit.Write(t, f.dir, "wrong.yaml", rules))
+	f.run(0, "fleet", "push", "--canary", "3", testkit.Write(t, f.dir, "right.yaml", strings.Replace(rules, "arm", "belt", 1)))
+}
+
 func TestADryRunChangesNothing(t *testing.T) {
 	f := newFleet(t)
 	f.start("1", "3")

@@ -161,6 +161,15 @@ func TestAVDA5050StateFeedsACondition(t *testing.T) {
 	client.Await(tasks, "id=t", "state=done")
 }
 
+func TestRetainedStateOfUnknownAgeIsIgnored(t *testing.T) {
+	_, client, r := setUp(t, "stateMaxAge: 1h")
+	r.Signal(syscall.SIGTERM)
+	client.Retain("robots/42/state", `{"agv":{"batteryState":{"batteryCharge":80}}}`)
+	r.start()
+	client.Send(triggers, `{"id":"t","eventName":"charged"}`)
+	client.Await(decisions, "id=t", "status=held")
+}
+
 func TestAFullDiskIsSurvived(t *testing.T) {
 	disk := testkit.SmallDisk(t, 48)
 	_, client, r := setUp(t, "", "--data", disk+"/data")

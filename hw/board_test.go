@@ -158,6 +158,16 @@ func TestTheStopInputActsAtOnceAndHoldsTheBoard(t *testing.T) {
 	r.want("1s belt on")
 }
 
+func TestAStopInputThatCannotBeReadCountsAsAsserted(t *testing.T) {
+	r := newRig(t)
+	r.sim.Drive("D", gpio.Low)
+	r.sim.Fail("D", errors.New("I/O error"))
+	r.sim.Drive("D", gpio.High)
+	if r.clock.Advance(time.Minute); !r.StopAsserted() {
+		t.Fatal("it counts as released")
+	}
+}
+
 func TestAFailedWriteHaltsUntilThePinWorksAgain(t *testing.T) {
 	r := newRig(t)
 	r.run("{steps: [{set: belt, to: on}, {wait: 1s}]}")

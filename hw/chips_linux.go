@@ -174,14 +174,19 @@ func (c *chips) Input(input Input, changed func(gpio.Level)) (gpio.PinIn, error)
 func (c *chips) poll(l *chipLine, edge func(gpio.Level)) {
 	ticker := time.NewTicker(5 * time.Millisecond)
 	defer ticker.Stop()
-	for last := l.Read(); ; {
+	for last, failing := l.Read(), false; ; {
 		select {
 		case <-c.closing:
 			return
 		case <-ticker.C:
 		}
-		if level, err := l.readLevel(); err == nil && level != last {
-			last = level
+		// An edge makes the board read the line itself, and so notice a failure.
+		level, err := l.readLevel()
+		if err != nil {
+			level = last
+		}
+		if level != last || failing != (err != nil) {
+			last, failing = level, err != nil
 			edge(level)
 		}
 	}

@@ -18,12 +18,13 @@ type input struct {
 	Input
 	name       string
 	pin        gpio.PinIn
+	isStop     bool
 	on         bool
 	stopSettle func()
 }
 
-func (b *Board) claimInput(name string, config Input) (*input, error) {
-	in := &input{Input: config, name: name}
+func (b *Board) claimInput(name string, config Input, isStop bool) (*input, error) {
+	in := &input{Input: config, name: name, isStop: isStop}
 	var err error
 	in.pin, err = b.driver.Input(config, func(l gpio.Level) {
 		b.locked(func() { b.edge(in, l == level(true, in.ActiveLow)) })
@@ -35,10 +36,17 @@ func (b *Board) claimInput(name string, config Input) (*input, error) {
 	return in, nil
 }
 
-func (in *input) read() bool { return in.pin.Read() == level(true, in.ActiveLow) }
+// read takes a stop input that cannot be read for asserted, and leaves any other as it was.
+func (in *input) read() bool {
+	if fallible, ok := in.pin.(interface{ readLevel() (gpio.Level, error) }); ok {
+		l, err := fallible.readLevel()
+		return err == nil && l == level(true, in.ActiveLow) || err != nil && (in.on || in.isStop)
+	}
+	return in.pin.Read() == level(true, in.ActiveLow)
+}
 
 func (b *Board) addInput(name string, config Input) error {
-	in, err := b.claimInput(name, config)
+	in, err := b.claimInput(name, config, false)
 	if err == nil {
 		b.inputs[name] = in
 	}
@@ -49,7 +57,7 @@ func (b *Board) claimStopInput(config *Input) (err error) {
 	if config == nil {
 		return nil
 	}
-	if b.stopInput, err = b.claimInput(StopInputName, *config); err == nil && b.stopInput.on {
+	if b.stopInput, err = b.claimInput(StopInputName, *config, true); err == nil && b.stopInput.on {
 		b.stopInput.on = false
 		b.accept(b.stopInput, true)
 	}
@@ -63,7 +71,7 @@ func (b *Board) edge(in *input, on bool) {
 	if in.stopSettle != nil {
 		in.stopSettle()
 	}
-	if in.Debounce == 0 || in == b.stopInput && on {
+	if in.Debounce == 0 || in.isStop && on {
 		b.accept(in, on)
 	}
 	// The kernel may have merged edges, so the line itself has the last word.
@@ -79,7 +87,7 @@ func (b *Board) accept(in *input, on bool) {
 		return
 	}
 	in.on = on
-	if in != b.stopInput {
+	if !in.isStop {
 		b.listener.InputChanged(in.name, on)
 		b.wakeWaiters(in.name)
 		return

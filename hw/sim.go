@@ -97,7 +97,7 @@ func (s *Sim) History(pin string) []gpio.Level {
 	return slices.Clone(s.line(pin).history)
 }
 
-// Fail makes writes to a line return fault or, with nil, work again.
+// Fail makes reads and writes of a line return fault or, with nil, work again.
 func (s *Sim) Fail(pin string, fault error) {
 	s.mu.Lock()
 	defer s.mu.Unlock()
@@ -118,7 +118,12 @@ func (l *simLine) Out(level gpio.Level) error {
 }
 
 func (l *simLine) Read() gpio.Level {
+	level, _ := l.readLevel()
+	return level
+}
+
+func (l *simLine) readLevel() (gpio.Level, error) {
 	l.sim.mu.Lock()
 	defer l.sim.mu.Unlock()
-	return l.level
+	return l.level, l.fault
 }

@@ -26,10 +26,10 @@ type Parcel struct {
 const (
 	// outboxSize is about 250,000 messages. Past it the oldest parcels are dropped.
 	outboxSize = 48 << 20
-	// parcelSize keeps most parcels out of Badger's value log.
-	parcelSize = 48 << 10
+	// parcelSize fits one of Badger's blocks; larger values triple its buffers.
+	parcelSize = 3900
 	// The newest parcels stay in memory, so that a robot online never reads them back.
-	cachedParcels = 32
+	cachedParcels = 128
 	// mostForgotten keeps the deletions of one commit within one transaction.
 	mostForgotten = 500
 )
@@ -111,7 +111,7 @@ func (o *Outbox) stage(changes []plan.Record, messages []Message) (_ []plan.Reco
 		o.first, o.parcels = o.first+forgotten, o.parcels[forgotten:]
 		for i, parcel := range added {
 			o.push(extents[i])
-			if len(added) <= cachedParcels && extents[i].size <= 2*parcelSize {
+			if len(added) <= cachedParcels && extents[i].size <= valueThreshold {
 				o.cache[parcel.Number%cachedParcels] = parcel
 			}
 		}

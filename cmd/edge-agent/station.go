@@ -58,7 +58,9 @@ func (s *station) run(ctx context.Context) (err error) {
 	var mqtt *link.Link
 	var outlet agent.Outlet
 	if r.Broker.URLs != nil {
-		mqtt = link.New(link.Config{Broker: r.Broker, RobotID: r.RobotID, TrustedKeys: r.TrustedKeys, StateTopics: r.StateTopics, Log: s.log}, a)
+		mqtt = link.New(link.Config{
+			Broker: r.Broker, RobotID: r.RobotID, TrustedKeys: r.TrustedKeys, StateTopics: r.StateTopics, StateLapses: r.StateMaxAge != 0, Log: s.log,
+		}, a)
 		outlet, server.Link = mqtt, mqtt.State
 	}
 	if err := a.Start(outlet); err != nil {

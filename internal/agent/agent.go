@@ -82,24 +82,28 @@ type Agent struct {
 	retryAt          time.Duration
 	loaded           bool   // the engine has been loaded at least once
 	notedStop        string // the stop that StopFile stands for
+	stopIsFiled      bool
+	owedAck          func()
 	stopFileMayExist bool
 	// owed are ends of tasks and rule sets that came while nothing could be stored.
 	owedEnds  []ending
 	owedRules map[string]offer
 
-	running  map[string]bool // tasks whose script the board has been given
+	running  map[string]plan.Start // tasks whose script the board has been given
+	aborted  []plan.Start          // in the present batch
 	reading  clock.Reading
 	now      time.Time
 	provided int // the rules version whose pins the board has
 	replies  []plan.Message
 	lastWork time.Duration
 
-	started      atomic.Bool
-	pendingStops atomic.Int32 // halts that the engine has yet to hear of
-	committing   atomic.Int64 // when the commit under way began, plus one
-	status       atomic.Pointer[Status]
-	outbox       atomic.Pointer[persist.Outbox]
-	lastError    *Incident
+	started        atomic.Bool
+	pendingStops   atomic.Int32 // halts that the engine has yet to hear of
+	unacknowledged atomic.Int32 // messages that the broker counts as in flight
+	committing     atomic.Int64 // when the commit under way began, plus one
+	status         atomic.Pointer[Status]
+	outbox         atomic.Pointer[persist.Outbox]
+	lastError      *Incident
 }
 
 // New claims the pins, with every output off.
@@ -110,7 +114,7 @@ func New(config Config) (*Agent, error) {
 	if config.Observer == nil {
 		config.Observer = Observers{}
 	}
-	a := &Agent{config: config, engine: plan.New(config.Engine), running: map[string]bool{}, owedRules: map[string]offer{}, stopFileMayExist: true}
+	a := &Agent{config: config, engine: plan.New(config.Engine), running: map[string]plan.Start{}, owedRules: map[string]offer{}, stopFileMayExist: true}
 	a.inbox.init()
 	var err error
 	a.board, err = hw.Open(config.Wiring, config.Driver, config.Clock, (*pinListener)(a))
@@ -146,6 +150,14 @@ func (a *Agent) Close() error {
 		a.store = nil
 	}
 	return err
+}
+
+// HaltOnPanic, deferred, switches every output off before a panic ends the program.
+func (a *Agent) HaltOnPanic() {
+	if fault := recover(); fault != nil {
+		a.board.Halt()
+		panic(fault)
+	}
 }
 
 // Board gives access to the pins.

@@ -35,11 +35,12 @@ scripts: {belt: {duration: 30s, steps: [{set: belt, to: on}]}}`
 type rig struct {
 	*Agent
 	Observers
-	t     *testing.T
-	dir   string
-	rules string
-	clock *clock.Virtual
-	pins  *hw.Sim
+	t        *testing.T
+	dir      string
+	rules    string
+	clock    *clock.Virtual
+	bootStep time.Duration // how far the system clock is from the RTC
+	pins     *hw.Sim
 
 	full, broken error
 	duringCommit func()
@@ -69,6 +70,20 @@ func (s faultyStore) Commit(records []plan.Record, messages []persist.Message) e
 	return s.Store.Commit(records, messages)
 }
 
+// judgedClock steps when it is judged, as a real one does when it takes the RTC's time.
+type judgedClock struct {
+	*clock.Virtual
+	step, stepped time.Duration
+}
+
+func (c *judgedClock) Judge(time.Time, func()) { c.stepped = c.step }
+
+func (c *judgedClock) Read() clock.Reading {
+	reading := c.Virtual.Read()
+	reading.Stepped += c.stepped
+	return reading
+}
+
 func newRig(t *testing.T, dir, rules string) *rig {
 	r := &rig{t: t, dir: dir, rules: rules, clock: clock.NewVirtual(time.Date(2026, 10, 5, 10, 0, 0, 0, time.UTC)), pins: &hw.Sim{}}
 	r.boot()
@@ -79,7 +94,7 @@ func newRig(t *testing.T, dir, rules string) *rig {
 func (r *rig) boot() {
 	config := Config{
 		Wiring: &hw.Wiring{Outputs: map[string]hw.Output{"belt": {Pin: "A", MaxOn: time.Minute}}, StopInput: &hw.Input{Pin: "S"}},
-		Driver: r.pins, Clock: r.clock, Observer: r, StopFile: filepath.Join(r.dir, "STOP"),
+		Driver: r.pins, Clock: &judgedClock{r.clock, r.bootStep, 0}, Observer: r, StopFile: filepath.Join(r.dir, "STOP"),
 		OpenStore: func() (Store, error) {
 			if r.full != nil {
 				return nil, r.full
@@ -178,7 +193,7 @@ func TestOutputsGoOffWhileTheDiskHangs(t *testing.T) {
 		"a backlog that may hide a stop": func(r *rig) {
 			r.clock.Advance(stalledAfter)
 			for range likelyCongested {
-				r.Trigger([]byte(`{"eventName":"note"}`), plan.Origin{}, nil)
+				r.Trigger([]byte(`{"eventName":"note"}`), plan.Origin{Topic: "triggers"}, func(plan.Decision) {})
 			}
 			r.clock.Advance(time.Second)
 		},
@@ -235,7 +250,7 @@ func TestAFullDiskStartsNothingAndLosesNothing(t *testing.T) {
 	r.said, r.full = nil, persist.ErrUnavailable
 	r.trigger("new", "belt", "")
 	r.trigger("waiting", "belt", "")
-	r.OfferRules([]byte(beltRules+"\nrevision: 3"), plan.Origin{Topic: "fleet/rules"}, nil)
+	r.OfferRules([]byte(beltRules+"\nrevision: 3"), plan.Origin{Topic: "fleet/rules"}, true, nil)
 	if r.pass(time.Minute); r.beltIsOn() || r.Status().Storage.OK || r.command(`{"command":"cancel","taskId":"waiting"}`).OK {
 		t.Fatalf("%+v", r.Status())
 	}
@@ -296,6 +311,83 @@ func TestABootIn1970HoldsUntilSetTime(t *testing.T) {
 	r.command(`{"command":"set-time","time":"2026-10-05T10:30:00Z"}`)
 	r.pass(time.Hour)
 	r.want("t started 10:30:00, t done 10:30:30, before started 11:00:00, before done 11:00:00")
+}
+
+func TestFindingTheTimeAtBootMovesNoRecord(t *testing.T) {
+	r := newRig(t, t.TempDir(), "{eventName: a, maxConcurrentTriggers: 1, allowedConcurrencyTimeframe: 3h}")
+	r.trigger("t", "a", "")
+	r.trigger("u", "a", "")
+	r.said, r.bootStep = nil, -2*time.Hour
+	r.powerCut()
+	r.pass(4 * time.Hour)
+	r.want("u started 13:00:00, u done 13:00:00")
+}
+
+func TestASetTimeThatWaitedAtTheBrokerIsRefused(t *testing.T) {
+	r := newRig(t, t.TempDir(), beltRules)
+	r.clock.Distrust(time.Unix(0, 0))
+	r.Command([]byte(`{"command":"set-time","time":"2026-10-05T11:00:00Z","expiresAt":"2026-10-05T11:02:00Z"}`), plan.Origin{Waited: true}, nil)
+	if r.Step(); r.Status().Clock.Trusted {
+		t.Fatal("it was believed")
+	}
+}
+
+func TestASlowCommitStartsNoTaskThatMayNotWait(t *testing.T) {
+	r := newRig(t, t.TempDir(), strings.Replace(beltRules, `allowedEndTime: "20:00"`, "isReschedulable: false", 1))
+	r.duringCommit = func() { r.clock.Advance(25 * time.Second) }
+	r.trigger("t", "belt", "")
+	r.pass(time.Minute)
+	r.want("t run, t started 10:00:00, t interrupted 10:00:25, t expired 10:00:25")
+}
+
+func TestStateTrafficDuringASlowCommitCutsNothing(t *testing.T) {
+	r := newRig(t, t.TempDir(), beltRules)
+	r.trigger("t", "belt", "")
+	r.duringCommit = func() {
+		for range 50 {
+			r.SetState("", []byte(`{"battery":50}`), nil)
+			r.clock.Advance(100 * time.Millisecond)
+		}
+	}
+	if r.trigger("n", "note", ""); !r.beltIsOn() {
+		t.Fatal("the belt was cut")
+	}
+}
+
+func TestACancelThatCannotBeStoredIsNotRetried(t *testing.T) {
+	r := newRig(t, t.TempDir(), strings.Replace(beltRules, "duration: 30s", "duration: 30s, onInterrupt: retry", 1))
+	r.trigger("t", "belt", "")
+	r.broken = persist.ErrUnavailable
+	r.command(`{"command":"cancel","taskId":"t"}`)
+	r.broken, r.full = nil, nil
+	r.pass(time.Minute)
+	r.want("t run, t started 10:00:00, t failed 10:00:00")
+}
+
+func TestAStopThatCannotBeKeptStaysWithTheBroker(t *testing.T) {
+	r := newRig(t, t.TempDir(), beltRules)
+	acknowledged := false
+	r.full, r.config.StopFile = persist.ErrUnavailable, r.dir+"/no/such/folder"
+	r.Command([]byte(`{"command":"stop"}`), plan.Origin{Topic: "commands"}, func(plan.Reply) { acknowledged = true })
+	if r.pass(time.Minute); acknowledged || !r.Status().Stopped {
+		t.Fatal("it was acknowledged before it was durable")
+	}
+	r.full = nil
+	if r.pass(time.Minute); !acknowledged {
+		t.Fatal("it was never acknowledged")
+	}
+}
+
+func TestAnOldStopIDDoesNotLiftAStopMadeWithStorageDown(t *testing.T) {
+	r := newRig(t, t.TempDir(), beltRules)
+	r.command(`{"command":"stop"}`)
+	old := r.Status().StopID
+	r.full = persist.ErrUnavailable
+	r.command(`{"command":"stop"}`)
+	r.full = nil
+	if r.powerCut(); r.command(`{"command":"resume","stopId":"` + old + `"}`).OK {
+		t.Fatal("it was lifted")
+	}
 }
 
 func TestAnOrderlyExitSwitchesOffAndRecordsIt(t *testing.T) {
@@ -362,7 +454,7 @@ func TestDiskUseStaysBoundedOverAYear(t *testing.T) {
 			r.Trigger(fmt.Appendf(nil, `{"id":"t-%d-%d","eventName":"note","payload":{"shelf":%[2]d}}`, day, i), plan.Origin{}, nil)
 		}
 		if day%7 == 0 {
-			r.OfferRules(fmt.Appendf(nil, "%s\nrevision: %d\ndescription: %s", rules, day+1, strings.Repeat("x", 100_000)), plan.Origin{Topic: "fleet/rules"}, nil)
+			r.OfferRules(fmt.Appendf(nil, "%s\nrevision: %d\ndescription: %s", rules, day+1, strings.Repeat("x", 100_000)), plan.Origin{Topic: "fleet/rules"}, true, nil)
 		}
 		r.pass(24 * time.Hour)
 		for day/30 != 6 && r.Outbox().Backlog().Waiting > 0 {

@@ -12,8 +12,16 @@ import (
 
 // Each callback below runs on the loop once the input's effects are durable. It may be nil, and must not block.
 
-func (a *Agent) hand(size int, run func(), done func()) {
-	a.inbox.send(job{size: size, run: run, done: done})
+func (a *Agent) hand(data []byte, origin plan.Origin, run func(), done func()) {
+	j := job{size: len(data), run: run, done: done}
+	if origin.Topic != "" && done != nil {
+		a.unacknowledged.Add(1)
+		j.done = func() {
+			a.unacknowledged.Add(-1)
+			done()
+		}
+	}
+	a.inbox.send(j)
 }
 
 func answering[T any](callback func(T), result *T) func() {
@@ -26,7 +34,7 @@ func answering[T any](callback func(T), result *T) func() {
 // Trigger hands in a trigger.
 func (a *Agent) Trigger(data []byte, origin plan.Origin, decided func(plan.Decision)) {
 	var decision plan.Decision
-	a.hand(len(data), func() { decision = a.engine.Trigger(a.now, data, origin) }, answering(decided, &decision))
+	a.hand(data, origin, func() { decision = a.engine.Trigger(a.now, data, origin) }, answering(decided, &decision))
 }
 
 // Command hands in a command. A stop switches the outputs off before it returns.
@@ -43,10 +51,20 @@ func (a *Agent) Command(data []byte, origin plan.Origin, replied func(plan.Reply
 		}
 	}
 	if origin.Retained || !plan.IsStop(data) {
-		a.hand(len(data), run, answering(replied, &reply))
+		a.hand(data, origin, run, answering(replied, &reply))
 		return
 	}
 	j := a.stopJob(run, answering(replied, &reply))
+	if acknowledge := j.done; origin.Topic != "" && acknowledge != nil {
+		// While this robot cannot keep the stop, the broker does, and sends it again after a restart.
+		j.done = func() {
+			if a.fault != nil && !a.stopIsFiled && a.owedAck == nil {
+				a.owedAck = acknowledge
+			} else {
+				acknowledge()
+			}
+		}
+	}
 	a.board.Halt()
 	a.inbox.post(j)
 }
@@ -66,11 +84,15 @@ type offer struct {
 	origin plan.Origin
 }
 
-// OfferRules hands in a rule set from a rules topic. A stale one is answered with nil.
-func (a *Agent) OfferRules(data []byte, origin plan.Origin, answered func(*plan.RulesStatus)) {
+// OfferRules hands in a rule set from a rules topic. A stale or empty one is answered
+// with nil. If it is lasting, as a retained one is, it is tried again after a storage fault.
+func (a *Agent) OfferRules(data []byte, origin plan.Origin, lasting bool, answered func(*plan.RulesStatus)) {
 	var status *plan.RulesStatus
-	a.hand(len(data), func() {
-		if status = a.engine.OfferRules(a.now, data, origin); a.fault != nil && origin.Refusal == nil {
+	a.hand(data, origin, func() {
+		if delete(a.owedRules, origin.Topic); len(data) == 0 {
+			return
+		}
+		if status = a.engine.OfferRules(a.now, data, origin); a.fault != nil && origin.Refusal == nil && lasting {
 			a.owedRules[origin.Topic] = offer{data, origin}
 		}
 	}, answering(answered, &status))
@@ -79,7 +101,7 @@ func (a *Agent) OfferRules(data []byte, origin plan.Origin, answered func(*plan.
 // SetState hands in a state message; see plan.Engine.SetState for name.
 func (a *Agent) SetState(name string, data []byte, done func(error)) {
 	var err error
-	a.hand(len(data), func() {
+	a.hand(data, plan.Origin{}, func() {
 		if err = a.engine.SetState(a.now, name, data); err != nil {
 			a.noteError("a state message was ignored: " + err.Error())
 		}
@@ -87,7 +109,9 @@ func (a *Agent) SetState(name string, data []byte, done func(error)) {
 }
 
 // Inspect calls look on the loop, with the engine to read.
-func (a *Agent) Inspect(look func(*plan.Engine)) { a.hand(0, func() {}, func() { look(a.engine) }) }
+func (a *Agent) Inspect(look func(*plan.Engine)) {
+	a.hand(nil, plan.Origin{}, func() {}, func() { look(a.engine) })
+}
 
 // pinListener is the Agent as the board sees it.
 type pinListener Agent

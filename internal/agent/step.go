@@ -85,7 +85,7 @@ func (a *Agent) Step() {
 	a.checkStorage()
 	jobs := a.inbox.take()
 	work := a.decide(jobs)
-	if err := a.commit(&work, len(jobs)); err != nil {
+	if err := a.commit(&work); err != nil {
 		a.rollBack(err)
 		work = a.decide(jobs)
 	}
@@ -108,7 +108,7 @@ func (a *Agent) Step() {
 }
 
 func (a *Agent) decide(jobs []job) plan.Work {
-	a.replies = nil
+	a.replies, a.aborted = nil, nil
 	for _, j := range jobs {
 		a.followClock(false)
 		j.run()
@@ -117,6 +117,9 @@ func (a *Agent) decide(jobs []job) plan.Work {
 	a.engine.Tick(a.now)
 	work := a.engine.Take()
 	for _, id := range work.Aborts {
+		if start, runs := a.running[id]; runs {
+			a.aborted = append(a.aborted, start)
+		}
 		a.board.Abort(id)
 		delete(a.running, id)
 	}
@@ -141,7 +144,7 @@ func (a *Agent) followClock(always bool) {
 	}
 }
 
-func (a *Agent) commit(work *plan.Work, jobs int) error {
+func (a *Agent) commit(work *plan.Work) error {
 	if a.fault != nil {
 		return nil
 	}
@@ -155,7 +158,7 @@ func (a *Agent) commit(work *plan.Work, jobs int) error {
 		return nil
 	}
 	if len(a.running) > 0 {
-		defer timers.AfterFunc(stalledAfter, func() { a.watchStall(jobs, began) })()
+		defer timers.AfterFunc(stalledAfter, func() { a.watchStall(began) })()
 	}
 	a.committing.Store(int64(began) + 1)
 	err := a.store.Commit(work.Records, stored)
@@ -174,13 +177,13 @@ func (a *Agent) commit(work *plan.Work, jobs int) error {
 }
 
 // watchStall runs on a timer for as long as the commit that began then is unfinished.
-func (a *Agent) watchStall(jobs int, began time.Duration) {
+func (a *Agent) watchStall(began time.Duration) {
 	switch {
 	case a.committing.Load() != int64(began)+1:
-	case jobs+a.inbox.waiting() >= likelyCongested:
+	case a.unacknowledged.Load() >= likelyCongested:
 		a.board.Interrupt(plan.Reason{Code: "storage_unavailable", Message: "the disk hung while messages queued up, so a stop might not have got through"})
 	default:
-		a.config.Clock.AfterFunc(stalledAfter/10, func() { a.watchStall(jobs, began) })
+		a.config.Clock.AfterFunc(stalledAfter/10, func() { a.watchStall(began) })
 	}
 }
 
@@ -197,10 +200,10 @@ func (a *Agent) act(starts []plan.Start) {
 		a.board.Release(halts)
 	}
 	for _, start := range starts {
-		a.running[start.TaskID] = true
+		a.running[start.TaskID] = start
 		now := a.config.Clock.Read().Time
 		if !now.Before(start.Before) {
-			(*pinListener)(a).Finished(start, plan.Missed, plan.Reason{Code: "outside_window", Message: "the window closed while the start was being stored, so nothing moved"})
+			(*pinListener)(a).Finished(start, plan.Missed, plan.Reason{Code: "missed", Message: "its time ran out while the start was being stored, so nothing moved"})
 			continue
 		}
 		a.board.Start(start)

@@ -45,6 +45,12 @@ func (a *Agent) loseStorage(err error) {
 
 // rollBack takes the engine back to the last commit, after one has failed.
 func (a *Agent) rollBack(err error) {
+	// A script that was cut stays cut, and must not be taken for one to retry.
+	for i := 0; i < len(a.aborted) && !a.engine.Status().Stopped; i++ {
+		reason := plan.Reason{Code: "storage_unavailable", Message: "it was switched off for a cancel that could not be stored"}
+		a.owedEnds = append(a.owedEnds, ending{a.aborted[i], plan.Failed, reason, a.config.Clock.Elapsed()})
+	}
+	clear(a.owedRules) // they may be what does not fit
 	a.loseStorage(err)
 	_ = a.engine.Restore(a.store.Scan) // if this fails it is left empty, which serves to refuse inputs
 	a.engine.Boot(a.now, func(string) bool { return true })
@@ -68,8 +74,10 @@ func (a *Agent) load() error {
 	} else if err != nil {
 		return err
 	}
-	if !a.loaded {
+	first := !a.loaded
+	if first {
 		a.config.Clock.Judge(a.engine.Status().Latest, a.inbox.nudge)
+		a.reading = a.config.Clock.Read() // finding the time at boot is no step of the clock
 	}
 	a.loaded, a.provided = true, -1
 	if ready == nil {
@@ -81,13 +89,13 @@ func (a *Agent) load() error {
 	for name, on := range a.board.Pins().Inputs {
 		a.engine.SetInput(a.now, name, on)
 	}
-	if _, err := os.Stat(a.config.StopFile); err == nil && !a.engine.Status().Stopped {
+	if _, err := os.Stat(a.config.StopFile); err == nil && first {
 		a.engine.Stop(a.now, "a stop that came while nothing could be stored")
 	}
 	if a.board.StopAsserted() {
 		a.engine.SetStopInput(a.now, true)
 	}
-	a.engine.Boot(a.now, func(id string) bool { return a.running[id] })
+	a.engine.Boot(a.now, func(id string) bool { return a.running[id].TaskID != "" })
 	return ready
 }
 
@@ -109,6 +117,10 @@ func (a *Agent) settleDebts() {
 func (a *Agent) stored() {
 	a.owedEnds = nil
 	clear(a.owedRules)
+	if a.owedAck != nil {
+		a.owedAck()
+	}
+	a.owedAck, a.stopIsFiled, a.notedStop = nil, false, ""
 	if a.stopFileMayExist && a.config.StopFile != "" {
 		a.stopFileMayExist = false
 		if err := os.Remove(a.config.StopFile); err != nil && !errors.Is(err, os.ErrNotExist) {
@@ -130,8 +142,9 @@ func (a *Agent) answerUnstored(work *plan.Work) {
 	}
 	if a.engine.Status().Stopped && a.config.StopFile != "" && a.engine.Status().StopID != a.notedStop {
 		a.notedStop, a.stopFileMayExist = a.engine.Status().StopID, true
-		if err := makeDurably(a.config.StopFile); err != nil {
-			a.noteError("this stop will not survive a restart: " + err.Error())
+		err := makeDurably(a.config.StopFile)
+		if a.stopIsFiled = err == nil; err != nil {
+			a.noteError("this robot cannot store its stop: " + err.Error())
 		}
 	}
 }

@@ -130,7 +130,11 @@ func (c *Client) subscribe(topics ...string) error {
 }
 
 func (c *Client) publish(topic string, retain bool, payload []byte) error {
-	if err := link.Await(c.mqtt.Publish(topic, 1, retain, payload)); err != nil {
+	return c.publishAt(1, topic, retain, payload)
+}
+
+func (c *Client) publishAt(qos byte, topic string, retain bool, payload []byte) error {
+	if err := link.Await(c.mqtt.Publish(topic, qos, retain, payload)); err != nil {
 		return fmt.Errorf("publishing to %s: %w", topic, err)
 	}
 	return nil
@@ -140,11 +144,11 @@ func (c *Client) publish(topic string, retain bool, payload []byte) error {
 func NewID() string { return "ctl-" + strings.ToLower(rand.Text()[:12]) }
 
 // ask publishes a request and returns the answer with its id.
-func (c *Client) ask(ctx context.Context, robotID, topic, answers, id string, request []byte) ([]byte, error) {
+func (c *Client) ask(ctx context.Context, qos byte, robotID, topic, answers, id string, request []byte) ([]byte, error) {
 	if err := c.subscribe(c.Broker.Topic(robotID, answers)); err != nil {
 		return nil, err
 	}
-	if err := c.publish(c.Broker.Topic(robotID, topic), false, request); err != nil {
+	if err := c.publishAt(qos, c.Broker.Topic(robotID, topic), false, request); err != nil {
 		return nil, err
 	}
 	for deadline := time.Now().Add(c.Timeout); ; {
@@ -157,7 +161,7 @@ func (c *Client) ask(ctx context.Context, robotID, topic, answers, id string, re
 
 // Trigger sends a trigger, which must have an id, and returns the decision.
 func (c *Client) Trigger(ctx context.Context, robotID string, trigger []byte) (d plan.Decision, err error) {
-	answer, err := c.ask(ctx, robotID, "triggers", agent.DecisionsTopic, gjson.GetBytes(trigger, "id").String(), trigger)
+	answer, err := c.ask(ctx, 1, robotID, "triggers", agent.DecisionsTopic, gjson.GetBytes(trigger, "id").String(), trigger)
 	if err != nil {
 		return d, err
 	}
@@ -191,7 +195,11 @@ func (c *Client) Command(ctx context.Context, robotID string, fields map[string]
 	if err != nil {
 		return reply, err
 	}
-	answer, err := c.ask(ctx, robotID, "commands", agent.RepliesTopic, id, message)
+	qos := byte(1)
+	if fields["command"] == "set-time" { // the broker must not keep it for a robot that is away
+		qos = 0
+	}
+	answer, err := c.ask(ctx, qos, robotID, "commands", agent.RepliesTopic, id, message)
 	if err != nil {
 		return reply, err
 	}

@@ -50,6 +50,11 @@ type Rollout struct {
 
 func (r *Rollout) begin(ctx context.Context) (err error) {
 	r.survey, err = r.Survey(ctx, "+", r.Broker.FleetRulesTopic(), r.Broker.PreviousRulesTopic())
+	for _, robot := range r.survey.robots {
+		if len(robot.Rules.Errors) > 0 { // its revision may be used again, and must be answered anew
+			robot.Rules.Revision = 0
+		}
+	}
 	return err
 }
 

@@ -30,6 +30,8 @@ type Config struct {
 	TrustedKeys []ed25519.PublicKey
 	// StateTopics maps names in state to other programs' topics.
 	StateTopics map[string]string
+	// StateLapses is set when the robot has a stateMaxAge.
+	StateLapses bool
 	Log         *slog.Logger
 }
 
@@ -68,6 +70,7 @@ const (
 
 // Run keeps the link up until ctx ends. It then sends what is left, and says that the robot is offline.
 func (l *Link) Run(ctx context.Context) {
+	defer l.agent.HaltOnPanic()
 	backoff := firstBackoff
 	for node := 0; ctx.Err() == nil; node++ {
 		address, began := l.Broker.URLs[node%len(l.Broker.URLs)], time.Now()
@@ -130,7 +133,8 @@ func Probe(b *Broker, robotID string) (refused []string, err error) {
 
 // receive runs on paho's goroutine, in the order of arrival.
 func (l *Link) receive(s *session, m mqtt.Message) {
-	origin := plan.Origin{Topic: m.Topic(), Retained: m.Retained()}
+	defer l.agent.HaltOnPanic()
+	origin := plan.Origin{Topic: m.Topic(), Retained: m.Retained(), Waited: m.Duplicate() || !s.subscribed.Load()}
 	data, ack := m.Payload(), func() { s.acknowledge(m) }
 	switch m.Topic() {
 	case l.base + "triggers":
@@ -143,13 +147,10 @@ func (l *Link) receive(s *session, m mqtt.Message) {
 		l.agent.Command(data, origin, func(plan.Reply) { ack() })
 	case l.base + "rules", l.Broker.FleetRulesTopic(), l.Broker.PreviousRulesTopic():
 		l.receiveRules(s, data, origin, ack)
-	case l.base + "state":
-		l.agent.SetState("", data, func(error) { ack() })
 	default: // a state topic, or one that the session still has from an earlier robot file
-		for name, topic := range l.StateTopics {
-			if topic == m.Topic() && len(data) > 0 {
-				l.agent.SetState(name, data, nil)
-			}
+		// The age of a retained message is unknown.
+		if len(data) > 0 && (!m.Retained() || !l.StateLapses) {
+			l.receiveState(m.Topic(), data)
 		}
 		if m.Qos() > 0 {
 			l.agent.Inspect(func(*plan.Engine) { ack() })
@@ -157,23 +158,30 @@ func (l *Link) receive(s *session, m mqtt.Message) {
 	}
 }
 
+func (l *Link) receiveState(topic string, data []byte) {
+	if topic == l.base+"state" {
+		l.agent.SetState("", data, nil)
+	}
+	for name, own := range l.StateTopics {
+		if own == topic {
+			l.agent.SetState(name, data, nil)
+		}
+	}
+}
+
 // receiveRules also looks after a robot that rejects the fleet's rules, perhaps
 // long after the push: it fetches those from before, which it may have missed.
 func (l *Link) receiveRules(s *session, data []byte, origin plan.Origin, ack func()) {
-	if len(data) == 0 { // a retained rule set was cleared
-		l.agent.Inspect(func(*plan.Engine) { ack() })
-		return
-	}
 	previous, fromFleet := l.Broker.PreviousRulesTopic(), origin.Topic == l.Broker.FleetRulesTopic()
 	if origin.Topic == previous {
 		go s.client.Unsubscribe(previous)
-		if !origin.Retained { // a later push has put it there, and its own rules follow
+		if !origin.Retained || len(data) == 0 { // a later push has put it there, and its own rules follow
 			return
 		}
 		origin.Topic = l.Broker.FleetRulesTopic() // where it was first sent, and may have been taken from
 	}
 	data, origin.Refusal = l.verifier.Rules(data)
-	l.agent.OfferRules(data, origin, func(status *plan.RulesStatus) {
+	l.agent.OfferRules(data, origin, fromFleet || origin.Retained, func(status *plan.RulesStatus) {
 		if ack(); fromFleet && status != nil && len(status.Errors) > 0 && origin.Refusal == nil && l.agent.Status().Storage.OK {
 			go s.client.Subscribe(previous, 0, nil)
 		}

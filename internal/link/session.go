@@ -9,6 +9,7 @@ import (
 	"slices"
 	"strings"
 	"sync"
+	"sync/atomic"
 	"time"
 
 	mqtt "github.com/eclipse/paho.mqtt.golang"
@@ -22,11 +23,12 @@ import (
 // is sent again from the outbox by the next.
 type session struct {
 	*Link
-	client mqtt.Client
-	conn   *conn
-	alive  context.Context
-	end    context.CancelCauseFunc
-	ready  chan struct{}
+	client     mqtt.Client
+	conn       *conn
+	alive      context.Context
+	end        context.CancelCauseFunc
+	subscribed atomic.Bool
+	ready      chan struct{}
 
 	mu      sync.Mutex
 	pending pending
@@ -57,7 +59,7 @@ type delivery struct {
 }
 
 const (
-	mostUnconfirmed = 32
+	mostUnconfirmed = 64
 	stepTimeout     = 5 * time.Second
 	farewellTimeout = time.Second
 )
@@ -124,6 +126,7 @@ func (s *session) subscribe(address string, subscribed chan<- State) {
 		s.end(fmt.Errorf("subscribing: %w", err))
 		return
 	}
+	s.subscribed.Store(true)
 	state := State{Connected: true, Broker: address}
 	if refused != nil {
 		state.Problem = "the broker refused the subscription to " + strings.Join(refused, ", ") + "; check its ACL"
@@ -170,6 +173,10 @@ func (s *session) flush() (more bool) {
 	s.pending = pending{}
 	s.mu.Unlock()
 	for _, st := range q.steps {
+		if s.alive.Err() != nil {
+			st.settle(errAway)
+			continue
+		}
 		token := s.client.Publish(st.topic, 1, false, st.payload)
 		go func() { st.settle(s.await(token)) }()
 	}
@@ -216,6 +223,7 @@ func (s *session) publish(messages []persist.Message, parcel uint64) {
 
 // confirm takes parcels out of the outbox as the broker acknowledges them.
 func (s *session) confirm() {
+	defer s.agent.HaltOnPanic()
 	for {
 		select {
 		case <-s.alive.Done():

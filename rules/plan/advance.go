@@ -103,7 +103,11 @@ func (e *Engine) tryStart(t *task) bool {
 	a := e.ask(t.class, q)
 	switch {
 	case a.yes():
-		e.start(t, a.day, a.closes)
+		before := min(a.closes, r.expires)
+		if frame, _ := t.class.lookBack(); frame > 0 { // any later, and the limit would count a start that is not the real one
+			before = min(before, e.now+grace)
+		}
+		e.start(t, a.day, before)
 		return true
 	case slices.ContainsFunc(a.refusals, func(r refusal) bool { return r.ground <= dayFull }), t.duration == 0 && e.overtaken(t):
 		e.displace(t)
@@ -199,7 +203,7 @@ func (e *Engine) rouseSuccessors(t *task) {
 	}
 }
 
-func (e *Engine) start(t *task, day rules.Date, closes millis) {
+func (e *Engine) start(t *task, day rules.Date, before millis) {
 	due := t.start
 	t.dequeue()
 	e.bookStart(t, day)
@@ -223,7 +227,7 @@ func (e *Engine) start(t *task, day rules.Date, closes millis) {
 	t.scriptRuns = true
 	e.work.Starts = append(e.work.Starts, Start{
 		TaskID: t.id, Attempt: t.attempts, Script: c.script, Duration: asDuration(t.duration),
-		Due: timeIn(due, c.zone), Before: timeIn(closes, c.zone),
+		Due: timeIn(due, c.zone), Before: timeIn(before, c.zone),
 		EndsWithSteps: c.script != nil && c.script.EndsWithSteps && t.ownDuration < 0 && t.limits().minDuration == 0,
 	})
 }

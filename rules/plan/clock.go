@@ -74,8 +74,10 @@ func (e *Engine) shift(by millis) {
 		}
 	}
 	e.shiftLogs(by)
-	for output := range e.Pauses {
-		e.Pauses[output] += by
+	for output, until := range e.Pauses {
+		if e.Pauses[output] = until + by; until+by <= e.now {
+			delete(e.Pauses, output)
+		}
 	}
 	for _, t := range e.allTasks() {
 		if t.phase == running {

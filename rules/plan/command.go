@@ -180,6 +180,8 @@ func (e *Engine) dispatch(r *request) (any, *CommandError) {
 		return nil, err
 	case e.now > expires && !forced:
 		return nil, refuse(codeExpired, "the command expired on %s, and the robot's time is %s", formatTime(expires, e.set.Zone), formatTime(e.now, e.set.Zone))
+	case r.name == "set-time" && r.origin.Waited && expires != never:
+		return nil, refuse(codeExpired, "this set-time waited at the broker, so its time is no longer the present; send it again")
 	case base.Given() && baseVersion != e.rulesVersion():
 		return nil, refuse(codeStaleVersion, "this edit was made on rules version %d, but version %d is in force; load that and edit again", baseVersion, e.rulesVersion())
 	case e.untrusted && c.traits&needsClock != 0:

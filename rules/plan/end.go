@@ -13,7 +13,7 @@ const (
 	Done        Outcome = iota
 	Failed              // a time-out, a limit of the robot, a publish
 	Interrupted         // cut from outside; the script's onInterrupt decides what follows
-	Missed              // never begun, because the window closed first; it is placed again
+	Missed              // never begun, because storing its start took too long; it is placed again
 )
 
 const (
@@ -36,6 +36,7 @@ func (e *Engine) Finished(now time.Time, taskID string, attempt int, outcome Out
 			e.interrupt([]*task{t}, reason)
 		case Missed:
 			e.requeue(t, reason)
+			t.placed, t.missed = true, true
 			e.replace([]*task{t}, false)
 		}
 	}

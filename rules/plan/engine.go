@@ -32,6 +32,8 @@ type Origin struct {
 	Topic string
 	// Retained marks a message that the broker replayed.
 	Retained bool
+	// Waited marks a message that the broker kept while the robot was away.
+	Waited bool
 	// Receipt identifies a delivery and Redelivered marks its repetition. They let
 	// a trigger without an id be recognised when it comes again after a crash.
 	Receipt     string
@@ -72,8 +74,8 @@ type Start struct {
 	EndsWithSteps bool
 	// Due is when the task was planned to start.
 	Due time.Time
-	// Before is when the window closes. If storing took until then, do not
-	// run the script, and report Missed.
+	// Before is when the start would break a window, a deadline or a limit. If
+	// storing took until then, do not run the script, and report Missed.
 	Before time.Time
 }
 

@@ -201,7 +201,7 @@ func TestAMoveReachesTheEndOfALongChain(t *testing.T) {
 
 const fuzzRules = `
 settings:
-  - {eventName: a, allowedStartTime: "08:00", maxPerDay: 3, when: (payload.n ?? 1) > 0, mergeBy: payload.k, followUps: [{eventName: b, max: 1h}]}
+  - {eventName: a, allowedStartTime: "08:00", maxPerDay: 3, when: '(payload.n ?? 1) > 0', mergeBy: payload.k, followUps: [{eventName: b, max: 1h}]}
   - {eventName: b, defaultScriptReferenceId: s, placement: balanced, maxValidityDuration: 3d}
 scripts: {s: {steps: [{set: x, to: on}, {wait: 1m}]}}
 routines: {blocks: [{id: f, start: "06:00", eventName: b, sequence: [1, 2]}], recurring: [{id: r, eventName: a, every: 2d}]}`

@@ -40,6 +40,7 @@ func (e *Engine) admit(d *Decision, data []byte, origin Origin) *task {
 		d.Reason = *origin.Refusal
 	case e.storageFault != "":
 		d.Reason = e.storageReason()
+		d.Reason.Message += "; send it again later, with the same id"
 	default:
 		if d.Reason = e.vet(&in); d.Reason.Code != "" {
 			return nil
