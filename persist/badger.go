@@ -36,7 +36,7 @@ func badgerOptions(dir string) badger.Options {
 		WithBypassLockGuard(true). // the folder is locked already
 		WithMemTableSize(memTableSize).WithNumMemtables(2).
 		WithValueLogFileSize(4 << 20).WithValueThreshold(valueThreshold).
-		WithBaseTableSize(memTableSize / 2).WithBaseLevelSize(2 << 20).WithNumLevelZeroTables(3).WithNumCompactors(2).
+		WithBaseTableSize(640 << 10).WithBaseLevelSize(2 << 20).WithNumLevelZeroTables(3).WithNumCompactors(2).
 		WithCompression(options.None).WithBlockCacheSize(0).WithBloomFalsePositive(0).
 		WithVerifyValueChecksum(true)
 }
