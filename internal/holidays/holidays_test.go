@@ -29,7 +29,7 @@ func TestCalendar(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	for _, text := range []string{string(data), "\ufeff" + strings.ReplaceAll(string(data), "\n", "\r\n")} {
+	for _, text := range []string{string(data), "\ufeff" + strings.ReplaceAll(string(data), "\n", "\r\n"), strings.ReplaceAll(strings.Replace(string(data), "\n té", "té", 1), "\n", " \n")} {
 		for match, want := range map[string]string{
 			"winter":      "[01-01 01-02 12-30 12-31]", // recurs across the new year, with an exclusive end
 			"founders":    "[05-26]",                   // overridden this year

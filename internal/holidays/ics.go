@@ -49,6 +49,8 @@ func readCalendar(text string, q Query) ([]Event, error) {
 	return events, nil
 }
 
+var spaceAfterName = regexp.MustCompile(`^([\w-]+) *(;[^:" ]*)? *([:;])`)
+
 // tidy drops blank lines and trailing spaces, and writes names in capitals as the parser wants them.
 func tidy(text string) string {
 	var out strings.Builder
@@ -56,6 +58,7 @@ func tidy(text string) string {
 		if line = strings.TrimSpace(line); line == "" {
 			continue
 		}
+		line = spaceAfterName.ReplaceAllString(line, "$1$2$3")
 		end := strings.IndexAny(line+":", ":;")
 		if name := strings.ToUpper(line[:end]); name == "BEGIN" || name == "END" {
 			end = len(line)

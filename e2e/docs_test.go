@@ -1,0 +1,102 @@
+package e2e
+
+import (
+	"fmt"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"regexp"
+	"strings"
+	"testing"
+
+	"github.com/edgeagent/edge-agent/internal/broker"
+	"github.com/edgeagent/edge-agent/internal/testkit"
+)
+
+// In the docs, a block after <!-- file: NAME --> is saved under that name, and
+// <!-- robots: IDS --> starts robots with robot.yaml. In a console block each
+// "$ " line is run, and must print the lines below it. "…" stands for any text,
+// alone on a line for any lines, and "[exit 1]" for that status.
+var docPart = regexp.MustCompile("(?ms)^<!-- robots: (.*?) -->$|^(?:<!-- file: (\\S+) -->\n)?```(\\w*)\n(.*?)^```$")
+
+func pages(t *testing.T) []string {
+	paths, err := filepath.Glob(testkit.Root("docs", "*.md"))
+	must(t, err)
+	return append(paths, testkit.Root("README.md"))
+}
+
+func TestTheDocsCommandsDoWhatTheyShow(t *testing.T) {
+	for _, page := range pages(t) {
+		t.Run(filepath.Base(page), func(t *testing.T) {
+			t.Parallel()
+			r := &reader{t: t, dir: t.TempDir(), env: []string{"PATH=" + filepath.Dir(testkit.Binary()) + ":" + os.Getenv("PATH")}}
+			must(t, os.CopyFS(r.dir+"/examples", os.DirFS(testkit.Root("examples"))))
+			for _, m := range docPart.FindAllStringSubmatch(read(t, page), -1) {
+				switch robots, file, language, text := m[1], m[2], m[3], m[4]; {
+				case robots != "":
+					r.startRobots(strings.Fields(robots))
+				case file != "":
+					testkit.Write(t, r.dir, file, text)
+				case language == "console":
+					for _, step := range strings.Split("\n"+strings.TrimSuffix(text, "\n"), "\n$ ")[1:] {
+						r.run(step)
+					}
+				}
+			}
+		})
+	}
+}
+
+// reader follows one page in a folder of its own.
+type reader struct {
+	t   *testing.T
+	dir string
+	env []string
+}
+
+func (r *reader) startRobots(ids []string) {
+	b, err := broker.Start(0, r.t.TempDir())
+	must(r.t, err)
+	r.t.Cleanup(b.Close)
+	r.env = append(r.env, "EDGE_AGENT_BROKER="+b.URL())
+	client := testkit.Connect(r.t, b.URL())
+	for _, id := range ids {
+		newRobot(r.t, id, b.URL(), "", "", "--config", r.dir+"/robot.yaml").start()
+		client.Await("robots/"+id+"/status", "online=true")
+	}
+}
+
+func (r *reader) run(step string) {
+	command, shown, _ := strings.Cut(step+"\n", "\n")
+	if variable, ok := strings.CutPrefix(command, "export "); ok {
+		r.env = append(r.env, variable)
+		return
+	}
+	cmd := exec.CommandContext(r.t.Context(), "sh", "-c", command)
+	cmd.Dir, cmd.Env = r.dir, r.env
+	out, err := cmd.CombinedOutput()
+	if err != nil {
+		out = fmt.Appendf(out, "[exit %d]\n", cmd.ProcessState.ExitCode())
+	}
+	var pattern string
+	for line := range strings.Lines(shown) {
+		if line == "…\n" {
+			pattern += `(?:[^\[\n].*\n|\n)*`
+		} else {
+			pattern += strings.ReplaceAll(regexp.QuoteMeta(line), "…", ".*")
+		}
+	}
+	if !regexp.MustCompile("^" + pattern + "$").Match(out) {
+		r.t.Fatalf("$ %s\nthe page shows:\n%s\nbut it prints:\n%s", command, shown, out)
+	}
+}
+
+func TestTheDocsLinksLeadSomewhere(t *testing.T) {
+	for _, page := range pages(t) {
+		for _, m := range regexp.MustCompile(`]\(([^):#]+)[)#]`).FindAllStringSubmatch(read(t, page), -1) {
+			if _, err := os.Stat(filepath.Join(filepath.Dir(page), m[1])); err != nil {
+				t.Errorf("%s: %v", page, err)
+			}
+		}
+	}
+}
