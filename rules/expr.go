@@ -71,6 +71,9 @@ func newDayEnv(d Date, days *days, robotID string) dayEnv {
 // String returns the field and its source, such as when `payload.level < 20`.
 func (x *Expr) String() string { return x.field + " `" + shorten(x.source) + "`" }
 
+// Source returns the expression as it was written.
+func (x *Expr) Source() string { return x.source }
+
 // Period is how often the passing of time alone can change the result: every
 // minute, every hour or every day. It is 0 if the expression reads no time.
 func (x *Expr) Period() time.Duration { return x.period }

@@ -249,9 +249,22 @@ func (r *respeller) Visit(node *ast.Node) {
 		switch {
 		case name.Value == "robotId" && !equality && !isText && slices.Contains([]string{"%", "<", "<=", ">", ">=", "in"}, n.Operator):
 			ast.Patch(sides[0], &ast.BuiltinNode{Name: "int", Arguments: []ast.Node{name}})
+		case name.Value == "robotId" && equality && len(pathOf(*sides[1])) > 1:
+			asIDs(sides[1], n.Operator == "in" && sides[1] == &n.Right)
 		case equality || n.Operator[0] == '<' || n.Operator[0] == '>':
 			r.respell(name.Value, sides[1])
 		}
+	}
+}
+
+// asIDs makes a field that holds the number 42, or a list with it, match the id "42".
+func asIDs(field *ast.Node, list bool) {
+	source := `type(%[1]s) in ["int", "float"] ? string(%[1]s) : %[1]s`
+	if list {
+		source = `type(%[1]s) == "array" ? map(%[1]s, string(#)) : %[1]s`
+	}
+	if tree, err := parser.Parse(fmt.Sprintf(source, *field)); err == nil {
+		ast.Patch(field, tree.Node)
 	}
 }
 

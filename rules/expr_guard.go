@@ -213,6 +213,10 @@ func demand(node *ast.Node) {
 	if paid, ok := (*node).(*ast.CallNode); ok && len(paid.Arguments) == 3 {
 		node = &paid.Arguments[1]
 	}
+	if choice, ok := (*node).(*ast.ConditionalNode); ok {
+		demand(&choice.Exp1)
+		demand(&choice.Exp2)
+	}
 	if path := pathOf(*node); len(path) > 1 {
 		*node = &ast.BinaryNode{Operator: "??", Left: *node, Right: call("$missing", &ast.StringNode{Value: strings.Join(path, ".")})}
 	}

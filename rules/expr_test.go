@@ -27,17 +27,20 @@ func payloadOf(t testing.TB, text string) map[string]any {
 func TestConditions(t *testing.T) {
 	now := time.Date(2026, 10, 9, 8, 5, 0, 0, time.UTC)
 	facts := &Facts{Now: now, Day: DateOf(now), RobotID: "42", EventName: "a",
-		Payload: payloadOf(t, `{"level":10.0,"name":"Aisle-7","items":[{"n":1},{"n":30}],"tags":["x"]}`)}
+		Payload: payloadOf(t, `{"level":10.0,"name":"Aisle-7","items":[{"n":1},{"n":30}],"tags":["x"],"robot":42,"robots":[7,42],"by":{"42":1}}`)}
 	for source, want := range map[string]string{
 		`payload.level % 5 == 0`: "true",
-		`robotId == 42 && robotId == "42" && robotId in [7, 42] && robotId % 2 == 0 && robotId in 40..45`: "true",
-		`weekday == "Friday" && time > "8:00" && date == "2026/10/9" && hour == 8`:                        "true",
-		`any(payload.items, .n > 20) && sum(payload.items, .n) == 31 && "x" in payload.tags`:              "true",
-		`lower(payload.name) matches "^aisle-[0-9]+$" && payload.name startsWith "A"`:                     "true",
-		`let n = payload.level; n > 5 && n in 1..20`:                                                      "true",
-		`payload.urgent == true || payload.level < 20`:                                                    "true",
-		`(state.battery ?? 100) > 30 && state.door == nil && state.agv?.driving != true`:                  "true",
-		`payload.level not in [1, 2] && !(payload.name == "x")`:                                           "true",
+		`robotId == 42 && robotId == "42" && robotId in [7, 42] && robotId % 2 == 0 && robotId in 40..45`:            "true",
+		`weekday == "Friday" && time > "8:00" && date == "2026/10/9" && hour == 8`:                                   "true",
+		`any(payload.items, .n > 20) && sum(payload.items, .n) == 31 && "x" in payload.tags`:                         "true",
+		`lower(payload.name) matches "^aisle-[0-9]+$" && payload.name startsWith "A"`:                                "true",
+		`let n = payload.level; n > 5 && n in 1..20`:                                                                 "true",
+		`payload.urgent == true || payload.level < 20`:                                                               "true",
+		`(state.battery ?? 100) > 30 && state.door == nil && state.agv?.driving != true`:                             "true",
+		`payload.level not in [1, 2] && !(payload.name == "x")`:                                                      "true",
+		`payload.robot == robotId && robotId in payload.robots && robotId in payload.by && robotId != payload.level`: "true",
+		`payload.other == robotId`:     "false",
+		`payload.other != robotId`:     "payload.other is missing",
 		`payload.other == 5`:           "false",
 		`payload.other < 20`:           "payload.other is missing",
 		`payload.other != 5`:           "payload.other is missing",

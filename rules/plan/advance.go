@@ -219,6 +219,8 @@ func (e *Engine) start(t *task, day rules.Date, before millis) {
 	e.settle(t, false)
 	if e.now-due > grace {
 		e.replace(t.successors, false)
+	} else if slices.ContainsFunc(t.successors, func(s *task) bool { return s.behind }) {
+		e.moveUp(t.successors)
 	}
 	if c.script == nil && t.duration == 0 {
 		e.end(t, stateDone, Reason{})

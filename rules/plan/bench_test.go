@@ -76,3 +76,17 @@ func BenchmarkMove(b *testing.B) {
 		}
 	}
 }
+
+// BenchmarkLimitedMove asks for more than a deadline at the end of the chain allows.
+func BenchmarkLimitedMove(b *testing.B) {
+	for b.Loop() {
+		b.StopTimer()
+		r := chain(b, 10_000, false)
+		r.trigger(`{"id":"last","eventName":"a","dependencies":[9999],"constraints":{"maxStart":"2026-10-14"}}`)
+		b.StartTimer()
+		reply := r.engine.Command(monday, []byte(`{"command":"move","taskId":0,"start":"2026-11-01"}`), Origin{})
+		if moved := len(r.engine.Take().Messages); !reply.OK || moved != 10_001 {
+			b.Fatalf("%d moved: %v", moved, reply.Error)
+		}
+	}
+}

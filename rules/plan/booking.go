@@ -103,8 +103,8 @@ func (e *Engine) bookEnd(t *task) {
 
 // reopen notes that instants near [from, until] may have become admissible.
 func (e *Engine) reopen(memos []*memo, from, until millis) {
-	e.freed = true
 	for _, m := range memos {
+		e.freed = e.freed || m.awaited
 		m.forget(span{from - m.duration, until + 1})
 	}
 }
@@ -117,6 +117,7 @@ func (e *Engine) reindex() {
 		e.output(name).freeAt = until
 	}
 	e.countLoggedStarts()
+	e.assumeInputs()
 	e.lines, e.timers = nil, queue{}
 	for _, t := range e.allTasks() {
 		t.class, t.booked, t.queue = e.classOf(t.event, t.script), false, nil

@@ -99,7 +99,7 @@ func optional[T any](c *codec, item **T, code func(*T)) {
 func (t *task) code(c *codec) {
 	c.texts(&t.id, &t.event, &t.payload, &t.script, &t.mergeKey)
 	c.numbers(&t.arrival, &t.arrived, &t.occurred, &t.asked, &t.ownDuration, &t.start, &t.duration)
-	c.flags(&t.byHand, &t.followUp, &t.undated, &t.unchecked, &t.placed, &t.missed, &t.mayRetry)
+	c.flags(&t.byHand, &t.followUp, &t.undated, &t.unchecked, &t.placed, &t.missed, &t.mayRetry, &t.behind)
 	number(c, &t.phase)
 	number(c, &t.lock)
 	number(c, &t.day)

@@ -69,6 +69,20 @@ func (e *Engine) SetInput(now time.Time, name string, on bool) {
 	e.factsChanged()
 }
 
+// assumeInputs gives a robot with no list of pins each input that a script names, off until reported.
+func (e *Engine) assumeInputs() {
+	if e.config.Robot != nil {
+		return
+	}
+	for _, script := range e.set.Scripts {
+		for _, step := range script.Steps {
+			if step.Action == rules.WaitFor && e.inputs[step.Name] == nil {
+				e.inputs[step.Name] = false
+			}
+		}
+	}
+}
+
 func (e *Engine) stateCommand(*request) (any, *CommandError) {
 	e.lapseState()
 	return map[string]any{"state": e.state, "inputs": e.inputs}, nil
@@ -216,7 +230,7 @@ func (e *Engine) releaseConditions() {
 			e.recheck = min(e.recheck, e.nextChange(c))
 		}
 	}
-	if e.rechecks++; released != nil {
+	if e.rechecks += int(min(max((e.recheck-e.now)/(60*second), 1), 60)); released != nil {
 		e.rechecks = 0
 		e.replace(released, false)
 	}
@@ -247,6 +261,12 @@ func (e *Engine) withdrawMerge(t *task) {
 		delete(e.mergeKeys, key)
 	}
 	t.mergeKey = ""
+}
+
+// mergeAlike reports whether keys made under one setting hold under the other.
+// They must not be made again needlessly: state and the time have moved on.
+func mergeAlike(a, b *rules.Setting) bool {
+	return a != nil && b != nil && a.MergeBy != nil && b.MergeBy != nil && a.MergeBy.Source() == b.MergeBy.Source()
 }
 
 // setMergeKey evaluates the setting's mergeBy. One that needs the time merges

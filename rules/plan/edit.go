@@ -11,11 +11,13 @@ import (
 // commit or abort.
 type edit struct {
 	*Engine
-	tasks  []*task // the edited task, then its planned successors in topological order
+	tasks  []*task // the edited task, then the successors that have or can have a slot, in topological order
 	was    []position
-	others []*task // held and blocked successors
+	others []*task // the other successors
 	tried  int     // how many of tasks the present attempt has dealt with
 	lifted map[rules.Date]int
+	// excess is how much too late the last attempt made a successor, if that is what failed.
+	excess millis
 }
 
 type position struct {
@@ -30,14 +32,14 @@ func (e *Engine) beginEdit(t *task) *edit {
 	all := withSuccessors([]*task{t})
 	x.tasks, x.was = all[:0], make([]position, 0, len(all))
 	for _, s := range all {
-		if s != t && s.phase != planned {
+		if s != t && s.phase != planned && !e.onlyWaits(s) {
 			x.others = append(x.others, s)
 			continue
 		}
 		x.tasks, x.was = append(x.tasks, s), append(x.was, position{slot{s.start, s.day}, s.duration, s.booked})
 	}
 	for i, s := range slices.Backward(x.tasks) { // the ledgers are cheapest at their ends
-		if i > 0 && !s.pinned() {
+		if i > 0 && s.booked && !s.pinned() {
 			x.lifted[s.day]++
 		}
 		if i == 0 || !s.pinned() {
@@ -45,6 +47,16 @@ func (e *Engine) beginEdit(t *task) *edit {
 		}
 	}
 	return x
+}
+
+// onlyWaits reports whether t is held and would otherwise have a slot, which an edit must leave it.
+func (e *Engine) onlyWaits(t *task) bool {
+	if t.phase != held || t.undated || t.pinned() || t.obstacle().Code != "" {
+		return false
+	}
+	r := e.reachOf(t)
+	_, ok := e.firstSlot(t.class, t.duration, r.first, r.last)
+	return ok
 }
 
 // try puts the task at start and moves its successors as little as they must.
@@ -87,6 +99,7 @@ func (x *edit) follow(s *task) Reason {
 	case keeps && (s.pinned() || x.bookIfAdmissible(s)):
 		return Reason{}
 	case s.pinned():
+		x.excess = r.keepFrom - s.start
 		return because(codeLocked, s.id+" is locked, and "+s.outside(&r, s.start)[0].Message)
 	}
 	if to, ok := x.nearestSlot(s, r, s.start); ok {
@@ -94,6 +107,7 @@ func (x *edit) follow(s *task) Reason {
 		x.book(s)
 		return Reason{}
 	}
+	x.excess = r.first - r.last
 	reason := s.whyNotLater(r.lastBy)
 	reason.Message = s.id + " would have no slot: " + reason.Message
 	return reason
@@ -107,7 +121,7 @@ func (x *edit) undo() {
 			t.start, t.day, t.duration = x.was[i].start, x.was[i].day, x.was[i].duration
 		}
 	}
-	x.tried = 0
+	x.tried, x.excess = 0, 0
 }
 
 func (x *edit) abort() {
@@ -131,6 +145,12 @@ func (x *edit) approach(origin, want millis, attempt func(millis) Reason) (limit
 			limit = reason
 		}
 		return reason.Code == ""
+	}
+	// Mostly it is enough to give way by the excess, which saves a search in a long chain.
+	for at, tries := want, 0; x.excess > 0 && at-x.excess > origin && tries < 4; tries++ {
+		if at -= x.excess; works(at) && (at+1)%second != 0 && !works(at+1) {
+			return limit, works(at)
+		}
 	}
 	// Windows can make the way patchy, so it is sampled before it is bisected.
 	const samples = 8
@@ -185,7 +205,7 @@ func (x *edit) commit(limit Reason) *editResult {
 	result := resultFor(t)
 	result.LimitedBy = limit
 	for i, s := range x.tasks {
-		if i > 0 && s.start != x.was[i].start {
+		if i > 0 && (s.start != x.was[i].start || s.phase == held) {
 			s.reason = Reason{Code: codeDependency, Message: "it moved along with " + t.id, TaskID: t.id}
 			x.plan(s)
 			start, end := s.times()

@@ -63,6 +63,13 @@ func (e *Engine) requeue(t *task, reason Reason) {
 	e.release(t)
 	e.report(t, stateInterrupted, reason).WillRetry = true
 	e.setPhase(t, unplaced)
+	for _, s := range t.successors { // their gaps count from the run that is to come
+		for i := range s.deps {
+			if s.pending() && s.deps[i].on == t {
+				s.deps[i].anchor = past
+			}
+		}
+	}
 	t.placed, t.outputs = false, nil      // a lock holds again at the new slot
 	e.stale = e.stale || t.routine != nil // its routine may have gone while it ran
 }
@@ -98,8 +105,12 @@ func (e *Engine) end(t *task, state string, reason Reason) {
 	e.retire(t, state, reason)
 	if state == stateDone {
 		e.settle(t, true)
-		if len(t.successors) > 0 && (e.now > plannedEnd+grace || e.now < plannedEnd-noticeablyEarly) {
+		switch {
+		case len(t.successors) == 0:
+		case e.now > plannedEnd+grace:
 			e.replace(t.successors, false)
+		case e.now < plannedEnd-noticeablyEarly:
+			e.moveUp(t.successors)
 		}
 		t.successors = nil
 		return

@@ -99,7 +99,7 @@ type Engine struct {
 	scratchFacts rules.Facts
 	autoIDs      int64
 	recheck      millis // when time alone may next change a startWhen
-	rechecks     int    // how many rechecks in a row released nothing
+	rechecks     int    // rechecks in a row that released nothing; one after an hour or more counts as 60
 }
 
 // durable is all that Restore replaces.
@@ -233,8 +233,8 @@ type Queue struct {
 	Running int `json:"running"`
 }
 
-// dormantAfter is over a week of minutes, or a year of hours.
-const dormantAfter = 12_000
+// dormantAfter is over a year of minutes.
+const dormantAfter = 370 * 24 * 60
 
 // Status returns a summary. It is cheap.
 func (e *Engine) Status() Status {

@@ -199,6 +199,29 @@ func TestAMoveReachesTheEndOfALongChain(t *testing.T) {
 	}
 }
 
+func TestALongChainMovesUpAfterAnEarlyEndWithoutBeingAnnouncedEachTime(t *testing.T) {
+	const n = 500
+	for name, everyEnd := range map[string]bool{"the first end is early": false, "every end is early": true} {
+		r := chain(t, n, false)
+		r.pass(24*time.Hour + time.Second)
+		r.changes = nil
+		for first := true; len(r.runs) > 0 && (first || everyEnd); first = false {
+			run := r.runs[0]
+			r.runs = nil
+			r.engine.Finished(r.now, run.TaskID, run.Attempt, Done, Reason{})
+			r.carryOut()
+		}
+		want := r.now
+		if !everyEnd {
+			want = want.Add((n - 2) * time.Minute)
+		}
+		r.pass(24 * time.Hour)
+		if starts := r.starts(); len(starts) != n-1 || !starts[n-2].Equal(want) || len(r.changes) > 25*n {
+			t.Errorf("%s: %d starts, the last at %v, and %d messages", name, len(starts), starts[len(starts)-1], len(r.changes))
+		}
+	}
+}
+
 const fuzzRules = `
 settings:
   - {eventName: a, allowedStartTime: "08:00", maxPerDay: 3, when: '(payload.n ?? 1) > 0', mergeBy: payload.k, followUps: [{eventName: b, max: 1h}]}

@@ -7,12 +7,41 @@ import (
 
 // replace places tasks and all that depend on them again, in order of arrival.
 // afresh also lets balanced tasks choose their day again.
-func (e *Engine) replace(seeds []*task, afresh bool) {
-	tasks := withSuccessors(seeds)
+func (e *Engine) replace(seeds []*task, afresh bool) { e.placeAll(withSuccessors(seeds), afresh) }
+
+// moveUp lets successors use the time that a predecessor has saved. Only the
+// nearest move at once, or a chain whose tasks all end early would be stored and
+// announced whole at every end. The rest follow as their turn comes nearer.
+func (e *Engine) moveUp(successors []*task) {
+	const nearest = 16
+	tasks := withNearest(successors, nearest)
+	e.placeAll(tasks, false)
+	moved := taskSet{}
+	for _, t := range tasks {
+		moved[t] = struct{}{}
+	}
+	var pulled []*task
+	for _, t := range tasks {
+		for _, s := range t.successors {
+			if _, done := moved[s]; done || !s.pending() {
+				continue
+			}
+			moved[s], s.behind = struct{}{}, true
+			e.touch(s)
+			if r := e.reachOf(s); s.phase != planned || t.phase != planned || !r.keeps(s.start) {
+				pulled = append(pulled, s)
+			}
+		}
+	}
+	e.replace(pulled, false)
+}
+
+// placeAll places tasks again, which must each follow their predecessors.
+func (e *Engine) placeAll(tasks []*task, afresh bool) {
 	for _, t := range tasks {
 		e.unbook(t)
 		t.dequeue()
-		t.duration = t.length()
+		t.duration, t.behind = t.length(), false
 	}
 	tasks = slices.DeleteFunc(tasks, func(t *task) bool {
 		if e.untrusted || t.undated {
@@ -197,8 +226,12 @@ func (e *Engine) block(t *task, r *reach, obstacle Reason) {
 	e.setPhase(t, blocked)
 	t.placed = t.placed || t.rigid() || t.lock.pins() && obstacle.Code == ""
 	t.reason, t.violations = violations[0], violations
+	t.awaitCapacity()
 	e.awaitExpiry(t)
 }
+
+// awaitCapacity has the blocked tasks tried again whenever one of t's own limits frees a place.
+func (t *task) awaitCapacity() { t.class.memoFor(t.duration).awaited = true }
 
 // leastViolating tries the instants at which some refusal ends.
 func (e *Engine) leastViolating(t *task, r *reach) millis {

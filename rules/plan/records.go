@@ -216,6 +216,9 @@ func (e *Engine) rebuild() (err error) {
 		} else if t.pending() {
 			e.awaitExpiry(t)
 		}
+		if t.phase == blocked {
+			t.awaitCapacity()
+		}
 	}
 	for _, t := range byStart(booked) {
 		e.book(t)

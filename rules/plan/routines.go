@@ -120,6 +120,9 @@ func (e *Engine) syncRoutines() {
 		e.generate(max(s.Until, e.now-generationDays*oneDay), "the last generation ran out", func(*task) bool { return false })
 	}
 	e.syncRecurring()
+	for _, t := range e.occurrences.inOrder() {
+		e.syncFollowUps(t)
+	}
 }
 
 // generate raises the occurrences of seven days. Pending ones that are outdated
@@ -127,7 +130,10 @@ func (e *Engine) syncRoutines() {
 func (e *Engine) generate(from millis, cause string, outdated func(*task) bool) {
 	s := &e.routines
 	until := timeIn(max(from, e.now), e.set.Zone).AddDate(0, 0, generationDays).UnixMilli()
-	wanted := e.occurrencesIn(span{from, until})
+	// The last generation, made ahead of time, may reach further than this one.
+	wanted := slices.DeleteFunc(e.occurrencesIn(span{from, until + 2*generationLead}), func(t *task) bool {
+		return t.routine.due >= until && e.tasks[t.id] == nil
+	})
 	wantedByID := map[string]*task{}
 	for _, t := range wanted {
 		wantedByID[t.id] = t
@@ -136,6 +142,8 @@ func (e *Engine) generate(from millis, cause string, outdated func(*task) bool) 
 		if again := wantedByID[t.id]; !t.routine.recurring && t.pending() && t.attempts == 0 &&
 			(again == nil && outdated(t) || again != nil && again.event != t.event) {
 			e.end(t, stateCancelled, because(codeRoutineChanged, cause))
+		} else if again == nil && !t.routine.recurring && t.pending() {
+			e.renewLapse(t)
 		}
 	}
 	s.Until, e.dirty = 0, e.dirty|dirtyRoutines
@@ -162,7 +170,7 @@ func (e *Engine) occurrencesIn(within span) (tasks []*task) {
 				continue
 			}
 			due := date.At(b.Start, s.Zone).UnixMilli()
-			lapses := min(due+cmp.Or(s.Validity.Milliseconds(), oneDay), e.nextTurn(b.ID, date))
+			lapses := e.lapseOf(b.ID, s, due, date)
 			if due >= within.from && due < within.until && lapses > e.now {
 				tasks = append(tasks, e.choreTask(b.Chore, date, occurrence{due: due, lapses: lapses}))
 			}
@@ -172,12 +180,23 @@ func (e *Engine) occurrencesIn(within span) (tasks []*task) {
 	return tasks
 }
 
-// nextTurn returns when a block next comes round after date, at most a week later.
-func (e *Engine) nextTurn(id string, date rules.Date) millis {
-	for {
-		date++
-		if b := e.blockOn(date.Weekday(), id); b != nil {
-			return date.At(b.Start, e.zoneOf(b.EventName)).UnixMilli()
+// lapseOf returns when a block's occurrence of that date expires.
+func (e *Engine) lapseOf(id string, s *rules.Setting, due millis, date rules.Date) millis {
+	lapses := due + cmp.Or(s.Validity.Milliseconds(), oneDay)
+	for next := date + 1; next <= date+7; next++ {
+		if b := e.blockOn(next.Weekday(), id); b != nil {
+			return min(lapses, next.At(b.Start, e.zoneOf(b.EventName)).UnixMilli())
+		}
+	}
+	return lapses
+}
+
+// renewLapse applies the present rules to an occurrence that is already due.
+func (e *Engine) renewLapse(t *task) {
+	if s, o := t.class.setting, t.routine; s != nil {
+		if lapses := e.lapseOf(o.chore, s, o.due, rules.DateOf(timeIn(o.due, s.Zone))); lapses != o.lapses {
+			o.lapses = lapses
+			e.replace([]*task{t}, false)
 		}
 	}
 }
@@ -266,13 +285,11 @@ func (e *Engine) syncEntry(r rules.Recurring, old *task) {
 	} else if old != nil {
 		due = old.routine.due
 	}
-	// A task cancelled soon after the one before it ended would get its own id again.
-	date := rules.DateOf(timeIn(due, zone))
-	for e.isSpent(r.ID + "@" + date.String()) {
-		date++
-		due = date.At(0, zone).UnixMilli()
+	t := e.choreTask(r.Chore, rules.DateOf(timeIn(due, zone)), occurrence{due: due, lapses: never, recurring: true})
+	// After a cancel or a move to an earlier day, two can fall due on one date.
+	for plain, n := t.id, 2; e.isSpent(t.id); n++ {
+		t.id = fmt.Sprintf("%s.%d", plain, n)
 	}
-	t := e.choreTask(r.Chore, date, occurrence{due: due, lapses: never, recurring: true})
 	switch {
 	case old == nil:
 	case old.id != t.id || old.event != t.event:

@@ -20,6 +20,7 @@ type slot struct {
 type memo struct {
 	duration millis
 	full     []span // sorted, and not touching
+	awaited  bool   // a blocked task may fit when the memo must forget
 }
 
 // reaching returns the index of the first span that ends at or after t.

@@ -3,6 +3,7 @@ package plan
 import (
 	"cmp"
 	"maps"
+	"math"
 	"slices"
 	"strings"
 
@@ -47,6 +48,7 @@ type task struct {
 	phase      phase
 	placed     bool // start has been chosen at least once
 	missed     bool // start has passed, however recently, and cannot be kept
+	behind     bool // a predecessor has moved up, and it is yet to follow
 	day        rules.Date
 	start      millis
 	duration   millis
@@ -222,7 +224,10 @@ func (e *Engine) touch(t *task) {
 
 // withSuccessors returns the pending tasks among seeds and all that depend on
 // them, each after its predecessors.
-func withSuccessors(seeds []*task) []*task {
+func withSuccessors(seeds []*task) []*task { return withNearest(seeds, math.MaxInt) }
+
+// withNearest is withSuccessors, but follows the successors of at most most tasks.
+func withNearest(seeds []*task, most int) []*task {
 	var found []*task
 	add := func(tasks []*task) {
 		for _, t := range tasks {
@@ -233,7 +238,7 @@ func withSuccessors(seeds []*task) []*task {
 		}
 	}
 	add(seeds)
-	for i := 0; i < len(found); i++ {
+	for i := 0; i < min(len(found), most); i++ {
 		add(found[i].successors)
 	}
 	for _, t := range found {

@@ -113,13 +113,16 @@ func (e *Engine) install(set *rules.Set, v *version) *RulesStatus {
 
 // replaceAll places every pending task again, on fresh ledgers.
 func (e *Engine) replaceAll() {
+	before := e.settings
 	e.reindex()
 	tasks := e.allTasks()
 	clear(e.mergeKeys)
 	for _, t := range tasks {
 		if t.attempts == 0 && t.routine == nil && !t.followUp {
-			// A key that the new mergeBy cannot give only means that nothing joins this task.
-			_ = e.setMergeKey(t, nil)
+			if s := t.class.setting; !mergeAlike(before[t.event], s) || t.mergeKey == "" && s.MergeBy.Period() != 0 {
+				// A key that the new mergeBy cannot give only means that nothing joins this task.
+				_ = e.setMergeKey(t, nil)
+			}
 			e.offerMerge(t)
 		}
 	}

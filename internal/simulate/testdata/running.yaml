@@ -225,3 +225,31 @@
   expect:
     replies: {refused: {error: {code: expired}}}
     starts: {t: 2026-10-06T06:00:00Z, floor@2026-10-06: 2026-10-06T06:00:00Z, floor@2090-01-02: null}
+
+- name: an FF gap counts from the retry
+  rules:
+    settings: [{eventName: a, defaultScriptReferenceId: s}, {eventName: b}]
+    scripts: {s: {duration: 1h, onInterrupt: retry, steps: [{wait: rest}]}}
+  inputs:
+    - {at: 2026-10-05T08:00:00Z, id: a, eventName: a}
+    - {at: 2026-10-05T08:00:00Z, id: b, eventName: b, duration: 10m, dependencies: [{id: a, type: FF}]}
+    - {at: 2026-10-05T08:20:00Z, power: "off"}
+    - {at: 2026-10-05T08:30:00Z, power: "on"}
+  expect: {ends: {a: 2026-10-05T09:30:00Z, b: 2026-10-05T09:30:00Z}}
+
+- name: without a robot file an input that a script names is off from the start
+  rules:
+    settings: [{eventName: a, startWhen: "!inputs.door", defaultScriptReferenceId: s}]
+    scripts: {s: {steps: [{waitFor: door, is: "on", timeout: 1m}]}}
+  inputs: [{at: 2026-10-05T08:00:00Z, id: a, eventName: a}]
+  expect: {starts: {a: 2026-10-05T08:00:00Z}}
+
+- name: without a robot file any other input exists once it is set
+  rules: {eventName: a, startWhen: "!inputs.door"}
+  inputs: [{at: 2026-10-05T08:00:00Z, id: a, eventName: a}, {at: 2026-10-05T08:10:00Z, input: door, "on": false}]
+  expect: {starts: {a: 2026-10-05T08:10:00Z}}
+
+- name: a simulation waits for a condition that holds once a year
+  rules: {eventName: a, startWhen: 'month == 11 && day == 20 && time >= "08:00"'}
+  inputs: [{at: 2026-10-05T08:00:00Z, id: a, eventName: a}]
+  expect: {starts: {a: 2026-11-20T08:00:00Z}}
