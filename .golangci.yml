@@ -5,7 +5,11 @@ run:
 linters:
   default: standard
   enable: [bodyclose, errorlint, misspell, nilerr, revive, unconvert, usestdlibvars]
+  settings:
+    misspell:
+      ignore-rules: [mosquitto, wendesday] # the broker, and a typo that a test needs
   exclusions:
     presets: [std-error-handling]
+    paths: [node_modules]
 formatters:
   enable: [gofmt]

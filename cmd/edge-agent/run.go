@@ -74,7 +74,7 @@ func (f *robotFlags) resolve() (*robot.File, error) {
 	if r.Wiring == nil && r.GPIO != "sim" {
 		r.Wiring = &hw.Wiring{} // real pins exist only if the robot file names them
 	}
-	return r, f.brokerFlags.apply(&r.Broker)
+	return r, f.apply(&r.Broker)
 }
 
 // collectOften trades speed for memory, which the robot's other programs need

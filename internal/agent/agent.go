@@ -152,7 +152,7 @@ func (a *Agent) Close() error {
 	return err
 }
 
-// HaltOnPanic, deferred, switches every output off before a panic ends the program.
+// HaltOnPanic switches every output off before a panic ends the program. Defer it.
 func (a *Agent) HaltOnPanic() {
 	if fault := recover(); fault != nil {
 		a.board.Halt()

@@ -70,9 +70,10 @@ func (a *Agent) observe(m plan.Message) {
 	a.config.Observer.Said(m)
 	switch m := m.(type) {
 	case *plan.TaskChange:
-		if m.State == "failed" {
+		switch m.State {
+		case "failed":
 			a.noteError("the task " + m.ID + " failed: " + m.Reason.Message)
-		} else if m.State == "interrupted" {
+		case "interrupted":
 			a.config.Log.Warn("a task was interrupted", "id", m.ID, "why", m.Reason.Message)
 		}
 	case *plan.RulesStatus:

@@ -209,13 +209,12 @@ func (r *Rollout) tryOnCanaries(ctx context.Context, set *rules.Set, revision in
 	}
 	report.Undone = "The fleet was not touched."
 	if affected := slices.Concat(report.Applied, report.Unanswered, report.Offline); len(affected) > 0 {
-		earlier, doubt := r.vouch(lastGood)
-		if doubt != nil {
+		if earlier, doubt := r.vouch(lastGood); doubt != nil {
 			report.Undone += " Canaries that applied the rules keep them, because " + doubt.Error() + "."
-			return report, nil
+		} else {
+			report.Undone += " The other canaries were sent the fleet's rules again."
+			_, err = r.sendTo(ctx, affected, earlier, r.nextRevision())
 		}
-		report.Undone += " The other canaries were sent the fleet's rules again."
-		_, err = r.sendTo(ctx, affected, earlier, r.nextRevision())
 	}
 	return report, err
 }

@@ -103,7 +103,7 @@ type Printer struct {
 // Print writes one event.
 func (p *Printer) Print(e Event) {
 	if p.JSON {
-		p.Out.Write(append(e.JSON(p.Zone), '\n'))
+		fmt.Fprintf(p.Out, "%s\n", e.JSON(p.Zone))
 		return
 	}
 	label, text := p.describe(e)

@@ -56,7 +56,7 @@ func dependencyOn(parent *task, f rules.FollowUp) dependency {
 }
 
 // syncFollowUps gives a routine's task, made days ahead, the follow-ups of the present rules.
-func (e *Engine) syncFollowUps(parent *task) {
+func (e *Engine) syncFollowUps(parent *task, before map[string]*rules.Setting) {
 	if parent.class.setting == nil || !parent.pending() || parent.attempts > 0 {
 		return
 	}
@@ -72,7 +72,9 @@ func (e *Engine) syncFollowUps(parent *task) {
 			t.deps[0] = d
 			e.replace([]*task{t}, false)
 		}
-		e.syncFollowUps(t)
+		e.syncFollowUps(t, before)
 	}
-	e.addFollowUps(parent)
+	if old := before[parent.event]; old == nil || !slices.Equal(old.FollowUps, wanted) {
+		e.addFollowUps(parent)
+	}
 }

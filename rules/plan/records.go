@@ -40,7 +40,7 @@ type counters struct {
 	savedLatest   millis
 }
 
-func (n *counters) code(c *codec) {
+func (n *counters) codeCounters(c *codec) {
 	c.numbers(&n.seq, &n.arrivals, &n.latest)
 	n.savedLatest = n.latest
 }
@@ -81,9 +81,9 @@ func (t *task) record() Record {
 	return Record{numberedKey(taskPrefix, t.arrival), c.out}
 }
 
-func (n *counters) record() Record {
+func (n *counters) countersRecord() Record {
 	c := codec{out: make([]byte, 0, 24)}
-	n.code(&c)
+	n.codeCounters(&c)
 	return Record{countersKey, c.out}
 }
 
@@ -111,7 +111,7 @@ func (e *Engine) collectRecords() {
 		e.work.Records = e.routines.records(false, e.work.Records)
 	}
 	if e.dirty != 0 || e.work.Records != nil {
-		e.store(e.counters.record())
+		e.store(e.countersRecord())
 	}
 	e.dirty = 0
 }
@@ -164,7 +164,7 @@ func (e *Engine) restoreRecord(key string, value []byte) error {
 	c := &codec{reading: true, in: string(value)}
 	switch key[0] {
 	case countersKey[0]:
-		e.counters.code(c)
+		e.codeCounters(c)
 	case startsPrefix:
 		return e.restoreChunk(key, c)
 	case taskPrefix:

@@ -90,7 +90,7 @@ func (e *Engine) effectOn(old *task, last *TaskChange) effect {
 // twin returns an independent copy, made the way a restart would make it.
 func (e *Engine) twin() (*Engine, error) {
 	numbers := e.counters
-	records := []Record{numbers.record(), jsonRecord(latchesKey, e.latches)}
+	records := []Record{numbers.countersRecord(), jsonRecord(latchesKey, e.latches)}
 	for _, v := range e.versions {
 		records = append(records, v.record())
 	}

@@ -120,9 +120,6 @@ func (e *Engine) syncRoutines() {
 		e.generate(max(s.Until, e.now-generationDays*oneDay), "the last generation ran out", func(*task) bool { return false })
 	}
 	e.syncRecurring()
-	for _, t := range e.occurrences.inOrder() {
-		e.syncFollowUps(t)
-	}
 }
 
 // generate raises the occurrences of seven days. Pending ones that are outdated

@@ -128,6 +128,9 @@ func (e *Engine) replaceAll() {
 	}
 	e.stale, e.freed = true, false
 	e.replace(tasks, true)
+	for _, t := range e.occurrences.inOrder() {
+		e.syncFollowUps(t, before)
+	}
 }
 
 func refuseRules(err error) *CommandError {
