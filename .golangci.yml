@@ -10,6 +10,5 @@ linters:
       ignore-rules: [mosquitto, wendesday] # the broker, and a typo that a test needs
   exclusions:
     presets: [std-error-handling]
-    paths: [node_modules]
 formatters:
   enable: [gofmt]

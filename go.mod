@@ -2,6 +2,8 @@ module github.com/edgeagent/edge-agent
 
 go 1.26.0
 
+ignore ./node_modules
+
 require (
 	github.com/agnivade/levenshtein v1.2.2
 	github.com/arran4/golang-ical v0.3.8

@@ -23,7 +23,10 @@ func TestExitStatusAndStreams(t *testing.T) {
 		{"", 2, "", "name a command"},
 		{"chekc", 2, "", `did you mean "check"`},
 		{"fleet", 2, "", "name a command"},
-		{"check", 2, "", "accepts 1 arg"},
+		{"check", 2, "", "write edge-agent check RULES"},
+		{"ctl -r 1 plna", 2, "", `did you mean "plan"`},
+		{"ctl -r 1 stop --broker off --key " + dir + "/gone.key", 2, "", "MAY STILL BE MOVING"},
+		{"safe --config " + testkit.Write(t, dir, "keys.yaml", "gpio: sim\ntrustedKeys: [gone.pub]"), 1, "driven off", "no such file"},
 		{"check --nope x", 2, "", "unknown flag"},
 		{"check " + dir + "/none.yaml", 1, "", "no such file"},
 		{"check " + bad, 1, "", bad + `:2: error: settings[0].eventNam: unknown key "eventNam"; did you mean "eventName"?`},
@@ -69,7 +72,9 @@ func TestADamagedStoreIsRestoredFromABackup(t *testing.T) {
 		t.Error(out)
 	}
 	r.Signal(syscall.SIGTERM)
+	testkit.Run(t, 1, "backup", "--data", data, testkit.Write(t, r.dir, "notes.txt", "not to be overwritten"))
 	testkit.Run(t, 0, "backup", "--data", data, backup)
+	testkit.Run(t, 0, "backup", "--data", data, backup) // but an earlier backup may be
 
 	must(t, os.Truncate(data+"/badger/000001.sst", 100))
 	_, errs := testkit.Run(t, 1, r.command("run")...)

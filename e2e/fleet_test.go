@@ -90,8 +90,31 @@ func TestARejectedPushLeavesEveryRobotOnTheLastGoodRules(t *testing.T) {
 	want(t, report, "[applied,rejected.0.robotId,rejected.0.errors.0.field]", `[["1"],"3","scripts.s.steps[0]"]`)
 	f.start("2")
 	f.wantRules("good", "1", "2", "3")
-	f.run(0, "fleet", "rollback")
+	want(t, f.run(0, "fleet", "rollback"), "undone", `"These were the fleet's rules already. To go further back, push a file."`)
 	f.wantRules("good", "1")
+}
+
+func TestAPushThatAllRejectLeavesLocalEditsAlone(t *testing.T) {
+	f := newFleet(t)
+	f.start("3")
+	f.push(0, "good", "belt")
+	f.run(0, "ctl", "-r", "3", "put-setting", `{"eventName":"local"}`)
+	f.push(1, "bad", "arm")
+	want(t, f.run(0, "ctl", "-r", "3", "history"), "result.current", "2")
+	f.start("1")
+	f.wantRules("good", "1")
+}
+
+func TestCtlKeepsIDsApartAndStopsWithoutAKey(t *testing.T) {
+	f := newFleet(t)
+	f.start("1")
+	f.push(0, "good", "belt")
+	edit := []string{"ctl", "-r", "1", "put-setting", `{"eventName":"local"}`, "--id", "job"}
+	f.run(0, append(edit, "--dry-run")...)
+	want(t, f.run(0, edit...), "result.version", "2")
+	stop := f.run(0, "ctl", "-r", "1", "stop", "--key", f.dir+"/gone.key").Get("result.stopId").Str
+	f.run(1, "ctl", "-r", "1", "resume", stop, "--id", "job")
+	f.run(0, "ctl", "-r", "1", "resume", stop)
 }
 
 func TestARobotThatRejectsLaterFallsBack(t *testing.T) {
@@ -131,6 +154,8 @@ func TestADryRunChangesNothing(t *testing.T) {
 	f.run(0, "ctl", "-r", "1", "trigger", "good", "--id", "t", "--start", "2100-01-01")
 	report := f.push(1, "other", "arm", "--dry-run")
 	want(t, report, "robots.#.[outcome,counts.blocked,effects.0.id]", `[["would apply",1,"t"],["would reject"]]`)
+	f.run(1, "fleet", "push", "--dry-run", testkit.Write(t, f.dir, "stale.yaml", "revision: 5\nsettings: [{eventName: a}]"))
+	f.push(1, "unheard", "belt", "--dry-run", "--topic-prefix", "typo")
 	want(t, f.run(0, "ctl", "-r", "1", "plan"), "result.tasks.0.state", `"planned"`)
 	f.wantRules("good", "1", "3")
 }

@@ -29,6 +29,20 @@ func (s *Store) Backup(w io.Writer) error {
 	return errors.Join(err, packed.Close())
 }
 
+// IsBackup reports whether a file begins as a backup of any format does.
+func IsBackup(path string) bool {
+	file, err := os.Open(path)
+	if err != nil {
+		return false
+	}
+	defer file.Close()
+	packed, err := gzip.NewReader(file)
+	if err == nil {
+		_, err = fmt.Fscanf(packed, backupHeader, new(int))
+	}
+	return err == nil
+}
+
 func readBackup(r io.Reader) ([]plan.Record, error) {
 	const largest = 2 << 30
 	packed, err := gzip.NewReader(r)

@@ -59,6 +59,9 @@ func backUp(dir, path string) error {
 	if !persist.Exists(dir) {
 		return fmt.Errorf("there is no store in %s; name its folder with --data", dir)
 	}
+	if old, err := os.Stat(path); err == nil && old.Size() > 0 && !persist.IsBackup(path) {
+		return fmt.Errorf("%s exists and is no backup; choose another name", path)
+	}
 	store, err := persist.Open(dir)
 	if err != nil {
 		return err

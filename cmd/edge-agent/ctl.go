@@ -142,6 +142,7 @@ func (f *ctl) trigger(trigger *loose.Node) error {
 		trigger.Put("id", text(fleet.NewID()))
 	}
 	id := trigger.Get("id").Text
+	f.unsigned = true
 	return f.withRobot("A robot that is off still gets the trigger when it is back; to be sure, send it again with --id "+id+".",
 		func(ctx context.Context, client *fleet.Client) error {
 			d, err := client.Trigger(ctx, f.robotID, trigger.JSON())
@@ -183,15 +184,26 @@ func (f *ctl) sendCommand() *cobra.Command {
 }
 
 func (f *ctl) command(fields map[string]any, show func([]byte)) error {
-	if f.id != "" {
+	if f.id != "" && fields["dryRun"] != true { // a dry run leaves the id for the real one
 		fields["id"] = f.id
 	}
-	ifSilent := "The command lapses after " + loose.FormatDuration(fleet.CommandLife) + "."
-	if fields["command"] == "stop" {
-		ifSilent = "THE ROBOT MAY STILL BE MOVING. It will stop when the command reaches it."
+	if !plan.IsStop(loose.Encode(fields)) {
+		return f.ask(fields, show, "The command lapses after "+loose.FormatDuration(fleet.CommandLife)+".")
 	}
+	f.unsigned = true
+	err := f.ask(fields, show, "It will stop when the command reaches it.")
+	if err != nil {
+		fmt.Fprintln(os.Stderr, "THE ROBOT MAY STILL BE MOVING.")
+	}
+	return err
+}
+
+func (f *ctl) ask(fields map[string]any, show func([]byte), ifSilent string) error {
 	return f.withRobot(ifSilent, func(ctx context.Context, client *fleet.Client) error {
 		reply, err := client.Command(ctx, f.robotID, fields)
+		if name, ok := fields["command"].(string); ok && err == nil && reply.Command != "" && reply.Command != name {
+			return fmt.Errorf("nothing was done: the id %s was used for a %s command before; choose another --id", reply.ID, reply.Command)
+		}
 		switch {
 		case err != nil:
 			return err

@@ -22,6 +22,7 @@ func (f *ctl) watchCommand() *cobra.Command {
 		Args:  cobra.NoArgs,
 		RunE: func(*cobra.Command, []string) error {
 			printer := &timeline.Printer{Out: os.Stdout, Zone: time.Local, JSON: f.json}
+			f.unsigned = true
 			return f.withRobot("", func(ctx context.Context, client *fleet.Client) error {
 				return client.Watch(ctx, f.robotID, func(m fleet.Message) {
 					if event, ok := eventOf(m, f.json); ok {

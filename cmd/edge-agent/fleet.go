@@ -79,8 +79,11 @@ func writeKeyPair(path, publicPath string) (string, error) {
 	return line, errors.Join(err, file.Close(), os.WriteFile(publicPath, []byte(line+"\n"), 0o644))
 }
 
+const noRobots = "The broker knows no robot. Check --broker and --topic-prefix."
+
 // showStatus shows one robot, or all for "+".
 func (f *operatorFlags) showStatus(robotID string) error {
+	f.unsigned = true
 	return f.connected(func(ctx context.Context, client *fleet.Client) error {
 		survey, err := client.Survey(ctx, robotID)
 		if err != nil {
@@ -95,7 +98,7 @@ func (f *operatorFlags) showStatus(robotID string) error {
 		case f.json:
 			printJSON(robots)
 		case len(robots) == 0:
-			fmt.Println("The broker knows no robot. Check --broker and --topic-prefix.")
+			fmt.Println(noRobots)
 		default:
 			var rows [][]string
 			for _, r := range robots {
@@ -111,7 +114,9 @@ func statusRow(r *fleet.Robot) []string {
 	s := r.Status
 	version, revision, problem := "v"+strconv.Itoa(max(s.RulesVersion, r.Rules.Version)), s.Revision, "-"
 	if len(r.Rules.Errors) > 0 {
-		version, problem = version+", last push rejected", r.Rules.Errors[0].String()
+		first := r.Rules.Errors[0]
+		first.Line = 0 // of the JSON that was sent
+		version, problem = version+", last push rejected", first.String()
 	} else {
 		revision = max(revision, r.Rules.Revision)
 	}

@@ -139,7 +139,7 @@ func (f *operatorFlags) rehearse(ctx context.Context, client *fleet.Client, set 
 	if err != nil {
 		return err
 	}
-	failed := slices.ContainsFunc(all, func(r *fleet.Rehearsal) bool { return r.Outcome == fleet.WouldReject || r.Outcome == fleet.NoAnswer })
+	failed := len(all) == 0 || slices.ContainsFunc(all, func(r *fleet.Rehearsal) bool { return r.Outcome == fleet.WouldReject || r.Outcome == fleet.NoAnswer })
 	if f.json {
 		printJSON(map[string]any{"ok": !failed, "dryRun": true, "robots": all})
 	} else {
@@ -153,6 +153,10 @@ func (f *operatorFlags) rehearse(ctx context.Context, client *fleet.Client, set 
 
 func printRehearsals(all []*fleet.Rehearsal) {
 	const effectsEach = 5
+	if len(all) == 0 {
+		say(noRobots)
+		return
+	}
 	var rows, effects [][]string
 	for _, r := range all {
 		row := []string{r.RobotID, r.Outcome}

@@ -14,6 +14,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/edgeagent/edge-agent/internal/loose"
 	"github.com/edgeagent/edge-agent/rules"
 )
 
@@ -61,16 +62,25 @@ func execute(args []string) int {
 func prepare(c *cobra.Command, began *bool) {
 	run := c.RunE
 	if run == nil {
-		c.Args, c.SuggestionsMinimumDistance = cobra.ArbitraryArgs, 2
+		c.Args = cobra.ArbitraryArgs
 		run = func(c *cobra.Command, args []string) error {
 			if len(args) == 0 {
 				c.SetOut(os.Stderr)
 				return errors.Join(c.Help(), usagef("name a command"))
 			}
-			if meant := c.SuggestionsFor(args[0]); len(meant) > 0 {
-				return usagef("unknown command %q; did you mean %q?", args[0], meant[0])
+			var names []string
+			for _, sub := range c.Commands() {
+				names = append(names, sub.Name())
 			}
-			return usagef("unknown command %q", args[0])
+			return usagef("unknown command %q; %s", args[0], loose.Hint(args[0], names))
+		}
+	}
+	if counts := c.Args; counts != nil {
+		c.Args = func(c *cobra.Command, args []string) error {
+			if counts(c, args) != nil {
+				return fmt.Errorf("wrong number of arguments; write %s", c.UseLine())
+			}
+			return nil
 		}
 	}
 	c.RunE = func(c *cobra.Command, args []string) error {

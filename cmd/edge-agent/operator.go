@@ -24,6 +24,7 @@ type operatorFlags struct {
 	key, author string
 	timeout     time.Duration
 	json        bool
+	unsigned    bool // nothing is signed, so a missing key must not be in the way
 }
 
 const (
@@ -33,6 +34,7 @@ const (
 
 func (f *operatorFlags) register(flags *pflag.FlagSet) {
 	f.brokerFlags.register(flags)
+	flags.Lookup("broker").Usage += "; $" + brokerVariable + " sets another default"
 	flags.StringVar(&f.key, "key", "", "the private key that signs rules and commands (default: $"+keyVariable+")")
 	flags.StringVar(&f.author, "author", "", "the name to record in the history (default: this user)")
 	flags.DurationVar(&f.timeout, "timeout", 10*time.Second, "how long robots have to answer")
@@ -52,10 +54,10 @@ func (f *operatorFlags) config() (config fleet.Config, err error) {
 	if me, err := user.Current(); err == nil {
 		config.Author = cmp.Or(config.Author, me.Username)
 	}
-	if path := cmp.Or(f.key, os.Getenv(keyVariable)); path != "" {
+	if path := cmp.Or(f.key, os.Getenv(keyVariable)); path != "" && !f.unsigned {
 		data, err := os.ReadFile(path)
 		if err != nil {
-			return config, err
+			return config, fmt.Errorf("the signing key, from --key or $%s: %w", keyVariable, err)
 		}
 		if config.Key, err = signing.ParsePrivateKey(data); err != nil {
 			return config, fmt.Errorf("%s: %w", path, err)

@@ -27,7 +27,7 @@ type Report struct {
 	// Offline robots get the rules when they come back. Unanswered ones were online, but said nothing in time.
 	Offline    []string `json:"offline"`
 	Unanswered []string `json:"unanswered"`
-	// Undone says what was done about a rejection.
+	// Undone says what was done about a rejection, or that there was nothing to undo.
 	Undone string `json:"undone,omitempty"`
 }
 
@@ -63,6 +63,13 @@ func (r *Rollout) begin(ctx context.Context) (err error) {
 func (r *Rollout) nextRevision() int {
 	r.survey.revision = max(r.survey.revision+1, int(time.Now().Unix()))
 	return r.survey.revision
+}
+
+func (s *Survey) checkRevision(set *rules.Set) error {
+	if set.Revision != 0 && set.Revision <= s.revision {
+		return fmt.Errorf("the file's revision %d is not above the fleet's %d, so robots would ignore it; raise it, or remove it to have one chosen", set.Revision, s.revision)
+	}
+	return nil
 }
 
 func revisionIn(message []byte) int {
@@ -121,8 +128,8 @@ func (r *Rollout) Push(ctx context.Context, set *rules.Set, canaries []string) (
 	if err := r.begin(ctx); err != nil {
 		return nil, err
 	}
-	if set.Revision != 0 && set.Revision <= r.survey.revision {
-		return nil, fmt.Errorf("the file's revision %d is not above the fleet's %d, so robots would ignore it; raise it, or remove it to have one chosen", set.Revision, r.survey.revision)
+	if err := r.survey.checkRevision(set); err != nil {
+		return nil, err
 	}
 	revision, lastGood := set.Revision, r.survey.current
 	if r.survey.revision = max(r.survey.revision, revision); revision == 0 {
@@ -145,7 +152,7 @@ func (r *Rollout) Push(ctx context.Context, set *rules.Set, canaries []string) (
 	}
 	report, err := r.sendToFleet(ctx, message, revision)
 	if err == nil && len(report.Rejected) > 0 {
-		report.Undone, err = r.withdraw(ctx, lastGood, len(report.Applied) > 0)
+		report.Undone, err = r.withdraw(ctx, lastGood, report)
 	}
 	return report, err
 }
@@ -157,13 +164,13 @@ func (r *Rollout) sendToFleet(ctx context.Context, message []byte, revision int)
 	return r.collect(ctx, "fleet", revision, nil)
 }
 
-// withdraw replaces rejected rules on the broker. The old ones get a new
-// revision, so that they also win on robots that took the rejected ones.
-func (r *Rollout) withdraw(ctx context.Context, lastGood []byte, anyApplied bool) (undone string, err error) {
+// withdraw replaces rejected rules on the broker. If any robot took them, or may
+// yet, the old ones get a new revision, so that they win there too.
+func (r *Rollout) withdraw(ctx context.Context, lastGood []byte, push *Report) (undone string, err error) {
 	set, doubt := r.vouch(lastGood)
-	if doubt != nil {
+	if doubt != nil || len(push.Applied)+len(push.Offline)+len(push.Unanswered) == 0 {
 		undone = "The push was taken off the broker, which holds what it held before."
-		if anyApplied {
+		if len(push.Applied) > 0 {
 			undone += " Robots that applied it keep it, because " + doubt.Error() + "."
 		}
 		return undone, r.publish(r.Broker.FleetRulesTopic(), true, lastGood)
@@ -190,11 +197,23 @@ func (r *Rollout) Rollback(ctx context.Context) (*Report, error) {
 	if err := r.begin(ctx); err != nil {
 		return nil, err
 	}
+	current := setIn(r.survey.current)
 	set, err := r.vouch(r.survey.previous)
 	if err != nil {
 		return nil, fmt.Errorf("nothing was rolled back: %w", err)
 	}
-	return r.resend(ctx, set)
+	report, err := r.resend(ctx, set)
+	if err == nil && current != nil && r.alike(current, set) {
+		report.Undone = "These were the fleet's rules already. To go further back, push a file."
+	}
+	return report, err
+}
+
+// alike reports whether two rule sets differ in no more than their envelopes.
+func (r *Rollout) alike(a, b *rules.Set) bool {
+	first, errA := r.envelop(a, 1, signing.Fleet)
+	second, errB := r.envelop(b, 1, signing.Fleet)
+	return errA == nil && errB == nil && slices.Equal(first, second)
 }
 
 func (r *Rollout) tryOnCanaries(ctx context.Context, set *rules.Set, revision int, canaries []string, lastGood []byte) (*Report, error) {

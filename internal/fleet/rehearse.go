@@ -33,7 +33,10 @@ const (
 
 // Rehearse asks each online robot, or each of only, for a dry run of set-rules.
 func (c *Client) Rehearse(ctx context.Context, set *rules.Set, only []string) ([]*Rehearsal, error) {
-	survey, err := c.Survey(ctx, "+", c.Broker.Topic("+", agent.RepliesTopic))
+	survey, err := c.Survey(ctx, "+", c.Broker.Topic("+", agent.RepliesTopic), c.Broker.FleetRulesTopic(), c.Broker.PreviousRulesTopic())
+	if err == nil {
+		err = survey.checkRevision(set)
+	}
 	if err != nil {
 		return nil, err
 	}

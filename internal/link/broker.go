@@ -127,7 +127,10 @@ func (b *Broker) tlsConfig(now func() time.Time) (*tls.Config, error) {
 			return nil, fmt.Errorf("the broker's CA: %s holds no certificate in PEM", b.CAFile)
 		}
 	}
-	if b.CertFile != "" || b.KeyFile != "" {
+	if (b.CertFile == "") != (b.KeyFile == "") {
+		return nil, errors.New("a TLS client certificate needs both its certificate file and its key file; the key that signs rules is given with --key")
+	}
+	if b.CertFile != "" {
 		pair, err := tls.LoadX509KeyPair(b.CertFile, b.KeyFile)
 		if err != nil {
 			return nil, fmt.Errorf("the client certificate needs both its certificate and its key in PEM: %w", err)

@@ -7,7 +7,9 @@ import (
 	"context"
 	"crypto/ed25519"
 	"errors"
+	"fmt"
 	"hash/fnv"
+	"io"
 	"log/slog"
 	"math/rand/v2"
 	"regexp"
@@ -77,6 +79,9 @@ func (l *Link) Run(ctx context.Context) {
 		err := l.serve(ctx, address)
 		if err == nil {
 			return
+		}
+		if errors.Is(err, io.EOF) && l.State().Connected && time.Since(began) < 2*longestBackoff {
+			err = fmt.Errorf("the broker hung up soon after connecting (%w); if that repeats, another agent may have the robot id %s", err, l.RobotID)
 		}
 		if before := l.state.Swap(&State{Broker: address, Problem: err.Error()}); before.Connected || before.Problem == "" ||
 			before.Broker == address && before.Problem != err.Error() {

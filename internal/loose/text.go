@@ -2,6 +2,7 @@ package loose
 
 import (
 	"bytes"
+	"slices"
 	"strconv"
 	"strings"
 	"unicode/utf8"
@@ -60,6 +61,9 @@ func Closest(word string, candidates []string) string {
 	for _, candidate := range candidates {
 		plain := strings.ToLower(candidate)
 		distance := levenshtein.ComputeDistance(word, plain)
+		if distance == 2 && sameLetters(word, plain) { // two letters swapped are one slip
+			distance = 1
+		}
 		if len(word) >= 4 && strings.Contains(plain, word) {
 			distance = min(distance, 2)
 		}
@@ -68,6 +72,10 @@ func Closest(word string, candidates []string) string {
 		}
 	}
 	return best
+}
+
+func sameLetters(a, b string) bool {
+	return slices.Equal(slices.Sorted(slices.Values([]byte(a))), slices.Sorted(slices.Values([]byte(b))))
 }
 
 // Hint says what to write in place of word: the closest candidate, or else all of them.

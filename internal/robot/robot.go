@@ -173,6 +173,9 @@ func (r *reader) readKeys(v loose.Value) {
 		if err != nil && item.Kind == loose.Text {
 			if data, readErr := os.ReadFile(r.path(item)); readErr == nil {
 				key, err = signing.ParsePublicKey(string(data))
+			} else if filepath.Ext(text) != "" {
+				item.Errorf("%v", readErr)
+				continue
 			}
 		}
 		if err != nil {

@@ -140,7 +140,7 @@ func (e *Engine) command(data []byte, origin Origin) Reply {
 		return Reply{ID: id, Error: refuse(codeRetained, "the broker replayed this command as retained; publish commands without the retain flag")}
 	case r.name == "stop":
 		result, _ := e.stopCommand(r)
-		return Reply{ID: id, OK: true, Result: loose.Encode(result)}
+		return Reply{ID: id, Command: r.name, OK: true, Result: loose.Encode(result)}
 	case origin.Refusal != nil && (!origin.MayRead || commands[r.name].traits&readsOnly == 0):
 		return Reply{ID: id, Error: &CommandError{Reason: *origin.Refusal}}
 	case repeated:
@@ -150,6 +150,9 @@ func (e *Engine) command(data []byte, origin Origin) Reply {
 		e.advance()
 	}
 	reply := Reply{ID: id}
+	if _, known := commands[r.name]; known {
+		reply.Command = r.name
+	}
 	result, failure := e.dispatch(r)
 	if reply.Error = failure; failure == nil {
 		reply.OK, reply.Result = true, loose.Encode(result)

@@ -59,10 +59,12 @@ type TaskChange struct {
 
 // Reply answers a command.
 type Reply struct {
-	ID     string          `json:"id"`
-	OK     bool            `json:"ok"`
-	Result json.RawMessage `json:"result,omitempty"`
-	Error  *CommandError   `json:"error,omitempty"`
+	ID string `json:"id"`
+	// Command is the command that was carried out or refused; for a repeated id, the first.
+	Command string          `json:"command,omitempty"`
+	OK      bool            `json:"ok"`
+	Result  json.RawMessage `json:"result,omitempty"`
+	Error   *CommandError   `json:"error,omitempty"`
 	// SetTime is set by set-time. The caller sets its clock and calls ClockChanged.
 	SetTime time.Time `json:"-"`
 }
