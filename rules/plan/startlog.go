@@ -90,7 +90,7 @@ func (e *Engine) countLoggedStarts() {
 			e.load[s.day]++
 			for _, l := range c.limits {
 				if l.perDay != nil {
-					l.perDay[c.dayOf(l, s.start, s.day)]++
+					c.countPastStart(l, s)
 				}
 				if l.rate != nil && s.start > e.latest-l.rate.frame-grace {
 					l.rate.actual = append(l.rate.actual, s.start)
@@ -105,6 +105,23 @@ func (e *Engine) countLoggedStarts() {
 				l.rate.all = slices.Clone(l.rate.actual)
 			}
 		}
+	}
+}
+
+// countPastStart counts s on the service day that it had. If the windows have
+// changed and now put it in another, it counts there too, so that neither overfills.
+func (c *class) countPastStart(l *limit, s slot) {
+	then := c.dayOf(l, s.start, s.day)
+	l.perDay[then]++
+	if c.lead == nil {
+		return
+	}
+	days, count := c.lead.openings(s.start)
+	if slices.ContainsFunc(days[:count], func(o opening) bool { return o.date == s.day || o.closes == past }) {
+		return
+	}
+	if now := c.dayOf(l, s.start, c.lead.openingAt(s.start).date); now != then {
+		l.perDay[now]++
 	}
 }
 

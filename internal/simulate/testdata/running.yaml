@@ -253,3 +253,11 @@
   rules: {eventName: a, startWhen: 'month == 11 && day == 20 && time >= "08:00"'}
   inputs: [{at: 2026-10-05T08:00:00Z, id: a, eventName: a}]
   expect: {starts: {a: 2026-11-20T08:00:00Z}}
+
+- name: a negative lag still waits for the actual end, and a gap that cannot be kept expires
+  rules: {settings: [{eventName: a}]}
+  inputs:
+    - {at: 2026-10-05T08:00:00Z, id: first, eventName: a, duration: 1h}
+    - {at: 2026-10-05T08:00:00Z, id: elastic, eventName: a, dependencies: [{id: first, lag: -10m}]}
+    - {at: 2026-10-05T08:00:00Z, id: fixed, eventName: a, dependencies: [{id: first, lag: -10m, max: 0}]}
+  expect: {starts: {elastic: 2026-10-05T09:00:00Z, fixed: null}, states: {fixed: expired}}

@@ -89,3 +89,40 @@
   expect:
     replies: {m: {result: {start: 2026-10-05T11:40:00Z, limitedBy: {taskId: c}}}}
     starts: {c: 2026-10-05T12:00:00Z}
+
+- name: a start counts in the night window that an update puts around it, also after a restart
+  rules: {settings: [{eventName: a, maxPerDay: 1}]}
+  inputs:
+    - {at: 2026-10-06T01:00:00Z, id: first, eventName: a}
+    - {at: 2026-10-06T01:10:00Z, command: put-setting, setting: {eventName: a, maxPerDay: 1, allowedStartTime: "22:00", allowedEndTime: "06:00"}}
+    - {at: 2026-10-06T01:20:00Z, id: second, eventName: a}
+    - {at: 2026-10-06T01:30:00Z, power: "off"}
+    - {at: 2026-10-06T01:40:00Z, power: "on"}
+    - {at: 2026-10-06T01:50:00Z, id: third, eventName: a}
+  expect:
+    decisions: {second: {status: deferred, reason: {code: capacity}}}
+    starts: {second: 2026-10-07T22:00:00Z, third: 2026-10-08T22:00:00Z}
+
+- name: a start counts on its calendar day once the night window is gone
+  rules: {settings: [{eventName: a, maxPerDay: 1, allowedStartTime: "22:00", allowedEndTime: "06:00"}]}
+  inputs:
+    - {at: 2026-10-06T01:00:00Z, id: first, eventName: a}
+    - {at: 2026-10-06T01:10:00Z, command: put-setting, setting: {eventName: a, maxPerDay: 1}}
+    - {at: 2026-10-06T01:20:00Z, id: second, eventName: a}
+  expect: {starts: {second: 2026-10-07T00:00:00Z}}
+
+- name: a start counts on its day in a new time zone, in a shared limit too
+  rules: {settings: [{eventName: a}, {eventName: b}], constraints: &one [{name: one, events: ["*"], maxPerDay: 1}]}
+  inputs:
+    - {at: 2026-10-05T23:00:00Z, id: first, eventName: a}
+    - {at: 2026-10-05T23:10:00Z, command: set-rules, rules: {timezone: Europe/Berlin, settings: [{eventName: a}, {eventName: b}], constraints: *one}}
+    - {at: 2026-10-05T23:20:00Z, id: second, eventName: b}
+  expect: {starts: {second: 2026-10-06T22:00:00Z}}
+
+- name: a start outside the new windows stays on its own service day
+  rules: {settings: [{eventName: a, maxPerDay: 1, allowedStartTime: "22:00", allowedEndTime: "06:00"}]}
+  inputs:
+    - {at: 2026-10-06T01:00:00Z, id: first, eventName: a}
+    - {at: 2026-10-06T01:10:00Z, command: put-setting, setting: {eventName: a, maxPerDay: 1, allowedStartTime: "08:00"}}
+    - {at: 2026-10-06T01:20:00Z, id: second, eventName: a}
+  expect: {starts: {second: 2026-10-06T08:00:00Z}}
