@@ -7,6 +7,10 @@ TOOLS        := $(CURDIR)/.cache/tools
 LINT_VERSION := v2.15.0
 NFPM_VERSION := v2.48.0
 
+# With the same flags everywhere, builds, tests and tools compile each library once.
+export CGO_ENABLED := 0
+export GOFLAGS     += -trimpath
+
 # GOARCH is for the robot build only; everything else is built for this machine.
 GO      := env -u GOARCH go
 LDFLAGS := -X main.version=$(VERSION)
@@ -14,10 +18,10 @@ LDFLAGS := -X main.version=$(VERSION)
 .PHONY: build robot package install test test-race test-browser test-board lint lint-js bench fuzz clean
 
 build:
-	CGO_ENABLED=0 $(GO) build -trimpath -ldflags '$(LDFLAGS)' -o bin/edge-agent ./cmd/edge-agent
+	$(GO) build -ldflags '$(LDFLAGS)' -o bin/edge-agent ./cmd/edge-agent
 
 robot:
-	CGO_ENABLED=0 GOOS=linux GOARCH=$(GOARCH) go build -trimpath -tags robot -ldflags '-s -w $(LDFLAGS)' \
+	GOOS=linux GOARCH=$(GOARCH) go build -tags robot -ldflags '-s -w $(LDFLAGS)' \
 		-o dist/edge-agent-linux-$(GOARCH) ./cmd/edge-agent
 
 package: $(TOOLS)/nfpm-$(NFPM_VERSION)
@@ -33,7 +37,7 @@ test:
 	$(GO) test ./...
 
 test-race:
-	$(GO) test -race -short ./...
+	CGO_ENABLED=1 $(GO) test -race -short ./...
 
 test-browser:
 	$(GO) test -tags browser -count=1 ./e2e/browser

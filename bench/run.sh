@@ -6,7 +6,7 @@ work=.cache/bench
 mkdir -p $work
 cp bench/nodered/* $work/
 [ -d $work/node_modules/node-red ] || npm install --prefix $work --no-audit --no-fund --no-package-lock
-CGO_ENABLED=0 go build -ldflags '-s -w' -o $work/floor ./bench/floor
+go build -ldflags '-s -w' -o $work/floor ./bench/floor
 go build -o $work/harness ./bench
 $work/harness -work $work -agent "dist/edge-agent-linux-$(go env GOHOSTARCH)" "$@"
 [ $# -gt 0 ] || go test ./rules/... ./persist -run '^$' -bench . -count 3 | grep '^Benchmark'

@@ -18,9 +18,7 @@ import (
 func startCluster(t *testing.T) (nodes []*testkit.Process, urls []string) {
 	dir := t.TempDir()
 	program := filepath.Join(dir, "nats-server")
-	if out, err := exec.Command("go", "build", "-o", program, "github.com/nats-io/nats-server/v2").CombinedOutput(); err != nil {
-		t.Fatalf("%v: %s", err, out)
-	}
+	testkit.Must(t, testkit.Build(program, "github.com/nats-io/nats-server/v2"))
 	routePorts := []int{testkit.FreePort(t), testkit.FreePort(t), testkit.FreePort(t)}
 	for i, routePort := range routePorts {
 		port := testkit.FreePort(t)

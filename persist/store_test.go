@@ -101,8 +101,10 @@ func TestItReopensAfterACrashThatLeftEmptyLogFiles(t *testing.T) {
 }
 
 func TestALargeCommitIsAllOrNothingAtEveryCrashPoint(t *testing.T) {
-	const count = 50_000
-	dir := t.TempDir()
+	count, dir := 50_000, t.TempDir()
+	if testing.Short() {
+		count = 10_000
+	}
 	s := open(t, dir)
 	must(t, s.Commit(records(count, "old"), nil))
 	var outcomes []string

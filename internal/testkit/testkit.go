@@ -8,7 +8,6 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
-	"runtime"
 	"strings"
 	"sync"
 	"syscall"
@@ -60,10 +59,18 @@ func Eventually(t testing.TB, what string, holds func() bool) {
 }
 
 // Root returns a path in the checkout.
-func Root(names ...string) string {
-	_, file, _, _ := runtime.Caller(0)
-	return filepath.Join(append([]string{filepath.Dir(file), "..", ".."}, names...)...)
-}
+func Root(names ...string) string { return filepath.Join(append([]string{root}, names...)...) }
+
+// root is found from the package's folder, where each test binary starts.
+var root = func() string {
+	dir, _ := os.Getwd()
+	for ; dir != filepath.Dir(dir); dir = filepath.Dir(dir) {
+		if _, err := os.Stat(filepath.Join(dir, "go.mod")); err == nil {
+			return dir
+		}
+	}
+	panic("tests must run inside the checkout")
+}()
 
 // Write makes a file in dir, and returns its path.
 func Write(t testing.TB, dir, name, content string) string {
@@ -116,16 +123,21 @@ var binaryDir string
 // Binary is the edge-agent that Main has built.
 func Binary() string { return filepath.Join(binaryDir, "edge-agent") }
 
+// Build compiles a program as the Makefile does, also when the tests run under the race detector.
+func Build(path, pkg string) error {
+	build := exec.Command("go", "build", "-trimpath", "-o", path, pkg)
+	build.Dir, build.Env, build.Stderr = Root(), append(os.Environ(), "CGO_ENABLED=0"), os.Stderr
+	return build.Run()
+}
+
 // Main builds the binary, and runs a package's tests.
 func Main(m *testing.M) {
 	var err error
 	if binaryDir, err = os.MkdirTemp("", "edge-agent-test-"); err != nil {
 		panic(err)
 	}
-	build := exec.Command("go", "build", "-o", Binary(), "./cmd/edge-agent")
-	build.Dir, build.Stderr = Root(), os.Stderr
 	status := 1
-	if build.Run() == nil {
+	if Build(Binary(), "./cmd/edge-agent") == nil {
 		status = m.Run()
 	}
 	os.RemoveAll(binaryDir)
