@@ -84,6 +84,8 @@ type Engine struct {
 	config Config
 	live
 	durable
+	// A twin reads its original's ended ids, which are too many to copy for each dry run.
+	borrowedSeen *ring
 
 	now          millis
 	exiting      bool

@@ -104,6 +104,7 @@ func (e *Engine) twin() (*Engine, error) {
 	slices.SortFunc(records, func(a, b Record) int { return cmp.Compare(a.Key, b.Key) })
 
 	twin := New(e.config)
+	twin.borrowedSeen = &e.seen
 	err := twin.Restore(func(each func(string, []byte) error) error {
 		for _, record := range records {
 			if err := each(record.Key, record.Value); err != nil {

@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"maps"
 	"slices"
+	"strings"
 	"time"
 
 	"github.com/edgeagent/edge-agent/rules"
@@ -284,7 +285,12 @@ func (e *Engine) syncEntry(r rules.Recurring, old *task) {
 	}
 	t := e.choreTask(r.Chore, rules.DateOf(timeIn(due, zone)), occurrence{due: due, lapses: never, recurring: true})
 	// After a cancel or a move to an earlier day, two can fall due on one date.
-	for plain, n := t.id, 2; e.isSpent(t.id); n++ {
+	// The second keeps its number, even once the first is forgotten.
+	plain := t.id
+	if old != nil && strings.HasPrefix(old.id, plain) {
+		t.id = old.id
+	}
+	for n := 2; e.isSpent(t.id); n++ {
 		t.id = fmt.Sprintf("%s.%d", plain, n)
 	}
 	switch {

@@ -62,6 +62,9 @@ func (e *Engine) recall(id string) (m memory, known bool) {
 		return t.memory("", 0), true
 	}
 	c, known := e.seen.get(id)
+	if !known && e.borrowedSeen != nil {
+		c, known = e.borrowedSeen.get(id)
+	}
 	if known {
 		m.code(&c)
 	}

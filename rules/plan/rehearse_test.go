@@ -1,0 +1,49 @@
+package plan
+
+import (
+	"strings"
+	"testing"
+	"time"
+
+	"github.com/google/go-cmp/cmp"
+	"github.com/tidwall/gjson"
+	"pgregory.net/rapid"
+)
+
+// foretold rehearses a command, runs it, and fails if the two differ.
+func (r *rig) foretold(command string) {
+	r.t.Helper()
+	r.pass(0)
+	told := r.command("%s", strings.Replace(command, "{", `{"dryRun":true,`, 1))
+	reply := r.command("%s", command)
+	report := gjson.ParseBytes(told.Result)
+	if diff := cmp.Diff(asJSON(reply.Error), asJSON(told.Error)) + cmp.Diff(string(reply.Result), report.Get("result").Raw); diff != "" {
+		r.t.Fatalf("%s (-real +rehearsed):\n%s", command, diff)
+	}
+	for _, x := range report.Get(`effects.#(effect=="added")#.id`).Array() {
+		if r.engine.tasks[x.Str] == nil {
+			r.t.Fatalf("%s was to add %s, but did not", command, x)
+		}
+	}
+}
+
+func TestARehearsalForetellsTheCommand(t *testing.T) {
+	rapid.Check(t, func(t *rapid.T) {
+		w := newWorld(t, 1)
+		r, actions := w.rigs[0], w.actions()
+		actions["edit"] = func(t *rapid.T) { r.foretold(drawEdit(t, w.someTask(t), r.now)) }
+		actions["update"] = func(t *rapid.T) {
+			r.pass(0) // what is due starts under the old rules
+			w.rules = drawRules(t)
+			r.foretold(`{"command":"set-rules","rules":` + w.rules.json() + `}`)
+		}
+		t.Repeat(actions)
+	})
+}
+
+func TestARehearsalKnowsTheTasksThatEnded(t *testing.T) {
+	r := newRig(t, Config{}, anyTime)
+	r.trigger(`{"id":"over","eventName":"a"}`)
+	r.pass(time.Hour)
+	r.foretold(`{"command":"cancel","taskId":"over"}`)
+}
