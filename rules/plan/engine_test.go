@@ -222,6 +222,22 @@ func TestALongChainMovesUpAfterAnEarlyEndWithoutBeingAnnouncedEachTime(t *testin
 	}
 }
 
+func TestARecurringTaskKeepsItsIDWhenItsNamesakeIsForgotten(t *testing.T) {
+	r := newRig(t, Config{}, `{"settings":[{"eventName":"a"}],"routines":{"recurring":[
+		{"id":"deep","eventName":"a","every":"1d"},{"id":"daily","eventName":"a","every":"1d"}]}}`)
+	r.pass(time.Hour)
+	r.must(`{"command":"cancel","taskId":"deep@2026-10-06"}`)
+	const second = "deep@2026-10-06.2"
+	r.must(`{"command":"move","taskId":%q,"start":"2027-01-01"}`, second)
+	for i := range seenIDs {
+		r.trigger(`{"id":%d,"eventName":"a"}`, i)
+	}
+	r.pass(30 * 24 * time.Hour)
+	if r.engine.tasks[second] == nil {
+		t.Errorf("%s has left the plan: %v", second, r.plan())
+	}
+}
+
 const fuzzRules = `
 settings:
   - {eventName: a, allowedStartTime: "08:00", maxPerDay: 3, when: '(payload.n ?? 1) > 0', mergeBy: payload.k, followUps: [{eventName: b, max: 1h}]}
@@ -283,20 +299,4 @@ func FuzzCommand(f *testing.F) {
 			return &reply
 		})
 	})
-}
-
-func TestARecurringTaskKeepsItsIDWhenItsNamesakeIsForgotten(t *testing.T) {
-	r := newRig(t, Config{}, `{"settings":[{"eventName":"a"}],"routines":{"recurring":[
-		{"id":"deep","eventName":"a","every":"1d"},{"id":"daily","eventName":"a","every":"1d"}]}}`)
-	r.pass(time.Hour)
-	r.must(`{"command":"cancel","taskId":"deep@2026-10-06"}`)
-	const second = "deep@2026-10-06.2"
-	r.must(`{"command":"move","taskId":%q,"start":"2027-01-01"}`, second)
-	for i := range seenIDs {
-		r.trigger(`{"id":%d,"eventName":"a"}`, i)
-	}
-	r.pass(30 * 24 * time.Hour)
-	if r.engine.tasks[second] == nil {
-		t.Errorf("%s has left the plan: %v", second, r.plan())
-	}
 }

@@ -188,10 +188,11 @@ func (w *world) someTask(t *rapid.T) string {
 	return rapid.SampledFrom(ids).Draw(t, "task")
 }
 
-func (w *world) actions() map[string]func(*rapid.T) {
+// actions are the random steps. Edits and rule updates are sent through change.
+func (w *world) actions(change func(command string)) map[string]func(*rapid.T) {
 	return map[string]func(*rapid.T){
 		"trigger": w.trigger, "trigger again": w.trigger, "and again": w.trigger,
-		"edit": func(t *rapid.T) { w.command(drawEdit(t, w.someTask(t), w.rigs[0].now)) },
+		"edit": func(t *rapid.T) { change(drawEdit(t, w.someTask(t), w.rigs[0].now)) },
 		"pass": func(t *rapid.T) {
 			d := drawSpan(t)
 			for _, r := range w.rigs {
@@ -203,7 +204,7 @@ func (w *world) actions() map[string]func(*rapid.T) {
 				r.pass(0) // what is due starts under the old rules
 			}
 			w.rules = drawRules(t)
-			w.command(`{"command":"set-rules","rules":` + w.rules.json() + `}`)
+			change(`{"command":"set-rules","rules":` + w.rules.json() + `}`)
 		},
 		"stop or resume": func(t *rapid.T) {
 			w.stopped = !w.stopped && sometimes(t, "stop")
@@ -215,7 +216,7 @@ func (w *world) actions() map[string]func(*rapid.T) {
 func TestNoStartBreaksARuleAndNoTaskIsLost(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
 		w := newWorld(t, 1)
-		r, actions := w.rigs[0], w.actions()
+		r, actions := w.rigs[0], w.actions(w.command)
 		r.late = rapid.SampledFrom([]time.Duration{0, 3 * time.Millisecond, 900 * time.Millisecond}).Draw(t, "late")
 		actions["power cut"] = func(t *rapid.T) { r.powerCut(drawSpan(t)) }
 		t.Repeat(actions)
@@ -236,7 +237,7 @@ func TestNoStartBreaksARuleAndNoTaskIsLost(t *testing.T) {
 func TestARestartChangesNothing(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
 		w := newWorld(t, 2)
-		steady, restarted, actions := w.rigs[0], w.rigs[1], w.actions()
+		steady, restarted, actions := w.rigs[0], w.rigs[1], w.actions(w.command)
 		actions[""] = func(t *rapid.T) {
 			restarted.engine = New(restarted.config)
 			if err := restarted.engine.Restore(restarted.scan); err != nil {
@@ -255,7 +256,7 @@ func TestARestartChangesNothing(t *testing.T) {
 func TestOptionsRescheduleAndMoveAgree(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
 		w := newWorld(t, 1)
-		r, actions := w.rigs[0], w.actions()
+		r, actions := w.rigs[0], w.actions(w.command)
 		actions["options"] = func(t *rapid.T) {
 			id, before := w.someTask(t), r.plan()
 			if !r.engine.tasks[id].pending() {

@@ -30,14 +30,7 @@ func (r *rig) foretold(command string) {
 func TestARehearsalForetellsTheCommand(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
 		w := newWorld(t, 1)
-		r, actions := w.rigs[0], w.actions()
-		actions["edit"] = func(t *rapid.T) { r.foretold(drawEdit(t, w.someTask(t), r.now)) }
-		actions["update"] = func(t *rapid.T) {
-			r.pass(0) // what is due starts under the old rules
-			w.rules = drawRules(t)
-			r.foretold(`{"command":"set-rules","rules":` + w.rules.json() + `}`)
-		}
-		t.Repeat(actions)
+		t.Repeat(w.actions(w.rigs[0].foretold))
 	})
 }
 
