@@ -12,7 +12,7 @@ import (
 	mqtt "github.com/eclipse/paho.mqtt.golang"
 	"github.com/tidwall/gjson"
 
-	"github.com/edgeagent/edge-agent/internal/link"
+	"github.com/edgeagent/edge-agent/internal/robot/link"
 )
 
 const patience = time.Minute

@@ -6,7 +6,7 @@ import (
 	"syscall"
 	"testing"
 
-	"github.com/edgeagent/edge-agent/internal/testkit"
+	"github.com/edgeagent/edge-agent/internal/shared/testkit"
 )
 
 func TestExitStatusAndStreams(t *testing.T) {

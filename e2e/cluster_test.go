@@ -11,7 +11,7 @@ import (
 
 	mqtt "github.com/eclipse/paho.mqtt.golang"
 
-	"github.com/edgeagent/edge-agent/internal/testkit"
+	"github.com/edgeagent/edge-agent/internal/shared/testkit"
 )
 
 // startCluster runs three NATS processes, and returns them with their MQTT addresses.

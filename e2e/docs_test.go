@@ -9,8 +9,8 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/edgeagent/edge-agent/internal/broker"
-	"github.com/edgeagent/edge-agent/internal/testkit"
+	"github.com/edgeagent/edge-agent/internal/bench/broker"
+	"github.com/edgeagent/edge-agent/internal/shared/testkit"
 )
 
 // In the docs, a block after <!-- file: NAME --> is saved under that name, and

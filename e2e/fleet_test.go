@@ -8,7 +8,7 @@ import (
 
 	"github.com/tidwall/gjson"
 
-	"github.com/edgeagent/edge-agent/internal/testkit"
+	"github.com/edgeagent/edge-agent/internal/shared/testkit"
 )
 
 // testFleet is robots 1 and 2, which have a belt and an arm, and robot 3, which has only a belt.

@@ -6,7 +6,7 @@ import (
 	"slices"
 	"testing"
 
-	"github.com/edgeagent/edge-agent/internal/testkit"
+	"github.com/edgeagent/edge-agent/internal/shared/testkit"
 )
 
 func TestMain(m *testing.M) { testkit.Main(m) }

@@ -19,8 +19,8 @@ import (
 
 	mqtt "github.com/eclipse/paho.mqtt.golang"
 
-	"github.com/edgeagent/edge-agent/internal/signing"
-	"github.com/edgeagent/edge-agent/internal/testkit"
+	"github.com/edgeagent/edge-agent/internal/shared/signing"
+	"github.com/edgeagent/edge-agent/internal/shared/testkit"
 )
 
 // makeCertificates writes ca.pem, and NAME.pem with NAME.key for each name.

@@ -11,8 +11,8 @@ import (
 	"periph.io/x/conn/v3/gpio"
 
 	"github.com/edgeagent/edge-agent/clock"
+	"github.com/edgeagent/edge-agent/internal/shared/work"
 	"github.com/edgeagent/edge-agent/rules"
-	"github.com/edgeagent/edge-agent/rules/plan"
 )
 
 // Listener hears what happens on a Board. Its methods are called with the board
@@ -25,7 +25,7 @@ type Listener interface {
 	// PinFailed is called after the board has halted because a write failed.
 	PinFailed(err error)
 	// Finished reports the end of a run, unless Abort or a halt ended it.
-	Finished(start plan.Start, outcome plan.Outcome, reason plan.Reason)
+	Finished(start work.Start, outcome work.Outcome, reason work.Reason)
 	// Publish sends a script's message. If it returns nil it must call done later, on another goroutine.
 	Publish(topic string, payload []byte, done func(error)) error
 }

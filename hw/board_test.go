@@ -11,8 +11,8 @@ import (
 	"periph.io/x/conn/v3/gpio"
 
 	"github.com/edgeagent/edge-agent/clock"
+	"github.com/edgeagent/edge-agent/internal/shared/work"
 	"github.com/edgeagent/edge-agent/rules"
-	"github.com/edgeagent/edge-agent/rules/plan"
 )
 
 var _ gpio.PinIO = (*simLine)(nil)
@@ -55,7 +55,7 @@ func (r *rig) InputChanged(name string, on bool)  { r.note("%s %s", name, onOff(
 func (r *rig) StopInputChanged(on bool)           { r.note("stop %s", onOff(on)) }
 func (r *rig) PinFailed(error)                    { r.note("pin failed") }
 
-func (r *rig) Finished(_ plan.Start, _ plan.Outcome, reason plan.Reason) {
+func (r *rig) Finished(_ work.Start, _ work.Outcome, reason work.Reason) {
 	r.note("end %s", reason.Code)
 }
 
@@ -75,7 +75,7 @@ func (r *rig) run(script string) {
 		r.t.Fatal(err)
 	}
 	s := set.Scripts["s"]
-	r.Start(plan.Start{TaskID: "t", Script: s, Duration: s.Duration, EndsWithSteps: s.EndsWithSteps})
+	r.Start(work.Start{TaskID: "t", Script: s, Duration: s.Duration, EndsWithSteps: s.EndsWithSteps})
 }
 
 func (r *rig) want(log string) {

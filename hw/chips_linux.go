@@ -13,7 +13,7 @@ import (
 	"github.com/warthog618/go-gpiocdev"
 	"periph.io/x/conn/v3/gpio"
 
-	"github.com/edgeagent/edge-agent/internal/loose"
+	"github.com/edgeagent/edge-agent/internal/shared/loose"
 )
 
 // chips drives the kernel's GPIO character devices. periph's own host driver is

@@ -6,15 +6,15 @@ import (
 	"slices"
 	"time"
 
-	"github.com/edgeagent/edge-agent/internal/loose"
+	"github.com/edgeagent/edge-agent/internal/shared/loose"
+	"github.com/edgeagent/edge-agent/internal/shared/work"
 	"github.com/edgeagent/edge-agent/rules"
-	"github.com/edgeagent/edge-agent/rules/plan"
 )
 
 // run is a script in progress. It has no goroutine: timers, inputs and
 // acknowledgements move it on.
 type run struct {
-	plan.Start
+	work.Start
 	steps     []rules.Step // those still to do
 	began     time.Duration
 	waiting   bool // until the first of steps, or the end, is due
@@ -25,7 +25,7 @@ type run struct {
 }
 
 // Start runs a task's script. A halted board ignores it.
-func (b *Board) Start(start plan.Start) {
+func (b *Board) Start(start work.Start) {
 	b.locked(func() {
 		if b.halted {
 			return
@@ -51,10 +51,10 @@ func (b *Board) Abort(taskID string) {
 }
 
 // Interrupt ends every run at once, and reports each as interrupted.
-func (b *Board) Interrupt(reason plan.Reason) {
+func (b *Board) Interrupt(reason work.Reason) {
 	b.locked(func() {
 		for _, r := range b.sortedRuns(func(*run) bool { return true }) {
-			b.finish(r, plan.Interrupted, reason)
+			b.finish(r, work.Interrupted, reason)
 		}
 	})
 }
@@ -98,7 +98,7 @@ func (b *Board) switchOff(r *run) {
 	}
 }
 
-func (b *Board) finish(r *run, outcome plan.Outcome, reason plan.Reason) {
+func (b *Board) finish(r *run, outcome work.Outcome, reason work.Reason) {
 	if !b.alive(r) {
 		return
 	}
@@ -109,7 +109,7 @@ func (b *Board) finish(r *run, outcome plan.Outcome, reason plan.Reason) {
 }
 
 func (b *Board) failRun(r *run, code, format string, args ...any) {
-	b.finish(r, plan.Failed, plan.Reason{Code: code, Message: fmt.Sprintf(format, args...)})
+	b.finish(r, work.Failed, work.Reason{Code: code, Message: fmt.Sprintf(format, args...)})
 }
 
 // waited reports whether the wait of d that r is in has passed. The first call begins it.
@@ -138,7 +138,7 @@ func (b *Board) advance(r *run) {
 	}
 	// Outputs go off now; only the report waits for the broker.
 	if b.switchOff(r); r.unacked == 0 {
-		b.finish(r, plan.Done, plan.Reason{})
+		b.finish(r, work.Done, work.Reason{})
 	}
 }
 

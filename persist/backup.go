@@ -9,7 +9,7 @@ import (
 	"io/fs"
 	"os"
 
-	"github.com/edgeagent/edge-agent/rules/plan"
+	"github.com/edgeagent/edge-agent/internal/shared/work"
 )
 
 // A backup is gzip, whose checksum covers it, around a header line and the
@@ -43,7 +43,7 @@ func IsBackup(path string) bool {
 	return err == nil
 }
 
-func readBackup(r io.Reader) ([]plan.Record, error) {
+func readBackup(r io.Reader) ([]work.Record, error) {
 	const largest = 2 << 30
 	packed, err := gzip.NewReader(r)
 	if err != nil {
@@ -101,7 +101,7 @@ func Restore(path string, backup io.Reader, amend func(*Store) error) (movedTo s
 	return movedTo, errors.Join(moveEntries(staging, path, witnessFile, badgerDir, formatFile), f.lock.Sync())
 }
 
-func build(path string, records []plan.Record, amend func(*Store) error) error {
+func build(path string, records []work.Record, amend func(*Store) error) error {
 	s, err := Open(path)
 	if err != nil {
 		return err

@@ -13,7 +13,7 @@ import (
 	"github.com/dgraph-io/badger/v4/options"
 	"golang.org/x/sys/unix"
 
-	"github.com/edgeagent/edge-agent/rules/plan"
+	"github.com/edgeagent/edge-agent/internal/shared/work"
 )
 
 const (
@@ -50,7 +50,7 @@ type disk struct {
 
 	commits      uint64
 	failed       error         // a write failed, so Badger must be reopened
-	undo         []plan.Record // what takes that write back, in case it landed
+	undo         []work.Record // what takes that write back, in case it landed
 	size         int64
 	unmaintained int
 
@@ -190,7 +190,7 @@ func (d *disk) mend() error {
 	return nil
 }
 
-func sizeOf(changes []plan.Record) (size int) {
+func sizeOf(changes []work.Record) (size int) {
 	const overhead = 128
 	for _, c := range changes {
 		size += len(c.Key) + len(c.Value) + overhead
@@ -198,7 +198,7 @@ func sizeOf(changes []plan.Record) (size int) {
 	return size
 }
 
-func (d *disk) write(changes []plan.Record) error {
+func (d *disk) write(changes []work.Record) error {
 	size := sizeOf(changes)
 	if err := errors.Join(d.failed, d.folder.hasRoom(leastFree+3*int64(size))); err != nil {
 		return err
@@ -210,7 +210,7 @@ func (d *disk) write(changes []plan.Record) error {
 		d.failed = fmt.Errorf("%w: a write failed: %w", ErrUnavailable, err)
 		for _, c := range changes {
 			if old, err := valueIn(before, c.Key); err == nil {
-				d.undo = append(d.undo, plan.Record{Key: c.Key, Value: old})
+				d.undo = append(d.undo, work.Record{Key: c.Key, Value: old})
 			}
 		}
 		return d.failed
@@ -222,8 +222,8 @@ func (d *disk) write(changes []plan.Record) error {
 }
 
 // apply commits changes in one transaction or, if they do not fit, through the journal.
-func (d *disk) apply(changes []plan.Record) error {
-	changes = append(changes, plan.Record{Key: commitsKey, Value: binary.BigEndian.AppendUint64(nil, d.commits+1)})
+func (d *disk) apply(changes []work.Record) error {
+	changes = append(changes, work.Record{Key: commitsKey, Value: binary.BigEndian.AppendUint64(nil, d.commits+1)})
 	txn := d.db.NewTransaction(true)
 	defer txn.Discard()
 	rest, err := fill(txn, changes)
@@ -243,7 +243,7 @@ func (d *disk) apply(changes []plan.Record) error {
 }
 
 // fill puts as many changes into txn as fit, and returns the rest.
-func fill(txn *badger.Txn, changes []plan.Record) (rest []plan.Record, err error) {
+func fill(txn *badger.Txn, changes []work.Record) (rest []work.Record, err error) {
 	for i, c := range changes {
 		if c.Value == nil {
 			err = txn.Delete([]byte(c.Key))

@@ -3,7 +3,7 @@ package persist
 import (
 	"slices"
 
-	"github.com/edgeagent/edge-agent/rules/plan"
+	"github.com/edgeagent/edge-agent/internal/shared/work"
 )
 
 // A transaction holds a few thousand records, but a rule update may move 100,000
@@ -11,34 +11,34 @@ import (
 // It counts from the moment journalKey is set: after a crash the journal is
 // replayed if that key exists, and discarded if not.
 
-func (d *disk) applyJournalled(changes []plan.Record) error {
+func (d *disk) applyJournalled(changes []work.Record) error {
 	var data []byte
 	for _, c := range changes {
 		data = appendPair(data, c.Key, c.Value)
 	}
-	var pages []plan.Record
+	var pages []work.Record
 	for page := range slices.Chunk(data, parcelSize) {
-		pages = append(pages, plan.Record{Key: numberedKey(journalPrefix, uint64(len(pages))), Value: page})
+		pages = append(pages, work.Record{Key: numberedKey(journalPrefix, uint64(len(pages))), Value: page})
 	}
-	if err := d.applyInParts(append(pages, plan.Record{Key: journalKey, Value: []byte{1}})); err != nil {
+	if err := d.applyInParts(append(pages, work.Record{Key: journalKey, Value: []byte{1}})); err != nil {
 		return err
 	}
 	return d.completeJournal(changes, pages)
 }
 
-func (d *disk) completeJournal(changes, pages []plan.Record) error {
+func (d *disk) completeJournal(changes, pages []work.Record) error {
 	if err := d.applyInParts(changes); err != nil {
 		return err
 	}
-	deletions := []plan.Record{{Key: journalKey}}
+	deletions := []work.Record{{Key: journalKey}}
 	for _, page := range pages {
-		deletions = append(deletions, plan.Record{Key: page.Key})
+		deletions = append(deletions, work.Record{Key: page.Key})
 	}
 	return d.applyInParts(deletions)
 }
 
 // applyInParts commits changes in order, in as many transactions as they need.
-func (d *disk) applyInParts(changes []plan.Record) (err error) {
+func (d *disk) applyInParts(changes []work.Record) (err error) {
 	for len(changes) > 0 && err == nil {
 		txn := d.db.NewTransaction(true)
 		if changes, err = fill(txn, changes); err == nil {
@@ -55,10 +55,10 @@ func (d *disk) applyInParts(changes []plan.Record) (err error) {
 }
 
 func (d *disk) replayJournal() error {
-	var pages []plan.Record
+	var pages []work.Record
 	var data []byte
 	err := d.scanRaw(journalPrefix, func(key string, value []byte) error {
-		pages, data = append(pages, plan.Record{Key: key}), append(data, value...)
+		pages, data = append(pages, work.Record{Key: key}), append(data, value...)
 		return nil
 	})
 	if err != nil || pages == nil {

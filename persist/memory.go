@@ -6,7 +6,7 @@ import (
 	"strings"
 	"sync"
 
-	"github.com/edgeagent/edge-agent/rules/plan"
+	"github.com/edgeagent/edge-agent/internal/shared/work"
 )
 
 // InMemory returns a store that lasts as long as the process, for simulation.
@@ -21,7 +21,7 @@ type memory struct {
 	values map[string][]byte
 }
 
-func (m *memory) write(changes []plan.Record) error {
+func (m *memory) write(changes []work.Record) error {
 	m.mu.Lock()
 	defer m.mu.Unlock()
 	for _, c := range changes {

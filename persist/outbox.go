@@ -4,7 +4,7 @@ import (
 	"encoding/binary"
 	"sync"
 
-	"github.com/edgeagent/edge-agent/rules/plan"
+	"github.com/edgeagent/edge-agent/internal/shared/work"
 )
 
 // Message is a payload for one of the robot's topics.
@@ -83,7 +83,7 @@ func (o *Outbox) release() int {
 }
 
 // stage adds the outbox's part of a commit to changes. Call committed once that has succeeded.
-func (o *Outbox) stage(changes []plan.Record, messages []Message) (_ []plan.Record, committed func()) {
+func (o *Outbox) stage(changes []work.Record, messages []Message) (_ []work.Record, committed func()) {
 	o.mu.Lock()
 	defer o.mu.Unlock()
 	var added []Parcel
@@ -97,13 +97,13 @@ func (o *Outbox) stage(changes []plan.Record, messages []Message) (_ []plan.Reco
 		for _, m := range messages[:count] {
 			value = appendPair(value, m.Topic, m.Payload)
 		}
-		changes = append(changes, plan.Record{Key: numberedKey(outboxPrefix, next), Value: value})
+		changes = append(changes, work.Record{Key: numberedKey(outboxPrefix, next), Value: value})
 		added, extents = append(added, Parcel{Number: next, Messages: messages[:count:count]}), append(extents, extent{int32(len(value)), int32(count)})
 		messages = messages[count:]
 	}
 	forgotten := min(o.delivered-o.first, uint64(mostForgotten+2*len(added)))
 	for i := range forgotten {
-		changes = append(changes, plan.Record{Key: numberedKey(outboxPrefix, o.first+i)})
+		changes = append(changes, work.Record{Key: numberedKey(outboxPrefix, o.first+i)})
 	}
 	return changes, func() {
 		o.mu.Lock()

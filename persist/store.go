@@ -7,7 +7,7 @@ import (
 	"errors"
 	"fmt"
 
-	"github.com/edgeagent/edge-agent/rules/plan"
+	"github.com/edgeagent/edge-agent/internal/shared/work"
 )
 
 // Errors that Open and Commit wrap.
@@ -34,7 +34,7 @@ const (
 // backend is an ordered map that changes atomically.
 type backend interface {
 	// write applies changes in order, all or none. A nil Value deletes.
-	write(changes []plan.Record) error
+	write(changes []work.Record) error
 	// scan passes the keys with a prefix in order. value is valid only during the call.
 	scan(prefix string, each func(key string, value []byte) error) error
 	get(key string) ([]byte, error)
@@ -47,7 +47,7 @@ type backend interface {
 type Store struct {
 	backend backend
 	outbox  Outbox
-	changes []plan.Record
+	changes []work.Record
 }
 
 func newStore(b backend) (*Store, error) {
@@ -66,10 +66,10 @@ func (s *Store) Scan(each func(key string, value []byte) error) error {
 
 // Commit stores records and queues messages, all or none, and returns once they
 // would survive a power cut. It also forgets messages that have been delivered.
-func (s *Store) Commit(records []plan.Record, messages []Message) error {
+func (s *Store) Commit(records []work.Record, messages []Message) error {
 	changes := s.changes[:0]
 	for _, r := range records {
-		changes = append(changes, plan.Record{Key: recordPrefix + r.Key, Value: r.Value})
+		changes = append(changes, work.Record{Key: recordPrefix + r.Key, Value: r.Value})
 	}
 	changes, committed := s.outbox.stage(changes, messages)
 	if len(changes) == 0 {
@@ -129,14 +129,14 @@ func appendPair(out []byte, key string, value []byte) []byte {
 	return appendField(appendField(out, []byte(key)), value)
 }
 
-func cutPairs(in []byte) (pairs []plan.Record, ok bool) {
+func cutPairs(in []byte) (pairs []work.Record, ok bool) {
 	for len(in) > 0 {
 		key, rest, keyOK := cutField(in)
 		value, rest, valueOK := cutField(rest)
 		if !keyOK || !valueOK {
 			return nil, false
 		}
-		pairs, in = append(pairs, plan.Record{Key: string(key), Value: value}), rest
+		pairs, in = append(pairs, work.Record{Key: string(key), Value: value}), rest
 	}
 	return pairs, true
 }

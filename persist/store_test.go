@@ -11,8 +11,8 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/edgeagent/edge-agent/internal/testkit"
-	"github.com/edgeagent/edge-agent/rules/plan"
+	"github.com/edgeagent/edge-agent/internal/shared/testkit"
+	"github.com/edgeagent/edge-agent/internal/shared/work"
 )
 
 var must = testkit.Must
@@ -25,9 +25,9 @@ func open(t testing.TB, dir string) *Store {
 	return s
 }
 
-func records(n int, value string) (all []plan.Record) {
+func records(n int, value string) (all []work.Record) {
 	for i := range n {
-		all = append(all, plan.Record{Key: fmt.Sprintf("k%06d", i), Value: []byte(value)})
+		all = append(all, work.Record{Key: fmt.Sprintf("k%06d", i), Value: []byte(value)})
 	}
 	return all
 }
@@ -90,7 +90,7 @@ func TestItReopensAfterACrashThatLeftEmptyLogFiles(t *testing.T) {
 	dir := t.TempDir()
 	s := open(t, dir)
 	must(t, s.Commit(records(3, "v"), []Message{{"tasks", []byte("1")}, {"tasks", []byte("2")}}))
-	must(t, s.Commit([]plan.Record{{Key: "k000001"}}, []Message{{"tasks", []byte("3")}}))
+	must(t, s.Commit([]work.Record{{Key: "k000001"}}, []Message{{"tasks", []byte("3")}}))
 	copied := crashCopy(t, dir)
 	testkit.Write(t, copied, "badger/00007.mem", "")
 	testkit.Write(t, copied, "badger/000007.vlog", "")
@@ -167,11 +167,11 @@ func TestDamageIsNeverSilent(t *testing.T) {
 	dir := t.TempDir()
 	s := open(t, dir)
 	must(t, s.Commit(records(500, "in a table"), nil))
-	must(t, s.Commit([]plan.Record{{Key: "big", Value: bytes.Repeat([]byte("v"), 100_000)}}, nil))
+	must(t, s.Commit([]work.Record{{Key: "big", Value: bytes.Repeat([]byte("v"), 100_000)}}, nil))
 	must(t, s.Close())
 	s = open(t, dir)
 	for i := range 50 {
-		must(t, s.Commit([]plan.Record{{Key: fmt.Sprint("later", i), Value: []byte("in the log")}}, nil))
+		must(t, s.Commit([]work.Record{{Key: fmt.Sprint("later", i), Value: []byte("in the log")}}, nil))
 	}
 	overwrite := func(path string) error {
 		file, err := os.OpenFile(path, os.O_WRONLY, 0)

@@ -3,7 +3,7 @@ package rules
 import (
 	"slices"
 
-	"github.com/edgeagent/edge-agent/internal/loose"
+	"github.com/edgeagent/edge-agent/internal/shared/loose"
 )
 
 // Constraint is a Rule shared by several events. Its limits count their tasks together.

@@ -9,7 +9,7 @@ import (
 	"strings"
 	"time"
 
-	"github.com/edgeagent/edge-agent/internal/loose"
+	"github.com/edgeagent/edge-agent/internal/shared/loose"
 )
 
 // Date is a day on the calendar, counted from 1970-01-01. The next day is d+1.

@@ -7,7 +7,7 @@ import (
 	"testing"
 	"time"
 
-	"github.com/edgeagent/edge-agent/internal/loose"
+	"github.com/edgeagent/edge-agent/internal/shared/loose"
 )
 
 func settingWith(t testing.TB, field, source string) *Setting {

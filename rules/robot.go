@@ -6,7 +6,7 @@ import (
 	"slices"
 	"time"
 
-	"github.com/edgeagent/edge-agent/internal/loose"
+	"github.com/edgeagent/edge-agent/internal/shared/loose"
 )
 
 // Robot is what a robot's own file allows. No rule set can change it.

@@ -14,7 +14,7 @@ import (
 	"strings"
 	"time"
 
-	"github.com/edgeagent/edge-agent/internal/loose"
+	"github.com/edgeagent/edge-agent/internal/shared/loose"
 )
 
 // MaxSize is the most bytes in a rule set, with its aliases expanded.

@@ -8,7 +8,7 @@ import (
 	"time"
 	_ "time/tzdata" // a robot may have no zone files
 
-	"github.com/edgeagent/edge-agent/internal/loose"
+	"github.com/edgeagent/edge-agent/internal/shared/loose"
 )
 
 // zoneNames lists the IANA names, to accept any letter case and to suggest a fix.

@@ -6,7 +6,7 @@ import (
 
 	"github.com/spf13/pflag"
 
-	"github.com/edgeagent/edge-agent/internal/link"
+	"github.com/edgeagent/edge-agent/internal/robot/link"
 )
 
 // brokerFlags are shared by every command that speaks MQTT.

@@ -14,8 +14,8 @@ import (
 	"github.com/tidwall/gjson"
 
 	"github.com/edgeagent/edge-agent/examples"
-	"github.com/edgeagent/edge-agent/internal/loose"
-	"github.com/edgeagent/edge-agent/internal/timeline"
+	"github.com/edgeagent/edge-agent/internal/shared/loose"
+	"github.com/edgeagent/edge-agent/internal/shared/timeline"
 	"github.com/edgeagent/edge-agent/rules"
 	"github.com/edgeagent/edge-agent/rules/plan"
 )

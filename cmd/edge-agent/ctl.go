@@ -11,10 +11,10 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/edgeagent/edge-agent/internal/fleet"
-	"github.com/edgeagent/edge-agent/internal/loose"
-	"github.com/edgeagent/edge-agent/internal/robot"
-	"github.com/edgeagent/edge-agent/internal/timeline"
+	"github.com/edgeagent/edge-agent/internal/operator/fleet"
+	"github.com/edgeagent/edge-agent/internal/robot/robotfile"
+	"github.com/edgeagent/edge-agent/internal/shared/loose"
+	"github.com/edgeagent/edge-agent/internal/shared/timeline"
 	"github.com/edgeagent/edge-agent/rules"
 	"github.com/edgeagent/edge-agent/rules/plan"
 )
@@ -57,7 +57,7 @@ func (f *ctl) checkRobot() error {
 	if f.robotID == "" {
 		return usagef("name the robot with --robot-id; `fleet status` lists them")
 	}
-	if err := robot.CheckID(f.robotID); err != nil {
+	if err := robotfile.CheckID(f.robotID); err != nil {
 		return usagef("--robot-id: %w", err)
 	}
 	return nil

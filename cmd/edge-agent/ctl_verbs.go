@@ -8,8 +8,8 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/edgeagent/edge-agent/internal/loose"
-	"github.com/edgeagent/edge-agent/internal/robot"
+	"github.com/edgeagent/edge-agent/internal/robot/robotfile"
+	"github.com/edgeagent/edge-agent/internal/shared/loose"
 )
 
 // verb maps a subcommand of ctl to one of the engine's commands. The engine checks the arguments.
@@ -115,7 +115,7 @@ func (f *ctl) verbCommand(v verb) *cobra.Command {
 func fieldValue(field, argument string) (any, error) {
 	switch {
 	case field == "rules":
-		file, err := loadRules(argument, &robot.File{}, time.Now())
+		file, err := loadRules(argument, &robotfile.File{}, time.Now())
 		if err != nil {
 			return nil, inFile(argument, err)
 		}

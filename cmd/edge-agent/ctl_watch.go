@@ -9,9 +9,9 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/edgeagent/edge-agent/internal/agent"
-	"github.com/edgeagent/edge-agent/internal/fleet"
-	"github.com/edgeagent/edge-agent/internal/timeline"
+	"github.com/edgeagent/edge-agent/internal/operator/fleet"
+	"github.com/edgeagent/edge-agent/internal/robot/agent"
+	"github.com/edgeagent/edge-agent/internal/shared/timeline"
 	"github.com/edgeagent/edge-agent/rules/plan"
 )
 

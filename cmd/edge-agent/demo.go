@@ -18,12 +18,12 @@ import (
 
 	"github.com/edgeagent/edge-agent/clock"
 	"github.com/edgeagent/edge-agent/examples"
-	"github.com/edgeagent/edge-agent/internal/agent"
-	"github.com/edgeagent/edge-agent/internal/broker"
-	"github.com/edgeagent/edge-agent/internal/fleet"
-	"github.com/edgeagent/edge-agent/internal/link"
-	"github.com/edgeagent/edge-agent/internal/robot"
-	"github.com/edgeagent/edge-agent/internal/timeline"
+	"github.com/edgeagent/edge-agent/internal/bench/broker"
+	"github.com/edgeagent/edge-agent/internal/operator/fleet"
+	"github.com/edgeagent/edge-agent/internal/robot/agent"
+	"github.com/edgeagent/edge-agent/internal/robot/link"
+	"github.com/edgeagent/edge-agent/internal/robot/robotfile"
+	"github.com/edgeagent/edge-agent/internal/shared/timeline"
 	"github.com/edgeagent/edge-agent/rules"
 	"github.com/edgeagent/edge-agent/rules/plan"
 )
@@ -79,7 +79,7 @@ func runDemo(port int, listen string) error {
 
 	d := &demo{broker: b, printer: timeline.Printer{Out: os.Stdout, Zone: set.Zone}}
 	s := &station{
-		robot: &robot.File{RobotID: demoRobot, Broker: d.address(), DataDir: filepath.Join(dir, "data"), GPIO: "sim", Clock: "system", Listen: listen},
+		robot: &robotfile.File{RobotID: demoRobot, Broker: d.address(), DataDir: filepath.Join(dir, "data"), GPIO: "sim", Clock: "system", Listen: listen},
 		rules: []byte(examples.Warehouse),
 		log:   slog.New(slog.NewTextHandler(os.Stderr, &slog.HandlerOptions{Level: slog.LevelError})),
 		observe: func(c clock.Clock) agent.Observer {

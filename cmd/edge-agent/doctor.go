@@ -14,8 +14,8 @@ import (
 
 	"github.com/edgeagent/edge-agent/clock"
 	"github.com/edgeagent/edge-agent/hw"
-	"github.com/edgeagent/edge-agent/internal/link"
-	"github.com/edgeagent/edge-agent/internal/robot"
+	"github.com/edgeagent/edge-agent/internal/robot/link"
+	"github.com/edgeagent/edge-agent/internal/robot/robotfile"
 	"github.com/edgeagent/edge-agent/persist"
 	"github.com/edgeagent/edge-agent/rules"
 	"github.com/edgeagent/edge-agent/rules/plan"
@@ -30,7 +30,7 @@ type finding struct {
 }
 
 type doctor struct {
-	robot    *robot.File
+	robot    *robotfile.File
 	stored   *plan.Engine // nil if the store could not be read
 	findings []finding
 }

@@ -12,9 +12,9 @@ import (
 	"github.com/spf13/cobra"
 	"github.com/tidwall/gjson"
 
-	"github.com/edgeagent/edge-agent/internal/fleet"
-	"github.com/edgeagent/edge-agent/internal/robot"
-	"github.com/edgeagent/edge-agent/internal/signing"
+	"github.com/edgeagent/edge-agent/internal/operator/fleet"
+	"github.com/edgeagent/edge-agent/internal/robot/robotfile"
+	"github.com/edgeagent/edge-agent/internal/shared/signing"
 	"github.com/edgeagent/edge-agent/rules"
 )
 
@@ -31,7 +31,7 @@ off get it when they come back. If any robot rejects it, the fleet goes back to 
 		Example: "  edge-agent fleet push rules.yaml --key fleet.key --dry-run\n  edge-agent fleet push rules.yaml --key fleet.key --canary 7,12",
 		Args:    cobra.ExactArgs(1),
 		RunE: func(_ *cobra.Command, args []string) error {
-			file, err := loadRules(args[0], &robot.File{}, time.Now())
+			file, err := loadRules(args[0], &robotfile.File{}, time.Now())
 			if err != nil {
 				return inFile(args[0], err)
 			}

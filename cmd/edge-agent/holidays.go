@@ -7,9 +7,9 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/edgeagent/edge-agent/internal/holidays"
-	"github.com/edgeagent/edge-agent/internal/loose"
-	"github.com/edgeagent/edge-agent/internal/timeline"
+	"github.com/edgeagent/edge-agent/internal/shared/holidays"
+	"github.com/edgeagent/edge-agent/internal/shared/loose"
+	"github.com/edgeagent/edge-agent/internal/shared/timeline"
 	"github.com/edgeagent/edge-agent/rules"
 )
 

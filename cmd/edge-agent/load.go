@@ -4,21 +4,21 @@ import (
 	"slices"
 	"time"
 
-	"github.com/edgeagent/edge-agent/internal/robot"
+	"github.com/edgeagent/edge-agent/internal/robot/robotfile"
 	"github.com/edgeagent/edge-agent/rules"
 )
 
 // loadRobot returns an empty robot for no path. id, if given, replaces the file's.
-func loadRobot(path, id string) (*robot.File, error) {
-	file := &robot.File{}
+func loadRobot(path, id string) (*robotfile.File, error) {
+	file := &robotfile.File{}
 	if path != "" {
 		var err error
-		if file, err = robot.Load(path); err != nil {
+		if file, err = robotfile.Load(path); err != nil {
 			return nil, inFile(path, err)
 		}
 	}
 	if id != "" {
-		if err := robot.CheckID(id); err != nil {
+		if err := robotfile.CheckID(id); err != nil {
 			return nil, usagef("--robot-id: %w", err)
 		}
 		file.RobotID = id
@@ -34,7 +34,7 @@ type ruleFile struct {
 }
 
 // loadRules returns the file's errors as a rules.Problems.
-func loadRules(path string, r *robot.File, now time.Time) (*ruleFile, error) {
+func loadRules(path string, r *robotfile.File, now time.Time) (*ruleFile, error) {
 	text, err := readFile(path, rules.MaxSize)
 	if err != nil {
 		return nil, err

@@ -13,9 +13,9 @@ import (
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
 
-	"github.com/edgeagent/edge-agent/internal/fleet"
-	"github.com/edgeagent/edge-agent/internal/signing"
-	"github.com/edgeagent/edge-agent/internal/timeline"
+	"github.com/edgeagent/edge-agent/internal/operator/fleet"
+	"github.com/edgeagent/edge-agent/internal/shared/signing"
+	"github.com/edgeagent/edge-agent/internal/shared/timeline"
 )
 
 // operatorFlags are shared by ctl and fleet.

@@ -13,7 +13,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/edgeagent/edge-agent/hw"
-	"github.com/edgeagent/edge-agent/internal/robot"
+	"github.com/edgeagent/edge-agent/internal/robot/robotfile"
 )
 
 const (
@@ -57,7 +57,7 @@ func oneOf(flag, value string, choices ...string) error {
 }
 
 // resolve returns the robot with flags and defaults filled in.
-func (f *robotFlags) resolve() (*robot.File, error) {
+func (f *robotFlags) resolve() (*robotfile.File, error) {
 	if err := cmp.Or(oneOf("gpio", f.gpio, "periph", "sim"), oneOf("clock", f.clock, "auto", "rtc", "system")); err != nil {
 		return nil, err
 	}

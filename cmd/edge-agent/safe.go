@@ -6,7 +6,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/edgeagent/edge-agent/hw"
-	"github.com/edgeagent/edge-agent/internal/robot"
+	"github.com/edgeagent/edge-agent/internal/robot/robotfile"
 )
 
 func safeCommand() *cobra.Command {
@@ -21,7 +21,7 @@ func safeCommand() *cobra.Command {
 				return err
 			}
 			// A fault elsewhere in the file must not keep a motor running.
-			r, fileErr := robot.Load(config)
+			r, fileErr := robotfile.Load(config)
 			driver := hw.Chips()
 			if gpio == "sim" || gpio == "" && r.GPIO == "sim" {
 				driver = &hw.Sim{}

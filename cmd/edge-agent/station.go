@@ -16,17 +16,17 @@ import (
 
 	"github.com/edgeagent/edge-agent/clock"
 	"github.com/edgeagent/edge-agent/hw"
-	"github.com/edgeagent/edge-agent/internal/agent"
-	"github.com/edgeagent/edge-agent/internal/benchclock"
-	"github.com/edgeagent/edge-agent/internal/link"
-	"github.com/edgeagent/edge-agent/internal/robot"
-	"github.com/edgeagent/edge-agent/internal/web"
+	"github.com/edgeagent/edge-agent/internal/robot/agent"
+	"github.com/edgeagent/edge-agent/internal/robot/benchclock"
+	"github.com/edgeagent/edge-agent/internal/robot/link"
+	"github.com/edgeagent/edge-agent/internal/robot/robotfile"
+	"github.com/edgeagent/edge-agent/internal/robot/web"
 	"github.com/edgeagent/edge-agent/persist"
 )
 
 // station wires an agent to its real surroundings, for run and demo.
 type station struct {
-	robot *robot.File
+	robot *robotfile.File
 	rules []byte
 	log   *slog.Logger
 	// observe, if set, returns a further observer.

@@ -10,7 +10,7 @@ import (
 	"testing"
 	"time"
 
-	"github.com/edgeagent/edge-agent/internal/testkit"
+	"github.com/edgeagent/edge-agent/internal/shared/testkit"
 )
 
 var cuts = flag.Int("cuts", 10, "the number of power cuts under load")

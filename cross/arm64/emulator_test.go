@@ -15,7 +15,7 @@ import (
 	"syscall"
 	"testing"
 
-	"github.com/edgeagent/edge-agent/internal/testkit"
+	"github.com/edgeagent/edge-agent/internal/shared/testkit"
 )
 
 var must = testkit.Must

@@ -27,7 +27,7 @@ func (e *Engine) advance() {
 		default:
 			e.freed = false
 			next := e.nextInLine()
-			if next == nil || budget == 0 {
+			if next == nil || budget == 0 || e.startsHeld.Code != "" {
 				return
 			}
 			if e.tryStart(next) {

@@ -29,9 +29,7 @@ func (e *Engine) setNow(now time.Time) {
 // been stepped. While it is untrusted, triggers are held and nothing starts.
 func (e *Engine) ClockChanged(now time.Time, trusted bool, step time.Duration) {
 	by, wasTrusted := step.Milliseconds(), !e.untrusted
-	for key := range e.stateAt {
-		e.stateAt[key] += by
-	}
+	e.state.Shift(step)
 	for t := range e.byPhase[held] {
 		if t.undated {
 			t.arrived += by

@@ -9,7 +9,8 @@ import (
 	"strings"
 	"time"
 
-	"github.com/edgeagent/edge-agent/internal/loose"
+	"github.com/edgeagent/edge-agent/internal/shared/live"
+	"github.com/edgeagent/edge-agent/internal/shared/loose"
 	"github.com/edgeagent/edge-agent/rules"
 )
 
@@ -94,7 +95,7 @@ func refuse(code, format string, args ...any) *CommandError {
 // IsStop reports whether data is a stop command. It is safe on any goroutine,
 // so that outputs can go off before the engine has its turn.
 func IsStop(data []byte) bool {
-	root, err := loose.ParseJSON(data, messageLimits)
+	root, err := loose.ParseJSON(data, live.Limits)
 	name := root.Get("command")
 	return err == nil && name != nil && commandName(name.Text) == "stop"
 }

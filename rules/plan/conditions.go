@@ -1,65 +1,34 @@
 package plan
 
 import (
-	"errors"
-	"fmt"
 	"slices"
 	"time"
 
-	"github.com/edgeagent/edge-agent/internal/loose"
+	"github.com/edgeagent/edge-agent/internal/shared/live"
+	"github.com/edgeagent/edge-agent/internal/shared/loose"
 	"github.com/edgeagent/edge-agent/rules"
 )
 
-// live is what the engine knows of this boot only.
-type live struct {
-	state, inputs map[string]any
-	stateAt       map[string]millis
-	untrusted     bool
-	reading       millis // the clock as it reads, trusted or not
-	storageFault  string
-	stopInput     bool
+// thisBoot is what the engine knows of this boot only.
+type thisBoot struct {
+	state        live.State
+	inputs       map[string]any
+	startsHeld   Reason
+	untrusted    bool
+	reading      millis // the clock as it reads, trusted or not
+	storageFault string
+	stopInput    bool
 }
 
-// messageLimits bound a trigger and a state message.
-var messageLimits = loose.Limits{Bytes: 64 << 10, Depth: 32}
-
-const mostStateKeys = 256
-
 // SetState merges a JSON object into state, key by key; null removes a key.
-// With a name, the whole message becomes state.name instead.
+// With a name, the whole message becomes state.name instead, and may be a bare word.
+// One that cannot be read drops all that came the same way.
 func (e *Engine) SetState(now time.Time, name string, data []byte) error {
-	root, err := loose.ParseJSON(data, messageLimits)
-	if err != nil {
-		return err
-	}
-	if name != "" {
-		root.Key = name
-		root = loose.Node{Kind: loose.Map, Kids: []loose.Node{root}}
-	}
-	if root.Kind != loose.Map {
-		return errors.New(`state must be an object such as {"battery": 64}`)
-	}
 	e.setNow(now)
 	e.lapseState()
-	keys := len(e.state)
-	for _, kid := range root.Kids {
-		if _, known := e.state[kid.Key]; !known && kid.Given() {
-			keys++
-		}
-	}
-	if keys > mostStateKeys {
-		return fmt.Errorf("state would have more than %d keys; remove some by sending null", mostStateKeys)
-	}
-	for _, kid := range root.Kids {
-		if kid.Given() {
-			e.state[kid.Key], e.stateAt[kid.Key] = kid.Value(), e.reading
-		} else {
-			delete(e.state, kid.Key)
-			delete(e.stateAt, kid.Key)
-		}
-	}
+	_, err := e.state.Apply(live.ReadUpdate(name, data), asDuration(e.reading))
 	e.factsChanged()
-	return nil
+	return err
 }
 
 // SetInput reports the level of an input.
@@ -85,7 +54,7 @@ func (e *Engine) assumeInputs() {
 
 func (e *Engine) stateCommand(*request) (any, *CommandError) {
 	e.lapseState()
-	return map[string]any{"state": e.state, "inputs": e.inputs}, nil
+	return map[string]any{"state": e.state.Values(), "inputs": e.inputs}, nil
 }
 
 func (e *Engine) factsChanged() {
@@ -98,19 +67,11 @@ func (e *Engine) factsChanged() {
 
 // lapseState drops old values, and returns when the next one lapses.
 func (e *Engine) lapseState() millis {
-	next, maxAge := never, e.config.StateMaxAge.Milliseconds()
-	if maxAge == 0 {
-		return next
+	e.state.Lapse(asDuration(e.reading))
+	if at, ok := e.state.NextLapse(); ok {
+		return at.Milliseconds()
 	}
-	for key, at := range e.stateAt {
-		if e.reading >= at+maxAge {
-			delete(e.state, key)
-			delete(e.stateAt, key)
-		} else {
-			next = min(next, at+maxAge)
-		}
-	}
-	return next
+	return never
 }
 
 // facts returns what x sees of t. payload may be nil, and is then read from the task.
@@ -121,7 +82,7 @@ func (e *Engine) facts(x *rules.Expr, t *task, payload map[string]any) *rules.Fa
 		payload, _ = root.Value().(map[string]any)
 	}
 	e.scratchFacts = rules.Facts{
-		Now: time.UnixMilli(e.now), RobotID: e.config.RobotID, EventName: t.event, Payload: payload, State: e.state, Inputs: e.inputs,
+		Now: time.UnixMilli(e.now), RobotID: e.config.RobotID, EventName: t.event, Payload: payload, State: e.state.Values(), Inputs: e.inputs,
 	}
 	if x.Period() != 0 {
 		e.scratchFacts.Day = t.class.lead.openingAt(e.now).date

@@ -3,7 +3,7 @@ package plan
 import (
 	"time"
 
-	"github.com/edgeagent/edge-agent/internal/loose"
+	"github.com/edgeagent/edge-agent/internal/shared/loose"
 )
 
 // taskOf reads taskId and finds that task, running or not.

@@ -3,17 +3,19 @@ package plan
 import (
 	"slices"
 	"time"
+
+	"github.com/edgeagent/edge-agent/internal/shared/work"
 )
 
 // Outcome is how a run ended.
-type Outcome int
+type Outcome = work.Outcome
 
 // The outcomes of a run.
 const (
-	Done        Outcome = iota
-	Failed              // a time-out, a limit of the robot, a publish
-	Interrupted         // cut from outside; the script's onInterrupt decides what follows
-	Missed              // never begun, because storing its start took too long; it is placed again
+	Done        = work.Done
+	Failed      = work.Failed
+	Interrupted = work.Interrupted
+	Missed      = work.Missed
 )
 
 const (

@@ -10,6 +10,8 @@ import (
 	"cmp"
 	"time"
 
+	"github.com/edgeagent/edge-agent/internal/shared/live"
+	"github.com/edgeagent/edge-agent/internal/shared/work"
 	"github.com/edgeagent/edge-agent/rules"
 )
 
@@ -57,32 +59,15 @@ type Work struct {
 }
 
 // Record is an entry of the engine's durable state. A nil Value deletes the Key.
-type Record struct {
-	Key   string
-	Value []byte
-}
+type Record = work.Record
 
 // Start is one run of a task.
-type Start struct {
-	TaskID string
-	// Attempt counts the task's runs from 1.
-	Attempt int
-	// Script is nil for a task that only lasts its Duration.
-	Script   *rules.Script
-	Duration time.Duration
-	// EndsWithSteps ends the task after its last step, even before Duration has passed.
-	EndsWithSteps bool
-	// Due is when the task was planned to start.
-	Due time.Time
-	// Before is when the start would break a window, a deadline or a limit. If
-	// storing took until then, do not run the script, and report Missed.
-	Before time.Time
-}
+type Start = work.Start
 
 // Engine holds one robot's rules and queue.
 type Engine struct {
 	config Config
-	live
+	thisBoot
 	durable
 	// A twin reads its original's ended ids, which are too many to copy for each dry run.
 	borrowedSeen *ring
@@ -129,7 +114,7 @@ type durable struct {
 func New(config Config) *Engine {
 	config.MaxPending = cmp.Or(config.MaxPending, 100_000)
 	e := &Engine{config: config, recheck: never}
-	e.live = live{state: map[string]any{}, stateAt: map[string]millis{}, inputs: map[string]any{}}
+	e.thisBoot = thisBoot{state: live.State{MaxAge: config.StateMaxAge}, inputs: map[string]any{}}
 	if config.Robot != nil {
 		for _, name := range config.Robot.Inputs {
 			e.inputs[name] = false
@@ -169,7 +154,7 @@ func (e *Engine) Wake() (at time.Time, ok bool) {
 		wake = min(wake, t.wake)
 	}
 	for _, c := range e.lines {
-		if c.line.first() != nil {
+		if c.line.first() != nil && e.startsHeld.Code == "" {
 			wake = min(wake, max(c.stalledUntil, e.now))
 		}
 	}

@@ -4,6 +4,7 @@ import (
 	"encoding/json"
 	"time"
 
+	"github.com/edgeagent/edge-agent/internal/shared/work"
 	"github.com/edgeagent/edge-agent/rules"
 )
 
@@ -30,13 +31,7 @@ type Decision struct {
 }
 
 // Reason says why, as a code for programs and a sentence for people.
-type Reason struct {
-	Code    string `json:"code"`
-	Message string `json:"message"`
-	// Constraint and TaskID name the constraint or the other task at cause, if any.
-	Constraint string `json:"constraint,omitempty"`
-	TaskID     string `json:"taskId,omitempty"`
-}
+type Reason = work.Reason
 
 func because(code, message string) Reason { return Reason{Code: code, Message: message} }
 

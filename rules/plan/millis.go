@@ -4,7 +4,7 @@ import (
 	"math"
 	"time"
 
-	"github.com/edgeagent/edge-agent/internal/loose"
+	"github.com/edgeagent/edge-agent/internal/shared/loose"
 )
 
 // millis is an instant, counted from 1970, or a duration.

@@ -7,7 +7,7 @@ import (
 	"fmt"
 	"time"
 
-	"github.com/edgeagent/edge-agent/internal/loose"
+	"github.com/edgeagent/edge-agent/internal/shared/loose"
 	"github.com/edgeagent/edge-agent/rules"
 )
 
@@ -71,20 +71,20 @@ func splitKey(key string) (n int64, rest string, ok bool) {
 	return int64(binary.BigEndian.Uint64([]byte(key[1:9]))), key[9:], true
 }
 
-func jsonRecord(key string, value any) Record { return Record{key, loose.Encode(value)} }
+func jsonRecord(key string, value any) Record { return Record{Key: key, Value: loose.Encode(value)} }
 
 func (e *Engine) store(record Record) { e.work.Records = append(e.work.Records, record) }
 
 func (t *task) record() Record {
 	c := codec{out: make([]byte, 0, 256)}
 	t.code(&c)
-	return Record{numberedKey(taskPrefix, t.arrival), c.out}
+	return Record{Key: numberedKey(taskPrefix, t.arrival), Value: c.out}
 }
 
 func (n *counters) countersRecord() Record {
 	c := codec{out: make([]byte, 0, 24)}
 	n.codeCounters(&c)
-	return Record{countersKey, c.out}
+	return Record{Key: countersKey, Value: c.out}
 }
 
 func (e *Engine) collectRecords() {

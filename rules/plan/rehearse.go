@@ -113,7 +113,7 @@ func (e *Engine) twin() (*Engine, error) {
 		}
 		return nil
 	})
-	twin.live, twin.storageFault = e.live, ""
+	twin.thisBoot, twin.storageFault = e.thisBoot, ""
 	twin.Boot(time.UnixMilli(e.reading), func(string) bool { return true })
 	return twin, err
 }

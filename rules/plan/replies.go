@@ -3,7 +3,7 @@ package plan
 import (
 	"encoding/json"
 
-	"github.com/edgeagent/edge-agent/internal/loose"
+	"github.com/edgeagent/edge-agent/internal/shared/loose"
 )
 
 const (

@@ -61,7 +61,7 @@ func (r *ring) put(value []byte) Record {
 	if newest {
 		r.byID[id] = slot
 	}
-	return Record{numberedKey(r.prefix, int64(slot)), value}
+	return Record{Key: numberedKey(r.prefix, int64(slot)), Value: value}
 }
 
 func (r *ring) restore(value []byte) error {

@@ -166,7 +166,7 @@ func (log *startLog) records(event string, from int, out []Record) []Record {
 	for i := from / chunkSize * chunkSize; i < len(log.starts) && from < len(log.starts); i += chunkSize {
 		c, chunk := codec{}, log.starts[i:min(i+chunkSize, len(log.starts))]
 		codeChunk(&c, &chunk)
-		out = append(out, Record{chunkKey(event, log.firstChunk+int64(i/chunkSize)), c.out})
+		out = append(out, Record{Key: chunkKey(event, log.firstChunk+int64(i/chunkSize)), Value: c.out})
 	}
 	return out
 }

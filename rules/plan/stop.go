@@ -78,6 +78,17 @@ func (e *Engine) resumeCommand(r *request) (any, *CommandError) {
 // Hold keeps anything from starting from now on, ahead of an exit.
 func (e *Engine) Hold() { e.exiting = true }
 
+// HoldStarts keeps tasks from starting until it is called with no reason, as while
+// the caller catches up on what was sent in its absence. All else goes on, and
+// nothing of it is stored. A trigger that would run now is held with that reason.
+func (e *Engine) HoldStarts(now time.Time, reason Reason) {
+	e.setNow(now)
+	if e.startsHeld = reason; reason.Code == "" {
+		e.emptyLines()
+	}
+	e.finish()
+}
+
 // Shutdown interrupts every running task, as the last input before an orderly exit.
 func (e *Engine) Shutdown(now time.Time) {
 	e.setNow(now)

@@ -6,7 +6,7 @@ import (
 	"strconv"
 	"time"
 
-	"github.com/edgeagent/edge-agent/internal/loose"
+	"github.com/edgeagent/edge-agent/internal/shared/loose"
 )
 
 // Trigger decides on one trigger, given as JSON. The decision is also among the
@@ -260,6 +260,9 @@ func (e *Engine) wouldBeHeld(t *task, s slot, payload map[string]any) Reason {
 			return Reason{Code: codeDependency, Message: "it depends on " + d.id + ", which cannot start yet", TaskID: d.id}
 		}
 	}
+	if e.startsHeld.Code != "" {
+		return e.startsHeld
+	}
 	return e.unmet(t.class.setting.StartWhen, t, payload)
 }
 
@@ -277,6 +280,8 @@ func (e *Engine) conclude(d *Decision, t *task) {
 		if t.phase == planned {
 			d.Reason = e.stopReason()
 		}
+	case t.start <= e.now && e.startsHeld.Code != "":
+		d.Status, d.ExpectedExecutedAt, d.Reason = statusHeld, time.Time{}, e.startsHeld
 	case t.start > e.now || t.reason.Code != "" || t.class.stalledUntil > e.now:
 		if t.reason.Code == "" {
 			t.reason = t.class.line.first().reason

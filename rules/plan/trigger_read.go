@@ -9,7 +9,8 @@ import (
 
 	"github.com/tidwall/gjson"
 
-	"github.com/edgeagent/edge-agent/internal/loose"
+	"github.com/edgeagent/edge-agent/internal/shared/live"
+	"github.com/edgeagent/edge-agent/internal/shared/loose"
 )
 
 const longestTask = 366 * oneDay
@@ -22,7 +23,7 @@ type incoming struct {
 
 // readTrigger returns a task even with an error, so that the decision can name it.
 func (e *Engine) readTrigger(data []byte) (incoming, error) {
-	root, err := loose.ParseJSON(data, messageLimits)
+	root, err := loose.ParseJSON(data, live.Limits)
 	if err != nil {
 		return incoming{task: newTask(salvage(data, "id"), salvage(data, "eventName"))}, err
 	}

@@ -1,0 +1,118 @@
+package simulate
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/tidwall/gjson"
+
+	"github.com/edgeagent/edge-agent/internal/shared/loose"
+	"github.com/edgeagent/edge-agent/rules"
+)
+
+type inputKind int
+
+const (
+	triggerInput inputKind = iota
+	commandInput
+	stateInput
+	pinInput
+	powerInput
+)
+
+// Input is one line of a scenario.
+type Input struct {
+	At   time.Time
+	line int
+	kind inputKind
+	data string // the message, or the pin's name
+	on   bool
+}
+
+// ReadInputs reads JSON Lines and sorts them by time. A time without an offset is
+// local to zone. What is wrong inside a trigger or a command is left for the
+// engine to refuse, as it would over MQTT. The error is a rules.Problems.
+func ReadInputs(data []byte, zone *time.Location) ([]Input, error) {
+	text, err := loose.Decode(data)
+	if syntax, ok := errors.AsType[*loose.SyntaxError](err); ok {
+		return nil, rules.Problems{{Line: syntax.Line, Message: syntax.Message}}
+	}
+	var inputs []Input
+	var problems rules.Problems
+	number := 0
+	for line := range strings.Lines(text) {
+		number++
+		// Files joined with cat may have a byte-order mark on any line.
+		if line = strings.TrimSpace(strings.TrimPrefix(line, "\ufeff")); line == "" || line[0] == '#' {
+			continue
+		}
+		in, err := readLine(line, zone)
+		if in.line = number; err != nil && len(problems) < 50 {
+			problems = append(problems, rules.Problem{Line: number, Message: err.Error()})
+		}
+		inputs = append(inputs, in)
+	}
+	if problems != nil {
+		return nil, problems
+	}
+	slices.SortStableFunc(inputs, func(a, b Input) int { return cmp.Or(a.At.Compare(b.At), cmp.Compare(a.line, b.line)) })
+	return inputs, nil
+}
+
+func readLine(line string, zone *time.Location) (in Input, err error) {
+	const longestLine, deepest = 8 << 20, 10_000
+	if line[0] != '{' || len(line) > longestLine || !gjson.Valid(line) {
+		_, err := loose.ParseJSON([]byte(line), loose.Limits{Bytes: longestLine, Depth: deepest})
+		return in, fmt.Errorf("%w; write one JSON object on each line", cmp.Or(err, errors.New("not an object")))
+	}
+	fields := map[string]gjson.Result{}
+	gjson.Parse(line).ForEach(func(key, value gjson.Result) bool {
+		for _, name := range [...]string{"at", "id", "eventName", "command", "state", "input", "on", "power"} {
+			if _, twice := fields[name]; loose.SameKey(key.Str, name) && twice && name == "at" {
+				err = errors.New("at is given twice; keep one")
+			} else if loose.SameKey(key.Str, name) {
+				fields[name] = value
+			}
+		}
+		return true
+	})
+	if !fields["at"].Exists() {
+		return in, errors.New(`at is missing; add the time, like "at": "2026-10-05T08:00:00Z"`)
+	}
+	if err != nil {
+		return in, err
+	}
+	if in.At, err = loose.ParseTime(fields["at"].String(), zone); err != nil {
+		return in, fmt.Errorf("at: %w", err)
+	}
+	in.At = in.At.Truncate(time.Millisecond)
+	switch in.data = line; {
+	case fields["command"].Exists():
+		in.kind = commandInput
+	case fields["eventName"].Exists():
+	case fields["state"].Exists():
+		in.kind, in.data = stateInput, fields["state"].Raw
+	case fields["input"].Exists():
+		in.kind, in.data = pinInput, fields["input"].String()
+		in.on, err = readSwitch("on", fields["on"])
+	case fields["power"].Exists():
+		in.kind = powerInput
+		in.on, err = readSwitch("power", fields["power"])
+	case !fields["id"].Exists():
+		err = errors.New("this line does nothing; give it eventName, command, state, input or power")
+	}
+	return in, err
+}
+
+func readSwitch(name string, value gjson.Result) (bool, error) {
+	var r loose.Reader
+	on := r.Read(&loose.Node{Kind: loose.Text, Text: value.String()}).Bool(false)
+	if err := r.Err(); err != nil {
+		return false, fmt.Errorf("%s: %w", name, err)
+	}
+	return on, nil
+}

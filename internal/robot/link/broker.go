@@ -1,0 +1,201 @@
+package link
+
+import (
+	"crypto/rand"
+	"crypto/tls"
+	"crypto/x509"
+	"errors"
+	"fmt"
+	"log/slog"
+	"net"
+	"net/url"
+	"os"
+	"slices"
+	"strings"
+	"time"
+
+	mqtt "github.com/eclipse/paho.mqtt.golang"
+
+	"github.com/edgeagent/edge-agent/internal/shared/loose"
+)
+
+// PasswordVariable is the environment variable that may hold the broker's password.
+const PasswordVariable = "EDGE_AGENT_PASSWORD"
+
+// Broker says how to reach a broker, or any node of a cluster.
+type Broker struct {
+	URLs                      []string
+	Username, PasswordFile    string
+	CAFile, CertFile, KeyFile string
+	// Prefix goes before every topic of the agent's own.
+	Prefix string
+}
+
+// Topic returns one of a robot's topics; robotID may be +.
+func (b *Broker) Topic(robotID, name string) string {
+	return b.Prefixed("robots/" + robotID + "/" + name)
+}
+
+// FleetRulesTopic returns the topic of the whole fleet's rules.
+func (b *Broker) FleetRulesTopic() string { return b.Prefixed("fleet/rules") }
+
+// PreviousRulesTopic returns the topic that keeps the fleet's rules from before the last push.
+func (b *Broker) PreviousRulesTopic() string { return b.Prefixed("fleet/rules/previous") }
+
+// Prefixed puts the prefix before a topic.
+func (b *Broker) Prefixed(topic string) string {
+	if b.Prefix == "" {
+		return topic
+	}
+	return strings.TrimSuffix(b.Prefix, "/") + "/" + topic
+}
+
+var defaultPorts = map[string]string{"tcp": "1883", "mqtt": "1883", "tls": "8883", "ssl": "8883", "mqtts": "8883", "ws": "80", "wss": "443"}
+
+// ParseURL checks a broker's address and fills in its scheme and port. Its errors never repeat the address, which may hold a password.
+func ParseURL(text string) (string, error) {
+	if text = strings.TrimSpace(text); !strings.Contains(text, "://") {
+		text = "tcp://" + text
+	}
+	u, err := url.Parse(text)
+	switch {
+	case err != nil || u.Hostname() == "":
+		return "", errors.New("the broker's address cannot be read; write it like tcp://127.0.0.1:1883")
+	case defaultPorts[u.Scheme] == "":
+		return "", fmt.Errorf("the scheme %s is not known; use tcp, tls, ws or wss", loose.Quote(u.Scheme))
+	case u.User != nil:
+		return "", errors.New("the broker's address holds a user or password, which would show in logs; use username with passwordFile or " + PasswordVariable)
+	case u.Port() == "":
+		u.Host = net.JoinHostPort(u.Hostname(), defaultPorts[u.Scheme])
+	}
+	return u.String(), nil
+}
+
+// ReadSecret returns the one line in file or, without a file, in an environment variable.
+func ReadSecret(file, variable string) (string, error) {
+	if file == "" {
+		return os.Getenv(variable), nil
+	}
+	data, err := os.ReadFile(file)
+	if err != nil {
+		return "", err
+	}
+	text, err := loose.Decode(data)
+	if text = strings.TrimRight(text, "\n"); err == nil && text == "" {
+		err = errors.New("it is empty")
+	}
+	if err != nil {
+		return "", fmt.Errorf("%s: %w", file, err)
+	}
+	return text, nil
+}
+
+const (
+	connectTimeout = 4 * time.Second
+	keepAlive      = 10 * time.Second
+	// ackTimeout is how long the broker may take to acknowledge before the link counts as dead.
+	ackTimeout = 15 * time.Second
+)
+
+// options reads the credentials afresh, so renewed certificates need no restart.
+// now is the time against which certificates are checked.
+func (b *Broker) options(address, clientID string, now func() time.Time) (*mqtt.ClientOptions, error) {
+	password, err := ReadSecret(b.PasswordFile, PasswordVariable)
+	if err != nil {
+		return nil, fmt.Errorf("the broker's password: %w", err)
+	}
+	config, err := b.tlsConfig(now)
+	if err != nil {
+		return nil, err
+	}
+	// Each connection gets a client of its own: paho's reconnect would send old publishes late.
+	return mqtt.NewClientOptions().AddBroker(address).SetClientID(clientID).SetProtocolVersion(4).
+		SetUsername(b.Username).SetPassword(password).SetTLSConfig(config).SetAutoReconnect(false).
+		SetLogger(slog.New(slog.DiscardHandler)). // by default paho formats its debug messages, which takes half its time
+		SetConnectTimeout(connectTimeout).
+		SetKeepAlive(keepAlive).SetPingTimeout(keepAlive / 2).SetWriteTimeout(ackTimeout), nil
+}
+
+func (b *Broker) tlsConfig(now func() time.Time) (*tls.Config, error) {
+	config := &tls.Config{MinVersion: tls.VersionTLS12, Time: now}
+	if b.CAFile != "" {
+		certificates, err := os.ReadFile(b.CAFile)
+		if err != nil {
+			return nil, fmt.Errorf("the broker's CA: %w", err)
+		}
+		if config.RootCAs = x509.NewCertPool(); !config.RootCAs.AppendCertsFromPEM(certificates) {
+			return nil, fmt.Errorf("the broker's CA: %s holds no certificate in PEM", b.CAFile)
+		}
+	}
+	if (b.CertFile == "") != (b.KeyFile == "") {
+		return nil, errors.New("a TLS client certificate needs both its certificate file and its key file; the key that signs rules is given with --key")
+	}
+	if b.CertFile != "" {
+		pair, err := tls.LoadX509KeyPair(b.CertFile, b.KeyFile)
+		if err != nil {
+			return nil, fmt.Errorf("the client certificate needs both its certificate and its key in PEM: %w", err)
+		}
+		config.Certificates = []tls.Certificate{pair}
+	}
+	return config, nil
+}
+
+// Check reads the credentials without connecting.
+func (b *Broker) Check() error {
+	if strings.ContainsAny(b.Prefix, "+#") {
+		return errors.New("the topic prefix may not hold + or #")
+	}
+	encrypted := func(address string) bool {
+		u, err := url.Parse(address)
+		return err == nil && isEncrypted(u)
+	}
+	if (b.CAFile != "" || b.CertFile != "") && !slices.ContainsFunc(b.URLs, encrypted) {
+		return errors.New("certificates are given, but the broker's address is not encrypted; begin it with tls:// or wss://")
+	}
+	_, err := b.options("tcp://unused:1", "", time.Now)
+	return err
+}
+
+// Connect opens a clean session for a tool, on the first node that answers.
+// lost is called if the connection breaks.
+func (b *Broker) Connect(received mqtt.MessageHandler, lost func(error)) (mqtt.Client, error) {
+	var errs []error
+	for _, address := range b.URLs {
+		options, err := b.options(address, "edge-tool-"+rand.Text()[:12], time.Now)
+		if err != nil {
+			return nil, err
+		}
+		client := mqtt.NewClient(options.SetDefaultPublishHandler(received).SetConnectionLostHandler(func(_ mqtt.Client, err error) { lost(err) }))
+		if err = Await(client.Connect()); err == nil {
+			return client, nil
+		}
+		errs = append(errs, fmt.Errorf("%s: %w", address, err))
+	}
+	return nil, errors.Join(errs...)
+}
+
+var errSilent = errors.New("the broker did not answer in time")
+
+// Await waits for the broker's answer.
+func Await(token mqtt.Token) error {
+	if !token.WaitTimeout(ackTimeout) {
+		return errSilent
+	}
+	return token.Error()
+}
+
+// Subscribe returns the filters that the broker refused. paho reports no error for those.
+func Subscribe(client mqtt.Client, filters map[string]byte) (refused []string, err error) {
+	token := client.SubscribeMultiple(filters, nil)
+	if err := Await(token); err != nil {
+		return nil, err
+	}
+	const highestQoS = 2
+	for filter, granted := range token.(*mqtt.SubscribeToken).Result() {
+		if granted > highestQoS {
+			refused = append(refused, filter)
+		}
+	}
+	slices.Sort(refused)
+	return refused, nil
+}

@@ -1,0 +1,186 @@
+// Package robotfile reads the robot file: what one robot is wired to and whom it trusts.
+package robotfile
+
+import (
+	"cmp"
+	"crypto/ed25519"
+	"errors"
+	"fmt"
+	"os"
+	"path/filepath"
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/edgeagent/edge-agent/hw"
+	"github.com/edgeagent/edge-agent/internal/robot/link"
+	"github.com/edgeagent/edge-agent/internal/shared/loose"
+	"github.com/edgeagent/edge-agent/internal/shared/signing"
+	"github.com/edgeagent/edge-agent/rules"
+	"github.com/edgeagent/edge-agent/rules/plan"
+)
+
+// File is a robot file. Fields that it leaves out are zero.
+type File struct {
+	RobotID     string
+	Broker      link.Broker
+	DataDir     string
+	RulesFile   string
+	GPIO, Clock string
+	RTCDevice   string
+	Listen      string
+	Hosts       []string
+	TokenFile   string
+	MaxPending  int
+	TrustedKeys []ed25519.PublicKey
+	StateTopics map[string]string
+	StateMaxAge time.Duration
+	// Wiring is nil if the file names no pin.
+	Wiring *hw.Wiring
+	// Buttons maps inputs to the events that they raise.
+	Buttons map[string]string
+}
+
+// Engine returns what the engine needs to know of the robot.
+func (f *File) Engine() plan.Config {
+	config := plan.Config{RobotID: f.RobotID, MaxPending: f.MaxPending, StateMaxAge: f.StateMaxAge}
+	if f.Wiring != nil {
+		config.Robot = f.Wiring.Robot()
+		for _, topic := range f.StateTopics {
+			config.Robot.StateTopics = append(config.Robot.StateTopics, topic)
+		}
+	}
+	return config
+}
+
+// CheckID says why a text cannot be a robot's id.
+func CheckID(id string) error {
+	if id == "" || id == signing.Fleet || strings.ContainsAny(id, "/+# \t\n") {
+		return fmt.Errorf(`%s cannot be a robot's id; it must not be empty or "fleet", nor hold a space, /, + or #`, loose.Quote(id))
+	}
+	return nil
+}
+
+// Load reads a robot file. If the error is a rules.Problems, the File still
+// holds the pins that were read without a fault, so that they can be made safe.
+func Load(path string) (*File, error) {
+	data, err := os.ReadFile(path)
+	if err != nil {
+		return &File{}, err
+	}
+	return Parse(data, filepath.Dir(path))
+}
+
+// Parse is Load for a file's content; relative paths in it count from dir.
+func Parse(data []byte, dir string) (*File, error) {
+	root, err := loose.Parse(data, loose.Limits{Bytes: 1 << 20, Depth: 16})
+	if syntax, ok := errors.AsType[*loose.SyntaxError](err); ok {
+		return &File{}, rules.Problems{{Line: syntax.Line, Message: syntax.Message}}
+	}
+	r := &reader{dir: dir, file: &File{}, lines: map[string]string{}}
+	r.read(r.Read(&root))
+	if !r.Failed() {
+		return r.file, nil
+	}
+	var problems rules.Problems
+	for _, fault := range r.Faults {
+		problems = append(problems, rules.Problem(fault))
+	}
+	slices.SortStableFunc(problems, func(a, b rules.Problem) int { return cmp.Compare(a.Line, b.Line) })
+	return r.file, problems
+}
+
+type reader struct {
+	loose.Reader
+	dir   string
+	file  *File
+	lines map[string]string // what each pin is used for
+}
+
+func (r *reader) path(v loose.Value) string {
+	path := strings.TrimSpace(v.Str())
+	if path == "" || filepath.IsAbs(path) {
+		return path
+	}
+	return filepath.Join(r.dir, path)
+}
+
+func (r *reader) read(v loose.Value) {
+	if !v.Object("robotId", "broker", "topicPrefix", "dataDir", "rules", "gpio", "clock", "rtcDevice", "listen", "hosts", "tokenFile", "maxPending",
+		"trustedKeys", "outputs", "interlocks", "inputs", "stopInput", "heartbeat", "stateTopics", "stateMaxAge", "description") {
+		return
+	}
+	f := r.file
+	if f.RobotID = v.Field("robotId").Name(); f.RobotID != "" && CheckID(f.RobotID) != nil {
+		v.Field("robotId").Errorf("%v", CheckID(f.RobotID))
+	}
+	r.readBroker(v.Field("broker"))
+	f.Broker.Prefix = cmp.Or(v.Field("topicPrefix").Name(), f.Broker.Prefix)
+	f.DataDir, f.RulesFile, f.TokenFile = r.path(v.Field("dataDir")), r.path(v.Field("rules")), r.path(v.Field("tokenFile"))
+	f.GPIO, f.Clock = v.Field("gpio").Choice("periph", "sim"), v.Field("clock").Choice("auto", "rtc", "system")
+	f.RTCDevice, f.Listen = r.path(v.Field("rtcDevice")), v.Field("listen").Name()
+	f.MaxPending, f.StateMaxAge = v.Field("maxPending").Int(1, 10_000_000), v.Field("stateMaxAge").Duration()
+	for _, item := range v.Field("hosts").Items() {
+		f.Hosts = append(f.Hosts, item.Name())
+	}
+	r.readKeys(v.Field("trustedKeys"))
+	f.StateTopics = map[string]string{}
+	for _, entry := range v.Field("stateTopics").Entries() {
+		if f.StateTopics[entry.Key] = entry.Required().Name(); strings.ContainsAny(f.StateTopics[entry.Key], "+#") {
+			entry.Errorf("holds a wildcard; name one topic")
+		}
+	}
+	r.readWiring(v)
+}
+
+func (r *reader) readBroker(v loose.Value) {
+	b, urls := &r.file.Broker, v
+	if v.Given() && v.Kind == loose.Map {
+		if v.Get("password") != nil {
+			v.Field("password").Errorf("does not belong in this file; use passwordFile or %s", link.PasswordVariable)
+			v.Delete("password")
+		}
+		v.Object("url", "urls", "username", "passwordFile", "caFile", "certFile", "keyFile", "topicPrefix")
+		if urls = v.Field("urls"); !urls.Given() {
+			urls = v.Field("url")
+		} else if v.Field("url").Given() {
+			urls.Errorf("is given beside url; keep one")
+		}
+		b.Username, b.Prefix = v.Field("username").Name(), v.Field("topicPrefix").Name()
+		b.PasswordFile, b.CAFile = r.path(v.Field("passwordFile")), r.path(v.Field("caFile"))
+		b.CertFile, b.KeyFile = r.path(v.Field("certFile")), r.path(v.Field("keyFile"))
+	}
+	for _, item := range urls.Items() {
+		if item.Text == "off" {
+			b.URLs = append(b.URLs, item.Text)
+		} else if address, ok := loose.As(item, link.ParseURL); ok {
+			b.URLs = append(b.URLs, address)
+		}
+	}
+}
+
+func (r *reader) readKeys(v loose.Value) {
+	items := v.Items()
+	if v.Node != nil && len(items) == 0 {
+		v.Errorf("is empty, which would let anyone in; add a key, or remove the field")
+	}
+	for _, item := range items {
+		text := item.Text
+		if item.Kind == loose.Map {
+			text = string(item.JSON())
+		}
+		key, err := signing.ParsePublicKey(text)
+		if err != nil && item.Kind == loose.Text {
+			if data, readErr := os.ReadFile(r.path(item)); readErr == nil {
+				key, err = signing.ParsePublicKey(string(data))
+			} else if filepath.Ext(text) != "" {
+				item.Errorf("%v", readErr)
+				continue
+			}
+		}
+		if err != nil {
+			item.Errorf("%v, or the path of its .pub file", err)
+		}
+		r.file.TrustedKeys = append(r.file.TrustedKeys, key)
+	}
+}

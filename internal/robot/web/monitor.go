@@ -1,0 +1,170 @@
+package web
+
+import (
+	"net/http"
+	"sync"
+	"time"
+
+	"github.com/prometheus/client_golang/prometheus"
+	"github.com/prometheus/client_golang/prometheus/promhttp"
+
+	"github.com/edgeagent/edge-agent/clock"
+	"github.com/edgeagent/edge-agent/internal/shared/timeline"
+	"github.com/edgeagent/edge-agent/rules/plan"
+)
+
+// Monitor is the agent.Observer behind /metrics and /v1/events.
+type Monitor struct {
+	clock            clock.Clock
+	decisions, tasks *prometheus.CounterVec
+	commits, starts  prometheus.Histogram
+
+	mu        sync.Mutex
+	recent    [recentEvents]timeline.Event
+	count     int
+	listeners map[chan struct{}]struct{}
+}
+
+const (
+	recentEvents  = 256
+	mostListeners = 32
+)
+
+// NewMonitor returns a Monitor that dates events by a clock.
+func NewMonitor(c clock.Clock) *Monitor {
+	latency := func(name, help string) prometheus.Histogram {
+		return prometheus.NewHistogram(prometheus.HistogramOpts{Name: name, Help: help, Buckets: prometheus.ExponentialBuckets(0.000125, 2, 16)})
+	}
+	counter := func(name, help string, labels ...string) *prometheus.CounterVec {
+		return prometheus.NewCounterVec(prometheus.CounterOpts{Name: name, Help: help}, labels)
+	}
+	return &Monitor{
+		clock: c, listeners: map[chan struct{}]struct{}{},
+		decisions: counter("edge_agent_decisions_total", "Decisions on triggers, by status and reason.", "status", "reason"),
+		tasks:     counter("edge_agent_task_changes_total", "Changes of tasks, by state.", "state"),
+		commits:   latency("edge_agent_commit_seconds", "Time to make one batch durable."),
+		starts:    latency("edge_agent_start_latency_seconds", "Time from a task's planned start to its first step."),
+	}
+}
+
+// Said implements agent.Observer.
+func (m *Monitor) Said(message plan.Message) {
+	switch message := message.(type) {
+	case *plan.Decision:
+		reason := message.Reason.Code
+		if message.Duplicate {
+			reason = "duplicate"
+		}
+		m.decisions.WithLabelValues(message.Status, reason).Inc()
+	case *plan.TaskChange:
+		m.tasks.WithLabelValues(message.State).Inc()
+	case *plan.Reply: // it can be large, and is for whoever asked
+		return
+	}
+	m.note(timeline.Event{Kind: timeline.Message, Message: message})
+}
+
+// Switched implements agent.Observer.
+func (m *Monitor) Switched(pin string, output, on bool) { m.note(timeline.Switch(pin, output, on)) }
+
+// Committed implements agent.Observer.
+func (m *Monitor) Committed(took time.Duration) { m.commits.Observe(took.Seconds()) }
+
+// Started implements agent.Observer.
+func (m *Monitor) Started(late time.Duration) { m.starts.Observe(late.Seconds()) }
+
+func (m *Monitor) note(e timeline.Event) {
+	e.At = m.clock.Read().Time
+	m.mu.Lock()
+	defer m.mu.Unlock()
+	m.recent[m.count%recentEvents] = e
+	m.count++
+	for listener := range m.listeners {
+		select {
+		case listener <- struct{}{}:
+		default:
+		}
+	}
+}
+
+// since returns the events from number from on that are still kept, and the next number.
+func (m *Monitor) since(from int) (events []timeline.Event, next int) {
+	m.mu.Lock()
+	defer m.mu.Unlock()
+	for i := max(from, m.count-recentEvents); i < m.count; i++ {
+		events = append(events, m.recent[i%recentEvents])
+	}
+	return events, m.count
+}
+
+// listen returns nil if there are too many listeners.
+func (m *Monitor) listen() (news chan struct{}, stop func()) {
+	m.mu.Lock()
+	defer m.mu.Unlock()
+	if len(m.listeners) >= mostListeners {
+		return nil, nil
+	}
+	news = make(chan struct{}, 1)
+	m.listeners[news] = struct{}{}
+	return news, func() {
+		m.mu.Lock()
+		defer m.mu.Unlock()
+		delete(m.listeners, news)
+	}
+}
+
+// events streams the recent events and then each new one. A slow reader misses some.
+func (s *Server) events(w http.ResponseWriter, r *http.Request) {
+	news, stop := s.Monitor.listen()
+	if news == nil {
+		fail(w, http.StatusTooManyRequests, problem{Code: "busy", Message: "too many consoles are open; close one"})
+		return
+	}
+	defer stop()
+	w.Header().Set("Content-Type", "text/event-stream")
+	const keepAlive = 10 * time.Second
+	stream := http.NewResponseController(w)
+	for next := 0; ; {
+		var events []timeline.Event
+		events, next = s.Monitor.since(next)
+		text := []byte(":\n\n")
+		for _, e := range events {
+			text = append(append(append(text, "data: "...), e.JSON(time.UTC)...), "\n\n"...)
+		}
+		deadline := time.Now().Add(2 * keepAlive)
+		_, _ = stream.SetReadDeadline(deadline), stream.SetWriteDeadline(deadline) // without them the stream only ends sooner
+		if _, err := w.Write(text); err != nil || stream.Flush() != nil || r.Method == http.MethodHead {
+			return
+		}
+		select {
+		case <-r.Context().Done():
+			return
+		case <-news:
+		case <-time.After(keepAlive):
+		}
+	}
+}
+
+func (s *Server) metrics(w http.ResponseWriter, r *http.Request) {
+	m, status, registry := s.Monitor, s.Agent.Status(), prometheus.NewRegistry()
+	registry.MustRegister(m.decisions, m.tasks, m.commits, m.starts)
+	gauge := func(name, help string, value int, labels prometheus.Labels) {
+		g := prometheus.NewGauge(prometheus.GaugeOpts{Name: "edge_agent_" + name, Help: help, ConstLabels: labels})
+		g.Set(float64(value))
+		registry.MustRegister(g)
+	}
+	bit := map[bool]int{true: 1}
+	queue := status.Queue
+	gauge("queue_depth", "Tasks that wait to start.", queue.Pending, nil)
+	for state, count := range map[string]int{"planned": queue.Pending - queue.Held - queue.Blocked, "held": queue.Held, "blocked": queue.Blocked, "running": queue.Running} {
+		gauge("tasks", "Tasks that have not ended, by state.", count, prometheus.Labels{"state": state})
+	}
+	gauge("clock_trusted", "1 while the clock is trusted.", bit[status.Clock.Trusted], nil)
+	gauge("link_up", "1 while the broker is connected.", bit[s.Link().Connected], nil)
+	gauge("stopped", "1 while the robot is stopped.", bit[status.Stopped], nil)
+	gauge("storage_ok", "1 while the store can be written.", bit[status.Storage.OK], nil)
+	gauge("rules_version", "The version of the rules in force.", status.RulesVersion, nil)
+	gauge("outbox_messages", "Messages that wait for the broker.", status.Outbox.Waiting, nil)
+	gauge("outbox_dropped_messages", "Messages pushed out of a full outbox since the start.", status.Outbox.Dropped, nil)
+	promhttp.HandlerFor(registry, promhttp.HandlerOpts{DisableCompression: true}).ServeHTTP(w, r)
+}

@@ -1,0 +1,193 @@
+package holidays
+
+import (
+	"cmp"
+	"encoding/csv"
+	"errors"
+	"fmt"
+	"regexp"
+	"slices"
+	"strconv"
+	"strings"
+	"time"
+
+	"github.com/edgeagent/edge-agent/internal/shared/loose"
+	"github.com/edgeagent/edge-agent/rules"
+)
+
+type row struct {
+	line  int
+	cells []string
+}
+
+func (r row) cell(column int) string {
+	if column < 0 || column >= len(r.cells) {
+		return ""
+	}
+	return r.cells[column]
+}
+
+var separatorLine = regexp.MustCompile(`(?i)^"?sep=(.)"?\n`)
+
+// split tries each separator, and takes the one that yields the most dates.
+func split(text string) (best []row) {
+	separators := ",;\t|"
+	if m := separatorLine.FindStringSubmatch(text); m != nil {
+		separators, text = m[1], text[len(m[0])-1:]
+	}
+	most := -1
+	for _, separator := range separators {
+		reader := csv.NewReader(strings.NewReader(text))
+		reader.Comma, reader.FieldsPerRecord, reader.LazyQuotes, reader.TrimLeadingSpace = separator, -1, true, separator != '\t'
+		var rows []row
+		score := 0
+		for {
+			cells, err := reader.Read()
+			if err != nil { // with lazy quotes, only at the end
+				break
+			}
+			for i, cell := range cells {
+				cells[i] = strings.Join(strings.Fields(cell), " ")
+			}
+			line, _ := reader.FieldPos(0)
+			if strings.Join(cells, "") != "" && !strings.HasPrefix(cells[0], "# ") {
+				rows = append(rows, row{line, cells})
+			}
+			if slices.ContainsFunc(cells, looksLikeDate) {
+				score++
+			}
+		}
+		if score > most {
+			best, most = rows, score
+		}
+	}
+	return best
+}
+
+var (
+	startHeading = regexp.MustCompile(`(?i)^(holiday.?)?(start|begin|first|from)?.?(date|day)?$`)
+	endHeading   = regexp.MustCompile(`(?i)^(date.?)?(end|last|until|to|through|bis|ende)(.?(date|day))?$`)
+)
+
+// columns finds where the dates are. A second column of dates ends a range only
+// if its heading says so, or if there are no headings.
+func columns(heading, first row) (start, end int) {
+	var dated []int
+	for i, cell := range first.cells {
+		if looksLikeDate(cell) {
+			dated = append(dated, i)
+		}
+	}
+	start, end = dated[0], slices.IndexFunc(heading.cells, endHeading.MatchString)
+	if i := slices.IndexFunc(dated, func(i int) bool { return heading.cell(i) != "" && startHeading.MatchString(heading.cell(i)) }); i >= 0 {
+		start = dated[i]
+	}
+	if len(heading.cells) < 2 && len(first.cells) > start+1 && (first.cell(start+1) == "" || slices.Contains(dated, start+1)) {
+		end = start + 1
+	}
+	return start, end
+}
+
+func readTable(text string, q Query) (events []Event, err error) {
+	rows := split(text)
+	first := slices.IndexFunc(rows, func(r row) bool { return slices.ContainsFunc(r.cells, looksLikeDate) })
+	if first < 0 {
+		return nil, rules.Problems{{Message: "no row has a date; give the file a column of dates such as 2026-12-25, or use an .ics file"}}
+	}
+	// Above the table there may be a title and headings. A row with a digit where the dates are is neither.
+	var heading row
+	start, _ := columns(heading, rows[first])
+	for first > 0 && startsWithDigit.MatchString(rows[first-1].cell(start)) && !strings.Contains(rows[first-1].cell(start), " ") {
+		rows[first-1], rows[first] = rows[first], rows[first-1]
+		first--
+	}
+	if first > 0 {
+		heading = rows[first-1]
+	}
+	start, end := columns(heading, rows[first])
+	var problems rules.Problems
+	for _, r := range rows[first:] {
+		if strings.EqualFold(r.cell(start), heading.cell(start)) && r.cell(start) != "" { // the headings again
+			continue
+		}
+		if event, err := r.event(start, end, q.DateOrder); err != nil {
+			problems = append(problems, rules.Problem{Line: r.line, Message: err.Error()})
+		} else {
+			events = append(events, event)
+		}
+	}
+	if problems != nil {
+		slices.SortFunc(problems, func(a, b rules.Problem) int { return cmp.Compare(a.Line, b.Line) })
+		return nil, problems
+	}
+	return events, nil
+}
+
+func (r row) event(start, end int, order string) (e Event, err error) {
+	from, to, isRange := strings.Cut(r.cell(start), "..")
+	if !isRange {
+		to = cmp.Or(r.cell(end), from)
+	}
+	if e.First, err = parseDate(from, order); err != nil {
+		return e, err
+	}
+	if e.Last, err = parseDate(to, order); err != nil {
+		return e, err
+	}
+	if e.Last < e.First {
+		return e, fmt.Errorf("it ends on %s, before it starts; swap the dates", e.Last)
+	}
+	var names []string
+	for i, cell := range r.cells {
+		if i != start && i != end && cell != "" {
+			names = append(names, cell)
+		}
+	}
+	e.Name = strings.Join(names, ", ")
+	return e, nil
+}
+
+var (
+	startsWithDigit = regexp.MustCompile(`^\d`)
+	numericDate     = regexp.MustCompile(`^(\d{1,2})[-/.] ?(\d{1,2})[-/.] ?(\d{4}|\d\d)$`)
+	anyDate         = regexp.MustCompile(`^\d{1,4}[-/.] ?\d{1,2}[-/.] ?\d{1,4}(\.\.[\d/.-]+)?$`)
+	timeSuffix      = regexp.MustCompile(`(?i)[T ]\d{1,2}:\d\d(:\d\d(\.\d+)?)?( ?[AP]M)?(Z|[+-]\d\d:?\d\d)?$`)
+	weekdayPrefix   = regexp.MustCompile(`(?i)^(mon|tue|wed|thu|fri|sat|sun)[a-z]*[.,]? `)
+	wordedLayouts   = []string{"2 January 2006", "2 Jan 2006", "January 2, 2006", "Jan 2, 2006", "January 2 2006", "Jan 2 2006", "2-Jan-2006", "2-Jan-06", "20060102"}
+)
+
+func bareDate(cell string) string {
+	return timeSuffix.ReplaceAllString(weekdayPrefix.ReplaceAllString(strings.Trim(cell, `='" `), ""), "")
+}
+
+func looksLikeDate(cell string) bool {
+	_, err := parseDate(cell, "")
+	return err == nil || anyDate.MatchString(bareDate(cell))
+}
+
+func parseDate(cell, order string) (rules.Date, error) {
+	text := bareDate(cell)
+	if text == "" {
+		return 0, errors.New("the date is missing; fill it in, or remove the row")
+	}
+	for _, layout := range wordedLayouts {
+		if t, err := time.Parse(layout, text); err == nil {
+			return rules.DateOf(t), nil
+		}
+	}
+	if m := numericDate.FindStringSubmatch(text); m != nil {
+		a, _ := strconv.Atoi(m[1])
+		b, _ := strconv.Atoi(m[2])
+		year := ("20" + m[3])[len(m[3])-2:]
+		switch certain := len(m[3]) == 4; {
+		case order == "dmy" || order == "" && certain && (a > 12 || a == b):
+			text = year + "-" + m[2] + "-" + m[1]
+		case order == "mdy" || order == "" && certain && b > 12:
+			text = year + "-" + m[1] + "-" + m[2]
+		default:
+			return 0, fmt.Errorf("%s is ambiguous: day and month could be either way round; give --date-order dmy or mdy, or write it like 2026-12-25", loose.Quote(cell))
+		}
+	}
+	t, err := loose.ParseDate(text)
+	return rules.DateOf(t), err
+}

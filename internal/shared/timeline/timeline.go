@@ -1,0 +1,236 @@
+// Package timeline prints what a robot does, for people or as JSON Lines.
+package timeline
+
+import (
+	"encoding/json"
+	"fmt"
+	"io"
+	"strings"
+	"time"
+	"unicode"
+
+	"github.com/edgeagent/edge-agent/internal/shared/loose"
+	"github.com/edgeagent/edge-agent/rules/plan"
+)
+
+// Kind is the kind of an Event; but for Message, it is the type in JSON.
+type Kind string
+
+// The kinds of Event.
+const (
+	Message Kind = "message"
+	Pin     Kind = "pin"
+	Input   Kind = "input"
+	Power   Kind = "power"
+	State   Kind = "state"
+	Publish Kind = "publish"
+	Status  Kind = "status"
+)
+
+// Event is one thing that happened.
+type Event struct {
+	At      time.Time
+	Kind    Kind
+	Message plan.Message
+	Name    string // of a pin, or a topic
+	On      bool
+	Payload []byte
+}
+
+// Switch returns the event of an output or an input changing.
+func Switch(pin string, output, on bool) Event {
+	if output {
+		return Event{Kind: Pin, Name: pin, On: on}
+	}
+	return Event{Kind: Input, Name: pin, On: on}
+}
+
+// JSON returns the event as one object with a type.
+func (e Event) JSON(zone *time.Location) []byte {
+	at := e.At.In(zone).Truncate(time.Millisecond)
+	if e.Kind == Message {
+		head := `{"type":"` + e.Type() + `",`
+		if _, timed := e.Message.(*plan.TaskChange); !timed {
+			head += `"at":"` + at.Format(time.RFC3339Nano) + `",`
+		}
+		return append([]byte(head), loose.Encode(e.Message)[1:]...)
+	}
+	line := struct {
+		Type    Kind      `json:"type"`
+		Name    string    `json:"name,omitempty"`
+		Topic   string    `json:"topic,omitempty"`
+		On      *bool     `json:"on,omitempty"`
+		At      time.Time `json:"at"`
+		Payload any       `json:"payload,omitempty"`
+	}{Type: e.Kind, At: at}
+	switch {
+	case e.Kind == Pin || e.Kind == Input || e.Kind == Power:
+		line.Name, line.On = e.Name, &e.On
+	case json.Valid(e.Payload):
+		line.Topic, line.Payload = e.Name, json.RawMessage(e.Payload)
+	default:
+		line.Topic, line.Payload = e.Name, string(e.Payload)
+	}
+	return loose.Encode(line)
+}
+
+// Type returns the event's type in JSON.
+func (e Event) Type() string {
+	switch e.Message.(type) {
+	case nil:
+		return string(e.Kind)
+	case *plan.Decision:
+		return "decision"
+	case *plan.TaskChange:
+		return "task"
+	case *plan.Reply:
+		return "reply"
+	default:
+		return "rules"
+	}
+}
+
+// Printer writes events under a heading for each day. It is for one goroutine.
+type Printer struct {
+	Out  io.Writer
+	Zone *time.Location
+	JSON bool
+
+	day, clock string
+	deferred   plan.Decision // the planned message that follows it says nothing new
+}
+
+// Print writes one event.
+func (p *Printer) Print(e Event) {
+	if p.JSON {
+		fmt.Fprintf(p.Out, "%s\n", e.JSON(p.Zone))
+		return
+	}
+	label, text := p.describe(e)
+	if label == "" {
+		return
+	}
+	at := e.At.In(p.Zone)
+	if day := at.Format("Monday, 2 January 2006"); day != p.day {
+		if p.day != "" {
+			fmt.Fprintln(p.Out)
+		}
+		p.day, p.clock = day, ""
+		fmt.Fprintf(p.Out, "%s (%s)\n", day, p.Zone)
+	}
+	clock := at.Format("15:04:05")
+	if clock == p.clock {
+		clock = ""
+	} else {
+		p.clock = clock
+	}
+	fmt.Fprintf(p.Out, "  %-8s  %-11s  %s\n", clock, label, Plain(text))
+}
+
+// Plain makes a sender's text safe for a terminal.
+func Plain(text string) string {
+	return strings.Map(func(r rune) rune {
+		if unicode.IsControl(r) {
+			return '\uFFFD'
+		}
+		return r
+	}, text)
+}
+
+func (p *Printer) describe(e Event) (label, text string) {
+	level := map[bool]string{true: "on", false: "off"}[e.On]
+	switch m := e.Message.(type) {
+	case *plan.Decision:
+		p.deferred = *m
+		return m.Status, DescribeDecision(m, e.At)
+	case *plan.TaskChange:
+		return p.describeChange(m)
+	case *plan.Reply:
+		if !m.OK {
+			return "refused", m.ID + ": " + m.Error.Message
+		}
+		return "reply", m.ID + ": " + shorten(string(m.Result))
+	case *plan.RulesStatus:
+		if len(m.Errors) > 0 {
+			return "rules", "rejected: " + m.Errors[0].String()
+		}
+		return "rules", fmt.Sprintf("version %d is in force", m.Version)
+	}
+	switch e.Kind {
+	case Pin:
+		return "pin", map[bool]string{true: "● ", false: "○ "}[e.On] + e.Name + " " + level
+	case Input:
+		return "input", e.Name + " " + level
+	case Power:
+		return "power", level
+	default:
+		return string(e.Kind), strings.TrimSpace(e.Name + " " + shorten(string(e.Payload)))
+	}
+}
+
+// DescribeDecision says in words what follows a decision's status.
+func DescribeDecision(d *plan.Decision, now time.Time) string {
+	text := d.ID
+	if d.EventName != "" {
+		text += " (" + d.EventName + ")"
+	}
+	switch {
+	case d.Duplicate:
+		return text + " is a duplicate; this was its first decision, and nothing more runs"
+	case d.MergedInto != "":
+		return text + " joins " + d.MergedInto
+	case d.Status == "deferred":
+		text += " to " + When(d.ExpectedExecutedAt, now)
+	}
+	return withReason(text, d.Reason)
+}
+
+func (p *Printer) describeChange(c *plan.TaskChange) (label, text string) {
+	known := c.ID == p.deferred.ID && !p.deferred.Duplicate && c.Reason == p.deferred.Reason
+	switch {
+	case c.State == "planned" && known:
+		p.deferred = plan.Decision{}
+		return "", ""
+	case c.State == "planned" && c.ExpectedExecutedAt.IsZero():
+		return "held", withReason(c.ID, c.Reason)
+	case c.State == "planned":
+		return c.State, withReason(c.ID+" for "+When(c.ExpectedExecutedAt, c.At), c.Reason)
+	case c.State == "started" && c.Payload != nil:
+		return c.State, c.ID + " " + shorten(string(c.Payload))
+	case c.WillRetry:
+		return c.State, withReason(c.ID+", to be tried again", c.Reason)
+	default:
+		return c.State, withReason(c.ID, c.Reason)
+	}
+}
+
+func withReason(text string, reason plan.Reason) string {
+	if reason.Message == "" {
+		return text
+	}
+	return text + ": " + reason.Message
+}
+
+// When writes t as briefly as is clear to someone at now.
+func When(t, now time.Time) string {
+	layout := "15:04"
+	if t.Second() != 0 {
+		layout = "15:04:05"
+	}
+	switch now = now.In(t.Location()); {
+	case t.Year() != now.Year():
+		return t.Format("Mon 2 Jan 2006 " + layout)
+	case t.YearDay() != now.YearDay():
+		return t.Format("Mon 2 Jan " + layout)
+	default:
+		return t.Format(layout)
+	}
+}
+
+func shorten(text string) string {
+	const longest = 300
+	if len(text) > longest {
+		return strings.ToValidUTF8(text[:longest], "") + "…"
+	}
+	return text
+}

@@ -1,0 +1,52 @@
+// Package work holds the few values that cross between the engine, the store
+// and the pins. It lies below all three, so that none of them imports another.
+package work
+
+import (
+	"time"
+
+	"github.com/edgeagent/edge-agent/rules"
+)
+
+// Reason says why, as a code for programs and a sentence for people.
+type Reason struct {
+	Code    string `json:"code"`
+	Message string `json:"message"`
+	// Constraint and TaskID name the constraint or the other task at cause, if any.
+	Constraint string `json:"constraint,omitempty"`
+	TaskID     string `json:"taskId,omitempty"`
+}
+
+// Record is an entry of the engine's durable state. A nil Value deletes the Key.
+type Record struct {
+	Key   string
+	Value []byte
+}
+
+// Start is one run of a task.
+type Start struct {
+	TaskID string
+	// Attempt counts the task's runs from 1.
+	Attempt int
+	// Script is nil for a task that only lasts its Duration.
+	Script   *rules.Script
+	Duration time.Duration
+	// EndsWithSteps ends the task after its last step, even before Duration has passed.
+	EndsWithSteps bool
+	// Due is when the task was planned to start.
+	Due time.Time
+	// Before is when the start would break a window, a deadline or a limit. If
+	// storing took until then, do not run the script, and report Missed.
+	Before time.Time
+}
+
+// Outcome is how a run ended.
+type Outcome int
+
+// The outcomes of a run.
+const (
+	Done        Outcome = iota
+	Failed              // a time-out, a limit of the robot, a publish
+	Interrupted         // cut from outside; the script's onInterrupt decides what follows
+	Missed              // never begun, because storing its start took too long; it is placed again
+)
