@@ -23,6 +23,7 @@ import (
 	"github.com/edgeagent/edge-agent/internal/robot/agent"
 	"github.com/edgeagent/edge-agent/internal/robot/link"
 	"github.com/edgeagent/edge-agent/internal/robot/robotfile"
+	"github.com/edgeagent/edge-agent/internal/robot/station"
 	"github.com/edgeagent/edge-agent/internal/shared/timeline"
 	"github.com/edgeagent/edge-agent/rules"
 	"github.com/edgeagent/edge-agent/rules/plan"
@@ -78,15 +79,16 @@ func runDemo(port int, listen string) error {
 	defer b.Close()
 
 	d := &demo{broker: b, printer: timeline.Printer{Out: os.Stdout, Zone: set.Zone}}
-	s := &station{
-		robot: &robotfile.File{RobotID: demoRobot, Broker: d.address(), DataDir: filepath.Join(dir, "data"), GPIO: "sim", Clock: "system", Listen: listen},
-		rules: []byte(examples.Warehouse),
-		log:   slog.New(slog.NewTextHandler(os.Stderr, &slog.HandlerOptions{Level: slog.LevelError})),
-		observe: func(c clock.Clock) agent.Observer {
+	s := &station.Station{
+		Version: release(),
+		Robot:   &robotfile.File{RobotID: demoRobot, Broker: d.address(), DataDir: filepath.Join(dir, "data"), GPIO: "sim", Clock: "system", Listen: listen},
+		Rules:   []byte(examples.Warehouse),
+		Log:     slog.New(slog.NewTextHandler(os.Stderr, &slog.HandlerOptions{Level: slog.LevelError})),
+		Observe: func(c clock.Clock) agent.Observer {
 			d.clock = c
 			return d
 		},
-		started: func(console string) {
+		Started: func(console string) {
 			go func() {
 				if err := d.perform(ctx, console); err != nil {
 					fail(err)
@@ -94,7 +96,7 @@ func runDemo(port int, listen string) error {
 			}()
 		},
 	}
-	if err = s.run(ctx); signalled.Err() != nil {
+	if err = s.Run(ctx); signalled.Err() != nil {
 		return err
 	}
 	return errors.Join(err, context.Cause(ctx))

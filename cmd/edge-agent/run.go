@@ -2,10 +2,9 @@ package main
 
 import (
 	"cmp"
+	"errors"
 	"log/slog"
 	"os"
-	"runtime"
-	"runtime/debug"
 	"slices"
 	"strings"
 	"time"
@@ -14,14 +13,15 @@ import (
 
 	"github.com/edgeagent/edge-agent/hw"
 	"github.com/edgeagent/edge-agent/internal/robot/robotfile"
+	"github.com/edgeagent/edge-agent/internal/robot/station"
 )
 
 const (
 	defaultBroker = "tcp://127.0.0.1:1883"
-	defaultListen = "127.0.0.1:8080"
+	defaultListen = station.DefaultListen
 	defaultData   = "/var/lib/edge-agent"
 	defaultRTC    = "/dev/rtc0"
-	off           = "off"
+	off           = station.Off
 )
 
 // robotFlags are those of run and doctor. Each one overrides the robot file.
@@ -77,18 +77,6 @@ func (f *robotFlags) resolve() (*robotfile.File, error) {
 	return r, f.apply(&r.Broker)
 }
 
-// collectOften trades speed for memory, which the robot's other programs need
-// more. The ballast is never touched, so it takes none; it keeps a small heap
-// from being collected every few dozen triggers.
-func collectOften() (done func()) {
-	if os.Getenv("GOGC") != "" {
-		return func() {}
-	}
-	ballast := make([]byte, 16<<20)
-	debug.SetGCPercent(35)
-	return func() { runtime.KeepAlive(ballast) }
-}
-
 func runCommand() *cobra.Command {
 	var f robotFlags
 	c := &cobra.Command{
@@ -103,16 +91,20 @@ func runCommand() *cobra.Command {
 			if err != nil {
 				return err
 			}
-			defer collectOften()()
-			s := &station{robot: r, log: slog.New(slog.NewTextHandler(os.Stderr, nil))}
+			defer station.CollectOften()()
+			s := &station.Station{Robot: r, Version: release(), Log: slog.New(slog.NewTextHandler(os.Stderr, nil))}
 			if r.RulesFile != "" {
 				file, err := loadRules(r.RulesFile, r, time.Time{})
 				if err != nil {
 					return inFile(r.RulesFile, err)
 				}
-				s.rules = file.text
+				s.Rules = file.text
 			}
-			return s.run(ctx)
+			err = s.Run(ctx)
+			if _, misused := errors.AsType[station.AddressError](err); misused {
+				return usageError{err}
+			}
+			return err
 		},
 	}
 	f.register(c)

@@ -1,0 +1,152 @@
+// Package station wires an agent to its real surroundings: pins, clock, store, broker, console and systemd.
+package station
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"log/slog"
+	"path/filepath"
+	"sync"
+
+	"github.com/coreos/go-systemd/v22/daemon"
+
+	"github.com/edgeagent/edge-agent/clock"
+	"github.com/edgeagent/edge-agent/hw"
+	"github.com/edgeagent/edge-agent/internal/robot/agent"
+	"github.com/edgeagent/edge-agent/internal/robot/benchclock"
+	"github.com/edgeagent/edge-agent/internal/robot/link"
+	"github.com/edgeagent/edge-agent/internal/robot/robotfile"
+	"github.com/edgeagent/edge-agent/internal/robot/web"
+	"github.com/edgeagent/edge-agent/persist"
+)
+
+// Station is one robot, ready to run.
+type Station struct {
+	// Robot has its defaults filled in.
+	Robot *robotfile.File
+	// Rules is the content of the robot's own rules file, if it has one.
+	Rules   []byte
+	Log     *slog.Logger
+	Version string
+	// Observe, if set, returns a further observer.
+	Observe func(clock.Clock) agent.Observer
+	// Started, if set, is called with the console's address, or "" if there is none.
+	Started func(console string)
+}
+
+// Run works until ctx ends.
+func (s *Station) Run(ctx context.Context) (err error) {
+	r := s.Robot
+	// A second agent is told so before it finds the port and the pins busy.
+	if err := persist.CheckFree(r.DataDir); err != nil {
+		return err
+	}
+	server := &web.Server{Log: s.Log, Link: func() link.State { return link.State{Problem: "no broker is configured"} }}
+	listener, err := s.listen(&server.Access)
+	if err != nil {
+		return err
+	}
+	machineClock := clock.Open(clock.Mode(r.Clock), r.RTCDevice)
+	defer machineClock.Close()
+	config := s.agentConfig(machineClock, server)
+
+	a, err := agent.New(config)
+	if err != nil {
+		return err
+	}
+	defer func() { err = errors.Join(err, a.Close()) }()
+	var mqtt *link.Link
+	var outlet agent.Outlet
+	if r.Broker.URLs != nil {
+		mqtt = link.New(link.Config{
+			Broker: r.Broker, RobotID: r.RobotID, TrustedKeys: r.TrustedKeys,
+			StateTopics: r.StateTopics, StateLapses: r.StateMaxAge != 0, Log: s.Log,
+		}, a)
+		outlet, server.Link = mqtt, mqtt.State
+	}
+	if err := a.Start(outlet); err != nil {
+		return adviseOnStore(err, r.DataDir)
+	}
+
+	// The link and the console outlast the loop, to carry its last messages.
+	var helpers sync.WaitGroup
+	defer helpers.Wait()
+	afterLoop, endHelpers := context.WithCancel(context.Background())
+	defer endHelpers()
+	if mqtt != nil {
+		helpers.Go(func() { mqtt.Run(afterLoop) })
+	}
+	console := ""
+	if server.Agent = a; listener != nil {
+		console = "http://" + listener.Addr().String()
+		helpers.Go(func() {
+			if err := server.Serve(afterLoop, listener); err != nil {
+				s.Log.Error("the console has stopped", "why", err)
+			}
+		})
+	}
+	s.announce(console)
+	a.Run(ctx)
+	notify(daemon.SdNotifyStopping)
+	return nil
+}
+
+func (s *Station) agentConfig(machineClock clock.Clock, server *web.Server) agent.Config {
+	r := s.Robot
+	config := agent.Config{
+		Engine: r.Engine(), Wiring: r.Wiring, Buttons: r.Buttons, Rules: s.Rules, Driver: hw.Chips(), Clock: machineClock,
+		StopFile: filepath.Join(r.DataDir, "STOP"), Alive: watchdog(), Version: s.Version, Log: s.Log,
+		OpenStore: func() (agent.Store, error) {
+			store, err := persist.Open(r.DataDir)
+			if err != nil {
+				return nil, err
+			}
+			return store, nil
+		},
+	}
+	if r.GPIO == "sim" {
+		server.Bench = benchclock.New(machineClock)
+		config.Driver, config.Clock = &hw.Sim{}, server.Bench
+	}
+	server.Monitor = web.NewMonitor(config.Clock)
+	observers := agent.Observers{server.Monitor}
+	if s.Observe != nil {
+		observers = append(observers, s.Observe(config.Clock))
+	} else if r.GPIO == "sim" {
+		observers = append(observers, pinLog{log: s.Log})
+	}
+	config.Observer = observers
+	return config
+}
+
+// pinLog shows simulated pins in the log, since there is nothing else to look at.
+type pinLog struct {
+	agent.Observers
+	log *slog.Logger
+}
+
+func (p pinLog) Switched(pin string, _, on bool) { p.log.Info("simulated pin", "name", pin, "on", on) }
+
+func (s *Station) announce(console string) {
+	r := s.Robot
+	if r.TrustedKeys == nil && r.Broker.URLs != nil {
+		s.Log.Warn("there are no trustedKeys: anyone who can publish to the broker can change this robot's rules and send it commands")
+	}
+	s.Log.Info("running", "robot", r.RobotID, "version", s.Version, "gpio", r.GPIO, "data", r.DataDir, "console", cmp.Or(console, Off))
+	notify(daemon.SdNotifyReady)
+	if s.Started != nil {
+		s.Started(console)
+	}
+}
+
+func adviseOnStore(err error, dir string) error {
+	if !errors.Is(err, persist.ErrDamaged) {
+		return err
+	}
+	return fmt.Errorf(`%w
+Nothing was deleted, and every output is off. Either restore a backup:
+    edge-agent restore --data %s BACKUP
+or move %[2]s aside to start with an empty queue, and send the waiting triggers again`, err, dir)
+}
