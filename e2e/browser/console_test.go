@@ -88,10 +88,11 @@ func TestPlan(t *testing.T) {
 	must(t, err)
 	drag := func(selector string, hours float64, meanwhile func()) {
 		x, y := c.centre(selector, "")
+		to := x + width*hours/24
 		c.do(chromedp.MouseEvent(input.DispatchMouseEventTypeMousePressed, x, y, chromedp.ButtonLeft, chromedp.ClickCount(1)),
-			chromedp.MouseEvent(input.DispatchMouseEventTypeMouseMoved, x+width*hours/24, y, chromedp.ButtonLeft))
+			chromedp.MouseEvent(input.DispatchMouseEventTypeMouseMoved, to, y, chromedp.ButtonLeft))
 		meanwhile()
-		c.do(chromedp.MouseEvent(input.DispatchMouseEventTypeMouseReleased, x+width*hours/24, y, chromedp.ButtonLeft, chromedp.ClickCount(1)))
+		c.do(chromedp.MouseEvent(input.DispatchMouseEventTypeMouseReleased, to, y, chromedp.ButtonLeft, chromedp.ClickCount(1)))
 	}
 	drag("[data-id=A]", 3, func() {
 		c.see(".ghost[data-for=B]", "")
@@ -118,7 +119,9 @@ func TestPlan(t *testing.T) {
 	t.Log("the picker offers exactly the options")
 	c.press("Choose a day…")
 	options := c.command(`{"command":"options","taskId":"A","from":"2026-10-01","until":"2026-11-01"}`).Get("slots.#.start").Raw
-	if offered := c.await("days", `document.querySelector('.picker .open') && JSON.stringify([...document.querySelectorAll('.picker .open')].map(e => e.dataset.start))`); offered != options || strings.Count(options, "T08") != 3 {
+	c.see(".picker .open", "")
+	offered := c.eval(`JSON.stringify([...document.querySelectorAll('.picker .open')].map(e => e.dataset.start))`)
+	if offered != options || strings.Count(options, "T08") != 3 {
 		t.Fatalf("the engine lists %s, the picker %s", options, offered)
 	}
 	c.click(`[data-start="2026-10-06T08:00:00Z"]`, "")
@@ -150,13 +153,15 @@ func TestRules(t *testing.T) {
 	c.fill("allowedStartTime", "9am")
 	c.fill("excludedDates", "2026-10-06")
 	c.click("[name=allowedDaysOfWeek][value=mon]", "")
-	c.await("a preview without Mondays and the 6th", `[...document.querySelectorAll('.preview .open')].map(e => e.textContent).join() == '1,8,13,15,20,22,27,29'`)
+	c.await("a preview without Mondays and the 6th",
+		`[...document.querySelectorAll('.preview .open')].map(e => e.textContent).join() == '1,8,13,15,20,22,27,29'`)
 	c.submit("Review…")
 	c.see("dialog td", "Thu 8 Oct, 09:00")
 	c.submit("Save")
 	c.gone("dialog")
 	const latest = `{"command":"history","version":2}`
-	c.engineHas(latest, "rules.settings.1.[allowedStartTime,balanceWithin,scheduleConstraints]", `["09:00","9d",{"allowedDaysOfWeek":["tue","thu"],"excludedDates":["2026-10-06"]}]`)
+	c.engineHas(latest, "rules.settings.1.[allowedStartTime,balanceWithin,scheduleConstraints]",
+		`["09:00","9d",{"allowedDaysOfWeek":["tue","thu"],"excludedDates":["2026-10-06"]}]`)
 	c.see("[data-constraint=thursdays] .good", "satisfied")
 
 	t.Log("an edit of a stale version is refused")
@@ -169,7 +174,9 @@ func TestRules(t *testing.T) {
 	c.press("Cancel")
 
 	t.Log("what is exported can be imported")
-	c.eval(`(make => { URL.createObjectURL = blob => { blob.text().then(text => { window.exported = text; }); return make(blob); }; })(URL.createObjectURL)`)
+	c.eval(`(make => {
+		URL.createObjectURL = blob => { blob.text().then(text => { window.exported = text; }); return make(blob); };
+	})(URL.createObjectURL)`)
 	c.eval(`addEventListener('click', e => e.target.download && e.preventDefault())`)
 	c.see("li", "theirs")
 	c.press("Export")

@@ -56,7 +56,9 @@ func newBrowser(t *testing.T) context.Context {
 func start(t *testing.T, rules, token string) *console {
 	dir, address := t.TempDir(), fmt.Sprint("127.0.0.1:", testkit.FreePort(t))
 	c := &console{t: t, ctx: newBrowser(t), url: "http://" + address, token: token}
-	c.args = []string{"run", "--robot-id", "42", "--broker", "off", "--gpio", "sim", "--clock", "system", "--data", dir, "--listen", address}
+	c.args = []string{
+		"run", "--robot-id", "42", "--broker", "off", "--gpio", "sim", "--clock", "system", "--data", dir, "--listen", address,
+	}
 	c.launch()
 	c.command(`{"command":"set-time","time":"2026-10-05T06:00:00Z"}`)
 	c.call(http.MethodPut, "/v1/rules", rules)
@@ -139,7 +141,8 @@ func (c *console) await(what, script string) string {
 
 // find is a script for the last element that matches a selector, and holds text.
 func find(selector, text string) string {
-	return fmt.Sprintf("[...document.querySelectorAll(%s)].findLast(e => e.textContent.includes(%s))", loose.Encode(selector), loose.Encode(text))
+	const script = "[...document.querySelectorAll(%s)].findLast(e => e.textContent.includes(%s))"
+	return fmt.Sprintf(script, loose.Encode(selector), loose.Encode(text))
 }
 
 func (c *console) see(selector, text string) {
@@ -196,5 +199,6 @@ func (c *console) fill(name, text string) {
 func (c *console) choose(name, value string) {
 	c.t.Helper()
 	c.see(fmt.Sprintf("[name=%q] option", name), "")
-	c.eval(fmt.Sprintf("(e => { e.value = %q; ['input', 'change'].map(kind => e.dispatchEvent(new Event(kind, {bubbles: true}))); })(%s)", value, find(fmt.Sprintf("[name=%q]", name), "")))
+	const script = "(e => { e.value = %q; ['input', 'change'].map(kind => e.dispatchEvent(new Event(kind, {bubbles: true}))); })(%s)"
+	c.eval(fmt.Sprintf(script, value, find(fmt.Sprintf("[name=%q]", name), "")))
 }

@@ -19,8 +19,11 @@ export const now = () => Date.now() + robot.skew;
 export function ownSettings() {
   const mine = (/** @type {any} */ s) => String(s.robotId) === robot.status.robotId;
   const all = robot.rules.settings;
-  return all.filter((/** @type {any} */ s) => mine(s) ||
-    (s.robotId == null && !all.some((/** @type {any} */ other) => mine(other) && other.eventName === s.eventName)));
+  return all.filter(
+    (/** @type {any} */ s) =>
+      mine(s) ||
+      (s.robotId == null && !all.some((/** @type {any} */ other) => mine(other) && other.eventName === s.eventName)),
+  );
 }
 
 /** @type {() => Promise<void>} */
@@ -71,14 +74,19 @@ export async function follow(redraw) {
   let timer = 0;
   setInterval(() => document.hidden || refresh(false), 2000);
   await refresh();
-  for (;; await pause(1500)) {
-    await streamEvents(() => { robot.activity = []; }, event => {
-      robot.activity = [event, ...robot.activity.slice(0, 199)];
-      timer ||= setTimeout(() => {
-        timer = 0;
-        refresh();
-      }, 150);
-    }).catch(() => {}); // the refresh below finds out what is wrong
+  for (; ; await pause(1500)) {
+    await streamEvents(
+      () => {
+        robot.activity = [];
+      },
+      event => {
+        robot.activity = [event, ...robot.activity.slice(0, 199)];
+        timer ||= setTimeout(() => {
+          timer = 0;
+          refresh();
+        }, 150);
+      },
+    ).catch(() => {}); // the refresh below finds out what is wrong
     await refresh(false);
   }
 }

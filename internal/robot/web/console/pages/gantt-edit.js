@@ -7,7 +7,9 @@ import { extent, LEAST_WIDTH, pixels } from './gantt-layout.js';
 import { describeEdit, editTask } from './task-actions.js';
 
 const STEP = 15 * MINUTE;
-const HELP = 'Drag a task or its edges. Keys: ← → move, with Shift the end, with Ctrl the start; ↑ ↓ by the hour; Page keys by the day; Enter applies.';
+const HELP =
+  'Drag a task or its edges. Keys: ← → move, with Shift the end, with Ctrl the start; ' +
+  '↑ ↓ by the hour; Page keys by the day; Enter applies.';
 
 /** @type {Record<string, number>} */
 const KEYS = { ArrowLeft: -STEP, ArrowRight: STEP, ArrowUp: -HOUR, ArrowDown: HOUR, PageUp: -DAY, PageDown: DAY };
@@ -33,7 +35,10 @@ export function makeEditable({ canvas, ghosts, hint, layout, chosen, redraw }) {
   /** @param {Event} event */
   function taskAt(event) {
     const bar = /** @type {HTMLElement} */ (event.target).closest('.bar');
-    return { task: layout().bars.get(bar?.getAttribute('data-id') ?? '')?.task, editable: bar?.hasAttribute('data-editable') };
+    return {
+      task: layout().bars.get(bar?.getAttribute('data-id') ?? '')?.task,
+      editable: bar?.hasAttribute('data-editable'),
+    };
   }
 
   /** @param {string} id @param {string | number} start @param {string | number} end */
@@ -49,9 +54,17 @@ export function makeEditable({ canvas, ghosts, hint, layout, chosen, redraw }) {
     const { result, error } = await command(name, { ...fields, dryRun: true }).catch(refusal => ({ error: refusal }));
     rehearsing = false;
     if (edit === asked) {
-      const landings = result ? [{ ...result, id: result.taskId }, ...result.moved].filter(t => layout().bars.has(t.id)) : [];
-      ghosts.replaceChildren(wish, ...landings.map(t => h('div', { class: 'ghost', 'data-for': t.id, style: boxOf(t.id, t.start, t.end) })));
-      fill(hint, h('strong', { class: error || result.limitedBy ? 'short' : '' }, error?.message ?? describeEdit(result)));
+      const landings = result
+        ? [{ ...result, id: result.taskId }, ...result.moved].filter(t => layout().bars.has(t.id))
+        : [];
+      ghosts.replaceChildren(
+        wish,
+        ...landings.map(t => h('div', { class: 'ghost', 'data-for': t.id, style: boxOf(t.id, t.start, t.end) })),
+      );
+      fill(
+        hint,
+        h('strong', { class: error || result.limitedBy ? 'short' : '' }, error?.message ?? describeEdit(result)),
+      );
     }
     if (edit && (edit !== asked || edit.shift !== shift)) rehearse();
   }
@@ -60,7 +73,14 @@ export function makeEditable({ canvas, ghosts, hint, layout, chosen, redraw }) {
   function stretch(current, shift) {
     const { task, edge } = current;
     current.shift = shift;
-    Object.assign(wish.style, boxOf(task.id, Date.parse(task.start) + (edge === 'end' ? 0 : shift), Date.parse(task.end) + (edge === 'start' ? 0 : shift)));
+    Object.assign(
+      wish.style,
+      boxOf(
+        task.id,
+        Date.parse(task.start) + (edge === 'end' ? 0 : shift),
+        Date.parse(task.end) + (edge === 'start' ? 0 : shift),
+      ),
+    );
     ghosts.prepend(wish);
     rehearse();
   }
@@ -80,7 +100,12 @@ export function makeEditable({ canvas, ghosts, hint, layout, chosen, redraw }) {
     if (!task || event.button !== 0) return;
     chosen(task.id);
     if (!editable) return;
-    edit = { task, edge: /** @type {HTMLElement} */ (event.target).dataset.edge ?? '', shift: 0, grabbedAt: event.clientX };
+    edit = {
+      task,
+      edge: /** @type {HTMLElement} */ (event.target).dataset.edge ?? '',
+      shift: 0,
+      grabbedAt: event.clientX,
+    };
     canvas.setPointerCapture(event.pointerId);
   };
   canvas.onpointermove = event => {

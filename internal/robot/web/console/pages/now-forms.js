@@ -31,36 +31,73 @@ export function triggerForm() {
   async function submit() {
     // The payload goes as it was typed, so that large numbers keep their digits.
     const fields = JSON.stringify({ eventName: event.value, duration: duration.value.trim() || undefined });
-    const body = payload.value.trim() ? `${fields.slice(0, -1)},"payload":${checkJSON(payload.value, 'payload')}}` : fields;
+    const body = payload.value.trim()
+      ? `${fields.slice(0, -1)},"payload":${checkJSON(payload.value, 'payload')}}`
+      : fields;
     const decision = await post('v1/triggers', body);
-    fill(answer, stateBadge(decision.status), ' ', [
-      decision.status === 'run' && 'It has started', decision.status === 'deferred' && `Until ${when(decision.expectedExecutedAt)}`,
-      decision.mergedInto && `It joins ${decision.mergedInto}`, sentence(decision.reason?.message),
-    ].filter(Boolean).join('. '));
+    fill(
+      answer,
+      stateBadge(decision.status),
+      ' ',
+      [
+        decision.status === 'run' && 'It has started',
+        decision.status === 'deferred' && `Until ${when(decision.expectedExecutedAt)}`,
+        decision.mergedInto && `It joins ${decision.mergedInto}`,
+        sentence(decision.reason?.message),
+      ]
+        .filter(Boolean)
+        .join('. '),
+    );
   }
 
   function update() {
     const chosen = event.value;
     const names = ownSettings().map(s => String(s.eventName));
-    fill(event, names.map(name => h('option', {}, name)));
-    event.value = names.includes(chosen) ? chosen : names[0] ?? '';
+    fill(
+      event,
+      names.map(name => h('option', {}, name)),
+    );
+    event.value = names.includes(chosen) ? chosen : (names[0] ?? '');
     send.disabled = names.length === 0;
   }
-  const root = h('form', { id: 'trigger', class: 'fields', onsubmit: submitting(submit) },
-    h('div', { class: 'row' }, field('Event', event), field('Duration', duration)), field('Payload', payload), h('div', { class: 'submit' }, send, answer));
+  const root = h(
+    'form',
+    { id: 'trigger', class: 'fields', onsubmit: submitting(submit) },
+    h('div', { class: 'row' }, field('Event', event), field('Duration', duration)),
+    field('Payload', payload),
+    h('div', { class: 'submit' }, send, answer),
+  );
   return { root, update };
 }
 
 export function stateForm() {
   const values = h('div');
   const input = h('input', { name: 'state', placeholder: '{"battery": 64}', spellcheck: 'false', required: true });
-  const setter = robot.status.pins.simulated && h('form', { id: 'state', class: 'inline', onsubmit: submitting(() => post('v1/bench/state', checkJSON(input.value, 'state'))) },
-    field('Merge into state', input), h('button', {}, 'Set'));
+  const setter =
+    robot.status.pins.simulated &&
+    h(
+      'form',
+      {
+        id: 'state',
+        class: 'inline',
+        onsubmit: submitting(() => post('v1/bench/state', checkJSON(input.value, 'state'))),
+      },
+      field('Merge into state', input),
+      h('button', {}, 'Set'),
+    );
 
   async function update() {
     const entries = Object.entries((await command('state')).state);
-    fill(values, entries.length === 0 ? h('p', { class: 'muted' }, 'Empty. Conditions see what is published to the state topic.')
-      : h('dl', { class: 'facts' }, entries.map(([key, value]) => [h('dt', {}, key), h('dd', {}, h('code', {}, JSON.stringify(value)))])));
+    fill(
+      values,
+      entries.length === 0
+        ? h('p', { class: 'muted' }, 'Empty. Conditions see what is published to the state topic.')
+        : h(
+            'dl',
+            { class: 'facts' },
+            entries.map(([key, value]) => [h('dt', {}, key), h('dd', {}, h('code', {}, JSON.stringify(value)))]),
+          ),
+    );
   }
   return { root: h('div', { class: 'fields' }, values, setter), update };
 }

@@ -15,12 +15,26 @@ export function monthOf(date, months = 0) {
  * @param {(month: string) => void} turn
  */
 export function calendar(month, cell, turn) {
-  const cells = Array.from({ length: (new Date(month).getUTCDay() + 6) % 7 }, () => /** @type {HTMLElement} */ (h('span')));
+  const cells = Array.from(
+    { length: (new Date(month).getUTCDay() + 6) % 7 },
+    () => /** @type {HTMLElement} */ (h('span')),
+  );
   for (let date = month; date < monthOf(month, 1); date = addDays(date, 1)) cells.push(cell(date));
-  return h('div', { class: 'calendar' },
-    h('header', {},
+  return h(
+    'div',
+    { class: 'calendar' },
+    h(
+      'header',
+      {},
       button('‹', () => turn(monthOf(month, -1)), { class: 'quiet icon', 'aria-label': 'Previous month' }),
       h('strong', {}, dayLabel(month, { month: 'long', year: 'numeric' })),
-      button('›', () => turn(monthOf(month, 1)), { class: 'quiet icon', 'aria-label': 'Next month' })),
-    h('div', { class: 'days' }, DAY_NAMES.map(name => h('abbr', { title: name }, name.slice(0, 2))), cells));
+      button('›', () => turn(monthOf(month, 1)), { class: 'quiet icon', 'aria-label': 'Next month' }),
+    ),
+    h(
+      'div',
+      { class: 'days' },
+      DAY_NAMES.map(name => h('abbr', { title: name }, name.slice(0, 2))),
+      cells,
+    ),
+  );
 }

@@ -8,13 +8,28 @@ import { when } from './time.js';
 /** @param {any} rehearsal */
 function describe(rehearsal) {
   const counts = Object.entries(rehearsal.counts).filter(([kind, n]) => n > 0 && kind !== 'unchanged');
-  const warnings = (rehearsal.result.warnings ?? []).map((/** @type {any} */ w) => h('p', { class: 'note warn' }, `${w.field}: ${w.message}`));
+  const warnings = (rehearsal.result.warnings ?? []).map((/** @type {any} */ w) =>
+    h('p', { class: 'note warn' }, `${w.field}: ${w.message}`),
+  );
   if (counts.length === 0) return [warnings, h('p', {}, 'No pending task changes.')];
   return [
     warnings,
-    h('p', {}, `Pending tasks: ${counts.map(([kind, n]) => `${n} ${kind}`).join(', ')}, and ${rehearsal.counts.unchanged} unchanged.`),
-    table(['Task', 'Effect', 'From', 'To'], rehearsal.effects.slice(0, 50).map((/** @type {any} */ e) => [
-      e.id, stateBadge(e.effect), e.from && when(e.from), e.to ? when(e.to) : sentence(e.reason?.message)])),
+    h(
+      'p',
+      {},
+      `Pending tasks: ${counts.map(([kind, n]) => `${n} ${kind}`).join(', ')}, and ${rehearsal.counts.unchanged} unchanged.`,
+    ),
+    table(
+      ['Task', 'Effect', 'From', 'To'],
+      rehearsal.effects
+        .slice(0, 50)
+        .map((/** @type {any} */ e) => [
+          e.id,
+          stateBadge(e.effect),
+          e.from && when(e.from),
+          e.to ? when(e.to) : sentence(e.reason?.message),
+        ]),
+    ),
   ];
 }
 
@@ -27,7 +42,7 @@ function describe(rehearsal) {
  */
 export async function change(title, action, name, fields, explanation) {
   const rehearsal = await command(name, { ...fields, dryRun: true });
-  if (!await confirm(title, [explanation && h('p', {}, explanation), describe(rehearsal)], action)) return false;
+  if (!(await confirm(title, [explanation && h('p', {}, explanation), describe(rehearsal)], action))) return false;
   const result = await command(name, fields);
   toast(result.version ? `Rules version ${result.version} is in force.` : 'Done.');
   await refresh();

@@ -35,10 +35,20 @@ export function showErrors(root, error) {
   if (!error) return;
   const listed = error instanceof Refusal ? error.errors.filter(e => !e.warning) : [];
   for (const fault of listed.length ? listed : [{ message: error.message, field: '', line: 0 }]) {
-    const names = (fault.field ?? '').replace(/\[\d+]/g, '').split('.').reverse();
+    const names = (fault.field ?? '')
+      .replace(/\[\d+]/g, '')
+      .split('.')
+      .reverse();
     const place = names.map(name => root.querySelector(`[data-field="${CSS.escape(name)}"]`)).find(Boolean);
-    const where = place ? '' : [fault.line && `Line ${fault.line}`, fault.field].filter(Boolean).map(part => `${part}: `).join('');
-    (place ?? root.querySelector('.errors'))?.append(h('p', { class: 'error', role: 'alert' }, where + sentence(fault.message)));
+    const where = place
+      ? ''
+      : [fault.line && `Line ${fault.line}`, fault.field]
+          .filter(Boolean)
+          .map(part => `${part}: `)
+          .join('');
+    (place ?? root.querySelector('.errors'))?.append(
+      h('p', { class: 'error', role: 'alert' }, where + sentence(fault.message)),
+    );
     place?.querySelector('input, select, textarea')?.setAttribute('aria-invalid', 'true');
     place?.closest('details')?.setAttribute('open', '');
   }
@@ -56,17 +66,25 @@ export function form(title, body, action, submit = async () => {}) {
   const main = action ? h('button', { class: 'primary' }, action) : null;
   // A modal covers the page's own Stop.
   const stop = button('Stop', () => attempt(() => command('stop', { author: 'the console' })), { class: 'stop small' });
-  const element = h('form', {},
+  const element = h(
+    'form',
+    {},
     h('header', {}, h('h2', {}, title), stop),
     h('div', { class: 'body' }, h('div', { class: 'errors' }), body),
-    h('footer', {}, button(action ? 'Cancel' : 'Close', () => dialog.close()), main));
+    h(
+      'footer',
+      {},
+      button(action ? 'Cancel' : 'Close', () => dialog.close()),
+      main,
+    ),
+  );
   const dialog = h('dialog', { 'aria-label': title }, element);
   element.onsubmit = async event => {
     event.preventDefault();
     if (main) main.disabled = true;
     try {
       showErrors(element, null);
-      if (await submit(element) !== false) dialog.close('submitted');
+      if ((await submit(element)) !== false) dialog.close('submitted');
     } catch (error) {
       showErrors(element, /** @type {Error} */ (error));
       element.querySelector('.error')?.scrollIntoView({ block: 'nearest' });
@@ -75,7 +93,9 @@ export function form(title, body, action, submit = async () => {}) {
   };
   document.body.append(dialog);
   dialog.showModal();
-  /** @type {HTMLElement | null} */ (element.querySelector('.body :is(input, select, textarea, button):enabled:not([readonly]), footer button'))?.focus();
+  /** @type {HTMLElement | null} */ (
+    element.querySelector('.body :is(input, select, textarea, button):enabled:not([readonly]), footer button')
+  )?.focus();
   const closed = new Promise(resolve => {
     dialog.onclose = () => {
       dialog.remove();

@@ -15,7 +15,7 @@ function build(element, attributes, children) {
   element.append(...nodes(children));
   for (const [name, value] of Object.entries(attributes)) {
     if (name === 'style') Object.assign(element.style, value);
-    else if (name.startsWith('on') || name === 'value' && value != null) element[name] = value;
+    else if (name.startsWith('on') || (name === 'value' && value != null)) element[name] = value;
     else if (value !== false && value != null) element.setAttribute(name, value === true ? '' : value);
   }
   return element;
@@ -29,7 +29,8 @@ function build(element, attributes, children) {
 export const h = (tag, attributes = {}, ...children) => build(document.createElement(tag), attributes, children);
 
 /** @param {string} tag @param {Record<string, any>} [attributes] @param {Children[]} children @returns {SVGElement} */
-export const svg = (tag, attributes = {}, ...children) => build(document.createElementNS('http://www.w3.org/2000/svg', tag), attributes, children);
+export const svg = (tag, attributes = {}, ...children) =>
+  build(document.createElementNS('http://www.w3.org/2000/svg', tag), attributes, children);
 
 /** @param {string} id */
 export const byId = id => /** @type {HTMLElement} */ (document.getElementById(id));
@@ -45,11 +46,15 @@ export function fill(element, ...children) {
   if (next.isEqualNode(element)) return;
   const focused = element.contains(document.activeElement) && document.activeElement?.getAttribute('data-key');
   element.replaceChildren(...next.childNodes);
-  if (focused) /** @type {HTMLElement | null} */ (element.querySelector(`[data-key="${CSS.escape(focused)}"]`))?.focus({ preventScroll: true });
+  if (focused)
+    /** @type {HTMLElement | null} */ (element.querySelector(`[data-key="${CSS.escape(focused)}"]`))?.focus({
+      preventScroll: true,
+    });
 }
 
 /** @param {string} label @param {() => any} onclick @param {Record<string, any>} [attributes] */
-export const button = (label, onclick, attributes = {}) => h('button', { type: 'button', 'data-key': attributes['aria-label'] ?? label, onclick, ...attributes }, label);
+export const button = (label, onclick, attributes = {}) =>
+  h('button', { type: 'button', 'data-key': attributes['aria-label'] ?? label, onclick, ...attributes }, label);
 
 /** @param {string} kind good, warn, bad or plain @param {string} text */
 export const badge = (kind, text) => h('span', { class: `badge ${kind}` }, text);
@@ -59,30 +64,77 @@ export const empty = (title, text) => h('div', { class: 'empty' }, h('strong', {
 
 /** @param {string} title @param {Children} body @param {Children} [actions] */
 export const card = (title, body, actions) =>
-  h('section', { class: 'card' }, h('header', {}, h('h2', {}, title), actions && h('div', { class: 'actions' }, actions)), body);
+  h(
+    'section',
+    { class: 'card' },
+    h('header', {}, h('h2', {}, title), actions && h('div', { class: 'actions' }, actions)),
+    body,
+  );
 
 /** A labelled control, with room for the errors of the field that the control is named after.
  * @param {string} label @param {HTMLElement} control @param {string} [hint] */
 export const field = (label, control, hint) =>
-  h('label', { class: 'field', 'data-field': control.getAttribute('name') }, h('span', {}, label), control, hint && h('small', {}, hint));
+  h(
+    'label',
+    { class: 'field', 'data-field': control.getAttribute('name') },
+    h('span', {}, label),
+    control,
+    hint && h('small', {}, hint),
+  );
 
 /** @param {string} name @param {(string | [string, string])[]} options @param {string} [value] */
 export const select = (name, options, value) =>
-  h('select', { name, value }, options.map(o => (Array.isArray(o) ? h('option', { value: o[0] }, o[1]) : h('option', { value: o }, o))));
+  h(
+    'select',
+    { name, value },
+    options.map(o => (Array.isArray(o) ? h('option', { value: o[0] }, o[1]) : h('option', { value: o }, o))),
+  );
 
 /** @param {string} label @param {string} name @param {boolean} checked @param {string} [value] */
-export const checkbox = (label, name, checked, value) => h('label', { class: 'check' }, h('input', { type: 'checkbox', name, checked, value }), h('span', {}, label));
+export const checkbox = (label, name, checked, value) =>
+  h('label', { class: 'check' }, h('input', { type: 'checkbox', name, checked, value }), h('span', {}, label));
 
 /** @param {string[]} headings @param {Children[][]} rows */
-export const table = (headings, rows) => h('div', { class: 'scroll' }, h('table', {},
-  h('thead', {}, h('tr', {}, headings.map(text => h('th', { scope: 'col' }, text)))),
-  h('tbody', {}, rows.map(cells => h('tr', {}, cells.map(cell => h('td', {}, cell)))))));
+export const table = (headings, rows) =>
+  h(
+    'div',
+    { class: 'scroll' },
+    h(
+      'table',
+      {},
+      h(
+        'thead',
+        {},
+        h(
+          'tr',
+          {},
+          headings.map(text => h('th', { scope: 'col' }, text)),
+        ),
+      ),
+      h(
+        'tbody',
+        {},
+        rows.map(cells =>
+          h(
+            'tr',
+            {},
+            cells.map(cell => h('td', {}, cell)),
+          ),
+        ),
+      ),
+    ),
+  );
 
 /** The engine's messages are clauses; this makes one a sentence. @param {string} [text] */
-export const sentence = (text = '') => (/^(it|its|the|a|an|another|there|no|this)\b/.test(text) ? text[0].toUpperCase() + text.slice(1) : text);
+export const sentence = (text = '') =>
+  /^(it|its|the|a|an|another|there|no|this)\b/.test(text) ? text[0].toUpperCase() + text.slice(1) : text;
 
 /** @param {string} state a task's state, or a decision's status */
 export function stateBadge(state) {
-  const kinds = { good: ['run', 'started', 'done', 'unblocked', 'added'], warn: ['held', 'interrupted', 'moved'], bad: ['rejected', 'failed', 'blocked', 'expired'] };
+  const kinds = {
+    good: ['run', 'started', 'done', 'unblocked', 'added'],
+    warn: ['held', 'interrupted', 'moved'],
+    bad: ['rejected', 'failed', 'blocked', 'expired'],
+  };
   return badge(Object.entries(kinds).find(([, states]) => states.includes(state))?.[0] ?? 'plain', state);
 }
