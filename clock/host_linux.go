@@ -10,12 +10,10 @@ import (
 	"golang.org/x/sys/unix"
 )
 
-// ntpSynced goes by maxerror, because STA_UNSYNC can stay set under chrony. The
-// kernel holds maxerror at 16 s until NTP lowers it, and again after any manual step.
 func (*host) ntpSynced() bool {
 	var state unix.Timex
-	_, err := unix.Adjtimex(&state) // with no modes set, this only reads
-	return err == nil && state.Maxerror < 16_000_000
+	_, err := unix.Adjtimex(&state)                                             // with no modes set, this only reads
+	return err == nil && setByNTP(int64(state.Maxerror), int64(state.Esterror)) //nolint:unconvert // the types vary by platform
 }
 
 // rtcDataInvalid is RTC_VL_DATA_INVALID in linux/rtc.h.

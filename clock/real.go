@@ -26,9 +26,8 @@ const (
 	// An RTC counts whole seconds, so clocks this close agree.
 	tolerance = 2 * time.Second
 	// A smaller change between the system and the monotonic clock is only the time it takes to read both.
-	smallestStep       = 250 * time.Millisecond
-	largestDrift       = time.Minute
-	firstPlausibleYear = 2020
+	smallestStep = 250 * time.Millisecond
+	largestDrift = time.Minute
 
 	recheckUntrusted = 5 * time.Second
 	recheckTrusted   = 64 * time.Second
@@ -39,6 +38,7 @@ type machine interface {
 	// now returns the system clock and the monotonic one.
 	now() (time.Time, time.Duration)
 	ntpSynced() bool
+	// readRTC and writeRTC carry the RTC's digits as a time in UTC.
 	readRTC() (time.Time, error)
 	writeRTC(time.Time) error
 	// watchSteps calls stepped after each step of the system clock, until stop is called.
@@ -50,8 +50,10 @@ type machine interface {
 type Real struct {
 	mode    Mode
 	machine machine
+	rtcZone func() *time.Location
 
-	judging sync.Mutex // held while the RTC is read or written, which can be slow
+	judging   sync.Mutex // held while the RTC is read or written, which can be slow
+	rtcKeptAt time.Time  // when the RTC was last known to have the right offset from UTC
 
 	mu        sync.Mutex
 	base      time.Time // the time when the monotonic clock read 0
@@ -67,24 +69,33 @@ type Real struct {
 
 // Open returns a clock that is untrusted until Judge, except in System mode.
 // rtcDevice is a path such as /dev/rtc0.
-func Open(mode Mode, rtcDevice string) *Real { return newReal(mode, newHost(rtcDevice)) }
+func Open(mode Mode, rtcDevice string) *Real {
+	c := newReal(mode, newHost(rtcDevice))
+	c.rtcZone = hostRTCZone
+	return c
+}
 
 // Examine returns what a clock would read after Judge, and writes nothing. Its
 // Problem also reports a bad RTC while NTP stands in for it.
 func Examine(mode Mode, rtcDevice string, latest time.Time) Reading {
-	c := newReal(mode, newHost(rtcDevice))
-	if mode != System {
-		rtcBase, err := c.rtcBase()
-		c.latest = latest
-		if c.weigh(rtcBase, err); err != nil {
-			c.reading.Problem = err.Error()
-		}
+	c := Open(mode, rtcDevice)
+	if c.latest = latest; mode == System {
+		return c.Read()
+	}
+	rtcBase, err := c.rtcBase()
+	switch c.weigh(rtcBase, err); {
+	case !c.reading.Trusted:
+	case err != nil:
+		c.reading.Problem = err.Error()
+	case c.rtcZone() != time.UTC:
+		c.reading.Problem = "the RTC keeps local time, which is in doubt after the clocks change; `timedatectl set-local-rtc 0` ends that"
 	}
 	return c.Read()
 }
 
 func newReal(mode Mode, m machine) *Real {
 	c := &Real{mode: mode, machine: m, changed: func() {}, reading: Reading{Source: sourceNone}}
+	c.rtcZone = func() *time.Location { return time.UTC }
 	c.base = c.systemBase()
 	if mode == System {
 		c.reading = Reading{Trusted: true, Source: sourceSystem}
@@ -198,6 +209,7 @@ func (c *Real) check() {
 	var rtcBase time.Time
 	var rtcErr error
 	if c.mode != System {
+		c.followSummerTime(before)
 		rtcBase, rtcErr = c.rtcBase()
 	}
 
@@ -220,6 +232,9 @@ func (c *Real) check() {
 		c.writeBack()
 	}
 	after := c.Read()
+	if !before.Trusted {
+		c.followSummerTime(after)
+	}
 	if after.Time = before.Time; after != before || c.mode == System {
 		changed()
 	}
@@ -227,27 +242,22 @@ func (c *Real) check() {
 
 func agree(a, b time.Time) bool { return a.Sub(b).Abs() <= tolerance }
 
-func (c *Real) rtcBase() (time.Time, error) {
-	t, err := c.machine.readRTC()
-	if err == nil && t.Year() < firstPlausibleYear {
-		err = fmt.Errorf("the RTC reads %s, so it has lost its time", t.Format(time.DateOnly))
-	}
-	return t.Add(time.Second/2 - c.Elapsed()), err
-}
-
 // weigh applies the rule of trust.
 func (c *Real) weigh(rtcBase time.Time, rtcErr error) {
 	system := c.systemBase()
 	overruled := c.reading.Source == sourceSetTime && agree(system, c.ntpBase)
+	ntp, systemTime := c.mode == Auto && c.machine.ntpSynced(), system.Add(c.Elapsed())
 	switch {
 	case overruled:
 	case c.mode == System:
 		c.trust(sourceSystem, system)
-	case c.mode == Auto && c.machine.ntpSynced():
+	case ntp && !systemTime.Before(Floor()):
 		c.trust(sourceNTP, system)
 	case c.reading.Source == sourceRTC && rtcErr == nil && !agree(rtcBase, c.base):
 		c.followRTC(rtcBase, system)
 	case c.reading.Trusted:
+	case rtcErr != nil && ntp:
+		c.reading.Problem = fmt.Sprintf("NTP gives %s, and %v", beforeBuild(systemTime), rtcErr)
 	case rtcErr != nil:
 		c.reading.Problem = rtcErr.Error()
 	case agree(rtcBase, c.wrongBase): // running on does not make a slow clock right
@@ -275,14 +285,4 @@ func (c *Real) followRTC(rtcBase, system time.Time) {
 	default:
 		c.reading.Problem = "the RTC has jumped, and is ignored; set-time puts it right"
 	}
-}
-
-func (c *Real) writeBack() {
-	problem := ""
-	if err := c.machine.writeRTC(c.Read().Time.Round(time.Second)); err != nil {
-		problem = "the time will not survive a restart: " + err.Error()
-	}
-	c.mu.Lock()
-	defer c.mu.Unlock()
-	c.reading.Problem = problem
 }
