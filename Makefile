@@ -13,7 +13,9 @@ export GOFLAGS     += -trimpath
 
 # GOARCH is for the robot build only; everything else is built for this machine.
 GO      := env -u GOARCH go
-LDFLAGS := -X main.version=$(VERSION)
+# A robot trusts no time before BUILT. Set SOURCE_DATE_EPOCH for a reproducible build.
+BUILT   := $(or $(SOURCE_DATE_EPOCH),$(shell date +%s))
+LDFLAGS := -X main.version=$(VERSION) -X $(shell $(GO) list -m)/clock.built=$(BUILT)
 
 .PHONY: build robot package install test test-race test-browser test-board lint lint-js bench fuzz clean
 
