@@ -3,6 +3,7 @@
 package work
 
 import (
+	"encoding/json"
 	"time"
 
 	"github.com/edgeagent/edge-agent/rules"
@@ -38,6 +39,23 @@ type Start struct {
 	// Before is when the start would break a window, a deadline or a limit. If
 	// storing took until then, do not run the script, and report Missed.
 	Before time.Time
+
+	// Run numbers the starts on this robot from 1, across restarts.
+	Run       int64
+	EventName string
+	// Payload is a JSON object, or nil.
+	Payload json.RawMessage
+	// RunWhile, if set, must hold for as long as the task runs.
+	RunWhile *rules.Expr
+}
+
+// Progress says where the script of a running task is.
+type Progress struct {
+	// Step counts from 1, of Steps.
+	Step  int `json:"step"`
+	Steps int `json:"steps"`
+	// WaitsFor says what the step waits for, in words.
+	WaitsFor string `json:"waitsFor,omitempty"`
 }
 
 // Outcome is how a run ended.

@@ -1,0 +1,43 @@
+package work
+
+import (
+	"encoding/json"
+	"time"
+)
+
+// Rejected is the State of an Entry whose trigger made no task.
+const Rejected = "rejected"
+
+// Entry is the log's record of a task that has ended, or of a rejection.
+type Entry struct {
+	ID        string    `json:"id"`
+	EventName string    `json:"eventName"`
+	State     string    `json:"state"`
+	Reason    Reason    `json:"reason,omitzero"`
+	ArrivedAt time.Time `json:"arrivedAt,omitzero"`
+	// StartedAt is the last start, and zero if there was none.
+	StartedAt    time.Time `json:"startedAt,omitzero"`
+	EndedAt      time.Time `json:"endedAt"`
+	Attempts     int       `json:"attempts"`
+	RulesVersion int       `json:"rulesVersion"`
+	// Payload is the task's, or with PayloadCut its first KiB as a JSON string.
+	Payload    json.RawMessage `json:"payload,omitempty"`
+	PayloadCut bool            `json:"payloadCut,omitempty"`
+}
+
+// LogQuery picks entries. A zero field picks all, but for Limit.
+type LogQuery struct {
+	// From and Until bound EndedAt, as [From, Until).
+	From, Until              time.Time
+	EventName, State, TaskID string
+	Limit                    int
+	// Cursor is the Next of the page before.
+	Cursor string
+}
+
+// LogPage holds entries, newest first.
+type LogPage struct {
+	Entries []Entry `json:"entries"`
+	// Next is empty on the last page.
+	Next string `json:"next,omitempty"`
+}
