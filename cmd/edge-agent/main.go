@@ -43,17 +43,21 @@ func execute(args []string) int {
 
 	command, err := root.ExecuteC()
 	_, misused := errors.AsType[usageError](err)
+	failed := 1
+	if _, lasts := errors.AsType[lastingError](err); lasts {
+		failed = 78
+	}
 	switch {
 	case err == nil:
 		return 0
 	case errors.Is(err, errReported):
-		return 1
+		return failed
 	case misused || !began:
 		fmt.Fprintf(os.Stderr, "edge-agent: %v\nRun '%s --help' for usage.\n", err, command.CommandPath())
 		return 2
 	default:
 		fmt.Fprintln(os.Stderr, "edge-agent:", err)
-		return 1
+		return failed
 	}
 }
 
@@ -102,6 +106,11 @@ func release() string {
 type usageError struct{ error }
 
 func usagef(format string, args ...any) error { return usageError{fmt.Errorf(format, args...)} }
+
+// lastingError ends the program with EX_CONFIG, on which the systemd unit does not restart it.
+type lastingError struct{ error }
+
+func (e lastingError) Unwrap() error { return e.error }
 
 // errReported is a failure that has been printed already.
 var errReported = errors.New("reported")

@@ -3,6 +3,7 @@ package main
 import (
 	"cmp"
 	"errors"
+	"io/fs"
 	"log/slog"
 	"os"
 	"slices"
@@ -80,33 +81,47 @@ func (f *robotFlags) resolve() (*robotfile.File, error) {
 func runCommand() *cobra.Command {
 	var f robotFlags
 	c := &cobra.Command{
-		Use:     "run",
-		Short:   "Run the agent",
-		Example: "  edge-agent run --config /etc/edge-agent/robot.yaml\n  edge-agent run --robot-id 42 --data ./data --rules examples/restock.yaml --gpio sim --clock system",
-		Args:    cobra.NoArgs,
+		Use:   "run",
+		Short: "Run the agent",
+		Example: "  edge-agent run --config /etc/edge-agent/robot.yaml\n" +
+			"  edge-agent run --robot-id 42 --data ./data --rules examples/restock.yaml --gpio sim --clock system",
+		Args: cobra.NoArgs,
 		RunE: func(*cobra.Command, []string) error {
-			ctx, cancel := untilSignal()
-			defer cancel()
-			r, err := f.resolve()
-			if err != nil {
-				return err
-			}
-			defer station.CollectOften()()
-			s := &station.Station{Robot: r, Version: release(), Log: slog.New(slog.NewTextHandler(os.Stderr, nil))}
-			if r.RulesFile != "" {
-				file, err := loadRules(r.RulesFile, r, time.Time{})
-				if err != nil {
-					return inFile(r.RulesFile, err)
-				}
-				s.Rules = file.text
-			}
-			err = s.Run(ctx)
+			err := runRobot(&f)
 			if _, misused := errors.AsType[station.AddressError](err); misused {
 				return usageError{err}
+			}
+			badFile := errors.Is(err, errReported) || errors.Is(err, fs.ErrNotExist) && isMissing(f.config)
+			if station.UnderSystemd() && (badFile || station.NeedsAPerson(err)) {
+				return lastingError{err}
 			}
 			return err
 		},
 	}
 	f.register(c)
 	return c
+}
+
+func isMissing(path string) bool {
+	_, err := os.Stat(path)
+	return path != "" && err != nil
+}
+
+func runRobot(f *robotFlags) error {
+	ctx, cancel := untilSignal()
+	defer cancel()
+	r, err := f.resolve()
+	if err != nil {
+		return err
+	}
+	defer station.CollectOften()()
+	s := &station.Station{Robot: r, Version: release(), Log: slog.New(slog.NewTextHandler(os.Stderr, nil))}
+	if r.RulesFile != "" {
+		file, err := loadRules(r.RulesFile, r, time.Time{})
+		if err != nil {
+			return inFile(r.RulesFile, err)
+		}
+		s.Rules = file.text
+	}
+	return s.Run(ctx)
 }

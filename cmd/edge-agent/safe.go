@@ -5,8 +5,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/edgeagent/edge-agent/hw"
-	"github.com/edgeagent/edge-agent/internal/robot/robotfile"
+	"github.com/edgeagent/edge-agent/internal/robot/claim"
 )
 
 func safeCommand() *cobra.Command {
@@ -14,27 +13,20 @@ func safeCommand() *cobra.Command {
 	c := &cobra.Command{
 		Use:   "safe --config robot.yaml",
 		Short: "Drive every output off, and exit",
-		Long:  "An output stays on when the agent is killed. safe drives every output off; it needs no store, clock or broker.\nThe systemd unit runs it after every exit.",
-		Args:  cobra.NoArgs,
+		Long: "An output stays on when the agent is killed. safe drives off those that the robot file names, and those that an agent\n" +
+			"last claimed under it, even if the file is broken by now. It needs no store, clock or broker.\n" +
+			"The systemd unit runs it after every exit.",
+		Args: cobra.NoArgs,
 		RunE: func(*cobra.Command, []string) error {
 			if err := oneOf("gpio", gpio, "periph", "sim"); err != nil {
 				return err
 			}
-			// A fault elsewhere in the file must not keep a motor running.
-			r, fileErr := robotfile.Load(config)
-			driver := hw.Chips()
-			if gpio == "sim" || gpio == "" && r.GPIO == "sim" {
-				driver = &hw.Sim{}
+			outputs, fileErr, err := claim.Safe(config, gpio)
+			if fileErr = inFile(config, fileErr); err != nil {
+				return err
 			}
-			if r.Wiring == nil {
-				r.Wiring = &hw.Wiring{}
-			}
-			if err := hw.Safe(r.Wiring, driver); err != nil {
-				_ = inFile(config, fileErr)
-				return fmt.Errorf("not every output could be driven off:\n%w", err)
-			}
-			fmt.Println(count(len(r.Wiring.Outputs), "output"), "driven off")
-			return inFile(config, fileErr)
+			fmt.Println(count(outputs, "output"), "driven off")
+			return fileErr
 		},
 	}
 	c.Flags().StringVar(&config, "config", "", "the robot file")

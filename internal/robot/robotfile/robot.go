@@ -22,6 +22,8 @@ import (
 
 // File is a robot file. Fields that it leaves out are zero.
 type File struct {
+	// Path is where Load found it.
+	Path        string
 	RobotID     string
 	Broker      link.Broker
 	DataDir     string
@@ -33,6 +35,8 @@ type File struct {
 	TokenFile   string
 	MaxPending  int
 	TrustedKeys []ed25519.PublicKey
+	// KeyFiles are those that TrustedKeys were read from.
+	KeyFiles    []string
 	StateTopics map[string]string
 	StateMaxAge time.Duration
 	// Wiring is nil if the file names no pin.
@@ -68,7 +72,9 @@ func Load(path string) (*File, error) {
 	if err != nil {
 		return &File{}, err
 	}
-	return Parse(data, filepath.Dir(path))
+	file, err := Parse(data, filepath.Dir(path))
+	file.Path = path
+	return file, err
 }
 
 // Parse is Load for a file's content; relative paths in it count from dir.
@@ -173,6 +179,7 @@ func (r *reader) readKeys(v loose.Value) {
 		if err != nil && item.Kind == loose.Text {
 			if data, readErr := os.ReadFile(r.path(item)); readErr == nil {
 				key, err = signing.ParsePublicKey(string(data))
+				r.file.KeyFiles = append(r.file.KeyFiles, r.path(item))
 			} else if filepath.Ext(text) != "" {
 				item.Errorf("%v", readErr)
 				continue

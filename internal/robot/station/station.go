@@ -6,6 +6,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"io"
 	"log/slog"
 	"path/filepath"
 	"sync"
@@ -16,6 +17,7 @@ import (
 	"github.com/edgeagent/edge-agent/hw"
 	"github.com/edgeagent/edge-agent/internal/robot/agent"
 	"github.com/edgeagent/edge-agent/internal/robot/benchclock"
+	"github.com/edgeagent/edge-agent/internal/robot/claim"
 	"github.com/edgeagent/edge-agent/internal/robot/link"
 	"github.com/edgeagent/edge-agent/internal/robot/robotfile"
 	"github.com/edgeagent/edge-agent/internal/robot/web"
@@ -52,11 +54,15 @@ func (s *Station) Run(ctx context.Context) (err error) {
 	defer machineClock.Close()
 	config := s.agentConfig(machineClock, server)
 
-	a, err := agent.New(config)
+	var a *agent.Agent
+	release, err := claim.Of(r).Hold(r.Wiring, s.Log, func() (_ io.Closer, err error) {
+		a, err = agent.New(config)
+		return a, err
+	})
 	if err != nil {
 		return err
 	}
-	defer func() { err = errors.Join(err, a.Close()) }()
+	defer func() { err = errors.Join(err, release()) }()
 	var mqtt *link.Link
 	var outlet agent.Outlet
 	if r.Broker.URLs != nil {
@@ -148,5 +154,5 @@ func adviseOnStore(err error, dir string) error {
 	return fmt.Errorf(`%w
 Nothing was deleted, and every output is off. Either restore a backup:
     edge-agent restore --data %s BACKUP
-or move %[2]s aside to start with an empty queue, and send the waiting triggers again`, err, dir)
+or move %s aside to start with an empty queue, and send the waiting triggers again`, err, ShellWord(dir), dir)
 }

@@ -1,0 +1,63 @@
+package station
+
+import (
+	"cmp"
+	"net"
+	"os"
+	"regexp"
+	"strings"
+
+	"github.com/edgeagent/edge-agent/internal/robot/robotfile"
+	"github.com/edgeagent/edge-agent/internal/robot/web"
+)
+
+var plainWord = regexp.MustCompile(`^[\w@%+=:,./-]+$`)
+
+// ShellWord quotes a text, if a shell would not take it as one word.
+func ShellWord(text string) string {
+	if plainWord.MatchString(text) {
+		return text
+	}
+	return "'" + strings.ReplaceAll(text, "'", `'\''`) + "'"
+}
+
+type commandLine []string
+
+func (c commandLine) with(flag, value string) commandLine {
+	if value == "" {
+		return c
+	}
+	return append(c, flag, value)
+}
+
+func (c commandLine) ending(args []string) string {
+	text := "edge-agent ctl"
+	for _, word := range append(c, args...) {
+		text += " " + ShellWord(word)
+	}
+	return text
+}
+
+// Ctl returns a command line that reaches a robot's agent from the robot itself, if it can without the broker.
+func Ctl(r *robotfile.File, args ...string) string {
+	host, port, err := net.SplitHostPort(cmp.Or(r.Listen, DefaultListen))
+	onlyReads := r.TrustedKeys != nil && r.TokenFile == "" && os.Getenv(web.TokenVariable) == ""
+	if b := r.Broker; b.URLs != nil && b.URLs[0] != Off && (err != nil || onlyReads) {
+		return overBroker(r).with("--username", b.Username).with("--password-file", b.PasswordFile).
+			with("--ca-file", b.CAFile).with("--cert-file", b.CertFile).with("--key-file", b.KeyFile).ending(args)
+	}
+	if err != nil {
+		return commandLine{"--http", DefaultListen}.ending(args) + "  # once the agent listens there"
+	}
+	if host == "" || net.ParseIP(host).IsUnspecified() {
+		host = "127.0.0.1"
+	}
+	return commandLine{"--http", net.JoinHostPort(host, port)}.with("--token-file", r.TokenFile).ending(args)
+}
+
+// RemoteCtl returns a command line that reaches a robot with a broker from an operator's machine.
+func RemoteCtl(r *robotfile.File, args ...string) string { return overBroker(r).ending(args) }
+
+func overBroker(r *robotfile.File) commandLine {
+	return commandLine{"--broker", r.Broker.URLs[0]}.with("--topic-prefix", r.Broker.Prefix).with("-r", r.RobotID)
+}
