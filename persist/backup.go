@@ -81,14 +81,14 @@ func Restore(path string, backup io.Reader, amend func(*Store) error) (movedTo s
 		return "", err
 	}
 	defer f.close()
-	staging := f.join("restoring")
+	staging := f.join(stagingDir)
 	defer os.RemoveAll(staging)
 	if err := errors.Join(os.RemoveAll(staging), build(staging, records, amend)); err != nil {
 		return "", err
 	}
 	// FORMAT stays in place throughout, so a crash in between leaves a store that is refused, not an empty one.
 	if _, err := os.Stat(f.join(badgerDir)); err == nil {
-		if movedTo, err = os.MkdirTemp(path, "replaced-"); err != nil {
+		if movedTo, err = os.MkdirTemp(path, replacedPrefix); err != nil {
 			return "", err
 		}
 		if err := moveEntries(path, movedTo, witnessFile, badgerDir); err != nil {

@@ -75,13 +75,14 @@ func openIn(f *folder) (*Store, error) {
 }
 
 func (d *disk) open() error {
+	if err := d.folder.checkAccess(); err != nil {
+		return err
+	}
 	exists, err := d.folder.checkFormat()
 	if err != nil {
 		return err
 	}
-	if err := d.folder.hasRoom(leastFree); errors.Is(err, unix.EACCES) {
-		return fmt.Errorf("this user may not write to %s; change its owner, or use another data folder", d.folder.path)
-	} else if err != nil {
+	if err := d.folder.hasRoom(leastFree); err != nil {
 		return err
 	}
 	if err := d.folder.prepare(); err != nil {
@@ -161,8 +162,11 @@ func (d *disk) closeBadger() error {
 	return d.folder.committed(d.commits)
 }
 
+// roomToWork is the free space that a store of some size needs to take on new work.
+func roomToWork(size int64) int64 { return leastFree*3/2 + min(size, compactionRoom) }
+
 func (d *disk) ready() error {
-	if err := d.folder.hasRoom(leastFree*3/2 + min(d.size, compactionRoom)); err != nil {
+	if err := d.folder.hasRoom(roomToWork(d.size)); err != nil {
 		return err
 	}
 	return d.mend()

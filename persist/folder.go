@@ -23,6 +23,10 @@ const (
 	formatFile  = "FORMAT"
 	witnessFile = "COMMITS"
 	badgerDir   = "badger"
+
+	newFormatFile  = formatFile + ".new"
+	stagingDir     = "restoring"
+	replacedPrefix = "replaced-"
 )
 
 // folder is a locked data folder.
@@ -38,7 +42,7 @@ type folder struct {
 }
 
 func lockFolder(path string) (*folder, error) {
-	if err := os.MkdirAll(path, 0o750); err != nil {
+	if err := makeFolder(path); err != nil {
 		return nil, classify(fmt.Errorf("the data folder cannot be made: %w", err))
 	}
 	lock, err := os.Open(path)
@@ -56,7 +60,7 @@ func lockFolder(path string) (*folder, error) {
 func CheckFree(path string) error {
 	if _, err := os.Stat(path); err == nil {
 		if f, err := lockFolder(path); err == nil {
-			return f.close()
+			return f.lock.Close()
 		} else if errors.Is(err, ErrInUse) {
 			return err
 		}
@@ -73,6 +77,7 @@ func Exists(path string) bool {
 
 func (f *folder) close() error {
 	f.closeFiles()
+	f.handOver()
 	return f.lock.Close()
 }
 
@@ -113,7 +118,8 @@ func (f *folder) checkFormat() (exists bool, err error) {
 	case err != nil || version < 1:
 		return true, damaged("%s holds no version number", f.join(formatFile))
 	case version > Format:
-		return true, fmt.Errorf("%w: %s has format %d and this release reads up to %d; install the newer release again", ErrNewerFormat, f.path, version, Format)
+		return true, fmt.Errorf("%w: %s has format %d and this release reads up to %d; install the newer release again",
+			ErrNewerFormat, f.path, version, Format)
 	}
 	if _, err := os.Stat(f.join(badgerDir, badger.ManifestFilename)); errors.Is(err, fs.ErrNotExist) {
 		return true, damaged("%s is missing", f.join(badgerDir, badger.ManifestFilename))
@@ -122,7 +128,7 @@ func (f *folder) checkFormat() (exists bool, err error) {
 }
 
 func (f *folder) writeFormat() error {
-	temporary := f.join(formatFile + ".new")
+	temporary := f.join(newFormatFile)
 	file, err := os.Create(temporary)
 	if err != nil {
 		return err
@@ -131,6 +137,7 @@ func (f *folder) writeFormat() error {
 	if err = errors.Join(err, file.Sync(), file.Close()); err != nil {
 		return err
 	}
+	f.handOver()
 	return errors.Join(os.Rename(temporary, f.join(formatFile)), f.lock.Sync(), syncPath(filepath.Dir(filepath.Clean(f.path))))
 }
 
@@ -225,6 +232,7 @@ func (f *folder) syncNewFiles() error {
 	if info, err = manifest.Stat(); err == nil {
 		f.manifestSize = info.Size()
 	}
+	f.handOver()
 	return errors.Join(err, manifest.Sync(), f.tables.Sync())
 }
 

@@ -1,0 +1,91 @@
+// Package stored works on the store of an agent that is not running: it reads it, backs it up and restores it.
+package stored
+
+import (
+	"errors"
+	"fmt"
+	"os"
+	"path/filepath"
+
+	"github.com/edgeagent/edge-agent/persist"
+	"github.com/edgeagent/edge-agent/rules/plan"
+)
+
+// load returns an engine with all that a store holds, which proves that it can be read.
+func load(store *persist.Store, config plan.Config) (*plan.Engine, error) {
+	engine := plan.New(config)
+	if err := engine.Restore(store.Scan); err != nil {
+		return nil, fmt.Errorf("%w: %w", persist.ErrDamaged, err)
+	}
+	return engine, nil
+}
+
+// Read returns an engine with all that the store in dir holds, and changes nothing there.
+func Read(dir string, config plan.Config) (engine *plan.Engine, err error) {
+	err = persist.ReadCopy(dir, os.TempDir(), func(store *persist.Store) (err error) {
+		engine, err = load(store, config)
+		return err
+	})
+	return engine, err
+}
+
+// Describe says in a few words what a store holds.
+func Describe(status plan.Status) string {
+	count, noun := status.Queue.Pending+status.Queue.Running, "tasks"
+	if count == 1 {
+		noun = "task"
+	}
+	return fmt.Sprintf("rules version %d, %d %s", status.RulesVersion, count, noun)
+}
+
+// BackUp copies the store in dir into a file, and changes nothing in dir.
+func BackUp(dir, path string) (status plan.Status, err error) {
+	if _, err := os.Stat(dir); errors.Is(err, os.ErrNotExist) || !persist.Exists(dir) {
+		return status, fmt.Errorf("there is no store in %s; name its folder with --data", dir)
+	}
+	if old, err := os.Stat(path); err == nil && old.Size() > 0 && !persist.IsBackup(path) {
+		return status, fmt.Errorf("%s exists and is no backup; choose another name", path)
+	}
+	// An earlier backup of the same name is replaced only by a whole one.
+	file, err := os.CreateTemp(filepath.Dir(path), ".backup-")
+	if err != nil {
+		return status, fmt.Errorf("%s cannot be written: %w", path, errors.Unwrap(err))
+	}
+	defer os.Remove(file.Name())
+	write := func(store *persist.Store) error {
+		engine, err := load(store, plan.Config{})
+		if err != nil {
+			return err
+		}
+		status = engine.Status()
+		return store.Backup(file)
+	}
+	// The robot's own disk may be full, and the backup's another.
+	if err = persist.ReadCopy(dir, os.TempDir(), write); errors.Is(err, persist.ErrNoScratch) {
+		err = persist.ReadCopy(dir, filepath.Dir(path), write)
+	}
+	if err = errors.Join(err, file.Sync(), file.Close()); err != nil {
+		return status, err
+	}
+	return status, os.Rename(file.Name(), path)
+}
+
+// Restore replaces the store in dir by a backup. The robot comes up stopped, since tasks
+// in the backup may have run since. movedTo is where the store that was there is now.
+func Restore(dir, path string) (status plan.Status, movedTo string, err error) {
+	file, err := os.Open(path)
+	if err != nil {
+		return status, "", err
+	}
+	defer file.Close()
+	movedTo, err = persist.Restore(dir, file, func(store *persist.Store) error {
+		engine, err := load(store, plan.Config{})
+		if err != nil {
+			return err
+		}
+		engine.Stop(engine.Status().Latest, "the store was restored from a backup")
+		status = engine.Status()
+		return store.Commit(engine.Take().Records, nil)
+	})
+	return status, movedTo, err
+}
