@@ -95,6 +95,7 @@ type Agent struct {
 	now      time.Time
 	provided int // the rules version whose pins the board has
 	replies  []plan.Message
+	newTime  *timeToSet // from a set-time in the present batch
 	lastWork time.Duration
 
 	started        atomic.Bool

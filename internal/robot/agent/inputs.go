@@ -46,8 +46,7 @@ func (a *Agent) Command(data []byte, origin plan.Origin, replied func(plan.Reply
 			a.replies = append(a.replies, &reply)
 		}
 		if !reply.SetTime.IsZero() {
-			a.config.Clock.Set(reply.SetTime)
-			a.followClock(false)
+			a.newTime = &timeToSet{reply.SetTime, a.config.Clock.Elapsed()}
 		}
 	}
 	if origin.Retained || !plan.IsStop(data) {
@@ -98,14 +97,14 @@ func (a *Agent) OfferRules(data []byte, origin plan.Origin, lasting bool, answer
 	}, answering(answered, &status))
 }
 
-// SetState hands in a state message; see plan.Engine.SetState for name.
-func (a *Agent) SetState(name string, data []byte, done func(error)) {
-	var err error
-	a.hand(data, plan.Origin{}, func() {
-		if err = a.engine.SetState(a.now, name, data); err != nil {
-			a.noteError("a state message was ignored: " + err.Error())
-		}
-	}, answering(done, &err))
+// HoldStartsAtBoot is HoldStarts for before Start, which would else start the tasks that are already due.
+func (a *Agent) HoldStartsAtBoot(reason plan.Reason) {
+	a.engine.HoldStarts(a.config.Clock.Read().Time, reason)
+}
+
+// HoldStarts keeps tasks from starting until it is called with no reason. It takes its turn among the inputs.
+func (a *Agent) HoldStarts(reason plan.Reason) {
+	a.inbox.send(job{run: func() { a.engine.HoldStarts(a.now, reason) }})
 }
 
 // Inspect calls look on the loop, with the engine to read.

@@ -83,11 +83,26 @@ func (a *Agent) Due() (wait time.Duration, ok bool) {
 // Step takes whatever is waiting through the engine, commits it as one batch, and acts on it.
 func (a *Agent) Step() {
 	a.checkStorage()
-	jobs := a.inbox.take()
-	work := a.decide(jobs)
+	for jobs, more := a.inbox.take(), true; more; {
+		jobs = a.runBatch(jobs)
+		if more = a.newTime != nil; more {
+			a.config.Clock.Set(a.newTime.time.Add(a.config.Clock.Elapsed() - a.newTime.asked))
+		}
+	}
+}
+
+// timeToSet waits for its commit: a clock, once set, cannot be rolled back.
+type timeToSet struct {
+	time  time.Time
+	asked time.Duration
+}
+
+// runBatch ends the batch at a set-time, and returns the jobs that are to see the new time.
+func (a *Agent) runBatch(waiting []job) (rest []job) {
+	work, taken := a.decide(waiting)
 	if err := a.commit(&work); err != nil {
 		a.rollBack(err)
-		work = a.decide(jobs)
+		work, taken = a.decide(waiting)
 	}
 	if a.fault != nil {
 		a.answerUnstored(&work)
@@ -97,7 +112,7 @@ func (a *Agent) Step() {
 	}
 	a.act(work.Starts)
 	a.updateStatus()
-	for _, j := range jobs {
+	for _, j := range waiting[:taken] {
 		if j.done != nil {
 			j.done()
 		}
@@ -105,17 +120,18 @@ func (a *Agent) Step() {
 	if a.outlet != nil {
 		a.outlet.Wake()
 	}
+	return waiting[taken:]
 }
 
-func (a *Agent) decide(jobs []job) plan.Work {
-	a.replies, a.aborted = nil, nil
-	for _, j := range jobs {
+func (a *Agent) decide(jobs []job) (work plan.Work, taken int) {
+	a.replies, a.aborted, a.newTime = nil, nil, nil
+	for ; taken < len(jobs) && a.newTime == nil; taken++ {
 		a.followClock(false)
-		j.run()
+		jobs[taken].run()
 	}
 	a.followClock(false)
 	a.engine.Tick(a.now)
-	work := a.engine.Take()
+	work = a.engine.Take()
 	for _, id := range work.Aborts {
 		if start, runs := a.running[id]; runs {
 			a.aborted = append(a.aborted, start)
@@ -124,7 +140,7 @@ func (a *Agent) decide(jobs []job) plan.Work {
 		delete(a.running, id)
 	}
 	work.Messages = append(work.Messages, a.replies...)
-	return work
+	return work, taken
 }
 
 // followClock reads the time, and tells the engine of any step or change of trust.
@@ -203,7 +219,8 @@ func (a *Agent) act(starts []plan.Start) {
 		a.running[start.TaskID] = start
 		now := a.config.Clock.Read().Time
 		if !now.Before(start.Before) {
-			(*pinListener)(a).Finished(start, plan.Missed, plan.Reason{Code: "missed", Message: "its time ran out while the start was being stored, so nothing moved"})
+			reason := plan.Reason{Code: "missed", Message: "its time ran out while the start was being stored, so nothing moved"}
+			(*pinListener)(a).Finished(start, plan.Missed, reason)
 			continue
 		}
 		a.board.Start(start)
