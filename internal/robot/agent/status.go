@@ -5,6 +5,7 @@ import (
 
 	"github.com/edgeagent/edge-agent/clock"
 	"github.com/edgeagent/edge-agent/internal/shared/loose"
+	"github.com/edgeagent/edge-agent/internal/shared/machine"
 	"github.com/edgeagent/edge-agent/persist"
 	"github.com/edgeagent/edge-agent/rules/plan"
 )
@@ -14,6 +15,8 @@ type Status struct {
 	Online  bool   `json:"online"`
 	RobotID string `json:"robotId"`
 	Version string `json:"version"`
+	// BootID lets a tool tell that it runs on the robot itself.
+	BootID string `json:"bootId,omitempty"`
 	plan.Status
 	Clock     clock.Reading   `json:"clock"`
 	Storage   Storage         `json:"storage"`
@@ -46,7 +49,7 @@ func (a *Agent) Status() Status {
 
 func (a *Agent) updateStatus() {
 	status := &Status{
-		Online: true, RobotID: a.config.Engine.RobotID, Version: a.config.Version,
+		Online: true, RobotID: a.config.Engine.RobotID, Version: a.config.Version, BootID: machine.BootID(),
 		Status: a.engine.Status(), Storage: Storage{OK: a.fault == nil}, LastError: a.lastError,
 	}
 	if a.fault != nil {
