@@ -17,7 +17,7 @@ GO      := env -u GOARCH go
 BUILT   := $(or $(SOURCE_DATE_EPOCH),$(shell date +%s))
 LDFLAGS := -X main.version=$(VERSION) -X $(shell $(GO) list -m)/clock.built=$(BUILT)
 
-.PHONY: build robot package install test test-race test-browser test-board lint lint-js bench fuzz clean
+.PHONY: build robot package install test test-race test-browser test-board test-systemd lint lint-js bench fuzz clean
 
 build:
 	$(GO) build -ldflags '$(LDFLAGS)' -o bin/edge-agent ./cmd/edge-agent
@@ -50,8 +50,16 @@ test-board: package
 	cross/arm64/prepare-board.sh
 	$(GO) test -tags board -count=1 -timeout 2h -v ./cross/arm64 -cuts $(CUTS)
 
+# RELEASED is the commit to upgrade from. The first run also makes a Debian image, which .cache keeps.
+RELEASED ?= 43e90dd
+test-systemd: package
+	cross/arm64/prepare-board.sh
+	cross/arm64/prepare-systemd.sh
+	cross/arm64/pack-released.sh $(RELEASED) $(TOOLS)/nfpm-$(NFPM_VERSION)
+	$(GO) test -tags board,systemd -count=1 -timeout 2h -v -run Systemd ./cross/arm64 -released $(CURDIR)/.cache/released/$(RELEASED).deb
+
 lint: $(TOOLS)/golangci-lint-$(LINT_VERSION)
-	$(GO) vet -tags board,browser ./...
+	$(GO) vet -tags board,browser,systemd ./...
 	$(GO) vet -tags robot ./cmd/...
 	$< run
 

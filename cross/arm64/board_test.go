@@ -6,6 +6,7 @@ import (
 	"flag"
 	"fmt"
 	"math/rand/v2"
+	"regexp"
 	"strings"
 	"testing"
 	"time"
@@ -48,18 +49,21 @@ func TestPowerCutsUnderLoad(t *testing.T) {
 			t.Errorf("trigger %d started %d times", id, n)
 		}
 	}
-	t.Logf("%d power cuts, %d triggers: each started once; %d were redelivered after a cut", *cuts, sent, len(b.client.Matching(decisions, "duplicate=true")))
+	t.Logf("%d power cuts, %d triggers: each started once; %d were redelivered after a cut",
+		*cuts, sent, len(b.client.Matching(decisions, "duplicate=true")))
 }
 
 func TestPins(t *testing.T) {
 	b := newBoard(t)
 	b.powerOn("utc", true)
 	b.expect("/usr/bin/edge-agent doctor"+withConfig, "output belt: BELT is free", "from rtc", "accepts this robot", "exit 0")
-	b.expect("sed s/BUTTON/BUTTN/ /etc/edge-agent/robot.yaml >/etc/edge-agent/typo.yaml; /usr/bin/edge-agent doctor --config /etc/edge-agent/typo.yaml", "exit 1")
+	b.run("sed s/BUTTON/BUTTN/ /etc/edge-agent/robot.yaml >/etc/edge-agent/typo.yaml")
+	b.expect("/usr/bin/edge-agent doctor --config /etc/edge-agent/typo.yaml", "exit 1")
 	if moved := b.levels(relayLine) + b.levels(beltLine); moved != "" {
 		t.Fatalf("doctor moved a pin: %s", moved)
 	}
-	b.expect("/usr/bin/edge-agent run --config /etc/edge-agent/typo.yaml", `there is no line "BUTTN"`, "BUTTON (gpiochip0:4)", "gpiochip0:7", "exit 1")
+	b.expect("/usr/bin/edge-agent run --config /etc/edge-agent/typo.yaml",
+		`there is no line "BUTTN"`, "BUTTON (gpiochip0:4)", "gpiochip0:7", "exit 1")
 
 	b.startAgent(online)
 	b.expect("/usr/bin/edge-agent run --data /tmp/second --listen off"+withConfig, `BELT is busy: "edge-agent" holds it`, "SPARE", "exit 1")
@@ -106,6 +110,7 @@ func TestPins(t *testing.T) {
 	b.awaitLevels(relayLine, "101")
 }
 
+// Its dates lie far ahead, since none before the build is trusted. 7 October 2054 is a Wednesday.
 func TestClock(t *testing.T) {
 	b := newBoard(t)
 	t.Log("a boot at 1970 holds a trigger until set-time, which reaches the RTC")
@@ -113,39 +118,43 @@ func TestClock(t *testing.T) {
 	b.startAgent(online)
 	b.client.Send(triggers, `{"id":"held","eventName":"blip"}`)
 	b.client.Await(decisions, "id=held", "status=held", "reason.code=clock_untrusted")
-	b.run("date -s '2030-01-01 00:00:00'") // a step that nobody vouches for
+	b.run("date -s '2060-01-01 00:00:00'") // a step that nobody vouches for
 	b.client.Send(triggers, `{"id":"still","eventName":"note"}`)
 	b.client.Await(decisions, "id=still", "status=held")
 	b.awaitLevels(beltLine, "")
-	b.client.Send(commands, `{"command":"set-time","time":"2026-10-06T22:00:00Z"}`)
+	t.Log("doctor's advice works as it is printed, and the robot's own idea of now is refused")
+	advice := regexp.MustCompile(`edge-agent ctl --http .* set-time`).FindString(b.run("/usr/bin/edge-agent doctor" + withConfig))
+	b.expect("/usr/bin/"+advice+" now", "exit 1")
+	b.awaitLevels(beltLine, "")
+	b.expect("echo 2054-10-06T22:00:00Z | /usr/bin/"+advice, "exit 0")
 	b.awaitLevels(beltLine, "10")
-	testkit.Eventually(t, "the RTC to be set", func() bool { return strings.Contains(b.run("cat /sys/class/rtc/rtc0/date"), "2026-10-06") })
+	testkit.Eventually(t, "the RTC to be set", func() bool { return strings.Contains(b.run("cat /sys/class/rtc/rtc0/date"), "2054-10-06") })
 
 	b.client.Send(triggers, `{"id":"night","eventName":"restock"}`)
-	b.client.Await(decisions, "id=night", "status=deferred", "expectedExecutedAt=2026-10-07T08:00:00Z")
+	b.client.Await(decisions, "id=night", "status=deferred", "expectedExecutedAt=2054-10-07T08:00:00Z")
 	b.powerCut()
 
 	t.Log("an RTC that is behind starts nothing, although it reads an open window")
-	b.powerOn("2026-10-05T10:00:00", false)
+	b.powerOn("2054-10-05T10:00:00", false)
 	b.startAgent("behind the last recorded time")
-	b.expect("wget -qO- http://127.0.0.1:8080/v1/status", `"trusted":false`, `"pending":1`)
+	b.expect("wget -qO- http://127.0.0.1:8042/v1/status", `"trusted":false`, `"pending":1`)
 	b.awaitLevels(beltLine, "")
 	b.powerCut()
 
 	t.Log("the deferred task runs with the network down, once a busy RTC comes free")
-	b.powerOn("2026-10-07T08:00:00", false)
+	b.powerOn("2054-10-07T08:00:00", false)
 	b.run("exec 7</dev/rtc0; sleep 600 & holder=$!; exec 7<&-")
 	b.startAgent("is busy")
 	b.awaitLevels(beltLine, "")
 	b.run("kill $holder")
 	b.awaitLevels(beltLine, "10")
 	testkit.Eventually(t, "the end to be stored", func() bool {
-		return strings.Contains(b.run("wget -qO- http://127.0.0.1:8080/v1/status"), `"running":0`)
+		return strings.Contains(b.run("wget -qO- http://127.0.0.1:8042/v1/status"), `"running":0`)
 	})
 	b.powerCut()
 
 	t.Log("with no RTC nothing starts, and what happened offline is reported")
-	b.powerOn("2026-10-07T09:00:00", true)
+	b.powerOn("2054-10-07T09:00:00", true)
 	b.run("rm /dev/rtc0")
 	b.startAgent(online)
 	b.client.Await(tasks, "id=night", "state=done")

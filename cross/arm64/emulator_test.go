@@ -14,6 +14,7 @@ import (
 	"strings"
 	"syscall"
 	"testing"
+	"time"
 
 	"github.com/edgeagent/edge-agent/internal/shared/testkit"
 )
@@ -40,6 +41,7 @@ const (
 robotId: 42
 broker: {url: "tcp://` + brokerInGuest + `"}
 rules: rules.yaml
+listen: 127.0.0.1:8042
 outputs:
   belt:  {pin: BELT, maxOn: 5m}
   relay: {pin: RELAY, activeLow: true, maxOn: 1s}
@@ -90,6 +92,7 @@ const machine = "-M virt -accel tcg -cpu cortex-a53 -m 512 -nodefaults -display 
 type board struct {
 	t      *testing.T
 	dir    string
+	disk   string // as qemu's options
 	client *testkit.Client
 
 	qemu     *testkit.Process
@@ -100,7 +103,7 @@ type board struct {
 func newBoard(t *testing.T) *board {
 	t.Parallel()
 	broker := testkit.StartMosquitto(t, "")
-	b := &board{t: t, dir: t.TempDir(), client: testkit.Connect(t, broker.URL())}
+	b := &board{t: t, dir: t.TempDir(), disk: "file=disk", client: testkit.Connect(t, broker.URL())}
 	testkit.Write(t, b.dir, "forward", fmt.Sprintf("#!/bin/sh\nexec nc -q 0 127.0.0.1 %d 2>/dev/null\n", broker.Port))
 	shell(t, b.dir, "dpkg-deb -x "+packaged(t, "*_arm64.deb")+" root")
 	testkit.Write(t, b.dir, "root/etc/edge-agent/robot.yaml", robotFile)
@@ -109,22 +112,29 @@ func newBoard(t *testing.T) *board {
 		chmod +x forward
 		mkdir -p root/bin root/proc root/sys root/dev root/tmp root/var/lib/edge-agent
 		cp %s/busybox root/bin/ && cp -r %[1]s/modules root/ && cp %s root/init
-		(cd root && find . | cpio --quiet -o -H newc) >initrd
-		truncate -s 256M disk && mkfs.ext4 -q disk
-		qemu-system-aarch64 %s -M dumpdtb=dtb
-		fdtput -t s dtb /pl061@9030000 gpio-line-names %s`,
-		testkit.Root(".cache", "board"), testkit.Root("cross", "arm64", "init.sh"), machine, lineNames))
+		truncate -s 256M disk && mkfs.ext4 -q disk`,
+		testkit.Root(".cache", "board"), testkit.Root("cross", "arm64", "init.sh")))
+	b.assemble()
 	return b
+}
+
+// assemble packs the folder root as the initramfs, and names the lines.
+func (b *board) assemble() {
+	shell(b.t, b.dir, `(cd root && find . | cpio --quiet -o -H newc) >initrd
+		qemu-system-aarch64 `+machine+` -M dumpdtb=dtb
+		fdtput -t s dtb /pl061@9030000 gpio-line-names `+lineNames)
 }
 
 // powerOn boots with the RTC at a time in UTC, or at "utc" for now.
 func (b *board) powerOn(rtc string, network bool) {
 	b.t.Helper()
 	args := append(strings.Fields(machine+" -serial stdio -dtb dtb -initrd initrd -trace pl061_set_output -D trace"+
-		" -drive if=none,id=d,format=raw,file=disk -device virtio-blk-device,drive=d -qtest unix:qtest,server=on,wait=off -qtest-log /dev/null"),
+		" -qtest unix:qtest,server=on,wait=off -qtest-log /dev/null -device virtio-blk-device,drive=d"),
+		"-drive", "if=none,id=d,format=raw,"+b.disk,
 		"-rtc", "base="+rtc, "-kernel", testkit.Root(".cache", "board", "vmlinuz"), "-append", "console=ttyAMA0 quiet")
 	if network {
-		args = append(args, "-netdev", "user,id=n,restrict=on,guestfwd=tcp:"+brokerInGuest+"-cmd:"+b.dir+"/forward", "-device", "virtio-net-device,netdev=n")
+		forward := "guestfwd=tcp:" + brokerInGuest + "-cmd:" + b.dir + "/forward"
+		args = append(args, "-netdev", "user,id=n,restrict=on,"+forward, "-device", "virtio-net-device,netdev=n")
 	}
 	cmd := exec.Command("qemu-system-aarch64", args...)
 	var err error
@@ -132,7 +142,17 @@ func (b *board) powerOn(rtc string, network bool) {
 	b.serial, err = cmd.StdinPipe()
 	must(b.t, err)
 	b.qemu = testkit.Start(b.t, cmd)
-	b.qemu.Await("board is up")
+	b.awaitOutput(0, "board is up")
+}
+
+// awaitOutput is patient, because an emulated Debian is slow on a busy machine.
+func (b *board) awaitOutput(from int, text string) {
+	b.t.Helper()
+	for deadline := time.Now().Add(5 * time.Minute); !strings.Contains(b.qemu.Output()[from:], text); time.Sleep(10 * time.Millisecond) {
+		if time.Now().After(deadline) {
+			b.t.Fatalf("waited in vain for %q", text)
+		}
+	}
 }
 
 // powerCut drops all that the guest had not written to its disk.
@@ -145,7 +165,7 @@ func (b *board) run(command string) string {
 	from, mark := len(b.qemu.Output()), fmt.Sprint("(end of ", b.commands, ")")
 	_, err := fmt.Fprintf(b.serial, "%s; echo \"exit $? %s\"\n", command, mark)
 	must(b.t, err)
-	b.qemu.Await(mark)
+	b.awaitOutput(from, mark)
 	return b.qemu.Output()[from:]
 }
 
@@ -166,7 +186,7 @@ func (b *board) startAgent(text string) {
 	b.t.Helper()
 	from := len(b.qemu.Output())
 	b.run("/usr/bin/edge-agent run" + withConfig + " & agent=$!")
-	testkit.Eventually(b.t, text, func() bool { return strings.Contains(b.qemu.Output()[from:], text) })
+	b.awaitOutput(from, text)
 }
 
 var traceLine = regexp.MustCompile(`(/machine/\S+) setting output (\d) to (\d)`)
@@ -189,7 +209,8 @@ func (b *board) levels(line int) (levels string) {
 
 func (b *board) awaitLevels(line int, want string) {
 	b.t.Helper()
-	testkit.Eventually(b.t, fmt.Sprintf("the levels %s on line %d", want, line), func() bool { return len(b.levels(line)) >= len(want) })
+	what := fmt.Sprintf("the levels %s on line %d", want, line)
+	testkit.Eventually(b.t, what, func() bool { return len(b.levels(line)) >= len(want) })
 	if got := b.levels(line); got != want {
 		b.t.Fatalf("line %d: want %s, got %s", line, want, got)
 	}

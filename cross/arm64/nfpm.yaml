@@ -10,7 +10,7 @@ description: |
 depends: [passwd]
 contents:
   - {src: "${STAGE}/usr", dst: /usr, type: tree, expand: true}
-  - {src: cross/arm64/files/robot.yaml, dst: /etc/edge-agent/robot.yaml, type: config|noreplace, file_info: {mode: 0644}}
 scripts:
   postinstall: cross/arm64/files/postinst
   preremove: cross/arm64/files/prerm
+  postremove: cross/arm64/files/postrm

@@ -14,9 +14,10 @@ install -D -m 644 $files/edge-agent.service "$STAGE/usr/lib/systemd/system/edge-
 install -D -m 644 $files/60-edge-agent.rules "$STAGE/usr/lib/udev/rules.d/60-edge-agent.rules"
 install -D -m 644 $files/sysusers.conf "$STAGE/usr/lib/sysusers.d/edge-agent.conf"
 install -D -m 644 -t "$STAGE/usr/share/doc/edge-agent" docs/*.md $files/robot.yaml
+install -D -m 644 -t "$STAGE/usr/share/edge-agent" $files/robot.yaml
 install -D -m 644 -t "$STAGE/usr/share/edge-agent/examples" examples/*.yaml examples/*.json* examples/mosquitto.conf examples/fleet.acl
 
 rm -f dist/edge-agent_*_"$ARCH".deb dist/edge-agent_*_linux_"$ARCH".tar.gz
 "$nfpm" package --config cross/arm64/nfpm.yaml --packager deb --target dist/
-# The tarball holds nothing under /etc, so unpacking it again never overwrites a robot's wiring.
+# Neither holds anything under /etc, so installing again never overwrites a robot's wiring.
 tar -czf "dist/edge-agent_${VERSION}_linux_$ARCH.tar.gz" --owner=0 --group=0 -C "$STAGE" usr

@@ -44,12 +44,13 @@ func doesTheMainJob(t *testing.T, binary string) {
 
 func TestTheDebAndTheTarball(t *testing.T) {
 	dir := t.TempDir()
-	shell(t, dir, "dpkg-deb -x "+packaged(t, "*_"+runtime.GOARCH+".deb")+" deb; mkdir tar; tar -C tar -xf "+packaged(t, "*_"+runtime.GOARCH+".tar.gz")+"; diff -r deb/usr tar/usr")
+	deb, tarball := packaged(t, "*_"+runtime.GOARCH+".deb"), packaged(t, "*_"+runtime.GOARCH+".tar.gz")
+	shell(t, dir, "dpkg-deb -x "+deb+" deb; mkdir tar; tar -C tar -xf "+tarball+"; diff -r deb tar")
 	doesTheMainJob(t, dir+"/deb/usr/bin/edge-agent")
 
 	// Every commented line of the robot file is a working example.
 	shell(t, dir, `deb/usr/bin/edge-agent fleet keygen fleet.key
-		sed -E 's|^#( {2})?([a-zA-Z-].*[:}].*)|\1\2|; s|/etc/edge-agent/fleet|fleet|' deb/etc/edge-agent/robot.yaml >robot.yaml
+		sed -E 's|^#( {2})?([a-zA-Z-].*[:}].*)|\1\2|; s|/etc/edge-agent/fleet|fleet|' deb/usr/share/edge-agent/robot.yaml >robot.yaml
 		deb/usr/bin/edge-agent safe --config robot.yaml --gpio sim | grep '2 outputs'`)
 
 	unit := shell(t, dir, `sed "s|/usr/bin|$PWD/deb/usr/bin|" deb/usr/lib/systemd/system/edge-agent.service >edge-agent.service
@@ -64,7 +65,8 @@ func TestGoInstallFromGit(t *testing.T) {
 	const module = "github.com/edgeagent/edge-agent"
 	dir := t.TempDir()
 	shell(t, dir, `git clone -q --bare `+testkit.Root()+` repo.git
-		export GOBIN=$PWD GOPRIVATE=`+module+` GIT_CONFIG_COUNT=1 GIT_CONFIG_KEY_0="url.file://$PWD/repo.git.insteadOf" GIT_CONFIG_VALUE_0=https://`+module+`
+		export GOBIN=$PWD GOPRIVATE=`+module+`
+		export GIT_CONFIG_COUNT=1 GIT_CONFIG_KEY_0="url.file://$PWD/repo.git.insteadOf" GIT_CONFIG_VALUE_0=https://`+module+`
 		GIT_ALLOW_PROTOCOL=file go install `+module+`/cmd/edge-agent@$(git -C repo.git rev-parse HEAD)`)
 	doesTheMainJob(t, dir+"/edge-agent")
 }

@@ -1,5 +1,5 @@
 #!/bin/sh
-# Makes .cache/systemd/disk: a small Debian for the emulated board, with systemd, udev, sudo and mosquitto.
+# Makes .cache/systemd/disk: a small Debian for the emulated board, with systemd, udev, sudo, mosquitto and ntpd.
 # Run prepare-board.sh first. The guest installs its own packages, so this machine need not run arm64 programs.
 set -eu
 cd "$(dirname "$0")/../.."
@@ -15,7 +15,7 @@ set -- -o APT::Architecture=arm64 -o APT::Architectures=arm64 -o APT::Sandbox::U
 	-o Dir::State="$work/state" -o Dir::State::status="$work/status" -o Dir::Cache="$work/cache"
 apt-get "$@" update -qq
 apt-get "$@" install -qq -d -y --no-install-recommends \
-	'?essential' mawk usr-is-merged systemd-sysv udev dbus sudo mosquitto mosquitto-clients
+	'?essential' mawk usr-is-merged systemd-sysv udev dbus sudo mosquitto mosquitto-clients libbsd0
 
 root=$work/root
 mkdir -p "$root/debs"
@@ -27,6 +27,9 @@ for deb in "$work"/cache/archives/*.deb; do
 	dpkg-deb --fsys-tarfile "$deb" | tar -x --keep-directory-symlink -C "$root"
 	mv "$deb" "$root/debs/"
 done
+# Only the daemon is wanted, without its Python tools, and only when a test starts it.
+(cd "$work" && apt-get "$@" download -qq ntpsec)
+dpkg-deb --fsys-tarfile "$work"/ntpsec_*.deb | tar -x -C "$root" ./usr/sbin/ntpd
 install -m 755 "$here/systemd-install.sh" "$root/debs/install"
 
 rm -rf "$image"

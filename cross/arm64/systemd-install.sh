@@ -38,7 +38,6 @@ systemctl enable test-shell.service
 systemctl mask serial-getty@ttyAMA0.service getty@.service getty-static.service e2scrub_reap.service
 
 sync
-mount -o remount,ro / || true
 echo "the image is ready"
 echo o >/proc/sysrq-trigger
 sleep 60

@@ -1,7 +1,7 @@
 # This robot's wiring and limits. No pushed rule can change them.
 # /usr/share/doc/edge-agent/robot.md explains every field. After an edit:
 #
-#   sudo -u edge-agent edge-agent doctor --config /etc/edge-agent/robot.yaml
+#   sudo edge-agent doctor --config /etc/edge-agent/robot.yaml
 #   sudo systemctl enable edge-agent && sudo systemctl restart edge-agent
 
 # The agent does not start without an id of its own.
@@ -15,6 +15,7 @@ broker:
 #  certFile: /etc/edge-agent/robot.pem
 #  keyFile: /etc/edge-agent/robot.key
 
+# The service may write nowhere else, and sees nothing under /home. doctor says how to allow another folder.
 dataDir: /var/lib/edge-agent
 
 # Rules to start with. Later ones usually come from `edge-agent fleet push`.
