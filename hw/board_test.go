@@ -50,6 +50,8 @@ func (r *rig) note(format string, args ...any) {
 	r.log = append(r.log, fmt.Sprint(r.clock.Elapsed(), " ")+strings.TrimSpace(fmt.Sprintf(format, args...)))
 }
 
+func onOff(on bool) string { return map[bool]string{true: "on", false: "off"}[on] }
+
 func (r *rig) OutputChanged(name string, on bool) { r.note("%s %s", name, onOff(on)) }
 func (r *rig) InputChanged(name string, on bool)  { r.note("%s %s", name, onOff(on)) }
 func (r *rig) StopInputChanged(on bool)           { r.note("stop %s", onOff(on)) }
@@ -86,21 +88,34 @@ func (r *rig) want(log string) {
 	r.log = nil
 }
 
-func TestScripts(t *testing.T) {
-	for script, want := range map[string]string{
-		"{duration: 10s, steps: [{set: belt, to: on}, {wait: rest}, {set: belt, to: off}, {wait: 3s}]}": "0s belt on, 7s belt off, 10s end",
-		"{duration: 10s, steps: [{set: belt, to: on}]}":                                                 "0s belt on, 10s belt off, 10s end",
-		"{steps: [{set: belt, to: on}, {waitFor: full, timeout: 5s}]}":                                  "0s belt on, 5s belt off, 5s end timeout",
-		"{steps: [{set: belt, to: on}, {wait: 40s}, {set: belt, to: on}, {wait: 40s}]}":                 "0s belt on, 1m0s belt off, 1m0s end max_on",
-		"{steps: [{set: belt, to: on}, {set: reverse, to: on}]}":                                        "0s belt on, 0s belt off, 0s end interlock",
-		"{steps: [{set: belt, to: on}, {set: belt, to: off}, {set: reverse, to: on}, {wait: 2s}]}":      "0s belt on, 0s belt off, 1s reverse on, 3s reverse off, 3s end",
-		"{steps: [{set: arm, to: on}]}":                                                                 "0s end unknown_pin",
+func TestTheGuardOverridesScripts(t *testing.T) {
+	for _, c := range []struct{ steps, want string }{
+		{"{set: belt, to: on}, {wait: 40s}, {set: belt, to: on}, {wait: 40s}", "0s belt on, 1m0s belt off, 1m0s end max_on"},
+		{"{set: belt, to: on}, {wait: 1m}", "0s belt on, 1m0s belt off, 1m0s end"},
+		{"{set: belt, to: on}, {set: reverse, to: on}", "0s belt on, 0s belt off, 0s end interlock"},
+		{
+			"{set: belt, to: on}, {set: belt, to: off}, {set: reverse, to: on}, {wait: 2s}",
+			"0s belt on, 0s belt off, 1s reverse on, 3s reverse off, 3s end",
+		},
+		{"{set: arm, to: on}", "0s end unknown_pin"},
 	} {
 		r := newRig(t)
-		r.run(script)
+		r.run("{steps: [" + c.steps + "]}")
 		r.clock.Advance(time.Hour)
-		r.want(want)
+		r.want(c.want)
 	}
+}
+
+func TestTheLimitsHoldWithoutARunner(t *testing.T) {
+	r := newRig(t)
+	pins := r.Controls()
+	switchOn := func() { pins.Locked(func() { pins.Switch("belt", true) }) }
+	pins.Locked(func() { pins.Attach(nobody{}) })
+	switchOn()
+	r.clock.Advance(time.Hour)
+	r.Halt()
+	switchOn()
+	r.want("0s belt on, 1m0s belt off")
 }
 
 func TestAnActiveLowOutputIsNeverLowUnasked(t *testing.T) {
@@ -120,7 +135,8 @@ func TestABusyLineStopsTheStartAndTheOthersGoOff(t *testing.T) {
 		t.Fatal(err)
 	}
 	_, err := Open(&wiring, sim, clock.NewVirtual(time.Time{}), &rig{})
-	if err == nil || !strings.Contains(err.Error(), "output belt: the line A is busy") || !slices.Equal(sim.History("B"), []gpio.Level{gpio.High}) {
+	named := err != nil && strings.Contains(err.Error(), "output belt: the line A is busy")
+	if !named || !slices.Equal(sim.History("B"), []gpio.Level{gpio.High}) {
 		t.Fatal(err, sim.History("B"))
 	}
 }

@@ -7,6 +7,7 @@ import (
 	"strconv"
 	"strings"
 	"sync"
+	"sync/atomic"
 	"syscall"
 	"time"
 
@@ -30,8 +31,21 @@ func Chips() Driver { return &chips{closing: make(chan struct{})} }
 
 type chipLine struct {
 	line
-	request *gpiocdev.Line
+	request request
+	gone    atomic.Bool
+	release func() error
 }
+
+// request is what is used of a gpiocdev.Line.
+type request interface {
+	Value() (int, error)
+	SetValue(int) error
+	Close() error
+}
+
+func (l *chipLine) hold(r request) { l.request, l.release = r, sync.OnceValue(r.Close) }
+
+var errGone = fmt.Errorf("its chip has gone; restart the agent once it is back: %w", syscall.ENODEV)
 
 func (l *chipLine) Out(level gpio.Level) error { return l.request.SetValue(bit(level)) }
 
@@ -42,7 +56,16 @@ func (l *chipLine) Read() gpio.Level {
 }
 
 func (l *chipLine) readLevel() (gpio.Level, error) {
+	if l.gone.Load() {
+		return gpio.Low, errGone
+	}
 	value, err := l.request.Value()
+	if errors.Is(err, syscall.ENODEV) {
+		// The library's event loop spins on a chip that has gone. Ending it waits for its handler, which may be the caller.
+		l.gone.Store(true)
+		go func() { _ = l.release() }() // Close reports the result
+		return gpio.Low, errGone
+	}
 	return value == 1, err
 }
 
@@ -54,7 +77,7 @@ func bit(level gpio.Level) int {
 }
 
 type foundLine struct {
-	chip string
+	chip, label string
 	gpiocdev.LineInfo
 }
 
@@ -73,7 +96,7 @@ func allLines() (lines []foundLine, err error) {
 		}
 		for offset := range chip.Lines() {
 			if info, err := chip.LineInfo(offset); err == nil {
-				lines = append(lines, foundLine{filepath.Base(device), info})
+				lines = append(lines, foundLine{filepath.Base(device), chip.Label, info})
 			}
 		}
 		chip.Close()
@@ -116,19 +139,29 @@ func Probe(pin string) (holder string, err error) {
 	return found.Consumer, err
 }
 
-func (c *chips) claim(pin string, l *chipLine, options ...gpiocdev.LineReqOption) error {
+func requestLine(pin string, options ...gpiocdev.LineReqOption) (*gpiocdev.Line, error) {
 	found, err := findLine(pin)
+	if err != nil {
+		return nil, err
+	}
+	request, err := gpiocdev.RequestLine(found.chip, found.Offset, append(options, gpiocdev.WithConsumer(Consumer))...)
+	if errors.Is(err, syscall.EBUSY) {
+		holder := loose.Quote(found.Consumer)
+		return nil, fmt.Errorf("the line %s is busy: %s holds it; the free lines are %s: %w", pin, holder, freeLines(), syscall.EBUSY)
+	}
+	if err != nil {
+		return nil, fmt.Errorf("the line %s cannot be claimed: %w", pin, err)
+	}
+	return request, nil
+}
+
+func (c *chips) claim(pin string, l *chipLine, options ...gpiocdev.LineReqOption) error {
+	request, err := requestLine(pin, options...)
 	if err != nil {
 		return err
 	}
-	l.number = found.Offset
-	l.request, err = gpiocdev.RequestLine(found.chip, found.Offset, append(options, gpiocdev.WithConsumer(Consumer))...)
-	if errors.Is(err, syscall.EBUSY) {
-		return fmt.Errorf("the line %s is busy: %s holds it; the free lines are %s: %w", pin, loose.Quote(found.Consumer), freeLines(), syscall.EBUSY)
-	}
-	if err != nil {
-		return fmt.Errorf("the line %s cannot be claimed: %w", pin, err)
-	}
+	l.number = request.Offset()
+	l.hold(request)
 	c.lines = append(c.lines, l)
 	return nil
 }
@@ -151,11 +184,34 @@ func (c *chips) Output(pin string, initial gpio.Level) (gpio.PinOut, error) {
 	return l, c.claim(pin, l, gpiocdev.AsOutput(bit(initial)))
 }
 
+var biases = map[gpio.Pull]gpiocdev.LineBias{
+	gpio.PullUp: gpiocdev.WithPullUp, gpio.PullDown: gpiocdev.WithPullDown, gpio.Float: gpiocdev.WithBiasDisabled,
+}
+
+func (*chips) chipLabel(pin string) (string, error) {
+	found, err := findLine(pin)
+	return found.label, err
+}
+
+func (*chips) settlesAt(pin string, pull gpio.Pull, want gpio.Level) (bool, error) {
+	request, err := requestLine(pin, gpiocdev.AsInput, biases[pull])
+	if err != nil {
+		return false, err
+	}
+	defer request.Close()
+	const longestSettling = 50 // milliseconds, for a weak pull against a filter's capacitor
+	for range longestSettling {
+		time.Sleep(time.Millisecond)
+		if value, err := request.Value(); err != nil || value == bit(want) {
+			return err == nil, err
+		}
+	}
+	return false, nil
+}
+
 func (c *chips) Input(input Input, changed func(gpio.Level)) (gpio.PinIn, error) {
 	l := &chipLine{line: newLine(input.Pin, 0, false, input.Pull)}
-	bias := map[gpio.Pull]gpiocdev.LineBias{
-		gpio.PullUp: gpiocdev.WithPullUp, gpio.PullDown: gpiocdev.WithPullDown, gpio.Float: gpiocdev.WithBiasDisabled,
-	}[input.Pull]
+	bias := biases[input.Pull]
 	edge := func(level gpio.Level) {
 		l.noteEdge()
 		changed(level)
@@ -174,19 +230,15 @@ func (c *chips) Input(input Input, changed func(gpio.Level)) (gpio.PinIn, error)
 func (c *chips) poll(l *chipLine, edge func(gpio.Level)) {
 	ticker := time.NewTicker(5 * time.Millisecond)
 	defer ticker.Stop()
-	for last, failing := l.Read(), false; ; {
+	for last := l.Read(); ; {
 		select {
 		case <-c.closing:
 			return
 		case <-ticker.C:
 		}
-		// An edge makes the board read the line itself, and so notice a failure.
-		level, err := l.readLevel()
-		if err != nil {
-			level = last
-		}
-		if level != last || failing != (err != nil) {
-			last, failing = level, err != nil
+		// A read that fails is for the guard to notice.
+		if level, err := l.readLevel(); err == nil && level != last {
+			last = level
 			edge(level)
 		}
 	}
@@ -196,7 +248,7 @@ func (c *chips) Close() (err error) {
 	close(c.closing)
 	c.pollers.Wait()
 	for _, l := range c.lines {
-		err = errors.Join(err, l.request.Close())
+		err = errors.Join(err, l.release())
 	}
 	return err
 }

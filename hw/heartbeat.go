@@ -20,39 +20,39 @@ type heartbeat struct {
 	healthyUntil time.Duration
 }
 
-func (b *Board) claimHeartbeat(config *Output) error {
+func (g *Guard) claimHeartbeat(config *Output) error {
 	if config == nil {
 		return nil
 	}
-	pin, err := b.driver.Output(config.Pin, level(false, config.ActiveLow))
+	pin, err := g.driver.Output(config.Pin, level(false, config.ActiveLow))
 	if err != nil {
 		return fmt.Errorf("heartbeat: %w", err)
 	}
-	b.heartbeat = heartbeat{Output: *config, pin: pin}
+	g.heartbeat = heartbeat{Output: *config, pin: pin}
 	return nil
 }
 
 // Healthy keeps the heartbeat line toggling for three more seconds. It stands
 // still all the same while an output cannot be switched.
-func (b *Board) Healthy() {
-	b.locked(func() {
-		h := &b.heartbeat
-		if h.healthyUntil = b.timers.Elapsed() + healthLasts; h.pin != nil && !h.beating && !b.closed {
-			b.beat()
+func (g *Guard) Healthy() {
+	g.locked(func() {
+		h := &g.heartbeat
+		if h.healthyUntil = g.timers.Elapsed() + healthLasts; h.pin != nil && !h.beating && !g.closed {
+			g.beat()
 		}
 	})
 }
 
-func (b *Board) beat() {
-	h := &b.heartbeat
-	h.beating = b.timers.Elapsed() < h.healthyUntil && b.failing() == nil
+func (g *Guard) beat() {
+	h := &g.heartbeat
+	h.beating = g.timers.Elapsed() < h.healthyUntil && !g.anyStuck()
 	h.on = h.beating && !h.on
 	if err := h.pin.Out(level(h.on, h.ActiveLow)); err != nil {
-		if h.beating = false; !b.halted {
-			b.fail(fmt.Errorf("the heartbeat (%s) cannot be switched: %w", h.Pin, err))
+		if h.beating = false; !g.halted {
+			g.fail(fmt.Errorf("the heartbeat (%s) cannot be switched: %w", h.Pin, err))
 		}
 	} else if h.beating {
-		b.after(halfBeat, b.beat)
+		g.after(halfBeat, g.beat)
 	}
 }
 

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"maps"
 	"slices"
+	"time"
 
 	"periph.io/x/conn/v3/gpio"
 
@@ -14,118 +15,180 @@ import (
 // StopInputName is what the stop input is called among the inputs.
 const StopInputName = "stop"
 
+// patrolEvery bounds how long a lost edge, or a chip that has gone, stays unnoticed.
+const patrolEvery = 50 * time.Millisecond
+
 type input struct {
 	Input
 	name       string
 	pin        gpio.PinIn
 	isStop     bool
-	on         bool
+	on         bool  // what counts, after the debounce
+	seen       bool  // what the line last showed
+	fault      error // why the last read failed
 	stopSettle func()
 }
 
-func (b *Board) claimInput(name string, config Input, isStop bool) (*input, error) {
+func (g *Guard) claimInput(name string, config Input, isStop bool) (*input, error) {
+	if err := vouchForPull(g.driver, config, isStop); err != nil {
+		return nil, fmt.Errorf("input %s: %w", name, err)
+	}
 	in := &input{Input: config, name: name, isStop: isStop}
 	var err error
-	in.pin, err = b.driver.Input(config, func(l gpio.Level) {
-		b.locked(func() { b.edge(in, l == level(true, in.ActiveLow)) })
+	in.pin, err = g.driver.Input(config, func(l gpio.Level) {
+		g.locked(func() { g.edge(in, l == level(true, in.ActiveLow)) })
 	})
 	if err != nil {
 		return nil, fmt.Errorf("input %s: %w", name, err)
 	}
-	in.on = in.read()
-	return in, nil
+	in.seen, in.fault = in.read()
+	return in, in.fault
 }
 
-// read takes a stop input that cannot be read for asserted, and leaves any other as it was.
-func (in *input) read() bool {
-	if fallible, ok := in.pin.(interface{ readLevel() (gpio.Level, error) }); ok {
-		l, err := fallible.readLevel()
-		return err == nil && l == level(true, in.ActiveLow) || err != nil && (in.on || in.isStop)
-	}
-	return in.pin.Read() == level(true, in.ActiveLow)
-}
-
-func (b *Board) addInput(name string, config Input) error {
-	in, err := b.claimInput(name, config, false)
+func (g *Guard) addInput(name string, config Input) error {
+	in, err := g.claimInput(name, config, false)
 	if err == nil {
-		b.inputs[name] = in
+		in.on, g.inputs[name] = in.seen, in
 	}
 	return err
 }
 
-func (b *Board) claimStopInput(config *Input) (err error) {
+func (g *Guard) claimStopInput(config *Input) error {
 	if config == nil {
 		return nil
 	}
-	if b.stopInput, err = b.claimInput(StopInputName, *config, true); err == nil && b.stopInput.on {
-		b.stopInput.on = false
-		b.accept(b.stopInput, true)
+	in, err := g.claimInput(StopInputName, *config, true)
+	if err == nil {
+		g.stopInput = in
+		g.accept(in, in.seen)
 	}
 	return err
 }
 
-func (b *Board) edge(in *input, on bool) {
-	if b.closed {
-		return
+// allInputs puts the stop input last.
+func (g *Guard) allInputs() (all []*input) {
+	for _, name := range slices.Sorted(maps.Keys(g.inputs)) {
+		all = append(all, g.inputs[name])
 	}
-	if in.stopSettle != nil {
-		in.stopSettle()
+	if g.stopInput != nil {
+		all = append(all, g.stopInput)
 	}
-	if in.Debounce == 0 || in.isStop && on {
-		b.accept(in, on)
+	return all
+}
+
+// read takes a stop input that cannot be read for asserted, and leaves any other as it was.
+func (in *input) read() (on bool, err error) {
+	fallible, ok := in.pin.(interface{ readLevel() (gpio.Level, error) })
+	if !ok {
+		return in.pin.Read() == level(true, in.ActiveLow), nil
 	}
-	// The kernel may have merged edges, so the line itself has the last word.
-	if in.Debounce == 0 {
-		b.accept(in, in.read())
-	} else {
-		in.stopSettle = b.after(in.Debounce, func() { b.accept(in, in.read()) })
+	l, err := fallible.readLevel()
+	if err != nil {
+		return in.on || in.isStop, fmt.Errorf("the input %s (%s) cannot be read: %w", in.name, in.Pin, err)
+	}
+	return l == level(true, in.ActiveLow), nil
+}
+
+// sample reads an input, and halts when that begins to fail.
+func (g *Guard) sample(in *input) (on bool) {
+	worked := in.fault == nil
+	if on, in.fault = in.read(); in.fault != nil && worked {
+		g.fail(in.fault)
+	}
+	return on
+}
+
+func (g *Guard) unreadable() (err error) {
+	for _, in := range g.allInputs() {
+		err = errors.Join(err, in.fault)
+	}
+	return err
+}
+
+// look makes up for an edge that never came.
+func (g *Guard) look(in *input) {
+	if on := g.sample(in); on != in.seen {
+		g.edge(in, on)
 	}
 }
 
-func (b *Board) accept(in *input, on bool) {
+func (g *Guard) patrol(inputs []*input) {
+	g.after(patrolEvery, func() {
+		for _, in := range slices.Backward(inputs) {
+			g.look(in)
+		}
+		g.patrol(inputs)
+	})
+}
+
+func (g *Guard) edge(in *input, on bool) {
+	if g.closed {
+		return
+	}
+	if in.seen = on; in.stopSettle != nil {
+		in.stopSettle()
+	}
+	// One edge is enough to stop, but never to release.
+	if in.isStop && on || !in.isStop && in.Debounce == 0 {
+		g.accept(in, on)
+	}
+	if in.Debounce == 0 {
+		// The kernel may have merged edges, so the line itself has the last word.
+		in.seen = g.sample(in)
+		g.accept(in, in.seen)
+		return
+	}
+	in.stopSettle = g.after(in.Debounce, func() {
+		if g.look(in); in.seen == on {
+			g.accept(in, on)
+		}
+	})
+}
+
+func (g *Guard) accept(in *input, on bool) {
 	if in.on == on {
 		return
 	}
 	in.on = on
 	if !in.isStop {
-		b.listener.InputChanged(in.name, on)
-		b.wakeWaiters(in.name)
+		g.watcher.InputChanged(in.name, on)
+		g.operator.InputChanged(in.name)
 		return
 	}
 	var err error
 	if on {
-		err = b.halt()
+		err = g.halt()
 	}
-	if b.listener.StopInputChanged(on); err != nil {
-		b.listener.PinFailed(err)
+	if g.watcher.StopInputChanged(on); err != nil {
+		g.watcher.PinFailed(err)
 	}
 }
 
 // StopAsserted reports whether the stop input is on.
-func (b *Board) StopAsserted() (asserted bool) {
-	b.locked(func() { asserted = b.stopInput != nil && b.stopInput.on })
+func (g *Guard) StopAsserted() (asserted bool) {
+	g.locked(func() { asserted = g.stopInput != nil && g.stopInput.on })
 	return asserted
 }
 
-// Flip sets an input of a simulated board. With real pins it always fails.
-func (b *Board) Flip(name string, on bool) (err error) {
-	sim, simulated := b.driver.(*Sim)
+// Flip sets an input of simulated pins. With real pins it always fails.
+func (g *Guard) Flip(name string, on bool) (err error) {
+	sim, simulated := g.driver.(*Sim)
 	if !simulated {
 		return errors.New("inputs can be set on simulated pins only")
 	}
 	const mostInputs = 256
 	var in *input
-	b.locked(func() {
-		if b.anyPin && b.inputs[name] == nil && len(b.inputs) < mostInputs {
-			if err = b.addInput(name, Input{Pin: "in:" + name}); !on {
-				b.listener.InputChanged(name, false)
+	g.locked(func() {
+		if g.anyPin && g.inputs[name] == nil && len(g.inputs) < mostInputs {
+			if err = g.addInput(name, Input{Pin: "in:" + name}); !on {
+				g.watcher.InputChanged(name, false)
 			}
 		}
-		if in = b.inputs[name]; in == nil && (name == StopInputName || loose.SameKey(name, "stopInput")) {
-			in = b.stopInput
+		if in = g.inputs[name]; in == nil && (name == StopInputName || loose.SameKey(name, "stopInput")) {
+			in = g.stopInput
 		}
 		if in == nil {
-			err = fmt.Errorf("there is no input %s; %s", loose.Quote(name), loose.Hint(name, slices.Sorted(maps.Keys(b.inputs))))
+			err = fmt.Errorf("there is no input %s; %s", loose.Quote(name), loose.Hint(name, slices.Sorted(maps.Keys(g.inputs))))
 		}
 	})
 	if err == nil {

@@ -100,8 +100,13 @@ func (s *Sim) History(pin string) []gpio.Level {
 // Fail makes reads and writes of a line return fault or, with nil, work again.
 func (s *Sim) Fail(pin string, fault error) {
 	s.mu.Lock()
-	defer s.mu.Unlock()
-	s.line(pin).fault = fault
+	l := s.line(pin)
+	changed, level := l.changed, l.level
+	l.fault = fault
+	s.mu.Unlock()
+	if changed != nil {
+		changed(level) // stands in for the patrol of real inputs
+	}
 }
 
 func (l *simLine) record(level gpio.Level) {

@@ -1,6 +1,6 @@
-// Package hw drives a robot's named pins. A Board runs scripts on them and
-// guards them: maxOn, interlocks and the stop input act on their own timers,
-// whatever the rest of the program is waiting for.
+// Package hw drives a robot's named pins. A Guard holds them: maxOn, interlocks
+// and the stop input act on their own timers, whatever the rest of the program is
+// waiting for. A Board is a Guard that runs scripts.
 //
 // Nothing here is a safety-rated stop.
 package hw
@@ -20,9 +20,9 @@ type Wiring struct {
 	Outputs    map[string]Output
 	Inputs     map[string]Input
 	Interlocks []rules.Interlock
-	// StopInput, if set, halts the board while it is on.
+	// StopInput, if set, halts the guard while it is on.
 	StopInput *Input
-	// Heartbeat, if set, toggles while the board's owner keeps calling Healthy.
+	// Heartbeat, if set, toggles while the guard's owner keeps calling Healthy.
 	Heartbeat *Output
 }
 
@@ -40,7 +40,8 @@ type Input struct {
 	Pin       string
 	ActiveLow bool
 	// Pull is the bias to ask for; the zero value of gpio.Pull is Float, so
-	// use gpio.PullNoChange to leave it as it is.
+	// use gpio.PullNoChange to leave it as it is. A real chip that would ignore
+	// it is refused; see CheckPull.
 	Pull gpio.Pull
 	// Debounce is how long a new level must last to count. On the stop input it delays the release only.
 	Debounce time.Duration

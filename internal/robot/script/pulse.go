@@ -1,0 +1,63 @@
+package script
+
+import (
+	"context"
+	"errors"
+	"time"
+
+	"github.com/edgeagent/edge-agent/internal/shared/work"
+	"github.com/edgeagent/edge-agent/rules"
+)
+
+// Pulse switches one output on for d, on pins that nobody else works. It returns once
+// the output is off again, with the cause if the guard or ctx cut the pulse short.
+func Pulse(ctx context.Context, pins Pins, output string, d time.Duration) error {
+	p := &pulse{ended: make(chan error, 1)}
+	runner := New(pins, p)
+	p.Operator = operator{runner}
+	pins.Locked(func() {
+		if pins.Attach(p); pins.Halted() {
+			p.Halted()
+		}
+	})
+	steps := []rules.Step{{Action: rules.SetOutput, Name: output, On: true}, {Action: rules.Wait, Duration: d}}
+	runner.Start(work.Start{TaskID: output, Script: &rules.Script{Steps: steps}, EndsWithSteps: true})
+	select {
+	case err := <-p.ended:
+		return err
+	case <-ctx.Done():
+		runner.Abort(output)
+		return context.Cause(ctx)
+	}
+}
+
+// ErrHalted is why a Pulse ends when the guard has halted.
+var ErrHalted = errors.New("every output is held off: the stop input is on, or a pin has failed")
+
+// pulse stands on both sides of its runner, since a halt ends a run without a report.
+type pulse struct {
+	Operator
+	ended chan error
+}
+
+func (p *pulse) end(err error) {
+	select {
+	case p.ended <- err:
+	default:
+	}
+}
+
+func (p *pulse) Halted() {
+	p.Operator.Halted()
+	p.end(ErrHalted)
+}
+
+func (p *pulse) Finished(_ work.Start, outcome work.Outcome, reason work.Reason) {
+	if outcome == work.Done {
+		p.end(nil)
+	} else {
+		p.end(errors.New(reason.Message))
+	}
+}
+
+func (*pulse) Publish(string, []byte, func(error)) error { return errors.ErrUnsupported }
