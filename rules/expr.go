@@ -2,22 +2,18 @@ package rules
 
 import (
 	"encoding/json"
-	"errors"
 	"fmt"
 	"strings"
-	"sync"
 	"time"
 
-	"github.com/expr-lang/expr/file"
-	"github.com/expr-lang/expr/vm"
-
-	"github.com/edgeagent/edge-agent/internal/shared/loose"
+	"github.com/edgeagent/edge-agent/rules/internal/guard"
 )
 
 // Expr is a compiled expression. It is safe for concurrent use.
 type Expr struct {
 	field, source string
-	program       *vm.Program
+	program       *guard.Program
+	role          *role
 	rule          *Rule
 	paths         [][]string // each field it reads, such as payload.level
 	period        time.Duration
@@ -30,42 +26,6 @@ type Facts struct {
 	Day                    Date // the service day
 	RobotID, EventName     string
 	Payload, State, Inputs map[string]any
-}
-
-// dayEnv is what a day expression sees.
-type dayEnv struct {
-	Date          string `expr:"date"`
-	Year          int    `expr:"year"`
-	Month         int    `expr:"month"`
-	Day           int    `expr:"day"`
-	Weekday       string `expr:"weekday"`
-	ISOWeek       int    `expr:"isoWeek"`
-	DaysInMonth   int    `expr:"daysInMonth"`
-	IsHoliday     bool   `expr:"isHoliday"`
-	IsBusinessDay bool   `expr:"isBusinessDay"`
-	RobotID       string `expr:"robotId"`
-	Meter         *meter `expr:"$meter"`
-}
-
-// taskEnv is what when, startWhen and mergeBy see.
-type taskEnv struct {
-	dayEnv
-	Time      string         `expr:"time"`
-	Hour      int            `expr:"hour"`
-	Minute    int            `expr:"minute"`
-	EventName string         `expr:"eventName"`
-	Payload   map[string]any `expr:"payload"`
-	State     map[string]any `expr:"state"`
-	Inputs    map[string]any `expr:"inputs"`
-}
-
-func newDayEnv(d Date, days *days, robotID string) dayEnv {
-	year, month, day := d.midnight().Date()
-	_, week := d.midnight().ISOWeek()
-	return dayEnv{
-		Date: d.String(), Year: year, Month: int(month), Day: day, Weekday: shortDay(d.Weekday()), ISOWeek: week,
-		DaysInMonth: d.daysInMonth(), IsHoliday: days.holidays.has(d), IsBusinessDay: days.isBusinessDay(d), RobotID: robotID,
-	}
 }
 
 // String returns the field and its source, such as when `payload.level < 20`.
@@ -88,60 +48,22 @@ func (x *Expr) ReadsPayload() bool {
 	return false
 }
 
-// machine is the reusable scratch space of one evaluation.
-type machine struct {
-	vm    vm.VM
-	env   taskEnv
-	meter meter
-}
-
-var machines = sync.Pool{New: func() any { return new(machine) }}
-
-func (x *Expr) runOnDay(env *dayEnv) (any, error) {
-	m := machines.Get().(*machine)
-	defer machines.Put(m)
-	m.meter, env.Meter = dayBudget, &m.meter
-	result, err := m.vm.Run(x.program, env)
-	if err != nil {
-		return nil, x.failure(firstLine(err))
-	}
-	return result, nil
-}
+// The budgets of one evaluation, in nanoseconds of work.
+const (
+	taskBudget = 4_000_000
+	dayBudget  = 50_000 // a search for a slot may evaluate ten years of days
+)
 
 func (x *Expr) run(f *Facts) (any, error) {
-	m := machines.Get().(*machine)
-	defer machines.Put(m)
-	m.env = taskEnv{EventName: f.EventName, Payload: f.Payload, State: f.State, Inputs: f.Inputs}
-	if x.period != 0 {
-		local := f.Now.In(x.rule.Zone)
-		m.env.dayEnv = newDayEnv(f.Day, &x.rule.days, f.RobotID)
-		m.env.Time, m.env.Hour, m.env.Minute = local.Format("15:04"), local.Hour(), local.Minute()
+	budget := taskBudget
+	if x.role.sees == dayRole.sees {
+		budget = dayBudget
 	}
-	m.meter, m.env.Meter, m.env.RobotID = taskBudget, &m.meter, f.RobotID
-	result, err := m.vm.Run(x.program, &m.env)
-	if err == nil {
-		return result, nil
+	result, err := x.program.Run(f, budget)
+	if err != nil {
+		return nil, x.failure(err.Error())
 	}
-	if path := x.missing(f); path != "" && m.meter >= 0 && strings.Contains(err.Error(), "nil") {
-		return nil, x.failure(path + " is missing")
-	}
-	return nil, x.failure(firstLine(err))
-}
-
-// missing returns the first field that x reads and f lacks.
-func (x *Expr) missing(f *Facts) string {
-	roots := map[string]any{"payload": f.Payload, "state": f.State, "inputs": f.Inputs}
-	for _, path := range x.paths {
-		var value any = roots
-		for _, key := range path {
-			object, _ := value.(map[string]any)
-			value = object[key]
-		}
-		if _, known := roots[path[0]]; known && value == nil {
-			return strings.Join(path, ".")
-		}
-	}
-	return ""
+	return result, nil
 }
 
 func (x *Expr) failure(cause string) error {
@@ -155,16 +77,15 @@ func (x *Expr) wrongType(result any, want string) error {
 	return x.failure(fmt.Sprintf("it gives a value of type %T, not %s", result, want))
 }
 
-func (x *Expr) asBool(result any, err error) (bool, error) {
+// Holds evaluates a condition. One whose truth would rest on a missing value is an error.
+func (x *Expr) Holds(f *Facts) (bool, error) {
+	result, err := x.run(f)
 	holds, ok := result.(bool)
 	if err == nil && !ok {
 		err = x.wrongType(result, "true or false")
 	}
 	return holds, err
 }
-
-// Holds evaluates a when or a startWhen.
-func (x *Expr) Holds(f *Facts) (bool, error) { return x.asBool(x.run(f)) }
 
 // Key evaluates a mergeBy. Equal values give equal keys; no value gives "".
 func (x *Expr) Key(f *Facts) (string, error) {
@@ -179,15 +100,13 @@ func (x *Expr) Key(f *Facts) (string, error) {
 	return string(key), nil
 }
 
-func (x *Expr) allowsDay(env *dayEnv) (bool, error) { return x.asBool(x.runOnDay(env)) }
-
-func (x *Expr) count(env *dayEnv) (int, error) {
-	result, err := x.runOnDay(env)
+func (x *Expr) count(f *Facts) (int, error) {
+	result, err := x.run(f)
 	if err != nil {
 		return 0, err
 	}
-	if f, ok := result.(float64); ok && f == float64(int(f)) {
-		result = int(f)
+	if number, ok := result.(float64); ok && number == float64(int(number)) {
+		result = int(number)
 	}
 	n, ok := result.(int)
 	if !ok {
@@ -196,20 +115,13 @@ func (x *Expr) count(env *dayEnv) (int, error) {
 	return min(max(n, 0), largestLimit), nil
 }
 
-func (x *Expr) windows(env *dayEnv) ([]Window, error) {
-	result, err := x.runOnDay(env)
+func (x *Expr) windows(f *Facts) ([]Window, error) {
+	result, err := x.run(f)
 	if err != nil {
 		return nil, err
 	}
-	var items []any
-	switch list := result.(type) {
-	case []any:
-		items = list
-	case []string:
-		for _, text := range list {
-			items = append(items, text)
-		}
-	default:
+	items, isList := result.([]any)
+	if !isList {
 		items = []any{result}
 	}
 	const mostWindows = 96
@@ -229,24 +141,10 @@ func (x *Expr) windows(env *dayEnv) ([]Window, error) {
 	return joinWindows(windows), nil
 }
 
-// firstLine drops the source excerpt that expr adds to its errors.
-func firstLine(err error) string {
-	if located, ok := errors.AsType[*file.Error](err); ok {
-		return located.Message
-	}
-	return err.Error()
-}
-
 func shorten(text string) string {
 	const longest = 200
 	if len(text) > longest {
 		text = strings.ToValidUTF8(text[:longest], "") + "…"
 	}
 	return strings.ReplaceAll(strings.TrimSpace(text), "\n", " ")
-}
-
-var periods = map[string]time.Duration{
-	"time": time.Minute, "minute": time.Minute, "hour": time.Hour,
-	"date": loose.Day, "year": loose.Day, "month": loose.Day, "day": loose.Day, "weekday": loose.Day,
-	"isoWeek": loose.Day, "daysInMonth": loose.Day, "isHoliday": loose.Day, "isBusinessDay": loose.Day,
 }

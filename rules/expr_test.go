@@ -36,7 +36,7 @@ func TestConditions(t *testing.T) {
 		`lower(payload.name) matches "^aisle-[0-9]+$" && payload.name startsWith "A"`:                                "true",
 		`let n = payload.level; n > 5 && n in 1..20`:                                                                 "true",
 		`payload.urgent == true || payload.level < 20`:                                                               "true",
-		`(state.battery ?? 100) > 30 && state.door == nil && state.agv?.driving != true`:                             "true",
+		`(state.battery ?? 100) > 30 && state.door == nil && (state.agv.driving ?? false) != true`:                   "true",
 		`payload.level not in [1, 2] && !(payload.name == "x")`:                                                      "true",
 		`payload.robot == robotId && robotId in payload.robots && robotId in payload.by && robotId != payload.level`: "true",
 		`payload.other == robotId`:     "false",
@@ -46,8 +46,8 @@ func TestConditions(t *testing.T) {
 		`payload.other != 5`:           "payload.other is missing",
 		`!(state.door == "open")`:      "state.door is missing",
 		`state.door not in ["open"]`:   "state.door is missing",
-		`state.agv.battery.charge > 3`: "state.agv is missing",
-		`payload.name > 3`:             "invalid operation",
+		`state.agv.battery.charge > 3`: "state.agv.battery.charge is missing",
+		`payload.name > 3`:             "cannot be compared with 3",
 		`payload.name`:                 "not true or false",
 	} {
 		holds, err := settingWith(t, "when", source).When.Holds(facts)

@@ -41,7 +41,7 @@ func (s *Set) Fit(robotID string, robot *Robot) Problems {
 		}
 		for _, x := range []*Expr{setting.When, setting.StartWhen, setting.MergeBy} {
 			for i := 0; x != nil && i < len(x.paths); i++ {
-				if path := x.paths[i]; len(path) == 2 && path[0] == "inputs" && !slices.Contains(robot.Inputs, path[1]) {
+				if path := x.paths[i]; len(path) >= 2 && path[0] == "inputs" && !slices.Contains(robot.Inputs, path[1]) {
 					problems = append(problems, lacks(x.place, "input", path[1], robot.Inputs))
 				}
 			}

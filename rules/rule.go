@@ -94,14 +94,14 @@ func (r *Rule) Day(d Date, robotID string) Day {
 }
 
 func (r *Rule) evaluate(day *Day, d Date, robotID string) (err error) {
-	env := newDayEnv(d, &r.days, robotID)
+	facts := &Facts{Day: d, RobotID: robotID}
 	if r.windowExpr != nil {
-		if day.Windows, err = r.windowExpr.windows(&env); err != nil {
+		if day.Windows, err = r.windowExpr.windows(facts); err != nil {
 			return err
 		}
 	}
 	if r.dayExpr != nil && day.Forbidden == "" {
-		allowed, err := r.dayExpr.allowsDay(&env)
+		allowed, err := r.dayExpr.Holds(facts)
 		if err != nil {
 			return err
 		}
@@ -110,7 +110,7 @@ func (r *Rule) evaluate(day *Day, d Date, robotID string) (err error) {
 		}
 	}
 	if r.perExpr != nil {
-		day.MaxTasks, err = r.perExpr.count(&env)
+		day.MaxTasks, err = r.perExpr.count(facts)
 	}
 	return err
 }
@@ -187,13 +187,13 @@ func (p *reader) readWindows(v loose.Value, r *Rule) {
 	}
 	r.windows = []Window{newWindow(readStart(startField), end)}
 	r.ownDay = r.windows[0] != Window{0, loose.Day}
-	if !exprField.Given() {
+	if r.windowExpr = p.compile(exprField, windowRole, r); !exprField.Given() || isBlank(exprField) {
 		return
 	}
 	if startField.Given() || endField.Given() {
 		exprField.Errorf("stands in place of allowedStartTime and allowedEndTime; keep one or the other")
 	}
-	r.windowExpr, r.ownDay = p.compile(exprField, windowRole, r), true
+	r.ownDay = true
 }
 
 func readTimeOfDay(v loose.Value) (time.Duration, bool) {

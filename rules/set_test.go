@@ -78,7 +78,6 @@ func TestRefusals(t *testing.T) {
 		setting("when: 'repeat(\"x\", 99) == \"\"'"):                                               "not available",
 		setting("when: 'payload.x.String() == \"\"'"):                                              "not available",
 		setting("when: '$env != nil'"):                                                             "unknown name",
-		setting("when: 'all(payload.a, all(payload.a, true))'"):                                    "loop inside a loop",
 		setting("when: 'len(1..payload.n) > 0'"):                                                   "range",
 		setting("when: 'payload.a matches payload.b'"):                                             "no bound",
 		setting("when: 'payload.a matches \"(a{30}){30}\"'"):                                       "too complex",

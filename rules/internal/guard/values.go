@@ -1,0 +1,238 @@
+package guard
+
+import (
+	"fmt"
+	"math"
+	"reflect"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/expr-lang/expr/ast"
+	"github.com/expr-lang/expr/vm/runtime"
+
+	"github.com/edgeagent/edge-agent/internal/shared/loose"
+)
+
+// Inside a program a value is nil, a bool, an int, a float64 that is not NaN, a
+// string, a []any or a map[string]any. A guard that cannot go on panics with an
+// error, as expr's own operators do.
+
+// normal returns a value from outside as one of those kinds, if it is like one.
+func normal(value any) any {
+	switch v := value.(type) {
+	case nil, bool, int, string, []any, map[string]any:
+		return value
+	case float64:
+		if math.IsNaN(v) {
+			return nil
+		}
+		return value
+	}
+	switch v := reflect.ValueOf(value); {
+	case v.CanInt():
+		return int(v.Int())
+	case v.CanUint() && v.Uint() <= math.MaxInt:
+		return int(v.Uint())
+	case v.CanFloat():
+		return normal(v.Float())
+	case v.Kind() == reflect.String:
+		return v.String()
+	case v.Kind() == reflect.Slice:
+		list := make([]any, v.Len())
+		for i := range list {
+			list[i] = v.Index(i).Interface()
+		}
+		return list
+	case v.Kind() == reflect.Map && v.Type().Key().Kind() == reflect.String:
+		object := make(map[string]any, v.Len())
+		for key, entry := range v.Seq2() {
+			object[key.String()] = entry.Interface()
+		}
+		return object
+	default:
+		return value
+	}
+}
+
+// Spelled returns the number or the bool that text spells, or nil.
+func Spelled(text string) any {
+	const longest = 64
+	if len(text) > longest {
+		return nil
+	}
+	switch text = strings.TrimSpace(text); {
+	case text == "true" || text == "false":
+		return text == "true"
+	case strings.Trim(text, "0123456789+-.eE") != "":
+		return nil
+	}
+	if whole, err := strconv.Atoi(text); err == nil {
+		return whole
+	}
+	if f, err := strconv.ParseFloat(text, 64); err == nil && !strings.ContainsAny(text, "xX_") {
+		return f
+	}
+	return nil
+}
+
+// unquoted returns what text spells, and any other value as it is.
+func unquoted(value any) any {
+	if text, ok := value.(string); ok {
+		return Spelled(text)
+	}
+	return value
+}
+
+func isNumber(value any) bool {
+	switch value.(type) {
+	case int, float64:
+		return true
+	default:
+		return false
+	}
+}
+
+// whole returns a number that has no fraction as an int.
+func whole(value any) (int, bool) {
+	if f, ok := value.(float64); ok && math.Abs(f) < 1<<53 && f == math.Trunc(f) {
+		return int(f), true
+	}
+	n, ok := value.(int)
+	return n, ok
+}
+
+// keyOf returns a value as the key of an object: 7 finds "7".
+func keyOf(value any) (string, bool) {
+	if n, ok := whole(value); ok {
+		return strconv.Itoa(n), true
+	}
+	key, ok := value.(string)
+	return key, ok
+}
+
+// lacksPart reports whether value, or anything in it, is missing.
+func lacksPart(value any) bool {
+	switch v := normal(value).(type) {
+	case []any:
+		return slices.ContainsFunc(v, lacksPart)
+	case map[string]any:
+		for _, entry := range v {
+			if lacksPart(entry) {
+				return true
+			}
+		}
+		return false
+	default:
+		return v == nil
+	}
+}
+
+func describe(value any) string {
+	switch v := value.(type) {
+	case string:
+		return "the text " + loose.Quote(v)
+	case []any:
+		if lacksPart(v) {
+			return "a list with a missing value"
+		}
+		return "a list"
+	case map[string]any:
+		if lacksPart(v) {
+			return "an object with a missing value"
+		}
+		return "an object"
+	case span:
+		return "a range of numbers"
+	default:
+		return fmt.Sprint(v)
+	}
+}
+
+// operand is a part of the expression as it was written, to name in an error.
+type operand struct{ node ast.Node }
+
+func (o operand) String() string {
+	const longest = 80
+	text := AsWritten(o.node.String())
+	if len(text) > longest {
+		return strings.ToValidUTF8(text[:longest], "") + "…"
+	}
+	return text
+}
+
+func (o operand) missing() error { return fmt.Errorf("%s is missing", o) }
+
+func (o operand) isNot(value any, want string) error {
+	if value == nil {
+		return o.missing()
+	}
+	return fmt.Errorf("%s is %s, not %s", o, describe(value), want)
+}
+
+func (o operand) present(value any) any {
+	if value == nil {
+		panic(o.missing())
+	}
+	return value
+}
+
+func (o operand) number(value any) any {
+	if number := unquoted(value); isNumber(number) {
+		return number
+	}
+	panic(o.isNot(value, "a number"))
+}
+
+// numbers is number for a value that may also be a list of them.
+func (o operand) numbers(value any) any {
+	list, ok := value.([]any)
+	if !ok {
+		return o.number(value)
+	}
+	if lacksPart(list) {
+		panic(o.isNot(list, "a list of numbers"))
+	}
+	list = slices.Clone(list)
+	for i := range list {
+		list[i] = o.numbers(normal(list[i]))
+	}
+	return list
+}
+
+func (o operand) list(value any) any {
+	if _, ok := value.([]any); !ok {
+		panic(o.isNot(value, "a list"))
+	}
+	return value
+}
+
+// member returns from[key], where o is from. What lies behind a missing value is missing too.
+func (o operand) member(from, key any) any {
+	if from == nil || key == nil {
+		return nil
+	}
+	switch from := from.(type) {
+	case map[string]any:
+		if name, ok := keyOf(key); ok {
+			return normal(from[name])
+		}
+	case []any:
+		if f, ok := key.(float64); ok { // as in list[len(list) / 2]
+			key = math.Trunc(f)
+		}
+		if i, ok := whole(unquoted(key)); ok {
+			if i < 0 {
+				i += len(from)
+			}
+			if i < 0 || i >= len(from) {
+				return nil
+			}
+			return normal(from[i])
+		}
+	case bool, int, float64, string:
+	default: // an embedding program's own type
+		return normal(runtime.Fetch(from, key))
+	}
+	panic(fmt.Errorf("%s is %s, which has no entry %s", o, describe(from), loose.Quote(fmt.Sprint(key))))
+}
