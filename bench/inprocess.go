@@ -14,6 +14,7 @@ import (
 	"github.com/edgeagent/edge-agent/examples"
 	"github.com/edgeagent/edge-agent/hw"
 	"github.com/edgeagent/edge-agent/internal/operator/fleet"
+	"github.com/edgeagent/edge-agent/internal/operator/remote"
 	"github.com/edgeagent/edge-agent/internal/robot/agent"
 	"github.com/edgeagent/edge-agent/internal/robot/link"
 	"github.com/edgeagent/edge-agent/persist"
@@ -116,8 +117,8 @@ func measurePush() {
 	var seconds samples
 	for range *rounds {
 		began := time.Now()
-		client := value(fleet.Dial(fleet.Config{Broker: broker, Key: private, Timeout: patience}))
-		report := value((&fleet.Rollout{Client: client}).Push(ctx, set, nil))
+		client := value(remote.Dial(remote.Config{Broker: broker, Key: private, Timeout: patience}))
+		report := value((&fleet.Fleet{Conn: client}).Push(ctx, set, nil))
 		seconds = append(seconds, time.Since(began).Seconds())
 		if client.Close(); len(report.Applied) != robots {
 			log.Panicf("only %d applied", len(report.Applied))

@@ -19,7 +19,8 @@ import (
 	"github.com/edgeagent/edge-agent/clock"
 	"github.com/edgeagent/edge-agent/examples"
 	"github.com/edgeagent/edge-agent/internal/bench/broker"
-	"github.com/edgeagent/edge-agent/internal/operator/fleet"
+	"github.com/edgeagent/edge-agent/internal/operator/ctl"
+	"github.com/edgeagent/edge-agent/internal/operator/remote"
 	"github.com/edgeagent/edge-agent/internal/robot/agent"
 	"github.com/edgeagent/edge-agent/internal/robot/link"
 	"github.com/edgeagent/edge-agent/internal/robot/robotfile"
@@ -129,17 +130,17 @@ func (d *demo) show(e timeline.Event) {
 
 // perform sends the demo's triggers over MQTT, like any other client.
 func (d *demo) perform(ctx context.Context, console string) error {
-	client, err := fleet.Dial(fleet.Config{Broker: d.address(), Timeout: 20 * time.Second})
+	client, err := ctl.DialMQTT(remote.Config{Broker: d.address(), Timeout: 20 * time.Second}, demoRobot)
 	if err != nil {
 		return err
 	}
 	defer client.Close()
-	if err := client.AwaitOnline(ctx, demoRobot); err != nil {
+	if err := client.AwaitOnline(ctx); err != nil {
 		return err
 	}
 	send := func(triggers []string) error {
 		for _, trigger := range triggers {
-			if _, err := client.Trigger(ctx, demoRobot, []byte(trigger)); err != nil {
+			if _, err := client.Trigger(ctx, []byte(trigger)); err != nil {
 				return err
 			}
 		}

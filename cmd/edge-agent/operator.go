@@ -3,17 +3,18 @@ package main
 import (
 	"cmp"
 	"context"
+	"errors"
 	"fmt"
 	"os"
 	"os/user"
 	"strings"
-	"text/tabwriter"
 	"time"
 
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
 
-	"github.com/edgeagent/edge-agent/internal/operator/fleet"
+	"github.com/edgeagent/edge-agent/internal/operator/remote"
+	"github.com/edgeagent/edge-agent/internal/operator/term"
 	"github.com/edgeagent/edge-agent/internal/shared/signing"
 	"github.com/edgeagent/edge-agent/internal/shared/timeline"
 )
@@ -24,7 +25,6 @@ type operatorFlags struct {
 	key, author string
 	timeout     time.Duration
 	json        bool
-	unsigned    bool // nothing is signed, so a missing key must not be in the way
 }
 
 const (
@@ -41,8 +41,16 @@ func (f *operatorFlags) register(flags *pflag.FlagSet) {
 	flags.BoolVar(&f.json, "json", false, "print JSON")
 }
 
-func (f *operatorFlags) config() (config fleet.Config, err error) {
-	config = fleet.Config{Author: f.author, Timeout: f.timeout}
+func (f *operatorFlags) authorName() string {
+	if me, err := user.Current(); err == nil {
+		return cmp.Or(f.author, me.Username)
+	}
+	return f.author
+}
+
+// config leaves the key alone unless signed is set, so that a missing one is not in the way of a stop.
+func (f *operatorFlags) config(signed bool) (config remote.Config, err error) {
+	config = remote.Config{Author: f.authorName(), Timeout: f.timeout}
 	if urls := os.Getenv(brokerVariable); urls != "" {
 		config.Broker.URLs = strings.Split(urls, ",")
 	}
@@ -51,57 +59,36 @@ func (f *operatorFlags) config() (config fleet.Config, err error) {
 	} else if config.Broker.URLs == nil {
 		return config, usagef("this command needs a broker")
 	}
-	if me, err := user.Current(); err == nil {
-		config.Author = cmp.Or(config.Author, me.Username)
-	}
-	if path := cmp.Or(f.key, os.Getenv(keyVariable)); path != "" && !f.unsigned {
-		data, err := os.ReadFile(path)
-		if err != nil {
+	if path := cmp.Or(f.key, os.Getenv(keyVariable)); path != "" && signed {
+		if config.Key, err = signing.ReadPrivateKey(path); err != nil {
 			return config, fmt.Errorf("the signing key, from --key or $%s: %w", keyVariable, err)
-		}
-		if config.Key, err = signing.ParsePrivateKey(data); err != nil {
-			return config, fmt.Errorf("%s: %w", path, err)
 		}
 	}
 	return config, nil
 }
 
-// connected runs f with a client, until Ctrl-C at the latest.
-func (f *operatorFlags) connected(run func(context.Context, *fleet.Client) error) error {
-	config, err := f.config()
-	if err != nil {
-		return err
+// connectionFlags are repeated in every command that is suggested.
+var connectionFlags = []string{
+	"broker", "username", "password-file", "ca-file", "cert-file", "key-file", "topic-prefix", "http", "token-file", "key",
+}
+
+// atTerminal runs a command until Ctrl-C at the latest.
+func (f *operatorFlags) atTerminal(c *cobra.Command, run func(context.Context, *term.Terminal) error) error {
+	t := &term.Terminal{In: os.Stdin, Out: os.Stdout, Err: os.Stderr, JSON: f.json, Call: term.Call{Args: os.Args}}
+	for _, name := range connectionFlags {
+		if flag := c.Flag(name); flag != nil && flag.Changed && name == "broker" {
+			t.Connection = append(t.Connection, "--broker", strings.Join(f.URLs, ","))
+		} else if flag != nil && flag.Changed {
+			t.Connection = append(t.Connection, "--"+name, flag.Value.String())
+		}
 	}
-	client, err := fleet.Dial(config)
-	if err != nil {
-		return err
-	}
-	defer client.Close()
 	ctx, cancel := untilSignal()
 	defer cancel()
-	return run(ctx, client)
-}
-
-// noFiles completes nothing, for arguments that are ids.
-func noFiles(*cobra.Command, []string, string) ([]string, cobra.ShellCompDirective) {
-	return nil, cobra.ShellCompDirectiveNoFileComp
-}
-
-// printTable writes rows under headings. Cells may hold a sender's text.
-func printTable(headings string, rows [][]string) {
-	var text strings.Builder
-	w := tabwriter.NewWriter(&text, 0, 0, 2, ' ', 0)
-	fmt.Fprintln(w, strings.ReplaceAll(headings, ",", "\t"))
-	for _, row := range rows {
-		for i, cell := range row {
-			row[i] = timeline.Plain(cell)
-		}
-		fmt.Fprintln(w, strings.Join(row, "\t"))
+	err := run(ctx, t)
+	if errors.Is(err, term.ErrReported) {
+		return errReported
 	}
-	w.Flush()
-	for line := range strings.Lines(text.String()) {
-		fmt.Println(strings.TrimRight(line, " \n"))
-	}
+	return err
 }
 
 // say prints one line that may hold a sender's text.

@@ -3,11 +3,9 @@ package fleet
 import (
 	"context"
 	"encoding/json"
-	"errors"
 	"slices"
-	"time"
 
-	"github.com/edgeagent/edge-agent/internal/robot/agent"
+	"github.com/edgeagent/edge-agent/internal/operator/remote"
 	"github.com/edgeagent/edge-agent/internal/shared/signing"
 	"github.com/edgeagent/edge-agent/rules"
 	"github.com/edgeagent/edge-agent/rules/plan"
@@ -23,55 +21,48 @@ type Rehearsal struct {
 	Error   *plan.CommandError `json:"error,omitempty"`
 }
 
-// The outcomes of a Rehearsal.
 const (
-	WouldApply  = "would apply"
-	WouldReject = "would reject"
-	Offline     = "offline"
-	NoAnswer    = "no answer"
+	wouldApply  = "would apply"
+	wouldReject = "would reject"
+	offline     = "offline"
+	noAnswer    = "no answer"
 )
 
 // Rehearse asks each online robot, or each of only, for a dry run of set-rules.
-func (c *Client) Rehearse(ctx context.Context, set *rules.Set, only []string) ([]*Rehearsal, error) {
-	survey, err := c.Survey(ctx, "+", c.Broker.Topic("+", agent.RepliesTopic), c.Broker.FleetRulesTopic(), c.Broker.PreviousRulesTopic())
+func (f *Fleet) Rehearse(ctx context.Context, set *rules.Set, only []string) ([]*Rehearsal, error) {
+	r, err := f.begin(ctx)
 	if err == nil {
-		err = survey.checkRevision(set)
+		err = r.checkRevision(set)
 	}
 	if err != nil {
 		return nil, err
 	}
-	id, command, err := c.seal(signing.Fleet, map[string]any{"command": "set-rules", "dryRun": true, "rules": json.RawMessage(set.JSON())})
-	for _, name := range only {
-		if survey.robots[name] == nil {
-			survey.robots[name] = &Robot{ID: name}
+	for _, id := range only {
+		if r.survey.robots[id] == nil {
+			r.survey.robots[id] = &Robot{ID: id}
 		}
 	}
-	all, asked := []*Rehearsal{}, map[string]*Rehearsal{}
-	for _, robot := range survey.Robots() {
-		if err != nil || only != nil && !slices.Contains(only, robot.ID) {
+	dryRun, err := f.Conn.Seal(signing.Fleet, remote.Fields{"command": "set-rules", "dryRun": true, "rules": json.RawMessage(set.JSON())})
+	if err != nil {
+		return nil, err
+	}
+	all, commands := []*Rehearsal{}, map[string]remote.Sealed{}
+	for _, robot := range r.survey.Robots() {
+		if only != nil && !slices.Contains(only, robot.ID) {
 			continue
 		}
-		r := &Rehearsal{RobotID: robot.ID, Outcome: Offline}
-		if all = append(all, r); robot.Status.Online {
-			r.Outcome, asked[robot.ID] = NoAnswer, r
-			err = c.publish(c.Broker.Topic(robot.ID, "commands"), false, command)
+		rehearsal := &Rehearsal{RobotID: robot.ID, Outcome: offline}
+		if all = append(all, rehearsal); robot.Status.Online {
+			rehearsal.Outcome, commands[robot.ID] = noAnswer, dryRun
 		}
 	}
-	for deadline := time.Now().Add(c.Timeout); err == nil && len(asked) > 0; {
-		var m Message
-		var reply plan.Reply
-		m, err = c.next(ctx, deadline)
-		r := asked[m.RobotID]
-		if r == nil || m.Topic != agent.RepliesTopic || json.Unmarshal(m.Payload, &reply) != nil || reply.ID != id {
-			continue
+	replies, err := f.ask(ctx, "dry run", commands)
+	for _, rehearsal := range all {
+		if reply, answered := replies[rehearsal.RobotID]; reply.OK && json.Unmarshal(reply.Result, rehearsal) == nil {
+			rehearsal.Outcome = wouldApply
+		} else if answered {
+			rehearsal.Outcome, rehearsal.Error = wouldReject, reply.Error
 		}
-		delete(asked, m.RobotID)
-		if r.Outcome, r.Error = WouldReject, reply.Error; reply.OK {
-			r.Outcome, err = WouldApply, json.Unmarshal(reply.Result, r)
-		}
-	}
-	if errors.Is(err, ErrNoAnswer) {
-		err = nil
 	}
 	return all, err
 }

@@ -36,7 +36,8 @@ func ParsePublicKey(text string) (ed25519.PublicKey, error) {
 	} else if jwk.UnmarshalJSON([]byte(text)) == nil {
 		parsed = jwk.Key
 	}
-	for _, decode := range []func(string) ([]byte, error){hex.DecodeString, base64.RawStdEncoding.DecodeString, base64.RawURLEncoding.DecodeString} {
+	decoders := []func(string) ([]byte, error){hex.DecodeString, base64.RawStdEncoding.DecodeString, base64.RawURLEncoding.DecodeString}
+	for _, decode := range decoders {
 		if raw, err := decode(strings.TrimRight(text, "=")); err == nil && len(raw) == ed25519.PublicKeySize {
 			parsed = ed25519.PublicKey(raw)
 		} else if err == nil && parsed == nil {

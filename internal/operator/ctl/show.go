@@ -1,0 +1,128 @@
+package ctl
+
+import (
+	"bytes"
+	"encoding/json"
+	"fmt"
+
+	"github.com/tidwall/gjson"
+
+	"github.com/edgeagent/edge-agent/internal/operator/fleet"
+	"github.com/edgeagent/edge-agent/internal/operator/term"
+)
+
+// table prints a JSON list, or ifEmpty. columns are pairs of heading and path.
+func (s *Session) table(list gjson.Result, ifEmpty string, columns ...string) {
+	s.List(list.Array(), ifEmpty, term.Columns(columns...))
+}
+
+// line shows the values at some paths of the result.
+func line(format string, paths ...string) show {
+	return func(s *Session, result gjson.Result) {
+		var values []any
+		for _, path := range paths {
+			values = append(values, term.Cell(result.Get(path)))
+		}
+		s.Say(format, values...)
+	}
+}
+
+func showIndented(s *Session, result gjson.Result) {
+	var out bytes.Buffer
+	_ = json.Indent(&out, []byte(result.Raw), "", "  ") // it has been decoded once already
+	fmt.Fprintln(s.Out, out.String())
+}
+
+func showRules(s *Session, result gjson.Result) { showIndented(s, result.Get("rules")) }
+
+func showStop(s *Session, result gjson.Result) {
+	s.Suggest("Stopped. To go on:", s.Ctl(s.RobotID, "resume", result.Get("stopId").Str))
+}
+
+// showTime gives the offset, because a time that was typed without one may have been meant for another zone.
+func showTime(s *Session, result gjson.Result) {
+	s.Say("The robot's time is %s (UTC%s).", term.Cell(result.Get("time")), result.Get("time").Time().Format("-07:00"))
+}
+
+func showPlan(s *Session, result gjson.Result) {
+	s.table(result.Get("tasks"), "No tasks.",
+		"TASK", "id", "EVENT", "eventName", "STATE", "state", "START", "start", "END", "end", "LOCK", "locked", "WHY IT WAITS", "reason.message")
+	if more := result.Get("total").Int() - result.Get("tasks.#").Int(); more > 0 {
+		s.Say("… and %d more; raise --limit, or give --from and --until.", more)
+	}
+}
+
+func showConstraints(s *Session, result gjson.Result) {
+	s.table(result.Get("constraints"), "The rules have no constraints.",
+		"CONSTRAINT", "name", "SATISFIED", "satisfied", "PREFER", "prefer", "AT FAULT", "tasks", "WHY", "violations.0.message")
+}
+
+func showOpenings(s *Session, result gjson.Result) {
+	var rows [][]string
+	for _, event := range result.Get("events").Array() {
+		name, zone := event.Get("eventName").Str, event.Get("timezone").Str
+		for _, opening := range event.Get("openings").Array() {
+			rows = append(rows, []string{name, term.Cell(opening.Get("from")), term.Cell(opening.Get("until")), zone})
+		}
+	}
+	s.Table([]string{"EVENT", "FROM", "UNTIL", "ZONE"}, rows)
+}
+
+func showOptions(s *Session, result gjson.Result) {
+	s.table(result.Get("slots"), "There is no slot. "+result.Get("reason.message").Str,
+		"START", "start", "END", "end", "COST", "cost", "BEST", "best", "MISSES", "misses")
+	s.table(result.Get("excluded"), "", "NOT ON", "date", "WHY", "reason.message")
+}
+
+func showEdit(s *Session, result gjson.Result) {
+	line("%s runs from %s until %s.", "taskId", "start", "end")(s, result)
+	if limit := result.Get("limitedBy.message"); limit.Exists() {
+		s.Say("That is not what was asked for: %s.", limit.Str)
+	}
+	s.table(result.Get("violations"), "", "IT IS BLOCKED", "message")
+	s.table(result.Get("moved"), "", "ALSO MOVED", "id", "START", "start", "END", "end")
+}
+
+func showVersion(s *Session, result gjson.Result) {
+	s.Say("Rules version %s is in force.", result.Get("version"))
+	s.table(result.Get("warnings"), "", "FIELD", "field", "WARNING", "message")
+}
+
+func showRehearsal(s *Session, result gjson.Result) {
+	s.List(result.Get("effects").Array(), "No task would change.", fleet.EffectColumns)
+	s.Say("%d would stay as they are. Nothing was changed.", result.Get("counts.unchanged").Int())
+}
+
+func showHistory(s *Session, result gjson.Result) {
+	if result.Get("rules").Exists() {
+		showIndented(s, result)
+		return
+	}
+	s.table(result.Get("versions"), "The robot has no rules yet.", "VERSION", "version", "WHEN", "at", "WHO", "author",
+		"FROM", "source", "CHANGE", "change", "REVISION", "revision", "PINNED", "pinned", "LABEL", "label")
+}
+
+func showDiff(s *Session, result gjson.Result) {
+	changes := result.Get("changes").Array()
+	if len(changes) == 0 {
+		s.Say("The two versions hold the same rules.")
+	}
+	for _, change := range changes {
+		s.Say("%s", change.Get("path").Str)
+		if from := change.Get("from"); from.Exists() {
+			s.Say("  - %s", from.Raw)
+		}
+		if to := change.Get("to"); to.Exists() {
+			s.Say("  + %s", to.Raw)
+		}
+	}
+}
+
+func showGenerations(s *Session, result gjson.Result) {
+	if result.Get("generation").Exists() {
+		s.table(result.Get("tasks"), "It has no tasks.", "TASK", "id", "DUE", "due", "STATE", "state", "ITEM", "payload.item")
+		return
+	}
+	s.table(result.Get("generations"), "There are no generations, because the rules have no blocks.",
+		"GENERATION", "generation", "FROM", "from", "UNTIL", "until", "TASKS", "taskCount", "RULES", "rulesVersion", "CAUSE", "cause")
+}

@@ -1,0 +1,174 @@
+package fleet
+
+import (
+	"context"
+	"fmt"
+	"time"
+
+	"github.com/edgeagent/edge-agent/internal/operator/remote"
+	"github.com/edgeagent/edge-agent/internal/robot/agent"
+	"github.com/edgeagent/edge-agent/internal/shared/signing"
+	"github.com/edgeagent/edge-agent/rules"
+)
+
+const (
+	rulesTopic    = "fleet/rules"
+	previousTopic = "fleet/rules/previous"
+
+	stageCanary = "canary"
+	stageFleet  = "fleet"
+)
+
+// Report is the result of a push or a rollback.
+type Report struct {
+	OK bool `json:"ok"`
+	// Stage is how far it went: canary or fleet.
+	Stage    string      `json:"stage"`
+	Revision int         `json:"revision"`
+	Applied  []string    `json:"applied"`
+	Rejected []Rejection `json:"rejected"`
+	// Offline robots get the rules when they come back. Unanswered ones were online, but said nothing in time.
+	Offline    []string `json:"offline"`
+	Unanswered []string `json:"unanswered"`
+	// Undone says what was done about a rejection, or that there was nothing to undo.
+	Undone string `json:"undone,omitempty"`
+}
+
+// Rejection is one robot's errors.
+type Rejection struct {
+	RobotID string         `json:"robotId"`
+	Errors  rules.Problems `json:"errors"`
+}
+
+// rollout sends revisions, and hears the answers.
+type rollout struct {
+	*Fleet
+	survey *Survey
+	// current and previous are what the fleet's two rules topics held at the beginning.
+	current, previous []byte
+	// revision is the highest that was seen or given out.
+	revision int
+}
+
+func (f *Fleet) begin(ctx context.Context) (*rollout, error) {
+	held, err := f.Conn.ReadRetained(ctx, rulesTopic, previousTopic)
+	if err != nil {
+		return nil, err
+	}
+	r := &rollout{Fleet: f, current: held[rulesTopic], previous: held[previousTopic]}
+	if r.survey, err = TakeSurvey(ctx, f.Conn, Everyone); err != nil {
+		return nil, err
+	}
+	r.revision = max(r.survey.revision, revisionIn(r.current))
+	for _, robot := range r.survey.robots {
+		if len(robot.Rules.Errors) > 0 { // its revision may be used again, and must be answered anew
+			robot.Rules.Revision = 0
+		}
+	}
+	return r, nil
+}
+
+// nextRevision is the time in seconds, so that it also exceeds what robots that
+// are offline have had, even if the broker has lost its retained messages.
+func (r *rollout) nextRevision() int {
+	r.revision = max(r.revision+1, r.survey.revision+1, int(time.Now().Unix()))
+	return r.revision
+}
+
+func (r *rollout) checkRevision(set *rules.Set) error {
+	if set.Revision != 0 && set.Revision <= r.revision {
+		return fmt.Errorf("the file's revision %d is not above the fleet's %d, so robots would ignore it; "+
+			"raise it, or remove it to have one chosen", set.Revision, r.revision)
+	}
+	return nil
+}
+
+// publish returns once the broker is seen to hold the rules for the fleet.
+func (r *rollout) publish(ctx context.Context, set *rules.Set, revision int) error {
+	message, err := r.envelop(set, revision, signing.Fleet)
+	if err != nil {
+		return err
+	}
+	return r.Conn.Retain(ctx, rulesTopic, message)
+}
+
+// resend sends rules to the fleet under a new revision.
+func (r *rollout) resend(ctx context.Context, set *rules.Set) (*Report, error) {
+	revision := r.nextRevision()
+	if err := r.publish(ctx, set, revision); err != nil {
+		return nil, err
+	}
+	return r.collect(ctx, stageFleet, revision, r.survey.robots)
+}
+
+// sendTo sends rules to some robots alone. Only their answers prove that the broker took them.
+func (r *rollout) sendTo(ctx context.Context, ids []string, set *rules.Set, revision int) (*Report, error) {
+	var messages []remote.Message
+	robots := map[string]*Robot{}
+	for _, id := range ids {
+		payload, err := r.envelop(set, revision, id)
+		if err != nil {
+			return nil, err
+		}
+		robots[id], messages = r.survey.robots[id], append(messages, remote.Message{Topic: remote.Topic(id, "rules"), Payload: payload})
+	}
+	if err := r.Conn.Publish(ctx, messages...); err != nil {
+		return nil, err
+	}
+	report, err := r.collect(ctx, stageCanary, revision, robots)
+	if err == nil {
+		report.OK = len(report.Applied) == len(ids)
+	}
+	return report, err
+}
+
+// collect waits until each of some robots has answered a revision, or is offline.
+func (r *rollout) collect(ctx context.Context, stage string, revision int, robots map[string]*Robot) (*Report, error) {
+	answers, silent := map[string]rules.Problems{}, map[string]bool{}
+	review := func(robot *Robot) {
+		if robot.Rules.Revision == revision {
+			answers[robot.ID] = robot.Rules.Errors
+		}
+		if _, answered := answers[robot.ID]; answered || !robot.Status.Online {
+			delete(silent, robot.ID)
+		} else {
+			silent[robot.ID] = true
+		}
+	}
+	hear := func(m remote.Message) int {
+		if robot := r.survey.note(m); robot != nil && robots[robot.ID] != nil {
+			review(robot)
+			if _, name := m.Robot(); name == agent.RulesStatusTopic {
+				r.progress(stage, len(answers), len(answers)+len(silent))
+			}
+		}
+		return len(silent)
+	}
+	for _, robot := range robots {
+		review(robot)
+	}
+	for _, m := range r.Conn.Received() { // a robot may have come online since the survey
+		hear(m)
+	}
+	if err := r.Conn.Gather(ctx, len(silent), r.Conn.Timeout, hear); err != nil {
+		return nil, fmt.Errorf("the rules are out, but not all answers are in: %w", err)
+	}
+
+	report := &Report{Stage: stage, Revision: revision}
+	report.Applied, report.Rejected, report.Offline, report.Unanswered = []string{}, []Rejection{}, []string{}, []string{}
+	for _, robot := range r.survey.Robots() {
+		switch problems, answered := answers[robot.ID]; {
+		case robots[robot.ID] == nil:
+		case answered && len(problems) == 0:
+			report.Applied = append(report.Applied, robot.ID)
+		case answered:
+			report.Rejected = append(report.Rejected, Rejection{robot.ID, problems})
+		case silent[robot.ID]:
+			report.Unanswered = append(report.Unanswered, robot.ID)
+		default:
+			report.Offline = append(report.Offline, robot.ID)
+		}
+	}
+	report.OK = len(report.Rejected)+len(report.Unanswered) == 0
+	return report, nil
+}
