@@ -1,0 +1,182 @@
+// Package demo is the whole product on one machine: a broker, a robot on simulated pins, and work for it.
+package demo
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"log/slog"
+	"net"
+	"os"
+	"path/filepath"
+	"strconv"
+	"sync"
+	"time"
+
+	"github.com/edgeagent/edge-agent/clock"
+	"github.com/edgeagent/edge-agent/examples"
+	"github.com/edgeagent/edge-agent/internal/bench/broker"
+	"github.com/edgeagent/edge-agent/internal/operator/ctl"
+	"github.com/edgeagent/edge-agent/internal/operator/remote"
+	"github.com/edgeagent/edge-agent/internal/robot/agent"
+	"github.com/edgeagent/edge-agent/internal/robot/link"
+	"github.com/edgeagent/edge-agent/internal/robot/robotfile"
+	"github.com/edgeagent/edge-agent/internal/robot/station"
+	"github.com/edgeagent/edge-agent/internal/shared/timeline"
+	"github.com/edgeagent/edge-agent/rules"
+	"github.com/edgeagent/edge-agent/rules/plan"
+)
+
+const robotID = "42"
+
+// Config says where a demo listens and writes.
+type Config struct {
+	// Port is the broker's, on loopback; 0 is any free one.
+	Port int
+	// Listen is the console's address, or off.
+	Listen      string
+	Version     string
+	Out, Errors io.Writer
+}
+
+// PortIfFree returns port or, if that is taken on loopback, 0.
+func PortIfFree(port int) int {
+	if isFree("127.0.0.1:" + strconv.Itoa(port)) {
+		return port
+	}
+	return 0
+}
+
+// AddressIfFree returns address or, if that is taken, one with any free port on loopback.
+func AddressIfFree(address string) string {
+	if isFree(address) {
+		return address
+	}
+	return "127.0.0.1:0"
+}
+
+func isFree(address string) bool {
+	listener, err := net.Listen("tcp", address)
+	return err == nil && listener.Close() == nil
+}
+
+// Run works until its context ends, and leaves nothing on the disk.
+func Run(until context.Context, config Config) error {
+	ctx, fail := context.WithCancelCause(until)
+	defer fail(nil)
+	set, err := rules.Parse([]byte(examples.Warehouse))
+	if err != nil {
+		return err
+	}
+	dir, err := os.MkdirTemp("", "edge-agent-demo-")
+	if err != nil {
+		return err
+	}
+	defer os.RemoveAll(dir)
+	b, err := broker.Start(config.Port, filepath.Join(dir, "broker"))
+	if err != nil {
+		return err
+	}
+	defer b.Close()
+
+	d := &demo{broker: b, printer: timeline.Printer{Out: config.Out, Zone: set.Zone}}
+	s := &station.Station{
+		Version: config.Version,
+		Robot: &robotfile.File{
+			RobotID: robotID, Broker: d.address(), DataDir: filepath.Join(dir, "data"),
+			GPIO: "sim", Clock: "system", Listen: config.Listen,
+		},
+		Rules: []byte(examples.Warehouse),
+		Log:   slog.New(slog.NewTextHandler(config.Errors, &slog.HandlerOptions{Level: slog.LevelError})),
+		Observe: func(c clock.Clock) agent.Observer {
+			d.clock = c
+			return d
+		},
+		Started: func(console string) {
+			go func() {
+				if err := d.perform(ctx, console); err != nil {
+					fail(err)
+				}
+			}()
+		},
+	}
+	if err = s.Run(ctx); until.Err() != nil {
+		return err
+	}
+	return errors.Join(err, context.Cause(ctx))
+}
+
+// demo prints what its robot does.
+type demo struct {
+	agent.Observers
+	broker *broker.Broker
+	clock  clock.Clock
+
+	mu      sync.Mutex
+	printer timeline.Printer
+	showing bool
+}
+
+func (d *demo) address() link.Broker { return link.Broker{URLs: []string{d.broker.URL()}} }
+
+func (d *demo) Said(m plan.Message)                  { d.show(timeline.Event{Kind: timeline.Message, Message: m}) }
+func (d *demo) Switched(pin string, output, on bool) { d.show(timeline.Switch(pin, output, on)) }
+
+func (d *demo) show(e timeline.Event) {
+	e.At = d.clock.Read().Time
+	d.mu.Lock()
+	defer d.mu.Unlock()
+	if d.showing {
+		d.printer.Print(e)
+	}
+}
+
+// perform sends the demo's triggers over MQTT, like any other client.
+func (d *demo) perform(ctx context.Context, console string) error {
+	client, err := ctl.DialMQTT(remote.Config{Broker: d.address(), Timeout: 20 * time.Second}, robotID)
+	if err != nil {
+		return err
+	}
+	defer client.Close()
+	if err := client.AwaitOnline(ctx); err != nil {
+		return err
+	}
+	send := func(triggers []string) error {
+		for _, trigger := range triggers {
+			if _, err := client.Trigger(ctx, []byte(trigger)); err != nil {
+				return err
+			}
+		}
+		return nil
+	}
+	if err := send(weekOfWork(time.Now().In(d.printer.Zone))); err != nil {
+		return err
+	}
+	d.mu.Lock()
+	d.greet(console)
+	d.showing = true
+	d.mu.Unlock()
+	return send([]string{
+		`{"id":"fetch-1","eventName":"event.fetch","payload":{"bin":"A-17"}}`,
+		`{"id":"fetch-2","eventName":"event.fetch","payload":{"bin":"C-03"}}`,
+		`{"id":"restock-1","eventName":"event.restock","payload":{"shelf":4,"level":10}}`,
+		`{"id":"restock-2","eventName":"event.restock","payload":{"shelf":7,"level":85}}`,
+	})
+}
+
+func (d *demo) greet(console string) {
+	out := d.printer.Out
+	fmt.Fprintf(out, "Robot %s is running on simulated pins, with the rules of examples/warehouse.yaml. Ctrl-C ends it.\n\n", robotID)
+	if console != "" {
+		fmt.Fprintf(out, "  Console  %s\n", console)
+	}
+	fmt.Fprintf(out, `  Broker   %s
+
+Send a trigger of your own with either of these:
+
+  mosquitto_pub -h 127.0.0.1 -p %d -q 1 -t robots/%s/triggers -m '{"eventName":"event.fetch"}'
+  edge-agent ctl --broker %[1]s --robot-id %[3]s trigger event.fetch
+
+`, d.broker.URL(), d.broker.Port, robotID)
+}
