@@ -1,8 +1,10 @@
 package persist
 
 import (
-	"bytes"
+	"bufio"
+	"cmp"
 	"compress/gzip"
+	"encoding/binary"
 	"errors"
 	"fmt"
 	"io"
@@ -20,7 +22,7 @@ const backupHeader = "edge-agent backup, format %d\n"
 func (s *Store) Backup(w io.Writer) error {
 	packed := gzip.NewWriter(w)
 	_, err := fmt.Fprintf(packed, backupHeader, Format)
-	for _, prefix := range []string{recordPrefix, outboxPrefix} {
+	for _, prefix := range []string{recordPrefix, outboxPrefix, logPrefix, indexPrefix, pastOwedKey} {
 		err = errors.Join(err, s.backend.scan(prefix, func(key string, value []byte) error {
 			_, err := packed.Write(appendPair(nil, key, value))
 			return err
@@ -43,36 +45,83 @@ func IsBackup(path string) bool {
 	return err == nil
 }
 
-func readBackup(r io.Reader) ([]work.Record, error) {
-	const largest = 2 << 30
+// backupReader hands over a backup in parts, since one with a full log may not fit a robot's memory.
+type backupReader struct {
+	*bufio.Reader
+	format int
+}
+
+func openBackup(r io.Reader) (*backupReader, error) {
 	packed, err := gzip.NewReader(r)
 	if err != nil {
 		return nil, fmt.Errorf("this is not a backup: %w", err)
 	}
-	data, err := io.ReadAll(io.LimitReader(packed, largest))
-	if err != nil {
-		return nil, fmt.Errorf("the backup is cut short or damaged: %w", err)
-	}
-	var version int
-	header, body, _ := bytes.Cut(data, []byte("\n"))
-	if _, err := fmt.Sscanf(string(header)+"\n", backupHeader, &version); err != nil {
+	b := &backupReader{Reader: bufio.NewReader(packed)}
+	header, _ := b.ReadSlice('\n') // one that is cut short does not match
+	if _, err := fmt.Sscanf(string(header), backupHeader, &b.format); err != nil {
 		return nil, errors.New("this is not a backup: it lacks the header")
 	}
-	if version > Format {
-		return nil, fmt.Errorf("%w: the backup has format %d and this release reads up to %d", ErrNewerFormat, version, Format)
+	if b.format > Format {
+		return nil, fmt.Errorf("%w: the backup has format %d and this release reads up to %d", ErrNewerFormat, b.format, Format)
 	}
-	records, ok := cutPairs(body)
-	if !ok {
-		return nil, errors.New("the backup is damaged")
+	return b, nil
+}
+
+// next returns about one transaction's worth of pairs, and none once the checksum has held.
+func (b *backupReader) next() (pairs []work.Record, err error) {
+	const enough = 100 << 10
+	for size := 0; size < enough; size += sizeOf(pairs[len(pairs)-1:]) {
+		if _, err := b.Peek(1); errors.Is(err, io.EOF) {
+			break
+		}
+		key, keyErr := b.field()
+		value, valueErr := b.field()
+		if err := cmp.Or(keyErr, valueErr); err != nil {
+			return nil, fmt.Errorf("the backup is cut short or damaged: %w", err)
+		}
+		pairs = append(pairs, work.Record{Key: string(key), Value: value})
 	}
-	return records, nil
+	return pairs, nil
+}
+
+// field reads what appendField wrote.
+func (b *backupReader) field() ([]byte, error) {
+	const largest = 64 << 20
+	n, err := binary.ReadUvarint(b)
+	if err != nil {
+		return nil, err
+	} else if n == 0 || n > largest {
+		return nil, errors.New("a length in it is wrong")
+	}
+	field := make([]byte, n-1)
+	_, err = io.ReadFull(b, field)
+	return field, err
+}
+
+func (b *backupReader) fill(to backend) error {
+	for {
+		pairs, err := b.next()
+		if err != nil {
+			return err
+		}
+		if pairs == nil {
+			break
+		}
+		if err := to.write(pairs); err != nil {
+			return err
+		}
+	}
+	if b.format == 1 {
+		return to.write([]work.Record{pastIsOwed})
+	}
+	return nil
 }
 
 // Restore makes the store in a folder from a backup. amend may check and change
 // the new store before it takes effect. A store that was there is moved into a
 // new subfolder, whose path is returned.
 func Restore(path string, backup io.Reader, amend func(*Store) error) (movedTo string, err error) {
-	records, err := readBackup(backup)
+	pairs, err := openBackup(backup)
 	if err != nil {
 		return "", err
 	}
@@ -83,7 +132,7 @@ func Restore(path string, backup io.Reader, amend func(*Store) error) (movedTo s
 	defer f.close()
 	staging := f.join(stagingDir)
 	defer os.RemoveAll(staging)
-	if err := errors.Join(os.RemoveAll(staging), build(staging, records, amend)); err != nil {
+	if err := errors.Join(os.RemoveAll(staging), build(staging, pairs, amend)); err != nil {
 		return "", err
 	}
 	// FORMAT stays in place throughout, so a crash in between leaves a store that is refused, not an empty one.
@@ -101,13 +150,13 @@ func Restore(path string, backup io.Reader, amend func(*Store) error) (movedTo s
 	return movedTo, errors.Join(moveEntries(staging, path, witnessFile, badgerDir, formatFile), f.lock.Sync())
 }
 
-func build(path string, records []work.Record, amend func(*Store) error) error {
+func build(path string, backup *backupReader, amend func(*Store) error) error {
 	s, err := Open(path)
 	if err != nil {
 		return err
 	}
-	if err = s.backend.write(records); err == nil {
-		err = s.outbox.load(s.backend)
+	if err = backup.fill(s.backend); err == nil {
+		err = errors.Join(s.outbox.load(s.backend), s.log.load(s.backend))
 	}
 	if err == nil {
 		err = amend(s)

@@ -78,7 +78,7 @@ func (d *disk) open() error {
 	if err := d.folder.checkAccess(); err != nil {
 		return err
 	}
-	exists, err := d.folder.checkFormat()
+	format, err := d.folder.checkFormat()
 	if err != nil {
 		return err
 	}
@@ -103,17 +103,35 @@ func (d *disk) open() error {
 		return damaged("%v", err)
 	case d.commits < witnessed:
 		return damaged("it holds %d commits, but %d were made", d.commits, witnessed)
-	case exists && d.commits == 0:
+	case format != 0 && d.commits == 0:
 		return damaged("it is empty, but it was not")
-	case !exists:
-		if err := d.apply(nil); err != nil {
+	case format < Format:
+		if err := d.raiseFormat(); err != nil {
 			return classify(err)
 		}
-		return classify(d.folder.writeFormat())
 	}
 	d.maintain()
 	return nil
 }
+
+// raiseFormat makes a new store, or one of format 1, into one of this format. Until FORMAT is replaced, the
+// older release still opens it: it ignores the one new key. CompleteLog does the rest.
+func (d *disk) raiseFormat() error {
+	logged, err := lastKey(d, logPrefix) // a store that has lost its FORMAT file may have a log
+	if err != nil {
+		return err
+	}
+	var changes []work.Record
+	if d.commits > 0 && logged == "" {
+		changes = append(changes, pastIsOwed)
+	}
+	if err := d.apply(changes); err != nil {
+		return err
+	}
+	return d.folder.writeFormat()
+}
+
+var pastIsOwed = work.Record{Key: pastOwedKey, Value: []byte{1}}
 
 func (d *disk) openBadger() (err error) {
 	defer func() {
@@ -272,59 +290,4 @@ func (d *disk) maintain() {
 	if d.folder.hasRoom(2*leastFree) == nil {
 		_ = d.db.RunValueLogGC(0.5) // it reports an error when there is nothing to free
 	}
-}
-
-func valueIn(txn *badger.Txn, key string) ([]byte, error) {
-	item, err := txn.Get([]byte(key))
-	if errors.Is(err, badger.ErrKeyNotFound) {
-		return nil, nil
-	} else if err != nil {
-		return nil, err
-	}
-	return item.ValueCopy([]byte{})
-}
-
-func (d *disk) view(read func(*badger.Txn) error) error {
-	d.mu.RLock()
-	defer d.mu.RUnlock()
-	if d.db == nil {
-		return fmt.Errorf("%w: the store is closed", ErrUnavailable)
-	}
-	return d.db.View(read)
-}
-
-func (d *disk) get(key string) (value []byte, err error) {
-	err = d.view(func(txn *badger.Txn) error {
-		value, err = valueIn(txn, key)
-		return err
-	})
-	return value, err
-}
-
-func (d *disk) scan(prefix string, each func(string, []byte) error) error {
-	if d.undo != nil {
-		return d.failed // what it holds is in doubt until it is mended
-	}
-	return d.scanRaw(prefix, each)
-}
-
-func (d *disk) scanRaw(prefix string, each func(string, []byte) error) error {
-	return d.view(func(txn *badger.Txn) error {
-		items := txn.NewIterator(badger.IteratorOptions{Prefix: []byte(prefix)})
-		defer items.Close()
-		for items.Rewind(); items.Valid(); items.Next() {
-			item := items.Item()
-			err := item.Value(func(value []byte) error {
-				// Badger logs a value that it cannot read, and hands over nothing.
-				if len(value) == 0 {
-					return damaged("the value of %q is lost", item.Key())
-				}
-				return each(string(item.Key()), value)
-			})
-			if err != nil {
-				return err
-			}
-		}
-		return nil
-	})
 }

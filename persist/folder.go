@@ -16,7 +16,7 @@ import (
 )
 
 // Format is the version of the stored format that this release writes.
-const Format = 1
+const Format = 2
 
 // The entries of a data folder.
 const (
@@ -104,27 +104,27 @@ func classify(err error) error {
 	return err
 }
 
-// checkFormat reports whether the folder holds a store. The version stands in a
+// checkFormat returns the format of the store in the folder, or 0. The version stands in a
 // plain file, so that a newer store is refused before Badger touches it.
-func (f *folder) checkFormat() (exists bool, err error) {
+func (f *folder) checkFormat() (int, error) {
 	text, err := os.ReadFile(f.join(formatFile))
 	if errors.Is(err, fs.ErrNotExist) {
-		return false, nil
+		return 0, nil
 	} else if err != nil {
-		return false, err
+		return 0, err
 	}
 	version, err := strconv.Atoi(strings.TrimSpace(string(text)))
 	switch {
 	case err != nil || version < 1:
-		return true, damaged("%s holds no version number", f.join(formatFile))
+		return 0, damaged("%s holds no version number", f.join(formatFile))
 	case version > Format:
-		return true, fmt.Errorf("%w: %s has format %d and this release reads up to %d; install the newer release again",
+		return 0, fmt.Errorf("%w: %s has format %d and this release reads up to %d; install the newer release again",
 			ErrNewerFormat, f.path, version, Format)
 	}
 	if _, err := os.Stat(f.join(badgerDir, badger.ManifestFilename)); errors.Is(err, fs.ErrNotExist) {
-		return true, damaged("%s is missing", f.join(badgerDir, badger.ManifestFilename))
+		return 0, damaged("%s is missing", f.join(badgerDir, badger.ManifestFilename))
 	}
-	return true, nil
+	return version, nil
 }
 
 func (f *folder) writeFormat() error {

@@ -54,5 +54,23 @@ func (m *memory) get(key string) ([]byte, error) {
 	return m.values[key], nil
 }
 
+func (m *memory) scanDown(prefix, highest string, each func(string, []byte) bool) error {
+	var found []work.Record
+	m.mu.Lock()
+	for key, value := range m.values {
+		if strings.HasPrefix(key, prefix) && key <= highest {
+			found = append(found, work.Record{Key: key, Value: value})
+		}
+	}
+	m.mu.Unlock()
+	slices.SortFunc(found, func(a, b work.Record) int { return strings.Compare(b.Key, a.Key) })
+	for _, r := range found {
+		if !each(r.Key, r.Value) {
+			break
+		}
+	}
+	return nil
+}
+
 func (*memory) ready() error { return nil }
 func (*memory) close() error { return nil }

@@ -1,5 +1,5 @@
-// Package persist is the agent's store: the engine's records and the outbox of
-// messages not yet delivered, committed together with one sync.
+// Package persist is the agent's store: the engine's records, the outbox of messages
+// not yet delivered, and the log of ended tasks, committed together with one sync.
 package persist
 
 import (
@@ -26,9 +26,13 @@ var (
 const (
 	recordPrefix  = "e"
 	outboxPrefix  = "o"
+	logPrefix     = "l"
+	indexPrefix   = "i"
 	journalPrefix = "j"
 	commitsKey    = "!commits"
 	journalKey    = "!journal"
+	// pastOwedKey is set until CompleteLog has finished.
+	pastOwedKey = "!past"
 )
 
 // backend is an ordered map that changes atomically.
@@ -38,21 +42,24 @@ type backend interface {
 	// scan passes the keys with a prefix in order. value is valid only during the call.
 	scan(prefix string, each func(key string, value []byte) error) error
 	get(key string) ([]byte, error)
+	// scanDown passes the keys with a prefix from highest down, until each returns false. each may call get.
+	scanDown(prefix, highest string, each func(key string, value []byte) bool) error
 	ready() error
 	close() error
 }
 
-// Store is one agent's durable state. Commit, Ready and Close are for one
+// Store is one agent's durable state. Its methods are for one
 // goroutine; another may use Outbox meanwhile.
 type Store struct {
 	backend backend
 	outbox  Outbox
+	log     taskLog
 	changes []work.Record
 }
 
 func newStore(b backend) (*Store, error) {
 	s := &Store{backend: b}
-	if err := s.outbox.load(b); err != nil {
+	if err := errors.Join(s.outbox.load(b), s.log.load(b)); err != nil {
 		return nil, errors.Join(err, b.close())
 	}
 	return s, nil
@@ -67,11 +74,21 @@ func (s *Store) Scan(each func(key string, value []byte) error) error {
 // Commit stores records and queues messages, all or none, and returns once they
 // would survive a power cut. It also forgets messages that have been delivered.
 func (s *Store) Commit(records []work.Record, messages []Message) error {
+	return s.CommitLogged(records, messages, nil)
+}
+
+// CommitLogged is Commit, and in the same sync adds the tasks that have ended to the log.
+func (s *Store) CommitLogged(records []work.Record, messages []Message, ended []work.Entry) error {
 	changes := s.changes[:0]
 	for _, r := range records {
 		changes = append(changes, work.Record{Key: recordPrefix + r.Key, Value: r.Value})
 	}
-	changes, committed := s.outbox.stage(changes, messages)
+	return s.commit(changes, messages, ended)
+}
+
+func (s *Store) commit(changes []work.Record, messages []Message, ended []work.Entry) error {
+	changes, queued := s.outbox.stage(changes, messages)
+	changes, logged := s.log.stage(changes, ended)
 	if len(changes) == 0 {
 		return nil
 	}
@@ -83,7 +100,8 @@ func (s *Store) Commit(records []work.Record, messages []Message) error {
 	if err != nil {
 		return err
 	}
-	committed()
+	queued()
+	logged()
 	return nil
 }
 
@@ -99,6 +117,15 @@ func (s *Store) Close() error { return s.backend.close() }
 
 func numberedKey(prefix string, n uint64) string {
 	return string(binary.BigEndian.AppendUint64([]byte(prefix), n))
+}
+
+// lastKey returns the highest key with a prefix, or "".
+func lastKey(b backend, prefix string) (last string, err error) {
+	err = b.scanDown(prefix, prefix+"\xff", func(key string, _ []byte) bool {
+		last = key
+		return false
+	})
+	return last, err
 }
 
 func damaged(format string, args ...any) error {

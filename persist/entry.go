@@ -1,0 +1,66 @@
+package persist
+
+import (
+	"encoding/binary"
+	"time"
+
+	"github.com/edgeagent/edge-agent/internal/shared/work"
+)
+
+// A stored entry is its texts, its payload, then its numbers. A reader ignores whatever follows them.
+
+func textsOf(e *work.Entry) [7]*string {
+	return [...]*string{&e.ID, &e.EventName, &e.State, &e.Reason.Code, &e.Reason.Message, &e.Reason.Constraint, &e.Reason.TaskID}
+}
+
+func timesOf(e *work.Entry) [3]*time.Time {
+	return [...]*time.Time{&e.ArrivedAt, &e.StartedAt, &e.EndedAt}
+}
+
+func encodeEntry(e *work.Entry) []byte {
+	const usual = 64
+	out := make([]byte, 0, usual+len(e.ID)+len(e.EventName)+len(e.Reason.Message)+len(e.Payload))
+	for _, text := range textsOf(e) {
+		out = appendField(out, []byte(*text))
+	}
+	out = appendField(out, e.Payload)
+	for _, t := range timesOf(e) {
+		_, offset := t.Zone()
+		out = binary.AppendVarint(binary.AppendVarint(out, t.UnixMilli()), int64(offset))
+	}
+	cut := 0
+	if e.PayloadCut {
+		cut = 1
+	}
+	for _, n := range []int{e.Attempts, e.RulesVersion, cut} {
+		out = binary.AppendVarint(out, int64(n))
+	}
+	return out
+}
+
+// decodeEntry keeps a part of data as the payload.
+func decodeEntry(data []byte) (e work.Entry, ok bool) {
+	ok = true
+	field := func() []byte {
+		value, rest, whole := cutField(data)
+		data, ok = rest, ok && whole
+		return value
+	}
+	number := func() int64 {
+		n, size := binary.Varint(data)
+		data, ok = data[max(size, 0):], ok && size > 0
+		return n
+	}
+	for _, text := range textsOf(&e) {
+		*text = string(field())
+	}
+	e.Payload = field()
+	for _, t := range timesOf(&e) {
+		*t = time.UnixMilli(number()).UTC()
+		if offset := number(); offset != 0 {
+			*t = t.In(time.FixedZone("", int(offset)))
+		}
+	}
+	e.Attempts, e.RulesVersion, e.PayloadCut = int(number()), int(number()), number() != 0
+	return e, ok
+}
