@@ -1,8 +1,12 @@
 // Package agent is the loop that joins the engine to the store, the pins and the
 // clock. Data goes one way: input → engine → commit → pins and messages → acknowledge.
+//
+// The loop (step.go, and recovery.go for a failing disk) calls parts that own their
+// state and know nothing of it: inbox, storage, debts, unstoredStop, stallWatch and runs.
 package agent
 
 import (
+	"context"
 	"errors"
 	"log/slog"
 	"sync/atomic"
@@ -10,18 +14,10 @@ import (
 
 	"github.com/edgeagent/edge-agent/clock"
 	"github.com/edgeagent/edge-agent/hw"
+	"github.com/edgeagent/edge-agent/internal/robot/script"
 	"github.com/edgeagent/edge-agent/persist"
 	"github.com/edgeagent/edge-agent/rules/plan"
 )
-
-// Store is what the agent needs of a persist.Store.
-type Store interface {
-	Scan(each func(key string, value []byte) error) error
-	Commit(records []plan.Record, messages []persist.Message) error
-	Ready() error
-	Outbox() *persist.Outbox
-	Close() error
-}
 
 // Config holds an agent's parts. run, demo and simulate differ only in these.
 type Config struct {
@@ -48,63 +44,46 @@ type Config struct {
 	Log     *slog.Logger
 }
 
-// Observer hears from several goroutines, and must not block.
-type Observer interface {
-	// Said is called with each message once it holds.
-	Said(plan.Message)
-	Switched(pin string, output, on bool)
-	Committed(took time.Duration)
-	// Started is called with the time from a task's due instant to its first step.
-	Started(late time.Duration)
-}
-
 // Outlet carries messages to the broker. Its methods must not block.
 type Outlet interface {
 	// Wake says that the outbox or the status has changed.
 	Wake()
 	// Send tries once to send a message that is not in the outbox.
 	Send(persist.Message)
-	// Publish is hw.Listener's.
-	Publish(topic string, payload []byte, done func(error)) error
+	// Publish sends a script's message once, unless ctx ends first. Messages leave in the order of the
+	// calls. If it returns nil it calls done later, on another goroutine, with nil once the broker has it.
+	Publish(ctx context.Context, topic string, payload []byte, qos byte, done func(error)) error
 }
+
+var (
+	// ErrTooLarge is from an Outlet for a message that would be refused however often it was tried.
+	ErrTooLarge = errors.New("it is too large for the broker")
+	errNoBroker = errors.New("the agent has no broker")
+)
 
 // Agent is one robot's engine at work. One goroutine calls Start, then Run or
 // Step; the methods that hand in inputs are safe on any.
 type Agent struct {
 	config Config
 	engine *plan.Engine
-	board  *hw.Board
+	guard  *hw.Guard
 	outlet Outlet
-	inbox  inbox
 
-	store            Store
-	fault            error // why nothing can be stored
-	retryAt          time.Duration
-	loaded           bool   // the engine has been loaded at least once
-	notedStop        string // the stop that StopFile stands for
-	stopIsFiled      bool
-	owedAck          func()
-	stopFileMayExist bool
-	// owed are ends of tasks and rule sets that came while nothing could be stored.
-	owedEnds  []ending
-	owedRules map[string]offer
+	inbox   inbox
+	storage storage
+	debts   debts
+	stop    unstoredStop
+	stall   stallWatch
+	runs    runs
 
-	running  map[string]plan.Start // tasks whose script the board has been given
-	aborted  []plan.Start          // in the present batch
-	reading  clock.Reading
-	now      time.Time
-	provided int // the rules version whose pins the board has
-	replies  []plan.Message
-	newTime  *timeToSet // from a set-time in the present batch
-	lastWork time.Duration
+	loaded  bool // the engine has been loaded at least once
+	reading clock.Reading
+	now     time.Time
+	batch   batch
 
-	started        atomic.Bool
-	pendingStops   atomic.Int32 // halts that the engine has yet to hear of
-	unacknowledged atomic.Int32 // messages that the broker counts as in flight
-	committing     atomic.Int64 // when the commit under way began, plus one
-	status         atomic.Pointer[Status]
-	outbox         atomic.Pointer[persist.Outbox]
-	lastError      *Incident
+	started   atomic.Bool
+	status    atomic.Pointer[Status]
+	lastError *Incident
 }
 
 // New claims the pins, with every output off.
@@ -115,11 +94,15 @@ func New(config Config) (*Agent, error) {
 	if config.Observer == nil {
 		config.Observer = Observers{}
 	}
-	a := &Agent{config: config, engine: plan.New(config.Engine), running: map[string]plan.Start{}, owedRules: map[string]offer{}, stopFileMayExist: true}
+	a := &Agent{config: config, engine: plan.New(config.Engine)}
+	a.storage.timers, a.stop.path = config.Clock, config.StopFile
 	a.inbox.init()
 	var err error
-	a.board, err = hw.Open(config.Wiring, config.Driver, config.Clock, (*pinListener)(a))
-	return a, err
+	if a.guard, err = hw.Claim(config.Wiring, config.Driver, config.Clock, pinWatcher{a}); err != nil {
+		return nil, err
+	}
+	a.runs = runs{guard: a.guard, scripts: script.New(a.guard.Controls(), scriptHost{a}), given: map[string]plan.Start{}}
+	return a, nil
 }
 
 // Start loads the stored queue. outlet may be nil, and messages then go to the
@@ -127,7 +110,7 @@ func New(config Config) (*Agent, error) {
 func (a *Agent) Start(outlet Outlet) error {
 	a.outlet = outlet
 	if a.config.Rules != nil {
-		a.owedRules[""] = offer{a.config.Rules, plan.Origin{Source: "file"}}
+		a.debts.oweRules(a.config.Rules, plan.Origin{Source: "file"})
 	}
 	a.engine.SetStorageFault(a.config.Clock.Read().Time, errors.New("the store is not open yet"))
 	if err := a.load(); errors.Is(err, persist.ErrUnavailable) {
@@ -145,58 +128,25 @@ func (a *Agent) Start(outlet Outlet) error {
 // records nothing, so without Shutdown it is what a power cut would leave.
 func (a *Agent) Close() error {
 	a.inbox.close()
-	err := a.board.Close()
-	if a.store != nil {
-		err = errors.Join(err, a.store.Close())
-		a.store = nil
-	}
-	return err
+	return errors.Join(a.guard.Close(), a.storage.close())
 }
 
 // HaltOnPanic switches every output off before a panic ends the program. Defer it.
 func (a *Agent) HaltOnPanic() {
 	if fault := recover(); fault != nil {
-		a.board.Halt()
+		a.guard.Halt()
 		panic(fault)
 	}
 }
 
 // Board gives access to the pins.
-func (a *Agent) Board() *hw.Board { return a.board }
+func (a *Agent) Board() *hw.Guard { return a.guard }
 
 // Outbox returns nil while the store is not open.
-func (a *Agent) Outbox() *persist.Outbox { return a.outbox.Load() }
+func (a *Agent) Outbox() *persist.Outbox { return a.storage.outbox.Load() }
+
+// LinkUp says that the outlet has reached the broker anew.
+func (a *Agent) LinkUp() {}
 
 // Engine is for the goroutine that calls Step.
 func (a *Agent) Engine() *plan.Engine { return a.engine }
-
-// Observers tells each of its entries.
-type Observers []Observer
-
-// Said implements Observer.
-func (all Observers) Said(m plan.Message) {
-	for _, o := range all {
-		o.Said(m)
-	}
-}
-
-// Switched implements Observer.
-func (all Observers) Switched(pin string, output, on bool) {
-	for _, o := range all {
-		o.Switched(pin, output, on)
-	}
-}
-
-// Committed implements Observer.
-func (all Observers) Committed(took time.Duration) {
-	for _, o := range all {
-		o.Committed(took)
-	}
-}
-
-// Started implements Observer.
-func (all Observers) Started(late time.Duration) {
-	for _, o := range all {
-		o.Started(late)
-	}
-}

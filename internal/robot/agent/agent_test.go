@@ -117,9 +117,10 @@ func (r *rig) powerCut() {
 	r.boot()
 }
 
-func (r *rig) Wake()                                     {}
-func (r *rig) Send(persist.Message)                      {}
-func (r *rig) Publish(string, []byte, func(error)) error { return nil }
+func (r *rig) Wake()                {}
+func (r *rig) Send(persist.Message) {}
+
+func (r *rig) Publish(context.Context, string, []byte, byte, func(error)) error { return nil }
 
 func (r *rig) Said(m plan.Message) {
 	r.mu.Lock()
@@ -367,7 +368,7 @@ func TestACancelThatCannotBeStoredIsNotRetried(t *testing.T) {
 func TestAStopThatCannotBeKeptStaysWithTheBroker(t *testing.T) {
 	r := newRig(t, t.TempDir(), beltRules)
 	acknowledged := false
-	r.full, r.config.StopFile = persist.ErrUnavailable, r.dir+"/no/such/folder"
+	r.full, r.stop.path = persist.ErrUnavailable, r.dir+"/no/such/folder"
 	r.Command([]byte(`{"command":"stop"}`), plan.Origin{Topic: "commands"}, func(plan.Reply) { acknowledged = true })
 	if r.pass(time.Minute); acknowledged || !r.Status().Stopped {
 		t.Fatal("it was acknowledged before it was durable")
@@ -454,7 +455,8 @@ func TestDiskUseStaysBoundedOverAYear(t *testing.T) {
 			r.Trigger(fmt.Appendf(nil, `{"id":"t-%d-%d","eventName":"note","payload":{"shelf":%[2]d}}`, day, i), plan.Origin{}, nil)
 		}
 		if day%7 == 0 {
-			r.OfferRules(fmt.Appendf(nil, "%s\nrevision: %d\ndescription: %s", rules, day+1, strings.Repeat("x", 100_000)), plan.Origin{Topic: "fleet/rules"}, true, nil)
+			update := fmt.Appendf(nil, "%s\nrevision: %d\ndescription: %s", rules, day+1, strings.Repeat("x", 100_000))
+			r.OfferRules(update, plan.Origin{Topic: "fleet/rules"}, true, nil)
 		}
 		r.pass(24 * time.Hour)
 		for day/30 != 6 && r.Outbox().Backlog().Waiting > 0 {

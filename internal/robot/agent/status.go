@@ -50,10 +50,10 @@ func (a *Agent) Status() Status {
 func (a *Agent) updateStatus() {
 	status := &Status{
 		Online: true, RobotID: a.config.Engine.RobotID, Version: a.config.Version, BootID: machine.BootID(),
-		Status: a.engine.Status(), Storage: Storage{OK: a.fault == nil}, LastError: a.lastError,
+		Status: a.engine.Status(), Storage: Storage{OK: a.storage.fault == nil}, LastError: a.lastError,
 	}
-	if a.fault != nil {
-		status.Storage.Problem = a.fault.Error()
+	if a.storage.fault != nil {
+		status.Storage.Problem = a.storage.fault.Error()
 	}
 	if before := a.status.Swap(status); status.Stopped && (before == nil || before.StopID != status.StopID) {
 		a.config.Log.Warn("the robot is stopped", "cause", status.StopCause, "stopId", status.StopID)

@@ -12,27 +12,20 @@ const (
 	// An idle loop wakes this often to look at the disk and store the time.
 	longestSleep = time.Minute
 	aliveEvery   = time.Second
-	// Delivered messages are deleted with the next commit, or after this long without one.
-	tidyAfter = time.Second
-
-	// A broker sends nothing more while too many messages are unacknowledged, so
-	// behind a commit that hangs, a stop could be stuck at the broker.
-	stalledAfter    = 2 * time.Second
-	likelyCongested = 10
 )
 
 // Run works until ctx ends, then switches the outputs off and records the tasks that this cut.
 func (a *Agent) Run(ctx context.Context) {
 	halt := func() {
-		a.pendingStops.Add(1) // for good
-		a.board.Halt()
+		a.runs.keepHalted() // for good
+		a.guard.Halt()
 	}
 	defer halt()                         // also on a panic
 	defer context.AfterFunc(ctx, halt)() // even if the loop hangs
 	timer := time.NewTimer(0)
 	defer timer.Stop()
 	for ctx.Err() == nil {
-		a.board.Healthy()
+		a.guard.Healthy()
 		if a.config.Alive != nil {
 			a.config.Alive()
 		}
@@ -56,14 +49,9 @@ func (a *Agent) Run(ctx context.Context) {
 }
 
 func (a *Agent) sleep() time.Duration {
-	sleep := longestSleep
+	sleep := a.storage.patience()
 	if a.config.Alive != nil || a.config.Wiring != nil && a.config.Wiring.Heartbeat != nil {
-		sleep = aliveEvery
-	}
-	if a.fault != nil {
-		sleep = min(sleep, retryEvery)
-	} else if backlog := a.store.Outbox().Backlog(); backlog.Untidy || backlog.Waiting > 0 && a.config.Clock.Elapsed() < a.lastWork+tidyAfter {
-		sleep = min(sleep, tidyAfter)
+		sleep = min(sleep, aliveEvery)
 	}
 	if due, ok := a.Due(); ok {
 		sleep = min(sleep, due)
@@ -85,10 +73,17 @@ func (a *Agent) Step() {
 	a.checkStorage()
 	for jobs, more := a.inbox.take(), true; more; {
 		jobs = a.runBatch(jobs)
-		if more = a.newTime != nil; more {
-			a.config.Clock.Set(a.newTime.time.Add(a.config.Clock.Elapsed() - a.newTime.asked))
+		if more = a.batch.newTime != nil; more {
+			a.config.Clock.Set(a.batch.newTime.time.Add(a.config.Clock.Elapsed() - a.batch.newTime.asked))
 		}
 	}
+}
+
+// batch is what the inputs of one commit leave beside the engine's work.
+type batch struct {
+	replies []plan.Message
+	cut     []plan.Start // runs that the engine ended
+	newTime *timeToSet
 }
 
 // timeToSet waits for its commit: a clock, once set, cannot be rolled back.
@@ -101,10 +96,10 @@ type timeToSet struct {
 func (a *Agent) runBatch(waiting []job) (rest []job) {
 	work, taken := a.decide(waiting)
 	if err := a.commit(&work); err != nil {
-		a.rollBack(err)
+		a.rollBack(err, a.batch.cut)
 		work, taken = a.decide(waiting)
 	}
-	if a.fault != nil {
+	if a.storage.failing() {
 		a.answerUnstored(&work)
 	}
 	for _, m := range work.Messages {
@@ -124,22 +119,16 @@ func (a *Agent) runBatch(waiting []job) (rest []job) {
 }
 
 func (a *Agent) decide(jobs []job) (work plan.Work, taken int) {
-	a.replies, a.aborted, a.newTime = nil, nil, nil
-	for ; taken < len(jobs) && a.newTime == nil; taken++ {
+	a.batch = batch{}
+	for ; taken < len(jobs) && a.batch.newTime == nil; taken++ {
 		a.followClock(false)
 		jobs[taken].run()
 	}
 	a.followClock(false)
 	a.engine.Tick(a.now)
 	work = a.engine.Take()
-	for _, id := range work.Aborts {
-		if start, runs := a.running[id]; runs {
-			a.aborted = append(a.aborted, start)
-		}
-		a.board.Abort(id)
-		delete(a.running, id)
-	}
-	work.Messages = append(work.Messages, a.replies...)
+	a.batch.cut = a.runs.abort(work.Aborts)
+	work.Messages = append(work.Messages, a.batch.replies...)
 	return work, taken
 }
 
@@ -161,28 +150,19 @@ func (a *Agent) followClock(always bool) {
 }
 
 func (a *Agent) commit(work *plan.Work) error {
-	if a.fault != nil {
+	if a.storage.failing() {
 		return nil
 	}
-	timers := a.config.Clock
-	began := timers.Elapsed()
 	stored, tooBig := a.encode(work.Messages)
-	if work.Records != nil || stored != nil {
-		a.lastWork = began
-	} else if began < a.lastWork+tidyAfter || !a.store.Outbox().Backlog().Untidy {
-		a.stored()
-		return nil
+	if a.storage.wantsCommit(work.Records != nil || stored != nil) {
+		if err := a.write(work, stored); err != nil {
+			return err
+		}
 	}
-	if len(a.running) > 0 {
-		defer timers.AfterFunc(stalledAfter, func() { a.watchStall(began) })()
+	a.debts.paid()
+	if err := a.stop.stored(); err != nil {
+		a.noteError(err.Error())
 	}
-	a.committing.Store(int64(began) + 1)
-	err := a.store.Commit(work.Records, stored)
-	if a.committing.Store(0); err != nil {
-		return err
-	}
-	a.stored()
-	a.config.Observer.Committed(timers.Elapsed() - began)
 	if stored != nil {
 		a.outlet.Wake()
 	}
@@ -192,38 +172,32 @@ func (a *Agent) commit(work *plan.Work) error {
 	return nil
 }
 
-// watchStall runs on a timer for as long as the commit that began then is unfinished.
-func (a *Agent) watchStall(began time.Duration) {
-	switch {
-	case a.committing.Load() != int64(began)+1:
-	case a.unacknowledged.Load() >= likelyCongested:
-		a.board.Interrupt(plan.Reason{Code: "storage_unavailable", Message: "the disk hung while messages queued up, so a stop might not have got through"})
-	default:
-		a.config.Clock.AfterFunc(stalledAfter/10, func() { a.watchStall(began) })
+func (a *Agent) write(work *plan.Work, messages []persist.Message) error {
+	timers := a.config.Clock
+	if a.runs.any() {
+		const why = "the disk hung while messages queued up, so a stop might not have got through"
+		defer a.stall.during(timers, func() { a.runs.scripts.Interrupt(plan.Reason{Code: "storage_unavailable", Message: why}) })()
 	}
+	began := timers.Elapsed()
+	err := a.storage.store.Commit(work.Records, messages)
+	if err == nil {
+		a.config.Observer.Committed(timers.Elapsed() - began)
+	}
+	return err
 }
 
 // act starts the scripts of a batch that is durable.
 func (a *Agent) act(starts []plan.Start) {
-	status := a.engine.Status()
-	if status.RulesVersion != a.provided {
-		a.provided = status.RulesVersion
-		a.board.Provide(a.engine.Rules())
-	}
-	if status.Stopped {
-		clear(a.running)
-	} else if halts := a.board.Halts(); a.pendingStops.Load() == 0 {
-		a.board.Release(halts)
-	}
+	a.runs.follow(a.engine.Rules(), a.engine.Status().Stopped)
 	for _, start := range starts {
-		a.running[start.TaskID] = start
+		a.runs.expect(start)
 		now := a.config.Clock.Read().Time
 		if !now.Before(start.Before) {
 			reason := plan.Reason{Code: "missed", Message: "its time ran out while the start was being stored, so nothing moved"}
-			(*pinListener)(a).Finished(start, plan.Missed, reason)
+			scriptHost{a}.Finished(start, plan.Missed, reason)
 			continue
 		}
-		a.board.Start(start)
+		a.runs.scripts.Start(start)
 		a.config.Observer.Started(now.Sub(start.Due))
 	}
 }

@@ -1,158 +1,86 @@
 package agent
 
 import (
-	"errors"
-	"fmt"
-	"maps"
-	"os"
-	"slices"
+	"sync/atomic"
 	"time"
 
+	"github.com/edgeagent/edge-agent/clock"
 	"github.com/edgeagent/edge-agent/persist"
 	"github.com/edgeagent/edge-agent/rules/plan"
 )
 
-// While nothing can be stored the engine runs on, to refuse inputs and obey
-// stops, and its records are thrown away. When the store is back the engine is
-// loaded from it afresh, and is told of what it is owed.
-
-const retryEvery = time.Second
-
-func (a *Agent) checkStorage() {
-	if a.fault == nil {
-		if err := a.store.Ready(); err != nil {
-			a.loseStorage(err)
-		}
-		return
-	}
-	if a.config.Clock.Elapsed() < a.retryAt {
-		return
-	}
-	if err := a.load(); err != nil {
-		a.loseStorage(err)
-	} else {
-		a.config.Log.Info("storage is available again")
-	}
+// Store is what the agent needs of a persist.Store.
+type Store interface {
+	Scan(each func(key string, value []byte) error) error
+	Commit(records []plan.Record, messages []persist.Message) error
+	Ready() error
+	Outbox() *persist.Outbox
+	Close() error
 }
 
-func (a *Agent) loseStorage(err error) {
-	if a.fault == nil || a.fault.Error() != err.Error() {
-		a.noteError(err.Error())
-	}
-	a.fault, a.retryAt = err, a.config.Clock.Elapsed()+retryEvery
-	a.engine.SetStorageFault(a.config.Clock.Read().Time, err)
+const (
+	retryEvery = time.Second
+	// Delivered messages are deleted with the next commit, or after this long without one.
+	tidyAfter = time.Second
+)
+
+// storage is the store, and whether it can be written. While fault is nil the store is open.
+type storage struct {
+	timers   clock.Timers
+	store    Store
+	outbox   atomic.Pointer[persist.Outbox] // for other goroutines
+	fault    error                          // why nothing can be stored
+	retryAt  time.Duration
+	lastWork time.Duration // when the last commit began that was more than tidying
 }
 
-// rollBack takes the engine back to the last commit, after one has failed.
-func (a *Agent) rollBack(err error) {
-	// A script that was cut stays cut, and must not be taken for one to retry.
-	for i := 0; i < len(a.aborted) && !a.engine.Status().Stopped; i++ {
-		reason := plan.Reason{Code: "storage_unavailable", Message: "it was switched off for a cancel that could not be stored"}
-		a.owedEnds = append(a.owedEnds, ending{a.aborted[i], plan.Failed, reason, a.config.Clock.Elapsed()})
+func (s *storage) open(openStore func() (Store, error)) error {
+	if s.store != nil {
+		return nil
 	}
-	clear(a.owedRules) // they may be what does not fit
-	a.loseStorage(err)
-	_ = a.engine.Restore(a.store.Scan) // if this fails it is left empty, which serves to refuse inputs
-	a.engine.Boot(a.now, func(string) bool { return true })
+	store, err := openStore()
+	if err == nil {
+		s.store = store
+		s.outbox.Store(store.Outbox())
+	}
+	return err
 }
 
-func (a *Agent) load() error {
-	if a.store == nil {
-		store, err := a.config.OpenStore()
-		if err != nil {
-			return err
-		}
-		a.store = store
-		a.outbox.Store(store.Outbox())
+func (s *storage) close() (err error) {
+	if s.store != nil {
+		err, s.store = s.store.Close(), nil
 	}
-	ready := a.store.Ready()
-	if ready != nil && a.loaded {
-		return ready
-	}
-	if err := a.engine.Restore(a.store.Scan); err != nil && ready == nil && !errors.Is(err, persist.ErrDamaged) {
-		return fmt.Errorf("%w: %w", persist.ErrDamaged, err)
-	} else if err != nil {
-		return err
-	}
-	first := !a.loaded
-	if first {
-		a.config.Clock.Judge(a.engine.Status().Latest, a.inbox.nudge)
-		a.reading = a.config.Clock.Read() // finding the time at boot is no step of the clock
-	}
-	a.loaded, a.provided = true, -1
-	if ready == nil {
-		a.fault = nil
-		a.settleDebts()
-	} else {
-		a.followClock(true)
-	}
-	for name, on := range a.board.Pins().Inputs {
-		a.engine.SetInput(a.now, name, on)
-	}
-	if _, err := os.Stat(a.config.StopFile); err == nil && first {
-		a.engine.Stop(a.now, "a stop that came while nothing could be stored")
-	}
-	if a.board.StopAsserted() {
-		a.engine.SetStopInput(a.now, true)
-	}
-	a.engine.Boot(a.now, func(id string) bool { return a.running[id].TaskID != "" })
-	return ready
+	return err
 }
 
-// settleDebts runs between Restore and Boot, so nothing starts under outdated rules.
-func (a *Agent) settleDebts() {
-	clock := a.config.Clock
-	for _, end := range a.owedEnds {
-		at := clock.Read().Time.Add(end.at - clock.Elapsed())
-		a.engine.Finished(at, end.start.TaskID, end.start.Attempt, end.outcome, end.reason)
-	}
-	a.followClock(true)
-	a.engine.SetStorageFault(a.now, nil)
-	for _, topic := range slices.Sorted(maps.Keys(a.owedRules)) {
-		a.engine.OfferRules(a.now, a.owedRules[topic].data, a.owedRules[topic].origin)
-	}
+// lose reports whether the fault is news.
+func (s *storage) lose(fault error) (news bool) {
+	news = s.fault == nil || s.fault.Error() != fault.Error()
+	s.fault, s.retryAt = fault, s.timers.Elapsed()+retryEvery
+	return news
 }
 
-// stored notes that all that was owed is now durable.
-func (a *Agent) stored() {
-	a.owedEnds = nil
-	clear(a.owedRules)
-	if a.owedAck != nil {
-		a.owedAck()
+func (s *storage) regain()        { s.fault = nil }
+func (s *storage) failing() bool  { return s.fault != nil }
+func (s *storage) mayRetry() bool { return s.timers.Elapsed() >= s.retryAt }
+
+// wantsCommit reports whether a batch is worth a sync.
+func (s *storage) wantsCommit(hasWork bool) bool {
+	if hasWork {
+		s.lastWork = s.timers.Elapsed()
 	}
-	a.owedAck, a.stopIsFiled, a.notedStop = nil, false, ""
-	if a.stopFileMayExist && a.config.StopFile != "" {
-		a.stopFileMayExist = false
-		if err := os.Remove(a.config.StopFile); err != nil && !errors.Is(err, os.ErrNotExist) {
-			a.noteError(err.Error())
-		}
-	}
+	return hasWork || s.quiet() && s.store.Outbox().Backlog().Untidy
 }
 
-// answerUnstored sends the refusals of a batch that cannot be stored. Changes of
-// tasks are not sent: they will be made again.
-func (a *Agent) answerUnstored(work *plan.Work) {
-	work.Starts = nil
-	work.Messages = slices.DeleteFunc(work.Messages, func(m plan.Message) bool {
-		_, isChange := m.(*plan.TaskChange)
-		return isChange
-	})
-	for i := 0; i < len(work.Messages) && a.outlet != nil; i++ {
-		a.outlet.Send(Encode(work.Messages[i]))
-	}
-	if a.engine.Status().Stopped && a.config.StopFile != "" && a.engine.Status().StopID != a.notedStop {
-		a.notedStop, a.stopFileMayExist = a.engine.Status().StopID, true
-		err := makeDurably(a.config.StopFile)
-		if a.stopIsFiled = err == nil; err != nil {
-			a.noteError("this robot cannot store its stop: " + err.Error())
-		}
-	}
-}
+func (s *storage) quiet() bool { return s.timers.Elapsed() >= s.lastWork+tidyAfter }
 
-func makeDurably(path string) error {
-	file, err := os.Create(path)
-	if err != nil {
-		return err
+// patience is how long the store can do without a step.
+func (s *storage) patience() time.Duration {
+	if s.failing() {
+		return retryEvery
 	}
-	return errors.Join(file.Sync(), file.Close())
+	if backlog := s.store.Outbox().Backlog(); backlog.Untidy || backlog.Waiting > 0 && !s.quiet() {
+		return tidyAfter
+	}
+	return longestSleep
 }

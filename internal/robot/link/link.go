@@ -210,7 +210,7 @@ func (l *Link) Send(m persist.Message) {
 var errAway = errors.New("the broker is away")
 
 // Publish implements agent.Outlet.
-func (l *Link) Publish(topic string, payload []byte, done func(error)) error {
+func (l *Link) Publish(_ context.Context, topic string, payload []byte, _ byte, done func(error)) error {
 	s := l.session.Load()
 	if s == nil || !s.client.IsConnectionOpen() || !s.enqueue(func(q *pending) { q.steps = append(q.steps, s.newStep(topic, payload, done)) }) {
 		return errAway

@@ -1,0 +1,114 @@
+package agent
+
+import (
+	"errors"
+	"fmt"
+	"slices"
+
+	"github.com/edgeagent/edge-agent/persist"
+	"github.com/edgeagent/edge-agent/rules/plan"
+)
+
+// While nothing can be stored the engine runs on, to refuse inputs and obey
+// stops, and its records are thrown away. When the store is back the engine is
+// loaded from it afresh, and is told of the debts.
+
+func (a *Agent) checkStorage() {
+	var err error
+	switch {
+	case !a.storage.failing():
+		err = a.storage.store.Ready()
+	case a.storage.mayRetry():
+		if err = a.load(); err == nil {
+			a.config.Log.Info("storage is available again")
+		}
+	}
+	if err != nil {
+		a.loseStorage(err)
+	}
+}
+
+func (a *Agent) loseStorage(err error) {
+	if a.storage.lose(err) {
+		a.noteError(err.Error())
+	}
+	a.engine.SetStorageFault(a.config.Clock.Read().Time, err)
+}
+
+// rollBack takes the engine back to the last commit, after one has failed.
+func (a *Agent) rollBack(err error, cut []plan.Start) {
+	// A script that was cut stays cut, and must not be taken for one to retry.
+	for i := 0; i < len(cut) && !a.engine.Status().Stopped; i++ {
+		reason := plan.Reason{Code: "storage_unavailable", Message: "it was switched off for a cause that could not be stored"}
+		a.debts.oweEnd(ending{cut[i], plan.Failed, reason, a.config.Clock.Elapsed()})
+	}
+	a.debts.dropAllRules() // they may be what does not fit
+	a.loseStorage(err)
+	_ = a.restore() // if this fails the engine is left empty, which serves to refuse inputs
+	a.engine.Boot(a.now, func(string) bool { return true })
+}
+
+func (a *Agent) restore() error { return a.engine.Restore(a.storage.store.Scan) }
+
+func (a *Agent) load() error {
+	if err := a.storage.open(a.config.OpenStore); err != nil {
+		return err
+	}
+	unready := a.storage.store.Ready()
+	if unready != nil && a.loaded {
+		return unready
+	}
+	if err := a.restore(); err != nil && unready == nil && !errors.Is(err, persist.ErrDamaged) {
+		return fmt.Errorf("%w: %w", persist.ErrDamaged, err)
+	} else if err != nil {
+		return err
+	}
+	first := !a.loaded
+	if a.loaded = true; first {
+		a.config.Clock.Judge(a.engine.Status().Latest, a.inbox.nudge)
+		a.reading = a.config.Clock.Read() // finding the time at boot is no step of the clock
+	}
+	if unready == nil {
+		a.settleDebts()
+	} else {
+		a.followClock(true)
+	}
+	for name, on := range a.guard.Pins().Inputs {
+		a.engine.SetInput(a.now, name, on)
+	}
+	if first && a.stop.fileExists() {
+		a.engine.Stop(a.now, "a stop that came while nothing could be stored")
+	}
+	if a.guard.StopAsserted() {
+		a.engine.SetStopInput(a.now, true)
+	}
+	a.engine.Boot(a.now, a.runs.has)
+	return unready
+}
+
+// settleDebts runs between Restore and Boot, so nothing starts under outdated rules.
+func (a *Agent) settleDebts() {
+	a.storage.regain()
+	a.debts.tellEnds(a.engine, a.config.Clock)
+	a.followClock(true)
+	a.engine.SetStorageFault(a.now, nil)
+	a.debts.tellRules(a.engine, a.now)
+}
+
+// answerUnstored sends the refusals of a batch that cannot be stored. Changes of
+// tasks are not sent: they will be made again.
+func (a *Agent) answerUnstored(work *plan.Work) {
+	work.Starts = nil
+	work.Messages = slices.DeleteFunc(work.Messages, func(m plan.Message) bool {
+		_, isChange := m.(*plan.TaskChange)
+		return isChange
+	})
+	for i := 0; i < len(work.Messages) && a.outlet != nil; i++ {
+		a.outlet.Send(Encode(work.Messages[i]))
+	}
+	if status := a.engine.Status(); status.Stopped {
+		if err := a.stop.file(status.StopID); err != nil {
+			a.noteError("this robot cannot store its stop: " + err.Error())
+		}
+	}
+}

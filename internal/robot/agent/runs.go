@@ -1,0 +1,64 @@
+package agent
+
+import (
+	"sync"
+	"sync/atomic"
+
+	"github.com/edgeagent/edge-agent/hw"
+	"github.com/edgeagent/edge-agent/internal/robot/script"
+	"github.com/edgeagent/edge-agent/rules"
+	"github.com/edgeagent/edge-agent/rules/plan"
+)
+
+// runs keeps the runner and the guard in step with the engine. They act on their own
+// and are ahead of it: a run is here from its start until the engine knows of its end.
+type runs struct {
+	guard   *hw.Guard
+	scripts *script.Runner
+
+	given        map[string]plan.Start // by task
+	provided     *rules.Set            // whose pins the guard has
+	unheardHalts atomic.Int32          // those that the engine has yet to hear of
+}
+
+func (r *runs) has(taskID string) bool { return r.given[taskID].TaskID != "" }
+func (r *runs) any() bool              { return len(r.given) > 0 }
+func (r *runs) expect(s plan.Start)    { r.given[s.TaskID] = s }
+
+// ended leaves a later run of the same task alone.
+func (r *runs) ended(s plan.Start) {
+	if r.given[s.TaskID].Attempt == s.Attempt {
+		delete(r.given, s.TaskID)
+	}
+}
+
+// abort ends the runs that the engine has ended, and returns them.
+func (r *runs) abort(taskIDs []string) (cut []plan.Start) {
+	for _, id := range taskIDs {
+		if r.has(id) {
+			cut = append(cut, r.given[id])
+		}
+		r.scripts.Abort(id)
+		delete(r.given, id)
+	}
+	return cut
+}
+
+// keepHalted holds off the guard's release until heard is called. It is safe on any goroutine.
+func (r *runs) keepHalted() (heard func()) {
+	r.unheardHalts.Add(1)
+	return sync.OnceFunc(func() { r.unheardHalts.Add(-1) })
+}
+
+// follow brings the guard in line with a batch that is durable.
+func (r *runs) follow(set *rules.Set, stopped bool) {
+	if set != r.provided {
+		r.provided = set
+		r.guard.Provide(set)
+	}
+	if stopped {
+		clear(r.given)
+	} else if halts := r.guard.Halts(); r.unheardHalts.Load() == 0 {
+		r.guard.Release(halts)
+	}
+}
