@@ -2,12 +2,15 @@ package main
 
 import (
 	"cmp"
+	"context"
 	"errors"
 	"io/fs"
 	"log/slog"
 	"os"
+	"os/signal"
 	"slices"
 	"strings"
+	"syscall"
 	"time"
 
 	"github.com/spf13/cobra"
@@ -80,6 +83,7 @@ func (f *robotFlags) resolve() (*robotfile.File, error) {
 
 func runCommand() *cobra.Command {
 	var f robotFlags
+	var logging logFlags
 	c := &cobra.Command{
 		Use:   "run",
 		Short: "Run the agent",
@@ -87,18 +91,29 @@ func runCommand() *cobra.Command {
 			"  edge-agent run --robot-id 42 --data ./data --rules examples/restock.yaml --gpio sim --clock system",
 		Args: cobra.NoArgs,
 		RunE: func(*cobra.Command, []string) error {
-			err := runRobot(&f)
-			if _, misused := errors.AsType[station.AddressError](err); misused {
+			log, flush, err := logging.open()
+			if err != nil {
+				return err
+			}
+			defer flush()
+			err = runRobot(&f, log)
+			_, badAddress := errors.AsType[station.AddressError](err)
+			if _, misused := errors.AsType[usageError](err); misused || badAddress {
 				return usageError{err}
 			}
-			badFile := errors.Is(err, errReported) || errors.Is(err, fs.ErrNotExist) && isMissing(f.config)
-			if station.UnderSystemd() && (badFile || station.NeedsAPerson(err)) {
+			lasts := errors.Is(err, errReported) || errors.Is(err, fs.ErrNotExist) && isMissing(f.config) || station.NeedsAPerson(err)
+			if err != nil && logging.format == "json" && !errors.Is(err, errReported) {
+				log.Error("the agent cannot run", "why", err)
+				err = errReported
+			}
+			if lasts && station.UnderSystemd() {
 				return lastingError{err}
 			}
 			return err
 		},
 	}
 	f.register(c)
+	logging.register(c)
 	return c
 }
 
@@ -107,15 +122,22 @@ func isMissing(path string) bool {
 	return path != "" && err != nil
 }
 
-func runRobot(f *robotFlags) error {
-	ctx, cancel := untilSignal()
+// whileHoldingPins is untilSignal for a process that must not die or freeze with an output on: not
+// because the reader of its output has gone, and not by Ctrl-Z.
+func whileHoldingPins() (context.Context, context.CancelFunc) {
+	signal.Ignore(syscall.SIGPIPE, syscall.SIGTSTP, syscall.SIGTTOU)
+	return untilSignal()
+}
+
+func runRobot(f *robotFlags, log *slog.Logger) error {
+	ctx, cancel := whileHoldingPins()
 	defer cancel()
 	r, err := f.resolve()
 	if err != nil {
 		return err
 	}
 	defer station.CollectOften()()
-	s := &station.Station{Robot: r, Version: release(), Log: slog.New(slog.NewTextHandler(os.Stderr, nil))}
+	s := &station.Station{Robot: r, Version: release(), Log: log}
 	if r.RulesFile != "" {
 		file, err := loadRules(r.RulesFile, r, time.Time{})
 		if err != nil {

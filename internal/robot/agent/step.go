@@ -143,7 +143,7 @@ func (a *Agent) followClock(always bool) {
 	}
 	a.engine.ClockChanged(a.now, a.reading.Trusted, step)
 	if a.reading.Trusted {
-		a.config.Log.Info("the clock is trusted", "source", a.reading.Source, "time", a.now.UTC().Format(time.RFC3339), "step", step)
+		a.config.Log.Info("the clock is trusted", "source", a.reading.Source, "now", a.now.UTC().Format(time.RFC3339), "step", step)
 	} else {
 		a.config.Log.Warn("the clock is not trusted, so triggers are held until NTP or set-time", "why", a.reading.Problem)
 	}

@@ -117,23 +117,13 @@ func (s *Station) agentConfig(machineClock clock.Clock, server *web.Server) agen
 		config.Driver, config.Clock = &hw.Sim{}, server.Bench
 	}
 	server.Monitor = web.NewMonitor(config.Clock)
-	observers := agent.Observers{server.Monitor}
+	observers := agent.Observers{server.Monitor, journal{log: s.Log, simulated: r.GPIO == "sim"}}
 	if s.Observe != nil {
 		observers = append(observers, s.Observe(config.Clock))
-	} else if r.GPIO == "sim" {
-		observers = append(observers, pinLog{log: s.Log})
 	}
 	config.Observer = observers
 	return config
 }
-
-// pinLog shows simulated pins in the log, since there is nothing else to look at.
-type pinLog struct {
-	agent.Observers
-	log *slog.Logger
-}
-
-func (p pinLog) Switched(pin string, _, on bool) { p.log.Info("simulated pin", "name", pin, "on", on) }
 
 func (s *Station) announce(console string) {
 	r := s.Robot
