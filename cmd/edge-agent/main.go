@@ -36,7 +36,7 @@ func execute(args []string) int {
 	root.SetArgs(args)
 	root.AddCommand(
 		demoCommand(), runCommand(), checkCommand(), simulateCommand(), holidaysCommand(), ctlCommand(), fleetCommand(),
-		safeCommand(), doctorCommand(), backupCommand(), restoreCommand(), schemaCommand(),
+		safeCommand(), jogCommand(), doctorCommand(), backupCommand(), restoreCommand(), schemaCommand(),
 	)
 	began := false
 	prepare(root, &began)

@@ -3,10 +3,14 @@
 package claim
 
 import (
+	"errors"
 	"fmt"
 	"io"
 	"log/slog"
+	"os"
 	"slices"
+
+	"golang.org/x/sys/unix"
 
 	"github.com/edgeagent/edge-agent/hw"
 	"github.com/edgeagent/edge-agent/internal/robot/robotfile"
@@ -42,13 +46,30 @@ func (c Claim) Hold(w *hw.Wiring, log *slog.Logger, open func() (io.Closer, erro
 	if err := c.note(w); err != nil {
 		log.Warn("the wiring cannot be noted, so after a crash `safe` knows only the robot file", "why", err)
 	}
+	unlock, _ := c.lock(unix.LOCK_SH) // it only makes IsHeld say so
 	return func() error {
+		defer unlock()
 		err := pins.Close()
 		if err == nil {
 			c.settle()
 		}
 		return err
 	}, nil
+}
+
+// IsHeld reports whether a process is between Hold and its release. Real lines also refuse a second claim themselves.
+func (c Claim) IsHeld() bool {
+	unlock, err := c.lock(unix.LOCK_EX)
+	unlock()
+	return errors.Is(err, unix.EWOULDBLOCK)
+}
+
+func (c Claim) lock(how int) (unlock func(), err error) {
+	file, err := os.Open(c.RobotFile)
+	if err != nil {
+		return func() {}, err
+	}
+	return func() { file.Close() }, unix.Flock(int(file.Fd()), how|unix.LOCK_NB)
 }
 
 // clear drives off what an earlier process may have left on.

@@ -1,0 +1,60 @@
+package e2e
+
+import (
+	"os"
+	"os/exec"
+	"regexp"
+	"strings"
+	"syscall"
+	"testing"
+
+	"github.com/edgeagent/edge-agent/internal/shared/testkit"
+)
+
+const joggedRobot = "gpio: sim\noutputs: {belt: {pin: A}, lamp: {pin: B, maxOn: 20ms}}\ninputs: {full: {pin: C}}"
+
+func TestJog(t *testing.T) {
+	t.Parallel()
+	r := newRobot(t, "42", "off", joggedRobot, "")
+	jog := func(args string) []string { return strings.Fields("jog --config " + r.dir + "/robot.yaml " + args) }
+	out, _ := testkit.Run(t, 0, jog("belt --for 30ms")...)
+	if !regexp.MustCompile(`^inputs: full off\n.*s  output belt on\n.*s  output belt off\ninputs: full off\n$`).MatchString(out) {
+		t.Error(out)
+	}
+	for _, c := range []struct {
+		args   string
+		status int
+		want   string
+	}{
+		{"blet", 1, `did you mean "belt"`}, {"lamp --for 10s", 1, "maxOn"},
+		{"belt --for 11s", 2, "at most 10s"}, {"belt --for 0s", 2, "--for"}, {"belt --for 5", 2, "unit"},
+	} {
+		if out, errs := testkit.Run(t, c.status, jog(c.args)...); !strings.Contains(errs, c.want) || strings.Contains(out, "belt on") {
+			t.Errorf("%s: %s%s", c.args, out, errs)
+		}
+	}
+
+	t.Log("Ctrl-Z does not freeze it with the output on, and Ctrl-C switches off")
+	long := testkit.Start(t, exec.Command(testkit.Binary(), jog("belt --for 10s")...))
+	long.Await("belt on")
+	must(t, long.Cmd.Process.Signal(syscall.SIGTSTP))
+	if long.Signal(syscall.SIGINT) != 1 || !strings.Contains(long.Output(), "belt off") {
+		t.Error(long.Output())
+	}
+
+	r.launch().Await("running")
+	if out, errs := testkit.Run(t, 1, jog("belt")...); out != "" || !strings.Contains(errs, "an agent holds the pins") {
+		t.Error(out, errs)
+	}
+}
+
+func TestJogOutlivesTheReaderOfItsOutput(t *testing.T) {
+	t.Parallel()
+	reader, writer, err := os.Pipe()
+	must(t, err)
+	defer writer.Close()
+	must(t, reader.Close())
+	cmd := exec.Command(testkit.Binary(), "jog", "belt", "--for", "50ms", "--config", testkit.Write(t, t.TempDir(), "robot.yaml", joggedRobot))
+	cmd.Stdout = writer
+	must(t, cmd.Run())
+}
