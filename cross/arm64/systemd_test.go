@@ -74,7 +74,7 @@ func (b *board) startBelt() string {
 func (b *board) deferATask() {
 	b.t.Helper()
 	b.awaitOnline()
-	b.succeed(ctl+`trigger '{"id":"kept","eventName":"note","start":"2100-01-01"}'`, "deferred")
+	b.succeed(ctl+`send '{"id":"kept","eventName":"note","start":"2100-01-01"}'`, "deferred")
 }
 
 func (b *board) wantTheDeferredTask() {

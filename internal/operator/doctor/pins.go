@@ -35,6 +35,28 @@ func (d *doctor) pins() {
 	for _, name := range slices.Sorted(maps.Keys(pins)) {
 		d.pin(name, pins[name])
 	}
+	for _, name := range slices.Sorted(maps.Keys(w.Inputs)) {
+		if _, err := hw.CheckPull(w.Inputs[name]); err != nil {
+			d.refusePull("input "+name, err)
+		}
+	}
+	if w.StopInput == nil {
+		return
+	}
+	if sure, err := hw.CheckPull(*w.StopInput); err != nil {
+		d.refusePull("the stop input", err)
+	} else if !sure {
+		d.note("pins", warn, "the stop input: its chip may not give the pull, and the agent starts only if the line follows a trial", fitAResistor)
+	}
+}
+
+const fitAResistor = "fit a resistor, and take pull out of the robot file"
+
+// refusePull keeps quiet about a line that has failed already.
+func (d *doctor) refusePull(name string, err error) {
+	if message := name + ": " + err.Error(); !slices.ContainsFunc(d.findings, func(f Finding) bool { return f.Message == message }) {
+		d.note("pins", fail, message, "")
+	}
 }
 
 func (d *doctor) pin(name, pin string) {
