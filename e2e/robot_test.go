@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"os"
 	"os/exec"
+	"regexp"
 	"strings"
 	"syscall"
 	"testing"
@@ -98,5 +99,23 @@ func TestDoctorAndBackupWriteNothingToTheStore(t *testing.T) {
 	testkit.Run(t, 0, "backup", "--data", r.dir+"/data", r.dir+"/backup")
 	if out, _ := testkit.Run(t, 0, r.command("doctor")...); !strings.Contains(out, "holds rules version 1") || listing() != before {
 		t.Error(out, before, listing())
+	}
+}
+
+func TestDoctorAsksARunningAgent(t *testing.T) {
+	t.Parallel()
+	address := fmt.Sprint("127.0.0.1:", testkit.FreePort(t))
+	r := newRobot(t, "42", "off", "", plainRules, "--listen", address)
+	r.launch().Await("running")
+	post(t, address, "/v1/commands", `{"command":"stop"}`)
+	post(t, address, "/v1/commands", `{"command":"set-time","time":"2090-01-01T00:00:00Z"}`)
+	out, _ := testkit.Run(t, 0, r.command("doctor")...)
+	hint := regexp.MustCompile(`(?m)edge-agent (ctl .* resume \S+)$`).FindStringSubmatch(out)
+	if hint == nil || !strings.Contains(out, "2090-01-01") {
+		t.Fatal(out)
+	}
+	testkit.Run(t, 0, strings.Fields(hint[1])...)
+	if out, _ := testkit.Run(t, 0, r.command("doctor")...); strings.Contains(out, "stopped") {
+		t.Error(out)
 	}
 }

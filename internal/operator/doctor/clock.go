@@ -8,6 +8,9 @@ import (
 )
 
 func (d *doctor) reading() clock.Reading {
+	if d.running != nil && (!d.running.Clock.Trusted || d.running.Clock.Source == "set-time") {
+		return d.running.Clock
+	}
 	var latest time.Time
 	if d.stored != nil {
 		latest = d.stored.Status().Latest

@@ -7,6 +7,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/edgeagent/edge-agent/internal/robot/agent"
 	"github.com/edgeagent/edge-agent/internal/robot/robotfile"
 	"github.com/edgeagent/edge-agent/rules"
 	"github.com/edgeagent/edge-agent/rules/plan"
@@ -48,7 +49,8 @@ type Patient struct {
 type doctor struct {
 	Patient
 	findings
-	stored *plan.Engine // nil if the store could not be read
+	stored  *plan.Engine  // nil if the store could not be read
+	running *agent.Status // nil unless an agent runs, and has told
 }
 
 type findings []Finding

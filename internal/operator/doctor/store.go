@@ -14,6 +14,7 @@ import (
 	"github.com/edgeagent/edge-agent/internal/robot/stored"
 	"github.com/edgeagent/edge-agent/persist"
 	"github.com/edgeagent/edge-agent/rules"
+	"github.com/edgeagent/edge-agent/rules/plan"
 )
 
 func (d *doctor) store() {
@@ -25,14 +26,14 @@ func (d *doctor) store() {
 	var err error
 	d.stored, err = stored.Read(dir, d.Robot.Engine())
 	inUse := errors.Is(err, persist.ErrInUse)
-	if err == nil || inUse || errors.Is(err, persist.ErrNoScratch) {
+	if err == nil || inUse || errors.Is(err, persist.ErrNoScratch) || errors.Is(err, fs.ErrPermission) {
 		if unfit := persist.CheckWritable(dir); unfit != nil {
 			err = unfit
 		}
 	}
 	switch quoted := station.ShellWord(dir); {
 	case errors.Is(err, persist.ErrInUse):
-		d.note("store", ok, dir+" is open in a running agent", "to see its state:"+toRun(station.Ctl(d.Robot, "status")))
+		d.storeInUse()
 	case errors.Is(err, persist.ErrNoScratch):
 		d.note("store", warn, dir+" was not read: "+err.Error(), "free some space in "+os.TempDir())
 	case errors.Is(err, persist.ErrDamaged):
@@ -42,16 +43,21 @@ func (d *doctor) store() {
 	case errors.Is(err, fs.ErrPermission):
 		d.note("store", fail, err.Error(), "run doctor as the agent's user; if this is that user, change the owner of all in "+dir)
 	case errors.Is(err, persist.ErrUnavailable):
-		d.note("store", fail, err.Error(), "free some space or mount the disk writable; a running agent then recovers by itself")
+		d.note("store", fail, err.Error(), freeSomeSpace)
 	case err != nil:
 		d.note("store", fail, err.Error(), "run doctor with the release that wrote the store")
 	case d.stored.Status().Stopped:
-		status := d.stored.Status()
-		d.note("store", warn, "the robot is stopped: "+status.StopCause,
-			"when it is safe, and the agent runs:"+toRun(station.Ctl(d.Robot, "resume", status.StopID)))
+		d.stopped(d.stored.Status())
 	default:
 		d.note("store", ok, dir+" holds "+stored.Describe(d.stored.Status()), "")
 	}
+}
+
+const freeSomeSpace = "free some space or mount the disk writable; a running agent then recovers by itself"
+
+func (d *doctor) stopped(status plan.Status) {
+	d.note("store", warn, "the robot is stopped: "+status.StopCause,
+		"when it is safe, and the agent runs:"+toRun(station.Ctl(d.Robot, "resume", status.StopID)))
 }
 
 func (d *doctor) newStore(dir string) {

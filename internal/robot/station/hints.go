@@ -38,21 +38,27 @@ func (c commandLine) ending(args []string) string {
 	return text
 }
 
-// Ctl returns a command line that reaches a robot's agent from the robot itself, if it can without the broker.
-func Ctl(r *robotfile.File, args ...string) string {
+// LocalAddress returns where a robot's agent answers HTTP, as seen from the robot itself.
+func LocalAddress(r *robotfile.File) (address string, listens bool) {
 	host, port, err := net.SplitHostPort(cmp.Or(r.Listen, DefaultListen))
-	onlyReads := r.TrustedKeys != nil && r.TokenFile == "" && os.Getenv(web.TokenVariable) == ""
-	if b := r.Broker; b.URLs != nil && b.URLs[0] != Off && (err != nil || onlyReads) {
-		return overBroker(r).with("--username", b.Username).with("--password-file", b.PasswordFile).
-			with("--ca-file", b.CAFile).with("--cert-file", b.CertFile).with("--key-file", b.KeyFile).ending(args)
-	}
-	if err != nil {
-		return commandLine{"--http", DefaultListen}.ending(args) + "  # once the agent listens there"
-	}
 	if host == "" || net.ParseIP(host).IsUnspecified() {
 		host = "127.0.0.1"
 	}
-	return commandLine{"--http", net.JoinHostPort(host, port)}.with("--token-file", r.TokenFile).ending(args)
+	return net.JoinHostPort(host, port), err == nil
+}
+
+// Ctl returns a command line that reaches a robot's agent from the robot itself, if it can without the broker.
+func Ctl(r *robotfile.File, args ...string) string {
+	address, listens := LocalAddress(r)
+	onlyReads := r.TrustedKeys != nil && r.TokenFile == "" && os.Getenv(web.TokenVariable) == ""
+	if b := r.Broker; b.URLs != nil && b.URLs[0] != Off && (!listens || onlyReads) {
+		return overBroker(r).with("--username", b.Username).with("--password-file", b.PasswordFile).
+			with("--ca-file", b.CAFile).with("--cert-file", b.CertFile).with("--key-file", b.KeyFile).ending(args)
+	}
+	if !listens {
+		return commandLine{"--http", DefaultListen}.ending(args) + "  # once the agent listens there"
+	}
+	return commandLine{"--http", address}.with("--token-file", r.TokenFile).ending(args)
 }
 
 // RemoteCtl returns a command line that reaches a robot with a broker from an operator's machine.
