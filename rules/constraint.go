@@ -30,11 +30,7 @@ func (p *reader) readConstraints(list loose.Value) {
 		if !v.Object(constraintKeys...) {
 			continue
 		}
-		c := &Constraint{Name: v.Field("name").Required().Name(), Prefer: v.Field("prefer").Int(1, 1_000_000)}
-		if line, twice := firstLines[c.Name]; twice && c.Name != "" {
-			v.Field("name").Errorf("%s is given twice (first on line %d); rename one", loose.Quote(c.Name), line)
-		}
-		firstLines[c.Name] = v.Line
+		c := &Constraint{Name: readUniqueName(v, firstLines), Prefer: v.Field("prefer").Int(1, 1_000_000)}
 		c.Events = readAllowed(v.Field("events").Required(), func(item loose.Value) string {
 			// A setting may be removed while a constraint still names its event.
 			name := item.Name()
@@ -48,4 +44,14 @@ func (p *reader) readConstraints(list loose.Value) {
 		c.ownDay = c.ownDay || v.Field("scheduleConstraints").Field("timezone").Given()
 		p.set.Constraints = append(p.set.Constraints, c)
 	}
+}
+
+// readUniqueName reads the name of an entry, and notes its line.
+func readUniqueName(v loose.Value, firstLines map[string]int) string {
+	name := v.Field("name").Required().Name()
+	if line, twice := firstLines[name]; twice && name != "" {
+		v.Field("name").Errorf("%s is given twice (first on line %d); rename one", loose.Quote(name), line)
+	}
+	firstLines[name] = v.Line
+	return name
 }

@@ -70,6 +70,17 @@ func (s *Setting) Describe() []string {
 	if s.StartWhen != nil {
 		add("A task waits until `%s`.", shorten(s.StartWhen.source))
 	}
+	if s.RunWhile != nil {
+		add("It starts, and keeps running, only while `%s`.", shorten(s.RunWhile.source))
+	}
+	if s.PriorityExpr != nil {
+		add("Its priority is `%s`; higher goes first.", shorten(s.PriorityExpr.source))
+	} else if s.Priority != 0 {
+		add("Its priority is %d; higher goes first.", s.Priority)
+	}
+	if s.Preempt {
+		add("It interrupts running tasks of lower priority whose scripts retry or resume.")
+	}
 	if s.MergeBy != nil {
 		add("Waiting triggers with the same `%s` become one task.", shorten(s.MergeBy.source))
 	}
@@ -80,7 +91,8 @@ func (s *Setting) Describe() []string {
 	}
 	edge := map[byte]string{'F': "end", 'S': "start"}
 	for _, f := range s.FollowUps {
-		add("%s follows, and %ss at least %s after this task's %s.", f.EventName, edge[f.Type[1]], loose.FormatDuration(f.Least), edge[f.Type[0]])
+		add("%s follows, and %ss at least %s after this task's %s.",
+			f.EventName, edge[f.Type[1]], loose.FormatDuration(f.Least), edge[f.Type[0]])
 	}
 	return lines
 }

@@ -1,11 +1,15 @@
 package rules
 
 import (
+	"bytes"
 	"encoding/json"
 	"fmt"
+	"slices"
+	"strconv"
 	"strings"
 	"time"
 
+	"github.com/edgeagent/edge-agent/internal/shared/loose"
 	"github.com/edgeagent/edge-agent/rules/internal/guard"
 )
 
@@ -14,18 +18,31 @@ type Expr struct {
 	field, source string
 	program       *guard.Program
 	role          *role
-	rule          *Rule
+	set           *Set
+	rule          *Rule      // nil in a script, a source or a watch
+	named         []string   // the named expressions that it uses
 	paths         [][]string // each field it reads, such as payload.level
 	period        time.Duration
 	place         Problem
 }
 
-// Facts are what when, startWhen and mergeBy see.
+// Facts are what an expression sees. Each field of a rule set reads only some of them.
 type Facts struct {
-	Now                    time.Time
-	Day                    Date // the service day
+	Now time.Time
+	// Day is the service day. If it is 0, it is worked out from Now.
+	Day                    Date
 	RobotID, EventName     string
 	Payload, State, Inputs map[string]any
+	Labels                 map[string]string
+
+	// TaskID, Attempt and Run are for a script's steps.
+	TaskID  string
+	Attempt int
+	Run     int64
+
+	// Topic and Message are for a source.
+	Topic   string
+	Message any
 }
 
 // String returns the field and its source, such as when `payload.level < 20`.
@@ -39,13 +56,37 @@ func (x *Expr) Source() string { return x.source }
 func (x *Expr) Period() time.Duration { return x.period }
 
 // ReadsPayload reports whether the result can differ between two tasks of one event.
-func (x *Expr) ReadsPayload() bool {
+func (x *Expr) ReadsPayload() bool { return x.reads("payload") }
+
+func (x *Expr) reads(name string) bool {
+	return x != nil && slices.ContainsFunc(x.paths, func(path []string) bool { return path[0] == name })
+}
+
+// Reads returns the paths under payload, state and inputs that the expression may
+// read, such as [state agv battery]. A path ends where an index or a let stands,
+// and takes in all that lies below it, so nothing that is read is left out.
+func (x *Expr) Reads() (paths [][]string) {
 	for _, path := range x.paths {
-		if path[0] == "payload" {
-			return true
+		if path[0] == "payload" || path[0] == "state" || path[0] == "inputs" {
+			paths = append(paths, slices.Clone(path))
 		}
 	}
-	return false
+	return paths
+}
+
+// Missing returns the first of Reads that f lacks, as far as it is known, such as
+// "state.agv". It may explain why a condition is false, and is empty if none is missing.
+func (x *Expr) Missing(f *Facts) string {
+	for _, path := range x.Reads() {
+		var value any = map[string]any{"payload": f.Payload, "state": f.State, "inputs": f.Inputs}
+		for i, key := range path {
+			object, _ := value.(map[string]any)
+			if value = object[key]; value == nil {
+				return strings.Join(path[:i+1], ".")
+			}
+		}
+	}
+	return ""
 }
 
 // The budgets of one evaluation, in nanoseconds of work.
@@ -56,7 +97,7 @@ const (
 
 func (x *Expr) run(f *Facts) (any, error) {
 	budget := taskBudget
-	if x.role.sees == dayRole.sees {
+	if x.role.view == ofTheDay {
 		budget = dayBudget
 	}
 	result, err := x.program.Run(f, budget)
@@ -71,10 +112,7 @@ func (x *Expr) failure(cause string) error {
 }
 
 func (x *Expr) wrongType(result any, want string) error {
-	if result == nil {
-		return x.failure("it gives nothing, not " + want)
-	}
-	return x.failure(fmt.Sprintf("it gives a value of type %T, not %s", result, want))
+	return x.failure("it gives " + guard.Describe(result) + ", not " + want)
 }
 
 // Holds evaluates a condition. One whose truth would rest on a missing value is an error.
@@ -100,19 +138,105 @@ func (x *Expr) Key(f *Facts) (string, error) {
 	return string(key), nil
 }
 
-func (x *Expr) count(f *Facts) (int, error) {
+// Int evaluates a priority or a maxPerDay.
+func (x *Expr) Int(f *Facts) (int, error) {
 	result, err := x.run(f)
 	if err != nil {
 		return 0, err
 	}
-	if number, ok := result.(float64); ok && number == float64(int(number)) {
-		result = int(number)
-	}
-	n, ok := result.(int)
+	n, ok := guard.Whole(result)
 	if !ok {
-		return 0, x.wrongType(result, "a whole number")
+		return 0, x.wrongType(result, givesNumber.gives)
 	}
-	return min(max(n, 0), largestLimit), nil
+	return min(max(n, -largestLimit), largestLimit), nil
+}
+
+// JSON evaluates an expression of any field, and returns what that field would make of it.
+func (x *Expr) JSON(f *Facts) (json.RawMessage, error) {
+	var result any
+	var err error
+	switch x.role.gives {
+	case givesNumber.gives:
+		result, err = x.Int(f)
+	case givesObject.gives:
+		return x.Object(f)
+	case givesTopic.gives:
+		result, err = x.text(f)
+	case givesID.gives:
+		result, err = x.id(f)
+	case givesWindows.gives:
+		if _, err = x.windows(f); err != nil {
+			break
+		}
+		fallthrough
+	default:
+		result, err = x.run(f)
+	}
+	return x.encode(result, err)
+}
+
+func (x *Expr) encode(result any, err error) (json.RawMessage, error) {
+	if err != nil {
+		return nil, err
+	}
+	if object, ok := result.(map[string]any); ok && object == nil {
+		result = struct{}{}
+	}
+	var out bytes.Buffer
+	encoder := json.NewEncoder(&out)
+	encoder.SetEscapeHTML(false)
+	if err := encoder.Encode(result); err != nil {
+		return nil, x.failure(err.Error())
+	}
+	return bytes.TrimSpace(out.Bytes()), nil
+}
+
+// Object evaluates the payloadExpr of a source or a watch. No part of it may be missing.
+func (x *Expr) Object(f *Facts) (json.RawMessage, error) {
+	result, err := x.run(f)
+	if _, ok := result.(map[string]any); err == nil && !ok {
+		err = x.wrongType(result, givesObject.gives)
+	}
+	return x.encode(result, err)
+}
+
+// message returns text bare, and anything else as JSON.
+func (x *Expr) message(f *Facts) ([]byte, error) {
+	result, err := x.run(f)
+	if text, ok := result.(string); ok {
+		return []byte(text), nil
+	}
+	if err == nil && result == nil {
+		err = x.wrongType(result, "a message")
+	}
+	return x.encode(result, err)
+}
+
+func (x *Expr) text(f *Facts) (string, error) {
+	result, err := x.run(f)
+	text, ok := result.(string)
+	if err == nil && !ok {
+		err = x.wrongType(result, "text")
+	}
+	return text, err
+}
+
+func (x *Expr) id(f *Facts) (string, error) {
+	result, err := x.run(f)
+	if err != nil {
+		return "", err
+	}
+	if text, ok := result.(string); ok && strings.TrimSpace(text) != "" && len(text) <= loose.LongestName {
+		return text, nil
+	}
+	if n, ok := guard.Whole(result); ok {
+		return strconv.Itoa(n), nil
+	}
+	// A fraction, such as a time in seconds, is an id too. A longer whole number has lost digits.
+	if number, ok := result.(float64); ok && number > -1<<53 && number < 1<<53 {
+		return strconv.FormatFloat(number, 'f', -1, 64), nil
+	}
+	return "", x.wrongType(result, "an id")
 }
 
 func (x *Expr) windows(f *Facts) ([]Window, error) {

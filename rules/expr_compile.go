@@ -20,44 +20,33 @@ import (
 	"github.com/edgeagent/edge-agent/rules/internal/guard"
 )
 
-// role is the job of an expression: what it sees and what it must give.
-type role struct {
-	sees sight
-	result
-}
-
-type result struct {
-	use   guard.Use
-	gives string
-	kinds []reflect.Kind // nil is any
-}
-
-var (
-	givesTruth   = result{guard.Condition, "true or false", []reflect.Kind{reflect.Bool}}
-	givesWindows = result{guard.Value, `a list such as ["08:00-20:00"]`, []reflect.Kind{reflect.Slice, reflect.String}}
-	givesNumber  = result{guard.Value, "a whole number", []reflect.Kind{reflect.Int, reflect.Float64}}
-
-	dayRole       = &role{seesRobot | seesDay, givesTruth}
-	windowRole    = &role{seesRobot | seesDay, givesWindows}
-	countRole     = &role{seesRobot | seesDay, givesNumber}
-	conditionRole = &role{seesTask, givesTruth}
-	keyRole       = &role{seesTask, result{use: guard.Key}}
-)
-
 const (
 	longestExpr = 16 << 10
 	mostNodes   = 2000
 )
 
-// compile returns nil for an expression that is absent, empty or faulty.
+// compile returns nil for an expression that is absent, empty or faulty. Without
+// a rule, it takes its zone and its days from the setting of the task at hand.
 func (p *reader) compile(v loose.Value, role *role, rule *Rule) *Expr {
 	if isBlank(v) {
 		v.Warnf("is empty, so it has no effect; write an expression, or remove it")
 		return nil
 	}
+	if !isQuoted(v) || p.namedNodes > mostNamedNodes {
+		return nil
+	}
 	x, ok := loose.As(v, func(source string) (*Expr, error) {
-		x := &Expr{field: v.Key, source: source, role: role, rule: rule, place: placeOf(v)}
-		return x, x.compile()
+		x := &Expr{field: v.Key, source: source, role: role, set: p.set, rule: rule, place: placeOf(v)}
+		nodes, err := x.compile()
+		for _, name := range x.named {
+			p.usedNames[name] = true
+		}
+		if x.named != nil {
+			if p.namedNodes += nodes; p.namedNodes > mostNamedNodes {
+				err = errors.New("the rule set is too big with its named expressions written out; shorten them, or use them less often")
+			}
+		}
+		return x, err
 	})
 	if !ok {
 		return nil
@@ -65,28 +54,57 @@ func (p *reader) compile(v loose.Value, role *role, rule *Rule) *Expr {
 	return x
 }
 
+// demand is compile for an expression that must be there.
+func (p *reader) demand(v loose.Value, role *role) *Expr {
+	if isBlank(v) {
+		v.Errorf("is empty; write an expression")
+		return nil
+	}
+	return p.compile(v.Required(), role, nil)
+}
+
+// isQuoted records an error if YAML has taken the brackets of an expression for its own.
+func isQuoted(v loose.Value) bool {
+	bare := v.Given() && (v.Kind == loose.List || v.Kind == loose.Map)
+	if bare {
+		v.Errorf("must be an expression, not %s; put it in single quotes", v.Kind)
+	}
+	return !bare
+}
+
 // isBlank reports whether v is there, with nothing in it.
 func isBlank(v loose.Value) bool {
 	return v.Node != nil && (v.Kind == loose.Null || v.Kind == loose.Text && strings.TrimSpace(v.Text) == "")
 }
 
-func (x *Expr) compile() error {
+// compile returns the size of the expression, with its named parts written out.
+func (x *Expr) compile() (nodes int, err error) {
 	root, err := parseExpr(x.source)
 	if err != nil {
-		return err
+		return 0, err
 	}
-	if root, _, err = guard.Resolve(root, x.lookup); err != nil {
-		return err
+	if root, nodes, err = guard.Resolve(root, x.lookup); err != nil {
+		return nodes, err
 	}
-	if err := guard.Check(root); err != nil {
-		return err
+	if err := guard.Check(root, daysSince); err != nil {
+		return nodes, err
+	}
+	if ast.Find(root, callsDaysSince) != nil {
+		if err := x.sees(daysSince, exprNames["date"]); err != nil {
+			return nodes, err
+		}
 	}
 	if root, err = x.checkTypes(root); err != nil {
-		return err
+		return nodes, err
 	}
 	x.paths = guard.Paths(root)
-	x.program, err = guard.Compile(root, x.role.use, guard.Names{Lookup: x.reader, Functions: exprFunctions})
-	return err
+	x.program, err = guard.Compile(root, x.role.use, guard.Names{Lookup: x.reader, Functions: x.functions()})
+	return nodes, err
+}
+
+func callsDaysSince(node ast.Node) bool {
+	call, ok := node.(*ast.CallNode)
+	return ok && call.Callee.String() == daysSince
 }
 
 func parseExpr(source string) (ast.Node, error) {
@@ -102,34 +120,42 @@ func parseExpr(source string) (ast.Node, error) {
 	return tree.Node, nil
 }
 
-// lookup refuses a name that x does not see, and notes how often the others change.
+// lookup returns the tree of a named expression, and nil for one of exprNames.
 func (x *Expr) lookup(name string) (ast.Node, error) {
-	known, exists := exprNames[name]
-	switch {
-	case !exists:
-		return nil, fmt.Errorf("unknown name %s; %s", loose.Quote(name), loose.Hint(name, x.role.names()))
-	case known.sight&x.role.sees == 0:
-		return nil, fmt.Errorf("%s is not known here, where only the day is seen; use it in when or startWhen", name)
-	case known.period != 0 && (x.period == 0 || known.period < x.period):
-		x.period = known.period
+	if tree := x.set.named[name]; tree != nil {
+		x.named = append(x.named, name)
+		return tree, nil
 	}
-	return nil, nil
+	if known, exists := exprNames[name]; exists {
+		return nil, x.sees(name, known)
+	}
+	unseen := func(name string) bool { return exprNames[name].sight&x.role.sees == 0 }
+	names := slices.DeleteFunc(slices.Sorted(maps.Keys(exprNames)), unseen)
+	names = append(slices.Sorted(maps.Keys(x.set.named)), names...)
+	return nil, fmt.Errorf("unknown name %s; %s", loose.Quote(name), loose.Hint(name, names))
 }
 
-func (r *role) names() []string {
-	return slices.DeleteFunc(slices.Sorted(maps.Keys(exprNames)), func(name string) bool { return exprNames[name].sight&r.sees == 0 })
+// sees refuses a name that x does not see, and notes how often the others change.
+func (x *Expr) sees(name string, known exprName) error {
+	if known.sight&x.role.sees == 0 {
+		return fmt.Errorf("%s is not known here, %s", name, x.role.hint)
+	}
+	if known.period != 0 && (x.period == 0 || known.period < x.period) {
+		x.period = known.period
+	}
+	return nil
 }
 
 func (x *Expr) reader(name string) func(env any) any {
 	read := exprNames[name].read
-	return func(env any) any { return read(x.rule, env.(*Facts)) }
+	return func(env any) any { return read(x, env.(*Facts)) }
 }
 
 // exprTypes has every name, since lookup has refused those that an expression does not see.
 var exprTypes = func() types.Map {
 	all := types.Map{}
 	for name, known := range exprNames {
-		all[name] = types.TypeOf(known.like)
+		all[name] = known.is
 	}
 	return all
 }()
@@ -137,7 +163,10 @@ var exprTypes = func() types.Map {
 // checkTypes returns the tree in its standard spelling.
 func (x *Expr) checkTypes(root ast.Node) (ast.Node, error) {
 	spelling, config, tree := &respeller{}, conf.CreateNew(), &parser.Tree{Node: root}
-	for _, option := range []expr.Option{expr.Env(exprTypes), expr.Function(asID, nil, new(func(any) any)), expr.Patch(spelling)} {
+	for _, option := range []expr.Option{
+		expr.Env(exprTypes), expr.Patch(spelling),
+		expr.Function(asID, nil, new(func(any) any)), expr.Function(daysSince, nil, new(func(string) int)),
+	} {
 		option(config)
 	}
 	gives, err := new(checker.Checker).PatchAndCheck(tree, config)
@@ -148,7 +177,7 @@ func (x *Expr) checkTypes(root ast.Node) (ast.Node, error) {
 		return nil, fmt.Errorf("%s does not compile: %s; check the type of each part", loose.Quote(x.source), shorten(firstLine(err)))
 	case x.role.kinds != nil && gives.Kind() != reflect.Interface && !slices.Contains(x.role.kinds, gives.Kind()):
 		return nil, fmt.Errorf("%s gives a %s; it must give %s", loose.Quote(x.source), gives.Kind(), x.role.gives)
-	case x.role == windowRole:
+	case x.role == roles["windowExpr"]:
 		return tree.Node, checkWindowLiterals(tree.Node)
 	default:
 		return tree.Node, nil

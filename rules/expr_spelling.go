@@ -15,6 +15,9 @@ import (
 type respeller struct{ err error }
 
 func (r *respeller) Visit(node *ast.Node) {
+	if call, ok := (*node).(*ast.CallNode); ok && callsDaysSince(call) && len(call.Arguments) == 1 {
+		r.respell("date", &call.Arguments[0])
+	}
 	n, ok := (*node).(*ast.BinaryNode)
 	if !ok {
 		return

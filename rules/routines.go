@@ -14,9 +14,10 @@ type Routines struct {
 	// Week holds each day's blocks, indexed by time.Weekday.
 	Week      [7][]Block
 	Recurring []Recurring
+	Watches   []Watch
 }
 
-// Chore is the task that a Block or a Recurring entry raises.
+// Chore is the task that a Block, a Recurring entry or a Watch raises.
 type Chore struct {
 	ID, EventName string
 	// Duration is 0 when the script's holds.
@@ -38,12 +39,25 @@ type Block struct {
 type Recurring struct {
 	Chore
 	Every time.Duration
+	// Anchored makes it due at the start of From and every Every after it instead,
+	// whenever its tasks ran. Every is then whole days.
+	Anchored bool
+	From     Date
+}
+
+// Watch raises a task when a condition has been true for a while.
+type Watch struct {
+	Chore
+	When *Expr
+	// PayloadExpr, if not nil, stands in place of Payload.
+	PayloadExpr *Expr
+	For         time.Duration
 }
 
 var choreKeys = []string{"id", "eventName", "duration", "payload", "description"}
 
 func (p *reader) readRoutines(v loose.Value) {
-	if !v.Object("dayBlocks", "blocks", "recurring", "description") {
+	if !v.Object("dayBlocks", "blocks", "recurring", "watches", "description") {
 		return
 	}
 	r := &p.set.Routines
@@ -69,20 +83,57 @@ func (p *reader) readRoutines(v loose.Value) {
 		}
 	}
 	sequences := shareSequences(r, grid)
-	for _, item := range v.Field("recurring").Items() {
-		if !item.Object(append(choreKeys, "every")...) {
-			continue
+	claim := func(item loose.Value, id string) {
+		if _, taken := sequences[id]; taken && id != "" {
+			item.Field("id").Errorf("%s is given twice among the routines; rename one", loose.Quote(id))
 		}
-		entry := Recurring{p.readChore(item), item.Field("every").Required().Duration()}
-		if entry.Every != 0 && entry.Every < loose.Day {
-			item.Field("every").Errorf("must be at least 1d; for more often, use several dayBlocks")
-		}
-		if _, taken := sequences[entry.ID]; taken {
-			item.Field("id").Errorf("%s is given twice among the routines; rename one", loose.Quote(entry.ID))
-		}
-		sequences[entry.ID] = nil
-		r.Recurring = append(r.Recurring, entry)
+		sequences[id] = nil
 	}
+	for _, item := range v.Field("recurring").Items() {
+		if item.Object(append(choreKeys, "every", "from")...) {
+			entry := p.readRecurring(item)
+			claim(item, entry.ID)
+			r.Recurring = append(r.Recurring, entry)
+		}
+	}
+	for _, item := range v.Field("watches").Items() {
+		if item.Object(append(choreKeys, "when", "for", "payloadExpr")...) {
+			watch := p.readWatch(item)
+			claim(item, watch.ID)
+			r.Watches = append(r.Watches, watch)
+		}
+	}
+}
+
+func (p *reader) readRecurring(v loose.Value) Recurring {
+	every, from := v.Field("every").Required(), v.Field("from")
+	entry := Recurring{Chore: p.readChore(v), Every: every.Duration()}
+	entry.From, entry.Anchored = loose.As(from, func(text string) (Date, error) {
+		date, err := loose.ParseDate(midnightStamp.ReplaceAllString(strings.TrimSpace(text), ""))
+		return DateOf(date), err
+	})
+	switch {
+	case entry.Every != 0 && entry.Every < loose.Day:
+		every.Errorf("must be at least 1d; for more often, use several dayBlocks")
+	case entry.Anchored && entry.Every%loose.Day != 0:
+		every.Errorf("must be whole days beside from; write %dd, or remove from", entry.Every.Round(loose.Day)/loose.Day)
+	case entry.Anchored:
+		from.Respell(loose.Text, entry.From.String())
+	default:
+		p.later = append(p.later, func() { p.warnOfSlip(v, entry) })
+	}
+	return entry
+}
+
+func (p *reader) readWatch(v loose.Value) Watch {
+	w := Watch{Chore: p.readChore(v), When: p.demand(v.Field("when"), roles["watches.when"])}
+	if w.For, _ = v.Field("for").Length(0); w.For > longestTask {
+		v.Field("for").Errorf("is too long; keep it within %s", loose.FormatDuration(longestTask))
+	}
+	if payload, computed := eitherField(v, "payload"); computed {
+		w.PayloadExpr = p.demand(payload, roles["watches.payloadExpr"])
+	}
+	return w
 }
 
 // shareSequences gives a block that lists no sequence the one that its id has
@@ -93,7 +144,8 @@ func shareSequences(r *Routines, grid loose.Value) map[string][]json.RawMessage 
 		if first := sequences[b.ID]; first == nil {
 			sequences[b.ID] = b.Sequence
 		} else if b.Sequence != nil && !slices.EqualFunc(first, b.Sequence, slices.Equal) {
-			grid.Warnf("the block %s lists different sequences, but its days share one position; use one list, or different ids", loose.Quote(b.ID))
+			grid.Warnf("the block %s lists different sequences, but its days share one position; use one list, or different ids",
+				loose.Quote(b.ID))
 		}
 	}
 	for _, blocks := range r.Week {

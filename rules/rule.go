@@ -78,8 +78,11 @@ type Day struct {
 	Broken bool
 }
 
-// Day evaluates the rule for one service day.
-func (r *Rule) Day(d Date, robotID string) Day {
+// Day evaluates the rule for one service day, on a robot without labels.
+func (r *Rule) Day(d Date, robotID string) Day { return r.DayFor(d, robotID, nil) }
+
+// DayFor evaluates the rule for one service day.
+func (r *Rule) DayFor(d Date, robotID string, labels map[string]string) Day {
 	day := Day{Windows: r.windows, MaxTasks: r.perDay}
 	if field := r.days.forbids(d); field != noField {
 		day.Forbidden = r.days.explain(field, d)
@@ -87,14 +90,13 @@ func (r *Rule) Day(d Date, robotID string) Day {
 	if r.windowExpr == nil && r.dayExpr == nil && r.perExpr == nil {
 		return day
 	}
-	if err := r.evaluate(&day, d, robotID); err != nil && day.Forbidden == "" {
+	if err := r.evaluate(&day, &Facts{Day: d, RobotID: robotID, Labels: labels}); err != nil && day.Forbidden == "" {
 		day.Forbidden, day.Broken = fmt.Sprintf("on %s, %v", d, err), true
 	}
 	return day
 }
 
-func (r *Rule) evaluate(day *Day, d Date, robotID string) (err error) {
-	facts := &Facts{Day: d, RobotID: robotID}
+func (r *Rule) evaluate(day *Day, facts *Facts) (err error) {
 	if r.windowExpr != nil {
 		if day.Windows, err = r.windowExpr.windows(facts); err != nil {
 			return err
@@ -106,11 +108,12 @@ func (r *Rule) evaluate(day *Day, d Date, robotID string) (err error) {
 			return err
 		}
 		if !allowed {
-			day.Forbidden = fmt.Sprintf("%s is false on %s %s", r.dayExpr, d.Weekday(), d)
+			day.Forbidden = fmt.Sprintf("%s is false on %s %s", r.dayExpr, facts.Day.Weekday(), facts.Day)
 		}
 	}
 	if r.perExpr != nil {
-		day.MaxTasks, err = r.perExpr.count(facts)
+		day.MaxTasks, err = r.perExpr.Int(facts)
+		day.MaxTasks = max(day.MaxTasks, 0)
 	}
 	return err
 }
@@ -156,7 +159,7 @@ func (p *reader) readRule(v loose.Value, name string) Rule {
 	if len(p.Faults) == before && schedule.Given() {
 		p.checkDays(&r, schedule, name)
 	}
-	r.dayExpr = p.compile(v.Field("dayExpr"), dayRole, &r)
+	r.dayExpr = p.compile(v.Field("dayExpr"), roles["dayExpr"], &r)
 	p.readWindows(v, &r)
 	p.readLimits(v, &r)
 	if !p.Failed() {
@@ -187,7 +190,7 @@ func (p *reader) readWindows(v loose.Value, r *Rule) {
 	}
 	r.windows = []Window{newWindow(readStart(startField), end)}
 	r.ownDay = r.windows[0] != Window{0, loose.Day}
-	if r.windowExpr = p.compile(exprField, windowRole, r); !exprField.Given() || isBlank(exprField) {
+	if r.windowExpr = p.compile(exprField, roles["windowExpr"], r); !exprField.Given() || isBlank(exprField) {
 		return
 	}
 	if startField.Given() || endField.Given() {
@@ -219,12 +222,18 @@ func (p *reader) readLimits(v loose.Value, r *Rule) {
 		timeframe.Errorf("limits nothing by itself; add maxConcurrentTriggers")
 	}
 	perDay := v.Field("maxPerDay")
-	if text, ok := perDay.Scalar(); ok && strings.Trim(text, "0123456789.- ") == "" {
+	if text, ok := perDay.Scalar(); ok && isNumeral(text) {
 		r.perDay = perDay.Int(0, largestLimit)
 	} else if ok {
-		r.perExpr = p.compile(perDay, countRole, r)
+		r.perExpr = p.compile(perDay, roles["maxPerDay"], r)
 	}
 }
+
+// isNumeral tells a number from an expression, in a field that takes either.
+func isNumeral(text string) bool { return strings.Trim(text, "0123456789.- ") == "" }
+
+// trialYear begins the leap year that rules are tried on, so that loading reads no clock.
+var trialYear = DateOf(time.Date(2028, 1, 1, 0, 0, 0, 0, time.UTC))
 
 // tryExpressions evaluates the day expressions over one fixed year. A failure
 // only closes that day, so it is a warning.
@@ -232,10 +241,12 @@ func (p *reader) tryExpressions(v loose.Value, r *Rule) {
 	if r.windowExpr == nil && r.dayExpr == nil && r.perExpr == nil {
 		return
 	}
-	first := DateOf(time.Date(2028, 1, 1, 0, 0, 0, 0, time.UTC))
-	for d := first; d < first+366 && p.trials < mostTrials; d++ {
+	if r.windowExpr.reads("labels") || r.dayExpr.reads("labels") || r.perExpr.reads("labels") {
+		return // only a robot knows them
+	}
+	for d := trialYear; d < trialYear+366 && p.trials < mostTrials; d++ {
 		p.trials++
-		if err := r.evaluate(&Day{}, d, "1"); err != nil {
+		if err := r.evaluate(&Day{}, &Facts{Day: d, RobotID: "1"}); err != nil {
 			v.Warnf("%v (tried with %s %s); nothing starts on such days", err, d.Weekday(), d)
 			return
 		}

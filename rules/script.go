@@ -13,6 +13,10 @@ type Script struct {
 	EndsWithSteps bool
 	// Retry places a task again after power loss or a stop has cut it.
 	Retry bool
+	// Resume is Retry for only the time that was left. Retry is set as well.
+	Resume bool
+	// OnAbort holds the Publish steps that are sent when a started task ends in any way but done.
+	OnAbort []Step
 }
 
 // Action is the kind of a Step.
@@ -24,7 +28,8 @@ const (
 	Wait                    // wait for Duration
 	WaitRest                // wait for what the later Wait steps leave of the task's duration
 	WaitFor                 // wait until the input Name is On; fail after Duration
-	Publish                 // send Payload to the topic Name
+	Publish                 // send Payload to the topic Name; see Step.Message
+	WaitUntil               // wait until Until holds; fail on FailWhen, or after Duration
 )
 
 // Step is one step of a Script. Its Action says which fields count.
@@ -34,6 +39,13 @@ type Step struct {
 	On       bool
 	Duration time.Duration
 	Payload  []byte
+	// If skips the step when it is false. Like the other expressions, it is nil when absent.
+	If              *Expr
+	Until, FailWhen *Expr
+	// TopicExpr and PayloadExpr stand in place of Name and Payload.
+	TopicExpr, PayloadExpr *Expr
+	// AtMostOnce sends with QoS 0, not 1.
+	AtMostOnce bool
 
 	line int
 }

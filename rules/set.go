@@ -14,6 +14,8 @@ import (
 	"strings"
 	"time"
 
+	"github.com/expr-lang/expr/ast"
+
 	"github.com/edgeagent/edge-agent/internal/shared/loose"
 )
 
@@ -27,6 +29,7 @@ type Set struct {
 	Constraints []*Constraint
 	Scripts     map[string]*Script
 	Routines    Routines
+	Sources     []*Source
 	// Revision orders the rule sets pushed to a robot; 0 is none.
 	Revision int
 	// Author is who pushed the rule set, in their own words.
@@ -36,6 +39,9 @@ type Set struct {
 
 	json      []byte
 	lastDates []lastDate
+	byEvent   map[[2]string]*Setting // by event and robot
+	named     map[string]ast.Node
+	anyTime   Rule // stands in for the setting of an unknown event
 }
 
 // Problem is an error or a warning about a rule set.
@@ -84,6 +90,9 @@ type reader struct {
 	holidays    dateSet
 	satisfiable map[string]bool
 	trials      int
+	slipTrials  int
+	usedNames   map[string]bool
+	namedNodes  int
 	events      []string
 	later       []func() // checks that need the whole document
 }
@@ -94,7 +103,9 @@ const mostTrials = 20 * 366
 // envelopeKeys describe one delivery of a rule set, not the rules.
 var envelopeKeys = []string{"revision", "author", "aud", "$schema"}
 
-var setKeys = slices.Concat([]string{"timezone", "holidays", "settings", "constraints", "scripts", "routines", "description"}, envelopeKeys)
+var setKeys = slices.Concat([]string{
+	"timezone", "holidays", "settings", "constraints", "scripts", "routines", "sources", "expressions", "description",
+}, envelopeKeys)
 
 // Parse reads a rule set in YAML or JSON. Its error is always a Problems.
 func Parse(data []byte) (*Set, error) {
@@ -102,8 +113,10 @@ func Parse(data []byte) (*Set, error) {
 	if syntax, ok := errors.AsType[*loose.SyntaxError](err); ok {
 		return nil, Problems{{Line: syntax.Line, Message: syntax.Message}}
 	}
-	p := &reader{set: &Set{Zone: time.UTC, Scripts: map[string]*Script{}}, satisfiable: map[string]bool{}}
+	set := &Set{Zone: time.UTC, Scripts: map[string]*Script{}, byEvent: map[[2]string]*Setting{}, named: map[string]ast.Node{}}
+	p := &reader{set: set, satisfiable: map[string]bool{}, usedNames: map[string]bool{}}
 	p.readSet(p.Read(&root))
+	set.anyTime = Rule{Zone: set.Zone, days: days{holidays: &p.holidays}}
 
 	var problems Problems
 	for _, fault := range p.Faults {
@@ -135,10 +148,12 @@ func (p *reader) readSet(v loose.Value) {
 		v.Field("description").Str()
 		p.set.Zone = readZone(v.Field("timezone"), time.UTC)
 		p.holidays = readDates(v.Field("holidays"))
+		p.readNamed(v.Field("expressions"))
 		p.readScripts(v.Field("scripts"))
 		p.readSettings(v.Field("settings").Required().Items(), nil)
 		p.readConstraints(v.Field("constraints"))
 		p.readRoutines(v.Field("routines"))
+		p.readSources(v.Field("sources"))
 	}
 	for _, check := range p.later {
 		check()
@@ -173,6 +188,11 @@ func (s *Set) SettingsFor(robotID string) []*Setting {
 		}
 		return setting.RobotID != robotID
 	})
+}
+
+// settingOf returns the setting of an event on one robot, or nil.
+func (s *Set) settingOf(event, robotID string) *Setting {
+	return cmp.Or(s.byEvent[[2]string{event, robotID}], s.byEvent[[2]string{event, ""}])
 }
 
 type lastDate struct {

@@ -27,9 +27,14 @@ type Setting struct {
 	// one of AllowedScripts. Neither need be defined.
 	Script         string
 	AllowedScripts []string
-	// When, StartWhen and MergeBy are nil when absent.
-	When, StartWhen, MergeBy *Expr
-	FollowUps                []FollowUp
+	// Priority puts a task ahead of those with a lower one. PriorityExpr, if not nil, stands in its place.
+	Priority     int
+	PriorityExpr *Expr
+	// Preempt lets a task interrupt running tasks of lower priority whose scripts retry or resume.
+	Preempt bool
+	// When, StartWhen, RunWhile and MergeBy are nil when absent.
+	When, StartWhen, RunWhile, MergeBy *Expr
+	FollowUps                          []FollowUp
 }
 
 // FollowUp is a task that each task of a setting brings with it.
@@ -45,6 +50,7 @@ type FollowUp struct {
 var settingKeys = slices.Concat(ruleKeys, []string{
 	"eventName", "robotId", "isReschedulable", "maxValidityDuration", "placement", "balanceWithin",
 	"defaultScriptReferenceId", "allowedScriptReferenceIds", "when", "startWhen", "mergeBy", "followUps",
+	"priority", "preempt", "runWhile",
 })
 
 func (p *reader) readSettings(items []loose.Value, extraKeys []string) {
@@ -57,9 +63,10 @@ func (p *reader) readSettings(items []loose.Value, extraKeys []string) {
 		s := p.readSetting(v)
 		key := [2]string{s.EventName, s.RobotID}
 		if line, twice := firstLines[key]; twice && s.EventName != "" {
-			v.Field("eventName").Errorf("%s is given twice (first on line %d); keep one, or give one a robotId of its own", loose.Quote(s.EventName), line)
+			v.Field("eventName").Errorf("%s is given twice (first on line %d); keep one, or give one a robotId of its own",
+				loose.Quote(s.EventName), line)
 		}
-		firstLines[key], places[s] = v.Line, v
+		firstLines[key], places[s], p.set.byEvent[key] = v.Line, v, s
 		p.set.Settings = append(p.set.Settings, s)
 		p.events = append(p.events, s.EventName)
 	}
@@ -87,9 +94,11 @@ func (p *reader) readSetting(v loose.Value) *Setting {
 	for _, item := range v.Field("allowedScriptReferenceIds").Items() {
 		s.AllowedScripts = append(s.AllowedScripts, p.readScriptID(item))
 	}
-	s.When = p.compile(v.Field("when"), conditionRole, &s.Rule)
-	s.StartWhen = p.compile(v.Field("startWhen"), conditionRole, &s.Rule)
-	s.MergeBy = p.compile(v.Field("mergeBy"), keyRole, &s.Rule)
+	s.When = p.compile(v.Field("when"), roles["when"], &s.Rule)
+	s.StartWhen = p.compile(v.Field("startWhen"), roles["startWhen"], &s.Rule)
+	s.MergeBy = p.compile(v.Field("mergeBy"), roles["mergeBy"], &s.Rule)
+	s.RunWhile = p.compile(v.Field("runWhile"), roles["runWhile"], &s.Rule)
+	p.readPriority(v, s)
 	for _, item := range v.Field("followUps").Items() {
 		if !item.Object("eventName", "type", "lag", "min", "max", "description") {
 			continue
@@ -105,6 +114,18 @@ func (p *reader) readSetting(v loose.Value) *Setting {
 		s.FollowUps = append(s.FollowUps, f)
 	}
 	return s
+}
+
+func (p *reader) readPriority(v loose.Value, s *Setting) {
+	if priority := v.Field("priority"); priority.Given() && priority.Text != "" && isNumeral(priority.Text) {
+		s.Priority = priority.Int(-largestLimit, largestLimit)
+	} else {
+		s.PriorityExpr = p.compile(priority, roles["priority"], &s.Rule)
+	}
+	s.Preempt = v.Field("preempt").Bool(false)
+	if s.Preempt && !slices.ContainsFunc(slices.Collect(maps.Values(p.set.Scripts)), func(script *Script) bool { return script.Retry }) {
+		v.Field("preempt").Warnf("can interrupt nothing; give the scripts that may give way onInterrupt: retry or resume")
+	}
 }
 
 func (p *reader) readScriptID(v loose.Value) string {
@@ -132,10 +153,6 @@ const mostFollowUps = 1000
 
 // checkFollowUps refuses circles and avalanches, as each robot would see them.
 func (p *reader) checkFollowUps(places map[*Setting]loose.Value) {
-	byKey := map[[2]string]*Setting{}
-	for _, s := range p.set.Settings {
-		byKey[[2]string{s.EventName, s.RobotID}] = s
-	}
 	var robots []string
 	for _, s := range p.set.Settings {
 		if len(s.FollowUps) > 0 && !slices.Contains(robots, s.RobotID) {
@@ -143,7 +160,7 @@ func (p *reader) checkFollowUps(places map[*Setting]loose.Value) {
 		}
 	}
 	for _, robot := range robots {
-		w := followUpWalk{byKey: byKey, robot: robot, counts: map[string]int{}}
+		w := followUpWalk{set: p.set, robot: robot, counts: map[string]int{}}
 		for _, event := range p.events {
 			if s, err := w.visit(event); err != nil {
 				places[s].Field("followUps").Errorf("%v", err)
@@ -154,7 +171,7 @@ func (p *reader) checkFollowUps(places map[*Setting]loose.Value) {
 }
 
 type followUpWalk struct {
-	byKey  map[[2]string]*Setting
+	set    *Set
 	robot  string
 	counts map[string]int
 	path   []string
@@ -162,10 +179,7 @@ type followUpWalk struct {
 
 // visit counts the tasks that event brings, or returns the setting at fault.
 func (w *followUpWalk) visit(event string) (*Setting, error) {
-	s := w.byKey[[2]string{event, w.robot}]
-	if s == nil {
-		s = w.byKey[[2]string{event, ""}]
-	}
+	s := w.set.settingOf(event, w.robot)
 	if _, done := w.counts[event]; done || s == nil {
 		return nil, nil
 	}

@@ -39,6 +39,9 @@ type File struct {
 	KeyFiles    []string
 	StateTopics map[string]string
 	StateMaxAge time.Duration
+	// AllowedTopics is nil if the file sets no limit.
+	AllowedTopics []string
+	Labels        map[string]string
 	// Wiring is nil if the file names no pin.
 	Wiring *hw.Wiring
 	// Buttons maps inputs to the events that they raise.
@@ -48,11 +51,8 @@ type File struct {
 // Engine returns what the engine needs to know of the robot.
 func (f *File) Engine() plan.Config {
 	config := plan.Config{RobotID: f.RobotID, MaxPending: f.MaxPending, StateMaxAge: f.StateMaxAge}
-	if f.Wiring != nil {
-		config.Robot = f.Wiring.Robot()
-		for _, topic := range f.StateTopics {
-			config.Robot.StateTopics = append(config.Robot.StateTopics, topic)
-		}
+	if f.Wiring != nil || f.AllowedTopics != nil || len(f.StateTopics) > 0 {
+		config.Robot = f.Robot()
 	}
 	return config
 }
@@ -113,7 +113,8 @@ func (r *reader) path(v loose.Value) string {
 
 func (r *reader) read(v loose.Value) {
 	if !v.Object("robotId", "broker", "topicPrefix", "dataDir", "rules", "gpio", "clock", "rtcDevice", "listen", "hosts", "tokenFile", "maxPending",
-		"trustedKeys", "outputs", "interlocks", "inputs", "stopInput", "heartbeat", "stateTopics", "stateMaxAge", "description") {
+		"trustedKeys", "outputs", "interlocks", "inputs", "stopInput", "heartbeat", "stateTopics", "stateMaxAge",
+		"allowedTopics", "labels", "description") {
 		return
 	}
 	f := r.file
@@ -121,7 +122,7 @@ func (r *reader) read(v loose.Value) {
 		v.Field("robotId").Errorf("%v", CheckID(f.RobotID))
 	}
 	r.readBroker(v.Field("broker"))
-	f.Broker.Prefix = cmp.Or(v.Field("topicPrefix").Name(), f.Broker.Prefix)
+	f.Broker.Prefix = cmp.Or(v.Field("topicPrefix").Topic(), f.Broker.Prefix)
 	f.DataDir, f.RulesFile, f.TokenFile = r.path(v.Field("dataDir")), r.path(v.Field("rules")), r.path(v.Field("tokenFile"))
 	f.GPIO, f.Clock = v.Field("gpio").Choice("periph", "sim"), v.Field("clock").Choice("auto", "rtc", "system")
 	f.RTCDevice, f.Listen = r.path(v.Field("rtcDevice")), v.Field("listen").Name()
@@ -132,10 +133,12 @@ func (r *reader) read(v loose.Value) {
 	r.readKeys(v.Field("trustedKeys"))
 	f.StateTopics = map[string]string{}
 	for _, entry := range v.Field("stateTopics").Entries() {
-		if f.StateTopics[entry.Key] = entry.Required().Name(); strings.ContainsAny(f.StateTopics[entry.Key], "+#") {
+		if f.StateTopics[entry.Key] = entry.Required().Topic(); strings.ContainsAny(f.StateTopics[entry.Key], "+#") {
 			entry.Errorf("holds a wildcard; name one topic")
 		}
 	}
+	r.readAllowedTopics(v.Field("allowedTopics"))
+	r.readLabels(v.Field("labels"))
 	r.readWiring(v)
 }
 
@@ -152,7 +155,7 @@ func (r *reader) readBroker(v loose.Value) {
 		} else if v.Field("url").Given() {
 			urls.Errorf("is given beside url; keep one")
 		}
-		b.Username, b.Prefix = v.Field("username").Name(), v.Field("topicPrefix").Name()
+		b.Username, b.Prefix = v.Field("username").Name(), v.Field("topicPrefix").Topic()
 		b.PasswordFile, b.CAFile = r.path(v.Field("passwordFile")), r.path(v.Field("caFile"))
 		b.CertFile, b.KeyFile = r.path(v.Field("certFile")), r.path(v.Field("keyFile"))
 	}

@@ -74,6 +74,19 @@ func Closest(word string, candidates []string) string {
 	return best
 }
 
+// Misspelt is Closest for a word that may well be right as it is: it takes one slip, or two in a long word.
+func Misspelt(word string, candidates []string) string {
+	best := Closest(word, candidates)
+	if best == "" || slices.Contains(candidates, word) {
+		return ""
+	}
+	a, b := strings.ToLower(word), strings.ToLower(best)
+	if distance := levenshtein.ComputeDistance(a, b); distance < 2 || distance == 2 && (len(a) > 5 || sameLetters(a, b)) {
+		return best
+	}
+	return ""
+}
+
 func sameLetters(a, b string) bool {
 	return slices.Equal(slices.Sorted(slices.Values([]byte(a))), slices.Sorted(slices.Values([]byte(b))))
 }

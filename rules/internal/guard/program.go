@@ -168,8 +168,8 @@ func (d doubt) err() error {
 	case d.right == nil:
 		return t.right.missing()
 	case isLiteral(t.left.node):
-		return fmt.Errorf("%s is %s, which cannot be compared with %s", t.right, describe(d.right), describe(d.left))
+		return fmt.Errorf("%s is %s, which cannot be compared with %s", t.right, Describe(d.right), Describe(d.left))
 	default:
-		return fmt.Errorf("%s is %s, which cannot be compared with %s", t.left, describe(d.left), describe(d.right))
+		return fmt.Errorf("%s is %s, which cannot be compared with %s", t.left, Describe(d.left), Describe(d.right))
 	}
 }

@@ -151,7 +151,7 @@ func among(item, group any) verdict {
 		if !isNumber(unquoted(item)) {
 			return absent
 		}
-		n, ok := whole(unquoted(item))
+		n, ok := Whole(item)
 		return verdictOf(ok && group.from <= n && n <= group.to)
 	case map[string]any: // this asks whether the key is there, so its absence is an answer
 		if key, ok := keyOf(item); ok {

@@ -28,6 +28,13 @@ func normal(value any) any {
 			return nil
 		}
 		return value
+	case map[any]any: // as merge gives it
+		object := make(map[string]any, len(v))
+		for key, entry := range v {
+			name, _ := key.(string)
+			object[name] = entry
+		}
+		return object
 	}
 	switch v := reflect.ValueOf(value); {
 	case v.CanInt():
@@ -102,6 +109,9 @@ func whole(value any) (int, bool) {
 	return n, ok
 }
 
+// Whole returns a number that has no fraction, or text that spells one, as an int.
+func Whole(value any) (int, bool) { return whole(unquoted(value)) }
+
 // keyOf returns a value as the key of an object: 7 finds "7".
 func keyOf(value any) (string, bool) {
 	if n, ok := whole(value); ok {
@@ -128,8 +138,11 @@ func lacksPart(value any) bool {
 	}
 }
 
-func describe(value any) string {
+// Describe names a value for an error.
+func Describe(value any) string {
 	switch v := value.(type) {
+	case nil:
+		return "nothing"
 	case string:
 		return "the text " + loose.Quote(v)
 	case []any:
@@ -167,7 +180,7 @@ func (o operand) isNot(value any, want string) error {
 	if value == nil {
 		return o.missing()
 	}
-	return fmt.Errorf("%s is %s, not %s", o, describe(value), want)
+	return fmt.Errorf("%s is %s, not %s", o, Describe(value), want)
 }
 
 func (o operand) present(value any) any {
@@ -221,7 +234,7 @@ func (o operand) member(from, key any) any {
 		if f, ok := key.(float64); ok { // as in list[len(list) / 2]
 			key = math.Trunc(f)
 		}
-		if i, ok := whole(unquoted(key)); ok {
+		if i, ok := Whole(key); ok {
 			if i < 0 {
 				i += len(from)
 			}
@@ -234,5 +247,5 @@ func (o operand) member(from, key any) any {
 	default: // an embedding program's own type
 		return normal(runtime.Fetch(from, key))
 	}
-	panic(fmt.Errorf("%s is %s, which has no entry %s", o, describe(from), loose.Quote(fmt.Sprint(key))))
+	panic(fmt.Errorf("%s is %s, which has no entry %s", o, Describe(from), loose.Quote(fmt.Sprint(key))))
 }

@@ -1,0 +1,149 @@
+package rules
+
+import (
+	"fmt"
+	"maps"
+	"slices"
+	"time"
+
+	"github.com/edgeagent/edge-agent/internal/shared/loose"
+)
+
+// Fit checks all that one robot would use against that robot. A pin that it lacks
+// or a topic that it forbids is an error. A script that its maxOn or interlocks
+// would cut short is a warning, and so is what looks like a misspelt state topic.
+func (s *Set) Fit(robotID string, robot *Robot) Problems {
+	f := &fitting{robot: robot}
+	checked := map[*Script]bool{}
+	for _, setting := range s.SettingsFor(robotID) {
+		for _, id := range append([]string{setting.Script}, setting.AllowedScripts...) {
+			if script := s.Scripts[id]; script != nil && !checked[script] {
+				checked[script] = true
+				f.script(script)
+			}
+		}
+		f.expressions(setting.When, setting.StartWhen, setting.MergeBy, setting.RunWhile, setting.PriorityExpr)
+	}
+	for _, watch := range s.Routines.Watches {
+		f.expressions(watch.When, watch.PayloadExpr)
+	}
+	for _, source := range s.Sources {
+		if touchesOwn(source.Topic, robot.TopicPrefix) {
+			f.refuse(source.place, errHearsAgents(source.Topic))
+		} else if !robot.Allows(source.Topic) {
+			f.refuse(source.place, errNotAllowed(source.Topic))
+		}
+	}
+	return f.problems
+}
+
+type fitting struct {
+	robot    *Robot
+	problems Problems
+}
+
+func (f *fitting) add(problem Problem) {
+	if !slices.Contains(f.problems, problem) {
+		f.problems = append(f.problems, problem)
+	}
+}
+
+func (f *fitting) refuse(place Problem, err error) {
+	if err != nil {
+		f.add(place.saying(false, "%v", err))
+	}
+}
+
+func (f *fitting) needs(place Problem, kind, name string, known []string) {
+	if !f.robot.Unwired && !slices.Contains(known, name) {
+		f.add(place.saying(false, "this robot has no %s %s; %s", kind, loose.Quote(name), loose.Hint(name, known)))
+	}
+}
+
+func (f *fitting) expressions(all ...*Expr) {
+	for _, x := range all {
+		if x == nil {
+			continue
+		}
+		for _, path := range x.paths {
+			switch {
+			case len(path) < 2:
+			case path[0] == "inputs":
+				f.needs(x.place, "input", path[1], f.robot.Inputs)
+			case path[0] == "state":
+				// Any other key may still come on the agent's own state topic.
+				if meant := loose.Misspelt(path[1], f.robot.StateNames); meant != "" {
+					f.add(x.place.saying(true, "state.%s is none of this robot's stateTopics; did you mean state.%s?", path[1], meant))
+				}
+			}
+		}
+	}
+}
+
+func (s *Script) placeOf(list string, i int, step Step) Problem {
+	return Problem{Line: step.line, Field: fmt.Sprintf("scripts.%s.%s[%d]", s.ID, list, i)}
+}
+
+func (f *fitting) script(script *Script) {
+	for i, step := range script.Steps {
+		f.step(script.placeOf("steps", i, step), step)
+	}
+	for i, step := range script.OnAbort {
+		f.step(script.placeOf("onAbort", i, step), step)
+	}
+	f.switching(script)
+}
+
+func (f *fitting) step(place Problem, step Step) {
+	f.expressions(step.expressions()...)
+	switch {
+	case step.Action == SetOutput:
+		f.needs(place, "output", step.Name, slices.Sorted(maps.Keys(f.robot.Outputs)))
+	case step.Action == WaitFor:
+		f.needs(place, "input", step.Name, f.robot.Inputs)
+	case step.Action == Publish && step.TopicExpr == nil:
+		f.refuse(place, f.robot.checkDestination(step.Name))
+	}
+}
+
+// switching warns only of what is sure to happen, so it gives a step with an if the benefit of the doubt.
+func (f *fitting) switching(script *Script) {
+	type lit struct {
+		place Problem
+		since time.Duration
+	}
+	on := map[string]lit{}
+	var elapsed time.Duration // the least that has passed
+	switchOff := func(name string) {
+		if l, ok := on[name]; ok && f.robot.Outputs[name] != 0 && elapsed-l.since > f.robot.Outputs[name] {
+			f.add(l.place.saying(true, "%s would stay on for %s, but this robot's maxOn cuts it at %s; shorten the script",
+				name, loose.FormatDuration(elapsed-l.since), loose.FormatDuration(f.robot.Outputs[name])))
+		}
+		delete(on, name)
+	}
+	for i, step := range script.Steps {
+		_, isOn := on[step.Name]
+		switch place := script.placeOf("steps", i, step); {
+		case step.Action == SetOutput && !step.On:
+			switchOff(step.Name)
+		case step.If != nil:
+		case step.Action == Wait:
+			elapsed += step.Duration
+		case step.Action == WaitRest:
+			elapsed += max(script.Duration-script.FixedWaits()-script.timeouts(), 0)
+		case step.Action == SetOutput && !isOn:
+			for _, rival := range slices.Sorted(maps.Keys(f.robot.Rivals(step.Name))) {
+				if _, clash := on[rival]; clash {
+					f.add(place.saying(true, "%s is interlocked with %s, which is still on; switch that off first", step.Name, rival))
+				}
+			}
+			on[step.Name] = lit{place, elapsed}
+		}
+	}
+	if !script.EndsWithSteps {
+		elapsed = max(elapsed, script.Duration)
+	}
+	for _, name := range slices.Sorted(maps.Keys(on)) {
+		switchOff(name)
+	}
+}
