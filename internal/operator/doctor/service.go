@@ -33,6 +33,9 @@ func FindService(robotFile string) (*Service, error) {
 		return nil, fmt.Errorf("the service's unit cannot be read: %w", err)
 	}
 	s := &Service{settings: settings, user: cmp.Or(settings.last("User"), "root")}
+	if _, err := lookUpUser(s.user); err != nil && !bootedBySystemd() {
+		return nil, nil // the tarball brings its unit to machines without systemd too
+	}
 	flags := s.Flags()
 	for i, flag := range flags {
 		if path, ok := strings.CutPrefix(flag, "--config="); ok {
@@ -45,6 +48,11 @@ func FindService(robotFile string) (*Service, error) {
 		return nil, nil
 	}
 	return s, nil
+}
+
+func bootedBySystemd() bool {
+	_, err := os.Stat("/run/systemd/system")
+	return err == nil
 }
 
 // Flags returns what the service gives to `edge-agent run`. After Enter, variables in them are filled in.
