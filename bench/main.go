@@ -18,7 +18,7 @@ var (
 	workDir  = flag.String("work", "", "the folder with the floor and Node-RED; stores are made in it too")
 	agentBin = flag.String("agent", "", "the robot build")
 	rounds   = flag.Int("rounds", 7, "how often each peer takes its turn")
-	only     = flag.String("only", "peers,backlog,pins,soak,simulate,fleet", "the parts to run")
+	only     = flag.String("only", "peers,backlog,pins,soak,simulate,fleet,site", "the parts to run")
 )
 
 // cleanUps run even when a measurement fails, so that no process is left behind.
@@ -32,7 +32,10 @@ func main() {
 		}
 	}()
 	*workDir, *agentBin = value(filepath.Abs(*workDir)), value(filepath.Abs(*agentBin))
-	parts := map[string]func(){"peers": comparePeers, "backlog": measureBacklog, "pins": measurePins, "soak": soak, "simulate": measureSimulate, "fleet": measurePush}
+	parts := map[string]func(){
+		"peers": comparePeers, "backlog": measureBacklog, "pins": measurePins, "soak": soak, "simulate": measureSimulate,
+		"fleet": measurePush, "site": measureSite,
+	}
 	for name := range strings.SplitSeq(*only, ",") {
 		if parts[name] == nil {
 			log.Panicf("there is no part %q", name)

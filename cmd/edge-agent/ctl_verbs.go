@@ -34,7 +34,9 @@ func (f *ctlFlags) verbCommand(verb *ctl.Verb) *cobra.Command {
 		}
 		return verb.Choices(len(args)), cobra.ShellCompDirectiveNoFileComp
 	}
-	registerFields(c, verb.Flags)
+	if registerFields(c, verb.Flags); verb.CSV {
+		f.registerCSV(c)
+	}
 	return c
 }
 

@@ -5,55 +5,118 @@ import (
 	"context"
 	"path/filepath"
 	"strings"
+	"time"
 
 	"github.com/spf13/cobra"
 
+	"github.com/edgeagent/edge-agent/internal/operator/ctl"
 	"github.com/edgeagent/edge-agent/internal/operator/fleet"
 	"github.com/edgeagent/edge-agent/internal/operator/remote"
 	"github.com/edgeagent/edge-agent/internal/operator/term"
+	"github.com/edgeagent/edge-agent/internal/robot/robotfile"
 	"github.com/edgeagent/edge-agent/internal/shared/signing"
 )
 
 type fleetFlags struct {
 	operatorFlags
-	trusted []string
+	trusted  []string
+	selector fleet.Selector
 }
 
 func fleetCommand() *cobra.Command {
 	f := &fleetFlags{}
-	c := &cobra.Command{Use: "fleet", Short: "Push rules to all robots, see how they are, and roll back"}
+	c := &cobra.Command{Use: "fleet", Short: "See how all robots are, push rules to them, roll back, and stop them"}
 	f.register(c.PersistentFlags())
-	c.AddCommand(f.keygenCommand(), f.pushCommand(), f.rollbackCommand(), f.statusCommand())
+	c.PersistentFlags().BoolVar(&f.all, "all", false, "list every robot of a large fleet, not only the exceptions")
+	c.AddCommand(
+		f.keygenCommand(), f.statusCommand(), f.logCommand(), f.retireCommand(), f.stopCommand(), f.resumeCommand(),
+		f.pushCommand(), f.rollbackCommand(), f.historyCommand(),
+	)
 	return c
 }
 
+type fleetAction func(context.Context, *fleet.Fleet, *term.Terminal) error
+
 // withFleet runs a command at the broker. Unless signed is set, it leaves the key alone.
-func (f *fleetFlags) withFleet(c *cobra.Command, signed bool, run func(context.Context, *fleet.Fleet, *term.Terminal) error) error {
-	trusted, err := signing.ReadPublicKeys(f.trusted)
-	if err != nil {
-		return err
-	}
-	config, err := f.config(signed)
-	if err != nil {
-		return err
-	}
-	conn, err := remote.Dial(config)
-	if err != nil {
-		return err
-	}
-	defer conn.Close()
+func (f *fleetFlags) withFleet(c *cobra.Command, signed bool, run fleetAction) error {
 	return f.atTerminal(c, func(ctx context.Context, t *term.Terminal) error {
+		trusted, err := signing.ReadPublicKeys(f.trusted)
+		if err != nil {
+			return err
+		}
+		config, err := f.config(signed)
+		if err != nil {
+			return err
+		}
+		conn, err := remote.Dial(config)
+		if err != nil {
+			return err
+		}
+		defer conn.Close()
 		return run(ctx, &fleet.Fleet{Conn: conn, Trusted: trusted, Progress: fleet.ShowProgress(t)}, t)
 	})
 }
 
-func (f *fleetFlags) statusCommand() *cobra.Command {
+// subcommand returns one without arguments.
+func (f *fleetFlags) subcommand(use, short string, signed bool, run fleetAction) *cobra.Command {
 	return &cobra.Command{
-		Use:   "status",
-		Short: "List every robot that the broker knows",
-		Args:  cobra.NoArgs,
-		RunE: func(c *cobra.Command, _ []string) error {
-			return f.withFleet(c, false, func(ctx context.Context, all *fleet.Fleet, t *term.Terminal) error { return all.ShowStatus(ctx, t) })
+		Use: use, Short: short, Args: cobra.NoArgs, ValidArgsFunction: cobra.NoFileCompletions,
+		RunE: func(c *cobra.Command, _ []string) error { return f.withFleet(c, signed, run) },
+	}
+}
+
+// selecting gives a command --select.
+func (f *fleetFlags) selecting(c *cobra.Command) *cobra.Command {
+	c.Flags().Var(&f.selector, "select", "only the robots with all these labels, such as site=berlin,model=k2")
+	return c
+}
+
+func (f *fleetFlags) statusCommand() *cobra.Command {
+	return f.selecting(f.subcommand("status", "List the robots that the broker knows", false,
+		func(ctx context.Context, all *fleet.Fleet, t *term.Terminal) error {
+			return all.ShowStatus(ctx, t, f.selector)
+		}))
+}
+
+func (f *fleetFlags) logCommand() *cobra.Command {
+	var c *cobra.Command
+	var limit int
+	c = f.subcommand("log", "List the tasks that have ended on all robots, newest first", true,
+		func(ctx context.Context, all *fleet.Fleet, t *term.Terminal) error {
+			query := flagFields(c, ctl.LogFilters)
+			if query["command"] = "log"; limit < 1 {
+				return usagef("--limit must be at least 1")
+			} else if err := ctl.ResolveSince(query, time.Now()); err != nil {
+				return err
+			}
+			log, err := all.Log(ctx, f.selector, query, limit)
+			if err != nil {
+				return err
+			}
+			return fleet.ShowLog(t, log)
+		})
+	c.Example = "  edge-agent fleet log --select site=berlin --state failed --since 24h"
+	c.Flags().IntVar(&limit, "limit", 10_000, "the most entries to list")
+	registerFields(c, ctl.LogFilters)
+	f.registerCSV(c)
+	return f.selecting(c)
+}
+
+func (f *fleetFlags) retireCommand() *cobra.Command {
+	return &cobra.Command{
+		Use: "retire ROBOT", Short: "Remove what the broker retains of a robot that is offline",
+		Args: cobra.ExactArgs(1), ValidArgsFunction: cobra.NoFileCompletions,
+		RunE: func(c *cobra.Command, args []string) error {
+			if err := robotfile.CheckID(args[0]); err != nil {
+				return usagef("the robot's id: %w", err)
+			}
+			return f.withFleet(c, false, func(ctx context.Context, all *fleet.Fleet, t *term.Terminal) error {
+				topics, err := all.Retire(ctx, args[0])
+				if err == nil {
+					fleet.ShowRetired(t, args[0], topics)
+				}
+				return err
+			})
 		},
 	}
 }

@@ -3,7 +3,6 @@ package main
 import (
 	"context"
 	"os"
-	"slices"
 	"time"
 
 	"github.com/spf13/cobra"
@@ -18,7 +17,7 @@ func (f *fleetFlags) registerTrust(c *cobra.Command) {
 }
 
 func (f *fleetFlags) pushCommand() *cobra.Command {
-	var canaries []string
+	var canaries fleet.Canaries
 	var dryRun bool
 	c := &cobra.Command{
 		Use:   "push RULES",
@@ -34,8 +33,6 @@ off get it when they come back. If any robot rejects it, the fleet goes back to 
 				return inFile(args[0], err)
 			}
 			printProblems(os.Stderr, args[0], file.warnings)
-			slices.Sort(canaries)
-			canaries = slices.Compact(canaries)
 			return f.withFleet(c, true, func(ctx context.Context, all *fleet.Fleet, t *term.Terminal) error {
 				if !dryRun {
 					report, err := all.Push(ctx, file.Set, canaries)
@@ -49,24 +46,38 @@ off get it when they come back. If any robot rejects it, the fleet goes back to 
 			})
 		},
 	}
-	c.Flags().StringSliceVar(&canaries, "canary", nil, "robots that must apply the rules before the rest get them")
+	c.Flags().StringSliceVar(&canaries.IDs, "canary", nil, "robots that must apply the rules before the rest get them")
+	c.Flags().Var(&canaries.Select, "canary-select", "the same for the online robots with all these labels, such as site=lab")
 	c.Flags().BoolVar(&dryRun, "dry-run", false, "ask the robots what would happen to their tasks, and change nothing")
 	f.registerTrust(c)
 	return c
 }
 
 func (f *fleetFlags) rollbackCommand() *cobra.Command {
-	c := &cobra.Command{
-		Use:   "rollback",
-		Short: "Send the fleet back to the rules from before the last push",
-		Args:  cobra.NoArgs,
-		RunE: func(c *cobra.Command, _ []string) error {
-			return f.withFleet(c, true, func(ctx context.Context, all *fleet.Fleet, t *term.Terminal) error {
-				report, err := all.Rollback(ctx)
-				return fleet.ShowReport(t, report, err)
-			})
-		},
-	}
+	var c *cobra.Command
+	var revision int
+	c = f.subcommand("rollback", "Send the fleet back to the rules from before the last push, or to a revision", true,
+		func(ctx context.Context, all *fleet.Fleet, t *term.Terminal) error {
+			if c.Flag("to").Changed && revision < 1 {
+				return usagef("--to must be a revision from the fleet's history")
+			}
+			report, err := all.Rollback(ctx, revision)
+			return fleet.ShowReport(t, report, err)
+		})
+	c.Flags().IntVar(&revision, "to", 0, "a revision from the fleet's history")
+	f.registerTrust(c)
+	return c
+}
+
+func (f *fleetFlags) historyCommand() *cobra.Command {
+	c := f.subcommand("history", "List the last pushes and rollbacks", true,
+		func(ctx context.Context, all *fleet.Fleet, t *term.Terminal) error {
+			entries, err := all.History(ctx)
+			if err == nil {
+				fleet.ShowHistory(t, entries)
+			}
+			return err
+		})
 	f.registerTrust(c)
 	return c
 }

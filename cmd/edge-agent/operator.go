@@ -22,9 +22,9 @@ import (
 // operatorFlags are shared by ctl and fleet.
 type operatorFlags struct {
 	brokerFlags
-	key, author string
-	timeout     time.Duration
-	json        bool
+	key, author    string
+	timeout        time.Duration
+	json, csv, all bool
 }
 
 const (
@@ -39,6 +39,10 @@ func (f *operatorFlags) register(flags *pflag.FlagSet) {
 	flags.StringVar(&f.author, "author", "", "the name to record in the history (default: this user)")
 	flags.DurationVar(&f.timeout, "timeout", 10*time.Second, "how long robots have to answer")
 	flags.BoolVar(&f.json, "json", false, "print JSON")
+}
+
+func (f *operatorFlags) registerCSV(c *cobra.Command) {
+	c.Flags().BoolVar(&f.csv, "csv", false, "print CSV for a spreadsheet")
 }
 
 func (f *operatorFlags) authorName() string {
@@ -74,7 +78,11 @@ var connectionFlags = []string{
 
 // atTerminal runs a command until Ctrl-C at the latest.
 func (f *operatorFlags) atTerminal(c *cobra.Command, run func(context.Context, *term.Terminal) error) error {
-	t := &term.Terminal{In: os.Stdin, Out: os.Stdout, Err: os.Stderr, JSON: f.json, Call: term.Call{Args: os.Args}}
+	if f.json && f.csv {
+		return usagef("give --json or --csv, not both")
+	}
+	t := &term.Terminal{In: os.Stdin, Out: os.Stdout, Err: os.Stderr, JSON: f.json, CSV: f.csv, All: f.all}
+	t.Args = os.Args
 	for _, name := range connectionFlags {
 		if flag := c.Flag(name); flag != nil && flag.Changed && name == "broker" {
 			t.Connection = append(t.Connection, "--broker", strings.Join(f.URLs, ","))

@@ -127,7 +127,7 @@ func (r *httpRobot) Status(ctx context.Context) (*fleet.Robot, error) {
 		return nil, err
 	}
 	robot := &fleet.Robot{}
-	if err := json.Unmarshal(answer, &robot.Status); err != nil {
+	if err := robot.ReadStatus(answer); err != nil {
 		return nil, err
 	}
 	if robot.ID = robot.Status.RobotID; r.RobotID != "" && robot.ID != r.RobotID {

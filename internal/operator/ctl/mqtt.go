@@ -43,14 +43,11 @@ func (r *MQTT) topic(name string) string { return remote.Topic(r.id, name) }
 
 // Status implements Robot.
 func (r *MQTT) Status(ctx context.Context) (*fleet.Robot, error) {
-	survey, err := fleet.TakeSurvey(ctx, r.conn, r.id)
-	if err != nil {
-		return nil, err
+	robot, err := fleet.Find(ctx, r.conn, r.id)
+	if err == nil && robot == nil {
+		err = fmt.Errorf("%w %s", ErrUnknownRobot, r.id)
 	}
-	if robots := survey.Robots(); len(robots) > 0 {
-		return robots[0], nil
-	}
-	return nil, fmt.Errorf("%w %s", ErrUnknownRobot, r.id)
+	return robot, err
 }
 
 // AwaitOnline returns once the robot is listening.

@@ -1,6 +1,7 @@
 package ctl
 
 import (
+	"cmp"
 	"context"
 	"encoding/json"
 	"errors"
@@ -24,6 +25,8 @@ type Session struct {
 	RobotID, ID string
 	// Open connects. Unless signed is set, a key that is missing must not be in the way.
 	Open func(signed bool) (Robot, error)
+
+	failure error // to print a result
 }
 
 // with runs do with the robot. ifTaken says what becomes of a message that only the broker has taken.
@@ -48,12 +51,16 @@ func (s *Session) with(signed bool, ifTaken string, do func(Robot) error) error 
 func (s *Session) Status(ctx context.Context) error {
 	return s.with(false, "", func(robot Robot) error {
 		status, err := robot.Status(ctx)
-		if err == nil && s.JSON {
+		if err != nil {
+			return err
+		} else if s.JSON {
 			s.PrintJSON(status)
-		} else if err == nil {
-			fleet.ShowRobots(s.Terminal, status)
+			return nil
 		}
-		return err
+		if fleet.ShowRobots(s.Terminal, status); status.LocalStop() != "" {
+			s.Suggest("It was stopped by "+status.Status.StopCause+". When it is safe:", s.Ctl(s.RobotID, "resume", status.LocalStop()))
+		}
+		return nil
 	})
 }
 
@@ -63,7 +70,7 @@ func (s *Session) Watch(ctx context.Context) error {
 	return s.with(false, "", func(robot Robot) error {
 		return robot.Watch(ctx, func(event timeline.Event) {
 			var status fleet.Robot
-			if event.Kind == timeline.Status && !s.JSON && json.Unmarshal(event.Payload, &status.Status) == nil {
+			if event.Kind == timeline.Status && !s.JSON && status.ReadStatus(event.Payload) == nil {
 				event.Payload = []byte(status.Summary())
 			}
 			printer.Print(event)
@@ -145,22 +152,29 @@ func (s *Session) Run(ctx context.Context, verb *Verb, fields Fields) error {
 		ifTaken = "It stops when the command reaches it."
 	}
 	err := s.with(!stop, ifTaken, func(robot Robot) error {
-		if verb.prepare != nil {
-			if err := verb.prepare(s, ctx, robot, fields); err != nil {
-				return err
-			}
-		}
-		reply, err := robot.Command(ctx, fields)
+		reply, err := s.send(ctx, robot, verb, fields)
 		if err != nil {
 			return err
 		}
 		s.showReply(verb, fields, reply)
-		return term.Failure(reply.OK)
+		return cmp.Or(s.failure, term.Failure(reply.OK))
 	})
 	if stop && err != nil {
 		s.Remark("THE ROBOT MAY STILL BE MOVING.")
 	}
 	return err
+}
+
+func (s *Session) send(ctx context.Context, robot Robot, verb *Verb, fields Fields) (plan.Reply, error) {
+	if verb.prepare != nil {
+		if err := verb.prepare(s, ctx, robot, fields); err != nil {
+			return plan.Reply{}, err
+		}
+	}
+	if verb.paged {
+		return Pages(ctx, robot, fields)
+	}
+	return robot.Command(ctx, fields)
 }
 
 func (s *Session) showReply(verb *Verb, fields Fields, reply plan.Reply) {

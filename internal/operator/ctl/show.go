@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"encoding/json"
 	"fmt"
+	"slices"
 
 	"github.com/tidwall/gjson"
 
@@ -45,10 +46,41 @@ func showTime(s *Session, result gjson.Result) {
 }
 
 func showPlan(s *Session, result gjson.Result) {
-	s.table(result.Get("tasks"), "No tasks.",
-		"TASK", "id", "EVENT", "eventName", "STATE", "state", "START", "start", "END", "end", "LOCK", "locked", "WHY IT WAITS", "reason.message")
-	if more := result.Get("total").Int() - result.Get("tasks.#").Int(); more > 0 {
-		s.Say("… and %d more; raise --limit, or give --from and --until.", more)
+	tasks := result.Get("tasks").Array()
+	if len(tasks) == 0 {
+		s.Say("No tasks.")
+		return
+	}
+	columns := term.Columns("TASK", "id", "EVENT", "eventName", "STATE", "state", "START", "start", "END", "end", "LOCK", "locked")
+	if slices.ContainsFunc(tasks, func(task gjson.Result) bool { return task.Get("priority").Int() != 0 }) {
+		columns = slices.Insert(columns, 3, term.Column{Heading: "PRIORITY", Path: "priority"})
+	}
+	headings, rows := term.Grid(tasks, columns)
+	for i, task := range tasks {
+		rows[i] = append(rows[i], whatItWaitsFor(task))
+	}
+	s.Table(append(headings, "WHY IT WAITS"), rows)
+	if total := result.Get("total").Int(); total > int64(len(tasks)) {
+		s.Suggest(fmt.Sprintf("… and %d more. To list all:", total-int64(len(tasks))), s.Again("--limit", fmt.Sprint(total)))
+	}
+}
+
+func whatItWaitsFor(task gjson.Result) string {
+	progress := task.Get("progress")
+	if !progress.Exists() {
+		return task.Get("reason.message").Str
+	}
+	step := fmt.Sprintf("step %d of %d", progress.Get("step").Int(), progress.Get("steps").Int())
+	if awaited := progress.Get("waitsFor").Str; awaited != "" {
+		return step + ": " + awaited
+	}
+	return step
+}
+
+func showLog(s *Session, result gjson.Result) {
+	entries := result.Get("entries").Array()
+	if s.failure = s.Log(entries, false); result.Get("next").Exists() {
+		s.Aside().Suggest(fmt.Sprintf("These are the newest %d. For more:", len(entries)), s.Again("--limit", fmt.Sprint(10*len(entries))))
 	}
 }
 

@@ -15,10 +15,13 @@ type Verb struct {
 	// Arguments names the field of each argument in Use; those in brackets there are optional.
 	Arguments []string
 	Flags     []Flag
+	// CSV is set if the result can be printed so.
+	CSV bool
 
 	// command is set where it differs from the first word of Use.
 	command string
 	prepare func(*Session, context.Context, Robot, Fields) error
+	paged   bool
 	show    show
 }
 
@@ -71,7 +74,11 @@ func (v *Verb) sending(command string) *Verb {
 
 // Verbs lists them all.
 var Verbs = []*Verb{
-	verb("plan", "List the tasks, and why each waits", "", showPlan, from, until, limit),
+	{Use: "plan", Short: "List the tasks, and why each waits", Flags: []Flag{from, until, limit}, paged: true, show: showPlan},
+	{
+		Use: "log", Short: "List the tasks that have ended, newest first, and why",
+		Flags: append(LogFilters, limit), CSV: true, prepare: prepareLog, paged: true, show: showLog,
+	},
 	verb("constraints", "Show which constraints are satisfied", "", showConstraints, from, until),
 	verb("openings [EVENT]", "Show when days and windows allow a start", "eventName", showOpenings, from, until, limit),
 	verb("state", "Show the state and inputs that conditions see", "", showIndented),

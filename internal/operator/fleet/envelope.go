@@ -57,19 +57,24 @@ func (f *Fleet) vouch(message []byte) (*rules.Set, error) {
 	case f.Conn.Key == nil:
 		return set, nil
 	}
-	verifier := signing.Verifier{RobotID: signing.Fleet, Keys: f.trustedKeys()}
-	if _, refusal := verifier.Rules(message); refusal != nil {
+	if f.doubts(message) {
 		return nil, errors.New("the earlier rules on the broker were not signed with this key; " +
 			"name the key that signed them with --trust, or push their file")
 	}
 	return set, nil
 }
 
-func (f *Fleet) trustedKeys() []ed25519.PublicKey {
-	if f.Conn.Key == nil {
-		return f.Trusted
+// doubts reports whether the operator has keys, and none of them has signed a message for the fleet or its history.
+func (f *Fleet) doubts(message []byte) bool {
+	verifier := signing.Verifier{RobotID: historyAudience, Keys: slices.Clone(f.Trusted)}
+	if f.Conn.Key != nil {
+		verifier.Keys = append(verifier.Keys, f.Conn.Key.Public().(ed25519.PublicKey))
 	}
-	return append(slices.Clone(f.Trusted), f.Conn.Key.Public().(ed25519.PublicKey))
+	if len(verifier.Keys) == 0 {
+		return false
+	}
+	_, refusal := verifier.Rules(message)
+	return refusal != nil
 }
 
 // alike reports whether two rule sets differ in no more than their envelopes.

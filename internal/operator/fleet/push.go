@@ -1,22 +1,50 @@
 package fleet
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
 	"slices"
 
-	"github.com/edgeagent/edge-agent/internal/operator/remote"
 	"github.com/edgeagent/edge-agent/internal/shared/signing"
 	"github.com/edgeagent/edge-agent/rules"
 )
 
+// Canaries are the robots that must apply rules before the rest get them: those named, and those online that are selected.
+type Canaries struct {
+	IDs    []string
+	Select Selector
+}
+
+// among returns nil if no canaries are wanted.
+func (c Canaries) among(survey *Survey) ([]string, error) {
+	ids := slices.Clone(c.IDs)
+	if len(c.Select) > 0 {
+		robots, err := survey.pick(c.Select)
+		if err != nil {
+			return nil, err
+		}
+		for _, robot := range robots {
+			if robot.Status.Online {
+				ids = append(ids, robot.ID)
+			}
+		}
+		if len(ids) == len(c.IDs) {
+			return nil, fmt.Errorf("no canary with %s is online", c.Select)
+		}
+	}
+	slices.SortFunc(ids, compareIDs)
+	return slices.Compact(ids), nil
+}
+
 // Push sends rules to the canaries and, if all of them apply them, to the whole
 // fleet. If any robot rejects them, all go back to the rules from before.
-func (f *Fleet) Push(ctx context.Context, set *rules.Set, canaries []string) (*Report, error) {
+func (f *Fleet) Push(ctx context.Context, set *rules.Set, canaries Canaries) (*Report, error) {
 	r, err := f.begin(ctx)
+	var ids []string
 	if err == nil {
-		err = r.checkPush(ctx, set, canaries)
+		ids, err = r.checkPush(ctx, set, canaries)
 	}
 	if err != nil {
 		return nil, fmt.Errorf("nothing was pushed: %w", err)
@@ -25,56 +53,72 @@ func (f *Fleet) Push(ctx context.Context, set *rules.Set, canaries []string) (*R
 	if r.revision = max(r.revision, revision); revision == 0 {
 		revision = r.nextRevision()
 	}
+	return r.push(ctx, r.newEntry("push", set, revision), ids)
+}
+
+func (r *rollout) push(ctx context.Context, entry *Entry, canaries []string) (report *Report, err error) {
+	defer func() { r.finish(ctx, report) }()
 	if canaries != nil {
-		if report, err := r.tryOnCanaries(ctx, set, revision, canaries); err != nil || !report.OK {
+		if report, err = r.tryOnCanaries(ctx, entry.set, entry.Revision, canaries); err != nil || !report.OK {
+			r.conclude(entry, report)
 			return report, err
 		}
 	}
-	if err := r.replace(ctx, set, revision); err != nil {
-		return nil, r.mend(ctx, err, revision, canaries)
+	if err := r.replace(ctx, entry.set, entry.Revision); err != nil {
+		return nil, r.mend(ctx, err, entry.Revision, canaries)
 	}
-	report, err := r.collect(ctx, stageFleet, revision, r.survey.robots)
-	if err == nil && len(report.Rejected) > 0 {
+	report, err = r.collect(ctx, stageFleet, entry.Revision, r.survey.robots)
+	if r.conclude(entry, report); err == nil && len(report.Rejected) > 0 {
 		report.Undone, err = r.withdraw(ctx, report)
 	}
 	return report, err
 }
 
-// Rollback sends the rules from before the last push again, retained and with a
-// new revision, so that they also reach robots that are offline now.
-func (f *Fleet) Rollback(ctx context.Context) (*Report, error) {
+// Rollback sends earlier rules again, retained and with a new revision, so that they also reach robots that are offline now.
+// Those of a revision go out like a push, since robots may reject them. For 0 it takes the rules from before the last push.
+func (f *Fleet) Rollback(ctx context.Context, revision int) (*Report, error) {
 	r, err := f.begin(ctx)
 	var set *rules.Set
-	if err == nil {
+	if err == nil && revision == 0 {
 		set, err = r.vouch(r.previous)
+	} else if err == nil {
+		set, err = r.rulesOf(ctx, revision)
 	}
 	if err != nil {
 		return nil, fmt.Errorf("nothing was rolled back: %w", err)
 	}
-	report, err := r.resend(ctx, set)
-	if current := setIn(r.current); err == nil && current != nil && r.alike(current, set) {
-		report.Undone = "These were the fleet's rules already. To go further back, push a file."
+	if revision != 0 {
+		return r.push(ctx, r.newEntry("rollback", set, r.nextRevision()), nil)
 	}
+	report, err := r.resend(ctx, "rollback", set)
+	if current := setIn(r.current); err == nil && current != nil && r.alike(current, set) {
+		report.Undone = alreadyBack
+	}
+	r.finish(ctx, report)
 	return report, err
 }
 
-func (r *rollout) checkPush(ctx context.Context, set *rules.Set, canaries []string) error {
-	if err := r.checkRevision(set); err != nil {
-		return err
+const alreadyBack = "These were the fleet's rules already. To go further back, push a file."
+
+// checkPush returns the canaries.
+func (r *rollout) checkPush(ctx context.Context, set *rules.Set, canaries Canaries) ([]string, error) {
+	ids, err := canaries.among(r.survey)
+	_, unfit := r.envelop(set, r.revision, signing.Fleet)
+	if err = cmp.Or(r.checkRevision(set), unfit, err); err != nil {
+		return nil, err
 	}
-	if _, err := r.envelop(set, r.revision, signing.Fleet); err != nil {
-		return err
-	}
-	for _, id := range canaries {
+	for _, id := range ids {
 		if robot := r.survey.robots[id]; robot == nil || !robot.Status.Online {
-			return fmt.Errorf("the canary %s is not online", id)
+			return nil, fmt.Errorf("the canary %s %w", id, errNotOnline)
 		}
 	}
 	if r.lastGood() == nil { // either this is the first push, or the ACL hides the rules that it would overwrite
-		return r.Conn.Probe(ctx, previousTopic)
+		err = r.Conn.Probe(ctx, previousTopic)
 	}
-	return nil
+	return ids, err
 }
+
+var errNotOnline = errors.New("is not online")
 
 // lastGood returns the message to go back to, if there is one.
 func (r *rollout) lastGood() []byte {
@@ -100,12 +144,10 @@ func (r *rollout) mend(ctx context.Context, cause error, revision int, canaries 
 	unknown := func(err error) error {
 		return fmt.Errorf("%w\nWhether the fleet has the new rules could not be found out: %w", cause, err)
 	}
-	conn, err := remote.Dial(r.Conn.Config)
-	if err != nil {
+	if err := r.Conn.Redial(); err != nil {
 		return unknown(err)
 	}
-	defer conn.Close()
-	after, err := (&Fleet{Conn: conn, Trusted: r.Trusted}).begin(ctx)
+	after, err := r.begin(ctx)
 	switch {
 	case err != nil:
 		return unknown(err)
@@ -115,7 +157,7 @@ func (r *rollout) mend(ctx context.Context, cause error, revision int, canaries 
 		return errors.New("someone else changed the fleet's rules during this push, and theirs stand")
 	}
 	if !slices.Equal(after.previous, r.previous) {
-		err = conn.Retain(ctx, previousTopic, r.previous)
+		err = r.Conn.Retain(ctx, previousTopic, r.previous)
 	}
 	undone := "The broker shows the fleet's rules as they were."
 	if after.revision = max(after.revision, revision); err == nil && canaries != nil {
@@ -132,7 +174,7 @@ func (r *rollout) withdraw(ctx context.Context, push *Report) (undone string, er
 	const failed = "the rejected rules may still be on the broker: %w"
 	set, doubt := r.vouch(r.lastGood())
 	if doubt == nil && len(push.Applied)+len(push.Offline)+len(push.Unanswered) > 0 {
-		report, err := r.resend(ctx, set)
+		report, err := r.resend(ctx, "undo", set)
 		if err != nil {
 			return "", fmt.Errorf(failed, err)
 		}

@@ -1,8 +1,10 @@
 package fleet
 
 import (
+	"cmp"
 	"context"
 	"encoding/json"
+	"maps"
 	"slices"
 
 	"github.com/edgeagent/edge-agent/internal/operator/remote"
@@ -24,45 +26,67 @@ type Rehearsal struct {
 const (
 	wouldApply  = "would apply"
 	wouldReject = "would reject"
-	offline     = "offline"
-	noAnswer    = "no answer"
 )
 
-// Rehearse asks each online robot, or each of only, for a dry run of set-rules.
-func (f *Fleet) Rehearse(ctx context.Context, set *rules.Set, only []string) ([]*Rehearsal, error) {
+// Rehearsals is the result of a dry run.
+type Rehearsals struct {
+	// OK is set if there are robots, and every one that is online would apply the rules.
+	OK     bool         `json:"ok"`
+	DryRun bool         `json:"dryRun"`
+	Robots []*Rehearsal `json:"robots"`
+	// LocalEdits names the robots, in the whole fleet, whose own edits of the rules a push would replace.
+	LocalEdits []string `json:"localEdits"`
+}
+
+func (r *Rehearsal) failed() bool { return r.Outcome == wouldReject || r.Outcome == noAnswer }
+
+// Rehearse asks each online robot, or only the canaries, for a dry run of set-rules.
+func (f *Fleet) Rehearse(ctx context.Context, set *rules.Set, canaries Canaries) (*Rehearsals, error) {
 	r, err := f.begin(ctx)
-	if err == nil {
-		err = r.checkRevision(set)
-	}
 	if err != nil {
 		return nil, err
 	}
-	for _, id := range only {
-		if r.survey.robots[id] == nil {
-			r.survey.robots[id] = &Robot{ID: id}
-		}
+	ids, err := canaries.among(r.survey)
+	if err = cmp.Or(r.checkRevision(set), err); err != nil {
+		return nil, err
+	} else if len(ids) == 0 {
+		ids = slices.SortedFunc(maps.Keys(r.survey.robots), compareIDs)
 	}
 	dryRun, err := f.Conn.Seal(signing.Fleet, remote.Fields{"command": "set-rules", "dryRun": true, "rules": json.RawMessage(set.JSON())})
-	if err != nil {
+	if err = cmp.Or(err, f.hearReplies(ctx)); err != nil {
 		return nil, err
 	}
-	all, commands := []*Rehearsal{}, map[string]remote.Sealed{}
-	for _, robot := range r.survey.Robots() {
-		if only != nil && !slices.Contains(only, robot.ID) {
-			continue
+	all := &Rehearsals{DryRun: true, Robots: []*Rehearsal{}, LocalEdits: slices.AppendSeq([]string{}, maps.Keys(r.edited))}
+	slices.SortFunc(all.LocalEdits, compareIDs)
+	commands := map[string]remote.Sealed{}
+	for _, id := range ids {
+		rehearsal := &Rehearsal{RobotID: id, Outcome: offline}
+		if robot := r.survey.robots[id]; robot != nil && robot.Status.Online {
+			rehearsal.Outcome, commands[id] = noAnswer, dryRun
 		}
-		rehearsal := &Rehearsal{RobotID: robot.ID, Outcome: offline}
-		if all = append(all, rehearsal); robot.Status.Online {
-			rehearsal.Outcome, commands[robot.ID] = noAnswer, dryRun
-		}
+		all.Robots = append(all.Robots, rehearsal)
 	}
 	replies, err := f.ask(ctx, "dry run", commands)
-	for _, rehearsal := range all {
-		if reply, answered := replies[rehearsal.RobotID]; reply.OK && json.Unmarshal(reply.Result, rehearsal) == nil {
-			rehearsal.Outcome = wouldApply
-		} else if answered {
-			rehearsal.Outcome, rehearsal.Error = wouldReject, reply.Error
+	for _, rehearsal := range all.Robots {
+		if reply, answered := replies[rehearsal.RobotID]; answered {
+			rehearsal.read(reply)
 		}
 	}
+	all.OK = len(ids) > 0 && !slices.ContainsFunc(all.Robots, (*Rehearsal).failed)
 	return all, err
+}
+
+func (r *Rehearsal) read(reply plan.Reply) {
+	var result struct {
+		Counts  map[string]int
+		Effects json.RawMessage
+	}
+	switch {
+	case reply.OK && json.Unmarshal(reply.Result, &result) == nil:
+		r.Outcome, r.Counts, r.Effects = wouldApply, result.Counts, result.Effects
+	case !reply.OK && reply.Error.Code == "too_large": // it says nothing about the rules
+		r.Error = reply.Error
+	default:
+		r.Outcome, r.Error = wouldReject, reply.Error
+	}
 }

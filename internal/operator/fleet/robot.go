@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"encoding/json"
 	"strings"
+	"time"
 
 	"github.com/edgeagent/edge-agent/internal/robot/agent"
 	"github.com/edgeagent/edge-agent/rules/plan"
@@ -12,25 +13,73 @@ import (
 // Robot is what the broker retains of one robot.
 type Robot struct {
 	ID string
-	// Status holds little more than Online and RobotID once the robot is offline.
+	// Status holds little more than the id, version and labels once the robot is offline.
 	Status agent.Status
 	Rules  plan.RulesStatus
+
+	labels map[string]string
+	// present is from the status, and seen from the topic that outlasts it.
+	present, seen condition
+	sent          json.RawMessage // the status
 }
 
-// MarshalJSON gives the status as the robot sent it, with its rules status beside it.
-func (r *Robot) MarshalJSON() ([]byte, error) {
-	if r.Status.Online {
-		return json.Marshal(struct {
-			agent.Status
-			Rules plan.RulesStatus `json:"rules,omitzero"`
-		}{r.Status, r.Rules})
+type condition struct {
+	At          time.Time `json:"at"`
+	LocalEdits  bool      `json:"localEdits"`
+	FleetStopID string    `json:"fleetStopId"`
+}
+
+// ReadStatus takes in a status message, or leaves the robot as it is.
+func (r *Robot) ReadStatus(message []byte) error {
+	var status agent.Status
+	var more struct {
+		condition
+		Labels map[string]string `json:"labels"`
 	}
-	return json.Marshal(struct {
-		Online       bool             `json:"online"`
-		RobotID      string           `json:"robotId"`
-		RulesVersion int              `json:"rulesVersion"`
-		Rules        plan.RulesStatus `json:"rules,omitzero"`
-	}{false, r.ID, r.Rules.Version, r.Rules})
+	if err := cmp.Or(json.Unmarshal(message, &status), json.Unmarshal(message, &more)); err != nil {
+		return err
+	}
+	r.Status, r.labels, r.present, r.sent = status, more.Labels, more.condition, message
+	return nil
+}
+
+// last returns the latest that is known of the robot.
+func (r *Robot) last() condition {
+	if r.Status.Online {
+		return r.present
+	}
+	return r.seen
+}
+
+// LocalStop returns the id of a stop that holds an online robot, unless fleet stop made it.
+func (r *Robot) LocalStop() string {
+	if r.Status.StopID == r.present.FleetStopID {
+		return ""
+	}
+	return r.Status.StopID
+}
+
+// MarshalJSON gives the status as the robot sent it, with its rules status and what was last seen of it.
+func (r *Robot) MarshalJSON() ([]byte, error) {
+	var sent map[string]json.RawMessage
+	_ = json.Unmarshal(r.sent, &sent) // there is none if only the rules status is retained
+	fields := map[string]any{}
+	for key, value := range sent {
+		fields[key] = value
+	}
+	fields["online"], fields["robotId"], fields["localEdits"] = r.Status.Online, r.ID, r.last().LocalEdits
+	if r.Rules.Status != "" {
+		fields["rules"] = r.Rules
+	}
+	if id := r.last().FleetStopID; id != "" {
+		fields["fleetStopId"] = id
+	}
+	if !r.Status.Online {
+		if fields["rulesVersion"] = r.Rules.Version; !r.seen.At.IsZero() {
+			fields["lastSeen"] = r.seen.At
+		}
+	}
+	return json.Marshal(fields)
 }
 
 // compareIDs puts ids that end in numbers in their natural order.

@@ -1,8 +1,10 @@
 package fleet
 
 import (
+	"cmp"
 	"context"
 	"fmt"
+	"slices"
 	"time"
 
 	"github.com/edgeagent/edge-agent/internal/operator/remote"
@@ -32,6 +34,10 @@ type Report struct {
 	Unanswered []string `json:"unanswered"`
 	// Undone says what was done about a rejection, or that there was nothing to undo.
 	Undone string `json:"undone,omitempty"`
+	// LocalEdits names the robots whose own edits of the rules were replaced, or will be when they are back.
+	LocalEdits []string `json:"localEdits"`
+	// Warnings say what went wrong beside the push itself.
+	Warnings []string `json:"warnings,omitempty"`
 }
 
 // Rejection is one robot's errors.
@@ -48,6 +54,10 @@ type rollout struct {
 	current, previous []byte
 	// revision is the highest that was seen or given out.
 	revision int
+	// edited has the robots that had local edits at the beginning, and whether rules were sent to replace those.
+	edited map[string]bool
+	// entries are those that the history is to get.
+	entries []*Entry
 }
 
 func (f *Fleet) begin(ctx context.Context) (*rollout, error) {
@@ -55,14 +65,17 @@ func (f *Fleet) begin(ctx context.Context) (*rollout, error) {
 	if err != nil {
 		return nil, err
 	}
-	r := &rollout{Fleet: f, current: held[rulesTopic], previous: held[previousTopic]}
-	if r.survey, err = TakeSurvey(ctx, f.Conn, Everyone); err != nil {
+	r := &rollout{Fleet: f, current: held[rulesTopic], previous: held[previousTopic], edited: map[string]bool{}}
+	if r.survey, err = f.survey(ctx); err != nil {
 		return nil, err
 	}
 	r.revision = max(r.survey.revision, revisionIn(r.current))
 	for _, robot := range r.survey.robots {
 		if len(robot.Rules.Errors) > 0 { // its revision may be used again, and must be answered anew
 			robot.Rules.Revision = 0
+		}
+		if robot.last().LocalEdits {
+			r.edited[robot.ID] = false
 		}
 	}
 	return r, nil
@@ -92,13 +105,54 @@ func (r *rollout) publish(ctx context.Context, set *rules.Set, revision int) err
 	return r.Conn.Retain(ctx, rulesTopic, message)
 }
 
-// resend sends rules to the fleet under a new revision.
-func (r *rollout) resend(ctx context.Context, set *rules.Set) (*Report, error) {
-	revision := r.nextRevision()
-	if err := r.publish(ctx, set, revision); err != nil {
+// resend sends earlier rules to the fleet under a new revision.
+func (r *rollout) resend(ctx context.Context, kind string, set *rules.Set) (*Report, error) {
+	entry := r.newEntry(kind, set, r.nextRevision())
+	if err := r.publish(ctx, set, entry.Revision); err != nil {
 		return nil, err
 	}
-	return r.collect(ctx, stageFleet, revision, r.survey.robots)
+	report, err := r.collect(ctx, stageFleet, entry.Revision, r.survey.robots)
+	r.conclude(entry, report)
+	return report, err
+}
+
+func (r *rollout) newEntry(kind string, set *rules.Set, revision int) *Entry {
+	entry := &Entry{Revision: revision, Time: time.Now().UTC().Truncate(time.Second), Kind: kind, set: set}
+	if entry.Author = cmp.Or(r.Conn.Author, set.Author); revision != set.Revision {
+		entry.From = set.Revision
+	}
+	return entry
+}
+
+func (r *rollout) conclude(entry *Entry, report *Report) {
+	entry.conclude(report)
+	r.entries = append(r.entries, entry)
+}
+
+// finish writes the history, and completes the report if there is one. The history comes last,
+// so that a broker which forbids it keeps no rules from the fleet; and after Ctrl-C too.
+func (r *rollout) finish(ctx context.Context, report *Report) {
+	if ctx.Err() != nil {
+		const grace = 3 * time.Second
+		var cancel context.CancelFunc
+		ctx, cancel = context.WithTimeout(context.WithoutCancel(ctx), grace)
+		defer cancel()
+	}
+	for _, entry := range r.entries {
+		if err := r.record(ctx, entry); err != nil && report != nil {
+			report.Warnings = append(report.Warnings, fmt.Sprintf("The history may lack revision %d: %v.", entry.Revision, err))
+		}
+	}
+	if report == nil {
+		return
+	}
+	report.LocalEdits = []string{}
+	for id, replaced := range r.edited {
+		if replaced {
+			report.LocalEdits = append(report.LocalEdits, id)
+		}
+	}
+	slices.SortFunc(report.LocalEdits, compareIDs)
 }
 
 // sendTo sends rules to some robots alone. Only their answers prove that the broker took them.
@@ -147,13 +201,16 @@ func (r *rollout) collect(ctx context.Context, stage string, revision int, robot
 	for _, robot := range robots {
 		review(robot)
 	}
-	for _, m := range r.Conn.Received() { // a robot may have come online since the survey
+	for _, m := range r.Conn.Received(remote.Any) { // a robot may have come online since the survey
 		hear(m)
 	}
 	if err := r.Conn.Gather(ctx, len(silent), r.Conn.Timeout, hear); err != nil {
 		return nil, fmt.Errorf("the rules are out, but not all answers are in: %w", err)
 	}
 
+	for id := range r.edited {
+		r.edited[id] = r.edited[id] || robots[id] != nil && len(answers[id]) == 0
+	}
 	report := &Report{Stage: stage, Revision: revision}
 	report.Applied, report.Rejected, report.Offline, report.Unanswered = []string{}, []Rejection{}, []string{}, []string{}
 	for _, robot := range r.survey.Robots() {

@@ -1,10 +1,11 @@
 package fleet
 
 import (
+	"errors"
+	"fmt"
 	"slices"
 	"strconv"
 	"strings"
-	"time"
 
 	"github.com/tidwall/gjson"
 
@@ -15,18 +16,6 @@ import (
 
 // EffectColumns show what a dry run would do to a task.
 var EffectColumns = term.Columns("TASK", "id", "EFFECT", "effect", "FROM", "from", "TO", "to", "WHY", "reason.message")
-
-// ShowProgress returns a Fleet.Progress that prints a line a second. A few robots that answer at once need none.
-func ShowProgress(t *term.Terminal) func(stage string, answered, total int) {
-	const few = 20
-	shown := time.Now()
-	return func(stage string, answered, total int) {
-		if total > few && answered == total || time.Since(shown) > time.Second {
-			shown = time.Now()
-			t.Remark("%s: %d of %d answered", stage, answered, total)
-		}
-	}
-}
 
 // withoutLine leaves out the line, which is that of the JSON that was sent, not of the operator's file.
 func withoutLine(p rules.Problem) string {
@@ -41,7 +30,12 @@ func ShowReport(t *term.Terminal, report *Report, err error) error {
 	} else if report != nil {
 		report.show(t)
 	}
-	if err != nil {
+	switch {
+	case errors.Is(err, errNoRevision):
+		return fmt.Errorf("%w. To list those that it has:\n  %s", err, t.Command("fleet", "history"))
+	case errors.Is(err, errNotOnline):
+		return fmt.Errorf("%w. To list the robots:\n  %s", err, t.Command("fleet", "status"))
+	case err != nil:
 		return err
 	}
 	return term.Failure(report.OK)
@@ -50,56 +44,76 @@ func ShowReport(t *term.Terminal, report *Report, err error) error {
 func (r *Report) show(t *term.Terminal) {
 	t.Say("Revision %d, sent to the %s: %d applied, %d rejected, %d offline, %d without an answer.", r.Revision,
 		strings.Replace(r.Stage, stageCanary, "canaries", 1), len(r.Applied), len(r.Rejected), len(r.Offline), len(r.Unanswered))
-	// Robots of one kind fail alike, so they are listed together.
-	var faults []string
-	robots := map[string][]string{}
+	var faults grievances
 	for _, rejection := range r.Rejected {
 		for _, p := range rejection.Errors {
-			fault := withoutLine(p)
-			if robots[fault] == nil {
-				faults = append(faults, fault)
-			}
-			robots[fault] = append(robots[fault], rejection.RobotID)
+			faults.add(rejection.RobotID, withoutLine(p))
 		}
 	}
-	for _, fault := range faults {
-		t.Say("Rejected by %s: %s", strings.Join(robots[fault], ", "), fault)
-	}
+	faults.show(t, "Rejected")
 	if len(r.Offline) > 0 {
-		t.Say("Offline, and will catch up when back: %s", strings.Join(r.Offline, ", "))
+		t.Say("Offline, and will catch up when back: %s", t.Names(r.Offline))
 	}
 	if len(r.Unanswered) > 0 {
-		t.Suggest("No answer from "+strings.Join(r.Unanswered, ", ")+". The link may be slow, or the broker's ACL may keep the rules from "+
+		t.Suggest("No answer from "+t.Names(r.Unanswered)+". The link may be slow, or the broker's ACL may keep the rules from "+
 			"them or their answers from this user. To see how they are now:", t.Command("fleet", "status"))
 	}
 	if len(r.Applied)+len(r.Rejected)+len(r.Offline)+len(r.Unanswered) == 0 {
-		t.Say("The broker holds the rules, and each robot gets them when it first connects.")
-		t.Say(noRobots)
+		t.Say("Each robot gets the rules when it first connects. So far %v.", errNoRobots)
 	}
 	if r.Undone != "" {
 		t.Say("%s", r.Undone)
 	}
+	if r.Undone == alreadyBack {
+		t.Suggest("Or give --to a revision from this list:", t.Command("fleet", "history"))
+	}
+	if len(r.LocalEdits) > 0 {
+		t.Suggest("This replaces the local edits on "+t.Names(r.LocalEdits)+". Each robot keeps them as a version; to list those of the first:",
+			t.Ctl(r.LocalEdits[0], "history"))
+	}
+	for _, warning := range r.Warnings {
+		t.Say("%s", warning)
+	}
 }
 
 // ShowRehearsals prints what Rehearse has returned, and fails unless every online robot would apply the rules.
-func ShowRehearsals(t *term.Terminal, all []*Rehearsal) error {
-	ok := len(all) > 0 && !slices.ContainsFunc(all, func(r *Rehearsal) bool { return r.Outcome == wouldReject || r.Outcome == noAnswer })
-	switch {
-	case t.JSON:
-		t.PrintJSON(map[string]any{"ok": ok, "dryRun": true, "robots": all})
-	case len(all) == 0:
-		t.Say(noRobots)
-	default:
-		showCounts(t, all)
-		showEffects(t, all)
-		for _, r := range all {
-			if r.Error != nil {
-				t.Say("Robot %s: %s", r.RobotID, r.Error.Message)
-			}
-		}
-		t.Say("Nothing was changed.")
+func ShowRehearsals(t *term.Terminal, all *Rehearsals) error {
+	if t.JSON {
+		t.PrintJSON(all)
+		return term.Failure(all.OK)
+	} else if len(all.Robots) == 0 {
+		return errNoRobots
 	}
-	return term.Failure(ok)
+	listed := term.Brief(t, all.Robots, (*Rehearsal).concern)
+	showCounts(t, listed)
+	showEffects(t, listed)
+	var outcomes []string
+	var faults grievances
+	for _, r := range all.Robots {
+		if outcomes = append(outcomes, r.Outcome); r.Error != nil {
+			faults.add(r.RobotID, r.Error.Message)
+		}
+	}
+	t.Say("%s: %s.", term.Count(len(outcomes), "robot"), term.Tally(outcomes))
+	faults.show(t, "Refused")
+	if len(all.LocalEdits) > 0 {
+		t.Say("A push would replace the local edits on %s.", t.Names(all.LocalEdits))
+	}
+	offerAll(t, len(listed), len(all.Robots), t.Again("--all"))
+	t.Say("Nothing was changed.")
+	return term.Failure(all.OK)
+}
+
+func (r *Rehearsal) concern() int {
+	switch {
+	case r.failed():
+		return 3
+	case gjson.GetBytes(r.Effects, "0").Exists():
+		return 2
+	case r.Outcome == offline:
+		return 1
+	}
+	return 0
 }
 
 var effectKinds = []string{"moved", "blocked", "unblocked", "expired", "cancelled", "added", "unchanged"}
@@ -117,7 +131,9 @@ func showCounts(t *term.Terminal, all []*Rehearsal) {
 		}
 		rows = append(rows, row)
 	}
-	t.Table(strings.Fields("ROBOT OUTCOME "+strings.ToUpper(strings.Join(effectKinds, " "))), rows)
+	if rows != nil {
+		t.Table(strings.Fields("ROBOT OUTCOME "+strings.ToUpper(strings.Join(effectKinds, " "))), rows)
+	}
 }
 
 func showEffects(t *term.Terminal, all []*Rehearsal) {

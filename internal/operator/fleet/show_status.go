@@ -10,36 +10,102 @@ import (
 	"github.com/edgeagent/edge-agent/rules/plan"
 )
 
-const noRobots = "The broker shows no robot. Check --broker and --topic-prefix, and that its ACL lets this user read the robots' status."
-
-// ShowStatus lists every robot that the broker knows.
-func (f *Fleet) ShowStatus(ctx context.Context, t *term.Terminal) error {
-	survey, err := TakeSurvey(ctx, f.Conn, Everyone)
+// ShowStatus lists the robots of a selector or, if there are many, those that need a look.
+func (f *Fleet) ShowStatus(ctx context.Context, t *term.Terminal, selector Selector) error {
+	survey, err := f.survey(ctx)
 	if err != nil {
 		return err
 	}
-	switch robots := survey.Robots(); {
+	robots, none := survey.pick(selector)
+	switch {
 	case t.JSON:
 		t.PrintJSON(append([]*Robot{}, robots...))
-	case len(robots) == 0:
-		t.Say(noRobots)
+		return nil
+	case none != nil:
+		t.Say("There is nothing to list: %v", none)
 	default:
-		ShowRobots(t, robots...)
+		listed := term.Brief(t, robots, (*Robot).concern)
+		ShowRobots(t, listed...)
+		t.Say("%s", summarize(robots))
+		offerAll(t, len(listed), len(robots), t.Again("--all"))
 	}
+	showStanding(t, survey.standingStops())
 	return nil
 }
 
-// ShowRobots prints a table of robots.
+func (r *Robot) concern() int {
+	switch {
+	case r.problem() != "" || r.Status.Online && !r.Status.Clock.Trusted || r.LocalStop() != "":
+		return 3
+	case !r.Status.Online:
+		return 2
+	case r.last().LocalEdits || r.Status.Queue.Blocked > 0:
+		return 1
+	}
+	return 0
+}
+
+func summarize(robots []*Robot) string {
+	count := func(holds func(*Robot) bool) (n int) {
+		for _, r := range robots {
+			if holds(r) {
+				n++
+			}
+		}
+		return n
+	}
+	newest := 0
+	for _, r := range robots {
+		newest = max(newest, r.revision())
+	}
+	online := count(func(r *Robot) bool { return r.Status.Online })
+	return fmt.Sprintf("%s: %d online", term.Count(len(robots), "robot"), online) + ifAny(len(robots)-online, offline) +
+		ifAny(count(func(r *Robot) bool { return r.stop() != "-" }), stopped) +
+		ifAny(count(func(r *Robot) bool { return r.revision() < newest }), "on an older revision") +
+		ifAny(count(func(r *Robot) bool { return r.last().LocalEdits }), "with local edits") +
+		ifAny(count(func(r *Robot) bool { return r.Status.Online && !r.Status.Clock.Trusted }), "with an untrusted clock") +
+		ifAny(count(func(r *Robot) bool { return r.problem() != "" }), "with an error") + "."
+}
+
+// ShowRobots prints a table of robots, if there are any.
 func ShowRobots(t *term.Terminal, robots ...*Robot) {
 	var rows [][]string
 	for _, r := range robots {
-		row := []string{r.ID, "no", r.rules(), r.revision(), "-", "-", "-", cmp.Or(r.problem(), "-")}
-		if r.Status.Online {
-			row[1], row[4], row[5], row[6] = "yes", r.clock(), describeQueue(r.Status.Queue), cmp.Or(r.Status.StopID, "-")
+		revision, clock, queue := "-", "-", "-"
+		if r.revision() != 0 {
+			revision = strconv.Itoa(r.revision())
 		}
-		rows = append(rows, row)
+		if r.Status.Online {
+			clock, queue = r.clock(), describeQueue(r.Status.Queue)
+		}
+		rows = append(rows, []string{
+			r.ID, r.presence(), r.rules(), revision, clock, queue, r.stop(),
+			cmp.Or(r.Status.Version, "-"), cmp.Or(Selector(r.labels).String(), "-"), cmp.Or(r.problem(), "-"),
+		})
 	}
-	t.Table([]string{"ROBOT", "ONLINE", "RULES", "REVISION", "CLOCK", "QUEUE", "STOP", "LAST ERROR"}, rows)
+	if rows != nil {
+		t.Table([]string{"ROBOT", "ONLINE", "RULES", "REVISION", "CLOCK", "QUEUE", "STOP", "VERSION", "LABELS", "LAST ERROR"}, rows)
+	}
+}
+
+func (r *Robot) presence() string {
+	switch {
+	case r.Status.Online:
+		return "yes"
+	case r.seen.At.IsZero():
+		return "no"
+	}
+	return "no, last seen " + r.seen.At.UTC().Format(minutes)
+}
+
+func (r *Robot) stop() string {
+	switch own := r.LocalStop(); {
+	case r.last().FleetStopID == "":
+		return cmp.Or(own, "-")
+	case own != "":
+		return "fleet, " + own
+	}
+	return "fleet"
 }
 
 // Summary says in one line how the robot is.
@@ -48,26 +114,26 @@ func (r *Robot) Summary() string {
 		return offline
 	}
 	return fmt.Sprintf("online; rules %s; clock %s; %s; stop %s",
-		r.rules(), r.clock(), describeQueue(r.Status.Queue), cmp.Or(r.Status.StopID, "-"))
+		r.rules(), r.clock(), describeQueue(r.Status.Queue), r.stop())
 }
 
 func (r *Robot) rules() string {
 	version := "v" + strconv.Itoa(max(r.Status.RulesVersion, r.Rules.Version))
+	if r.last().LocalEdits {
+		version += ", local edits"
+	}
 	if len(r.Rules.Errors) > 0 {
 		return version + ", last push rejected"
 	}
 	return version
 }
 
-func (r *Robot) revision() string {
-	revision := r.Status.Revision
-	if len(r.Rules.Errors) == 0 {
-		revision = max(revision, r.Rules.Revision)
+// revision is the highest that the robot is known to have applied.
+func (r *Robot) revision() int {
+	if len(r.Rules.Errors) > 0 {
+		return r.Status.Revision
 	}
-	if revision == 0 {
-		return "-"
-	}
-	return strconv.Itoa(revision)
+	return max(r.Status.Revision, r.Rules.Revision)
 }
 
 func (r *Robot) clock() string {
@@ -82,7 +148,7 @@ func (r *Robot) problem() string {
 	case s.Online && !s.Storage.OK:
 		return s.Storage.Problem
 	case s.LastError != nil:
-		return s.LastError.At.Format("2006-01-02 15:04Z ") + s.LastError.Message
+		return s.LastError.At.UTC().Format(minutes) + " " + s.LastError.Message
 	case len(r.Rules.Errors) > 0:
 		return withoutLine(r.Rules.Errors[0])
 	}
@@ -90,11 +156,5 @@ func (r *Robot) problem() string {
 }
 
 func describeQueue(q plan.Queue) string {
-	text := fmt.Sprintf("%d waiting", q.Pending)
-	for i, count := range []int{q.Held, q.Blocked, q.Running} {
-		if count > 0 {
-			text += fmt.Sprintf(", %d %s", count, []string{"held", "blocked", "running"}[i])
-		}
-	}
-	return text
+	return fmt.Sprintf("%d waiting", q.Pending) + ifAny(q.Held, "held") + ifAny(q.Blocked, "blocked") + ifAny(q.Running, "running")
 }

@@ -1,13 +1,18 @@
-// Package fleet deals with all robots at once: it reads how they are, and pushes rules to them.
+// Package fleet deals with all robots at once: it reads how they are, pushes rules to them, stops them and reads their logs.
 // A command acts only on a whole view of the fleet, and reports only what the broker or a robot has confirmed.
 package fleet
 
 import (
+	"cmp"
 	"context"
 	"encoding/json"
+	"errors"
 	"fmt"
 	"maps"
 	"slices"
+	"strings"
+	"sync"
+	"time"
 
 	"github.com/edgeagent/edge-agent/internal/operator/remote"
 	"github.com/edgeagent/edge-agent/internal/robot/agent"
@@ -24,31 +29,89 @@ type Survey struct {
 	heard map[string]bool
 	// revision is the highest that any robot has applied.
 	revision int
+	// stops are those that the broker retains, by topic.
+	stops map[string]standingStop
 }
 
-var surveyed = []string{agent.StatusTopic, agent.RulesStatusTopic}
+const seenTopic = "seen"
 
-// TakeSurvey reads the status of one robot, or of Everyone. The connection goes on following them.
-func TakeSurvey(ctx context.Context, conn *remote.Conn, robotID string) (*Survey, error) {
-	s := &Survey{robots: map[string]*Robot{}, heard: map[string]bool{}}
-	for _, name := range surveyed { // one by one, so that fewer messages wait at the broker
-		if err := conn.Subscribe(ctx, remote.Topic(robotID, name)); err != nil {
-			return nil, err
-		}
-		if err := conn.Drain(ctx); err != nil {
-			return nil, err
-		}
-	}
-	if err := conn.Settle(ctx); err != nil {
+func newSurvey() *Survey {
+	return &Survey{robots: map[string]*Robot{}, heard: map[string]bool{}, stops: map[string]standingStop{}}
+}
+
+func isSurveyed(m remote.Message) bool {
+	_, name := m.Robot()
+	return name == agent.StatusTopic || name == agent.RulesStatusTopic || name == seenTopic || strings.HasPrefix(m.Topic, stopsTopic)
+}
+
+// Find returns what the broker retains of one robot, or nil.
+func Find(ctx context.Context, conn *remote.Conn, robotID string) (*Robot, error) {
+	s := newSurvey()
+	err := s.read(ctx, &Fleet{Conn: conn}, robotID)
+	return s.robots[robotID], err
+}
+
+// survey reads the whole fleet. The connection goes on following it.
+func (f *Fleet) survey(ctx context.Context) (*Survey, error) {
+	s := newSurvey()
+	if err := s.read(ctx, f, Everyone, stopsTopic+"+"); err != nil {
 		return nil, err
 	}
-	for _, m := range conn.Received() {
-		s.note(m)
+	f.progress("reading", len(s.robots), len(s.robots))
+	return s, s.checkWhole(ctx, f.Conn)
+}
+
+// find returns the robots of a selector, of which there must be some.
+func (f *Fleet) find(ctx context.Context, selector Selector) ([]*Robot, error) {
+	survey, err := f.survey(ctx)
+	if err != nil {
+		return nil, err
 	}
-	if robotID != Everyone {
-		return s, nil
+	return survey.pick(selector)
+}
+
+func (s *Survey) read(ctx context.Context, f *Fleet, robotID string, also ...string) error {
+	needed := []string{remote.Topic(robotID, agent.StatusTopic), remote.Topic(robotID, agent.RulesStatusTopic)}
+	hear := func() {
+		for _, m := range f.Conn.Received(isSurveyed) {
+			s.note(m)
+		}
 	}
-	return s, s.checkWhole(ctx, conn)
+	defer every(time.Second/4, func() {
+		hear()
+		f.progress("reading", len(s.robots), 0)
+	}, hear)()
+	// One by one, so that fewer messages wait at the broker. An ACL may be older than the later ones.
+	for i, filter := range slices.Concat(needed, []string{remote.Topic(robotID, seenTopic)}, also) {
+		if err := f.Conn.Subscribe(ctx, filter); err != nil && (i < len(needed) || !errors.Is(err, remote.ErrRefused)) {
+			return err
+		}
+		if err := f.Conn.Drain(ctx); err != nil {
+			return err
+		}
+	}
+	return f.Conn.Settle(ctx)
+}
+
+// every calls tick on a goroutine of its own until stop is called, which waits for that goroutine and then calls last.
+func every(interval time.Duration, tick, last func()) (stop func()) {
+	quit := make(chan struct{})
+	var ticking sync.WaitGroup
+	ticking.Go(func() {
+		for {
+			select {
+			case <-quit:
+				return
+			case <-time.After(interval):
+				tick()
+			}
+		}
+	})
+	return func() {
+		close(quit)
+		ticking.Wait()
+		last()
+	}
 }
 
 // checkWhole looks for signs of messages that the broker kept back. A robot of which only
@@ -74,7 +137,7 @@ func (s *Survey) checkWhole(ctx context.Context, conn *remote.Conn) error {
 	if err != nil {
 		return err
 	}
-	for _, m := range conn.Received() { // a robot may have spoken meanwhile
+	for _, m := range conn.Received(isSurveyed) { // a robot may have spoken meanwhile
 		s.note(m)
 	}
 	for topic := range found {
@@ -92,26 +155,31 @@ func (s *Survey) checkWhole(ctx context.Context, conn *remote.Conn) error {
 
 // note returns the robot that a message has changed, if any.
 func (s *Survey) note(m remote.Message) *Robot {
+	s.heard[m.Topic] = true
 	id, name := m.Robot()
-	robot := s.robots[id]
-	if robot == nil {
-		robot = &Robot{ID: id}
-	}
-	var status agent.Status
+	robot := cmp.Or(s.robots[id], &Robot{ID: id})
 	var rules plan.RulesStatus
+	var seen condition
 	switch {
-	case name == agent.StatusTopic && json.Unmarshal(m.Payload, &status) == nil:
-		robot.Status, s.revision = status, max(s.revision, status.Revision)
+	case name == agent.StatusTopic && robot.ReadStatus(m.Payload) == nil:
+		s.revision = max(s.revision, robot.Status.Revision)
 	case name == agent.RulesStatusTopic && json.Unmarshal(m.Payload, &rules) == nil:
 		// A rejected revision says nothing: anyone may have sent it.
 		if robot.Rules = rules; rules.Status == "applied" {
 			s.revision = max(s.revision, rules.Revision)
 		}
+	case name == seenTopic && json.Unmarshal(m.Payload, &seen) == nil:
+		robot.seen = seen
+	case strings.HasPrefix(m.Topic, stopsTopic):
+		// A stop that comes in while a command runs is newer than that command, and none of its business.
+		if stop, ok := readStop(m.Payload); ok && m.Retained {
+			s.stops[m.Topic] = stop
+		}
+		return nil
 	default:
-		s.heard[m.Topic] = true
 		return nil
 	}
-	s.robots[id], s.heard[m.Topic] = robot, true
+	s.robots[id] = robot
 	return robot
 }
 

@@ -36,7 +36,7 @@ func TestASurveyWaitsForMessagesThatEachTakeLong(t *testing.T) {
 	t.Parallel()
 	broker := testkit.StartMosquitto(t, "")
 	leave(t, broker.URL(), 3, 12_000)
-	survey, err := TakeSurvey(t.Context(), dial(t, testkit.StartProxy(t, broker.Port, testkit.Line{Down: 128}).URL()), Everyone)
+	survey, err := (&Fleet{Conn: dial(t, testkit.StartProxy(t, broker.Port, testkit.Line{Down: 128}).URL())}).survey(t.Context())
 	testkit.Must(t, err)
 	if len(survey.heard) != 6 || len(survey.Robots()) != 3 {
 		t.Errorf("it heard only %v", survey.heard)
@@ -51,7 +51,7 @@ func TestASurveyFailsWhenTheLinkBreaksHalfWay(t *testing.T) {
 	conn := dial(t, proxy.URL())
 	proxy.Set(testkit.Line{Down: testkit.Stalled})
 	go proxy.Cut()
-	if _, err := TakeSurvey(t.Context(), conn, Everyone); err == nil {
+	if _, err := (&Fleet{Conn: conn}).survey(t.Context()); err == nil {
 		t.Error("it took a part of the fleet for the whole")
 	}
 }
@@ -61,7 +61,7 @@ func TestASurveyNoticesWhatTheBrokerLeftOut(t *testing.T) {
 	broker := testkit.StartMosquitto(t, "")
 	leave(t, broker.URL(), 3, 0)
 	conn := dial(t, broker.URL())
-	survey := &Survey{robots: map[string]*Robot{}, heard: map[string]bool{}}
+	survey := newSurvey()
 	for _, topic := range []string{"robots/0/status", "robots/0/rules/status", "robots/gone/rules/status"} {
 		survey.note(remote.Message{Topic: topic, Payload: []byte("{}")})
 	}

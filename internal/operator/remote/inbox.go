@@ -8,7 +8,8 @@ import (
 	"time"
 )
 
-func anyMessage(Message) bool { return true }
+// Any wants every message.
+func Any(Message) bool { return true }
 
 // inbox holds what has arrived, without limit, because paho's handler must not block.
 type inbox struct {

@@ -75,6 +75,16 @@ func Dial(config Config) (*Conn, error) {
 	return &Conn{config, client, in}, nil
 }
 
+// Redial goes on with a new connection, which has no subscriptions.
+func (c *Conn) Redial() error {
+	fresh, err := Dial(c.Config)
+	if err == nil {
+		c.Close()
+		*c = *fresh
+	}
+	return err
+}
+
 // Close disconnects.
 func (c *Conn) Close() { c.mqtt.Disconnect(100) }
 
@@ -149,6 +159,32 @@ func (c *Conn) Publish(ctx context.Context, messages ...Message) error {
 	return nil
 }
 
+// PublishSeen sends messages whose topics match a filter, and returns those that the broker passed on. It fails unless that is all.
+func (c *Conn) PublishSeen(ctx context.Context, filter string, messages []Message) (taken []Message, err error) {
+	if len(messages) == 0 {
+		return nil, nil
+	}
+	unseen := map[[2]string]bool{}
+	for _, m := range messages {
+		unseen[[2]string{m.Topic, string(m.Payload)}] = true
+	}
+	deaf := c.Subscribe(ctx, filter)
+	if err := errors.Join(deaf, c.Publish(ctx, messages...)); err != nil {
+		return nil, err
+	}
+	err = c.Gather(ctx, len(unseen), lateness, func(m Message) int {
+		if key := [2]string{m.Topic, string(m.Payload)}; unseen[key] {
+			delete(unseen, key)
+			taken = append(taken, m)
+		}
+		return len(unseen)
+	})
+	if err == nil && len(unseen) > 0 {
+		err = &NotTaken{c.Broker.Prefixed(filter)}
+	}
+	return taken, err
+}
+
 // PublishFleeting sends a message that the broker must not keep for a robot that is away.
 func (c *Conn) PublishFleeting(ctx context.Context, m Message) error {
 	return c.publish(ctx, 0, []Message{m})
@@ -171,12 +207,12 @@ func (c *Conn) publish(ctx context.Context, qos byte, batch []Message) error {
 
 // Next waits for a message.
 func (c *Conn) Next(ctx context.Context) (Message, error) {
-	m, _, err := c.inbox.take(ctx, nil, anyMessage)
+	m, _, err := c.inbox.take(ctx, nil, Any)
 	return m, err
 }
 
-// Received takes all the messages that are in.
-func (c *Conn) Received() []Message { return c.inbox.takeAll(anyMessage) }
+// Received takes those of the messages that are in that are wanted. Any goroutine may call it.
+func (c *Conn) Received(wanted func(Message) bool) []Message { return c.inbox.takeAll(wanted) }
 
 // Gather passes messages to each, which returns how many answers are still missing. It ends when none is, or
 // when none has come for patience. Answers that are by then on their way over a slow link still count.
@@ -185,12 +221,12 @@ func (c *Conn) Gather(ctx context.Context, missing int, patience time.Duration, 
 	defer silence.Stop()
 	for missing > 0 {
 		before := missing
-		m, ok, err := c.inbox.take(ctx, silence.C, anyMessage)
+		m, ok, err := c.inbox.take(ctx, silence.C, Any)
 		if ok {
 			missing = each(m)
 		} else if err == nil {
 			err = c.Settle(ctx)
-			for _, m := range c.Received() {
+			for _, m := range c.Received(Any) {
 				missing = each(m)
 			}
 		}

@@ -36,10 +36,19 @@ func (c *Conn) Settle(ctx context.Context) error {
 
 // ReadRetained returns what the broker retains under some filters, by topic. No other subscription may be due to bring any.
 func (c *Conn) ReadRetained(ctx context.Context, filters ...string) (map[string][]byte, error) {
+	return c.read(ctx, c.Settle, filters)
+}
+
+// Glance is ReadRetained without the wait for what a broker sends out of turn.
+func (c *Conn) Glance(ctx context.Context, filters ...string) (map[string][]byte, error) {
+	return c.read(ctx, c.Drain, filters)
+}
+
+func (c *Conn) read(ctx context.Context, await func(context.Context) error, filters []string) (map[string][]byte, error) {
 	if err := c.Subscribe(ctx, filters...); err != nil {
 		return nil, err
 	}
-	if err := c.Settle(ctx); err != nil {
+	if err := await(ctx); err != nil {
 		return nil, err
 	}
 	held := map[string][]byte{}

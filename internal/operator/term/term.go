@@ -30,9 +30,15 @@ func Failure(ok bool) error {
 type Terminal struct {
 	In       io.Reader
 	Out, Err io.Writer
-	// JSON asks for results as JSON.
-	JSON bool
+	// JSON and CSV ask for results in that form, and All for lists of robots in full, however long.
+	JSON, CSV, All bool
 	Call
+}
+
+// Aside returns a terminal whose results go where remarks do.
+func (t Terminal) Aside() *Terminal {
+	t.Out = t.Err
+	return &t
 }
 
 // Say prints one line of the result.
@@ -90,15 +96,19 @@ func (t *Terminal) List(entries []gjson.Result, ifEmpty string, columns []Column
 		}
 		return
 	}
-	var headings []string
-	rows := make([][]string, len(entries))
+	t.Table(Grid(entries, columns))
+}
+
+// Grid returns the cells of a table of JSON objects.
+func Grid(entries []gjson.Result, columns []Column) (headings []string, rows [][]string) {
+	rows = make([][]string, len(entries))
 	for _, c := range columns {
 		headings = append(headings, c.Heading)
 		for i, entry := range entries {
 			rows[i] = append(rows[i], Cell(entry.Get(c.Path)))
 		}
 	}
-	t.Table(headings, rows)
+	return headings, rows
 }
 
 // Cell writes a JSON value for people.

@@ -1,0 +1,49 @@
+package fleet
+
+import (
+	"context"
+	"fmt"
+	"maps"
+	"slices"
+
+	"github.com/tidwall/gjson"
+
+	"github.com/edgeagent/edge-agent/internal/operator/remote"
+	"github.com/edgeagent/edge-agent/internal/operator/term"
+	"github.com/edgeagent/edge-agent/internal/robot/agent"
+)
+
+// Retire removes what the broker retains of a robot that is offline, and returns those topics.
+func (f *Fleet) Retire(ctx context.Context, robotID string) ([]string, error) {
+	held, err := f.Conn.ReadRetained(ctx, remote.Topic(robotID, "#"))
+	status := remote.Topic(robotID, agent.StatusTopic)
+	switch {
+	case err != nil:
+		return nil, err
+	case len(held) == 0:
+		return nil, fmt.Errorf("the broker shows nothing of a robot %s; check the id and --topic-prefix", robotID)
+	case gjson.GetBytes(held[status], "online").Bool():
+		return nil, fmt.Errorf("robot %s is online, and was not retired; shut its agent down first", robotID)
+	}
+	// The status goes last, so that a robot that is only half removed is still listed.
+	topics := slices.DeleteFunc(slices.Sorted(maps.Keys(held)), func(topic string) bool { return topic == status })
+	if held[status] != nil {
+		topics = append(topics, status)
+	}
+	for _, topic := range topics {
+		if err := f.Conn.Retain(ctx, topic, nil); err != nil {
+			return nil, fmt.Errorf("robot %s is not retired: %w", robotID, err)
+		}
+	}
+	return topics, nil
+}
+
+// ShowRetired prints what Retire has returned.
+func ShowRetired(t *term.Terminal, robotID string, topics []string) {
+	if t.JSON {
+		t.PrintJSON(map[string]any{"ok": true, "robotId": robotID, "removed": topics})
+		return
+	}
+	t.Say("Robot %s is retired: the broker has dropped %s. It is listed again if it ever connects.",
+		robotID, term.Count(len(topics), "retained message"))
+}
