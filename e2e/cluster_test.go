@@ -29,12 +29,14 @@ jetstream {store_dir: "%s/%[1]d"}
 mqtt {listen: "127.0.0.1:%[3]d", ack_wait: 2s, stream_replicas: 3}
 cluster {name: test, listen: "127.0.0.1:%d", routes: ["nats://127.0.0.1:%d", "nats://127.0.0.1:%d", "nats://127.0.0.1:%d"]}
 `, i, dir, port, routePort, routePorts[0], routePorts[1], routePorts[2]))
-		nodes, urls = append(nodes, testkit.Start(t, exec.Command(program, "-c", config))), append(urls, fmt.Sprint("tcp://127.0.0.1:", port))
+		nodes = append(nodes, testkit.Start(t, exec.Command(program, "-c", config)))
+		urls = append(urls, fmt.Sprint("tcp://127.0.0.1:", port))
 	}
 	// A node turns clients away until the cluster has a leader.
 	for _, url := range urls {
 		testkit.Eventually(t, url+" to take clients", func() bool {
-			probe := mqtt.NewClient(mqtt.NewClientOptions().AddBroker(url).SetClientID("probe").SetProtocolVersion(4).SetAutoReconnect(false))
+			options := mqtt.NewClientOptions().AddBroker(url).SetClientID("probe").SetProtocolVersion(4).SetAutoReconnect(false)
+			probe := mqtt.NewClient(options)
 			defer probe.Disconnect(0)
 			token := probe.Connect()
 			return token.WaitTimeout(10*time.Second) && token.Error() == nil

@@ -41,7 +41,8 @@ func (f *testFleet) start(ids ...string) {
 
 func (f *testFleet) run(status int, args ...string) gjson.Result {
 	f.t.Helper()
-	out, _ := testkit.Run(f.t, status, append([]string{args[0], "--broker", f.broker.URL(), "--key", f.dir + "/fleet.key", "--json", "--timeout", "60s"}, args[1:]...)...)
+	defaults := []string{args[0], "--broker", f.broker.URL(), "--key", f.dir + "/fleet.key", "--json", "--timeout", "60s"}
+	out, _ := testkit.Run(f.t, status, append(defaults, args[1:]...)...)
 	return gjson.Parse(out)
 }
 

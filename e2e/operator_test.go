@@ -15,7 +15,8 @@ import (
 
 // bulkyRules returns some 18 KB of rules, whose first event is name and whose script needs an output.
 func bulkyRules(name, output string) string {
-	text := "scripts: {s: {steps: [{set: " + output + ", to: on}]}}\nsettings:\n  - {eventName: " + name + ", defaultScriptReferenceId: s}\n"
+	text := "scripts: {s: {steps: [{set: " + output + ", to: on}]}}\n" +
+		"settings:\n  - {eventName: " + name + ", defaultScriptReferenceId: s}\n"
 	for i := range 70 {
 		text += fmt.Sprintf("  - {eventName: z%d, description: %s}\n", i, strings.Repeat("words ", 36))
 	}
@@ -42,7 +43,8 @@ func TestAPushOverASlowLinkSeesTheWholeFleet(t *testing.T) {
 	newRobot(t, "42", broker.URL(), "outputs: {belt: {pin: A}}", "").start()
 	client.Await(status, "online=true")
 	push := func(exit int, url, name, output string) gjson.Result {
-		out, _ := testkit.Run(t, exit, "fleet", "push", "--json", "--broker", url, testkit.Write(t, dir, name+".yaml", bulkyRules(name, output)))
+		file := testkit.Write(t, dir, name+".yaml", bulkyRules(name, output))
+		out, _ := testkit.Run(t, exit, "fleet", "push", "--json", "--broker", url, file)
 		return gjson.Parse(out)
 	}
 	push(0, broker.URL(), "first", "belt")
@@ -79,7 +81,8 @@ topic readwrite #
 	file := func(name string) string { return testkit.Write(t, dir, name+".yaml", "eventName: "+name) }
 	as := func(user string, exit int, says string, args ...string) {
 		t.Helper()
-		if out, errs := testkit.Run(t, exit, append(args, "--broker", broker.URL(), "--username", user)...); !strings.Contains(out+errs, says) {
+		out, errs := testkit.Run(t, exit, append(args, "--broker", broker.URL(), "--username", user)...)
+		if !strings.Contains(out+errs, says) {
 			t.Errorf("%s: %v: want %q in:\n%s%s", user, args, says, out, errs)
 		}
 	}

@@ -96,13 +96,15 @@ func TestPasswordWebsocketsAndPrefix(t *testing.T) {
 	dir, port, socketPort := t.TempDir(), testkit.FreePort(t), testkit.FreePort(t)
 	must(t, exec.Command(testkit.Program(t, "mosquitto_passwd"), "-b", "-c", dir+"/passwords", "robot", password).Run())
 	broker := testkit.StartMosquittoWith(t, port, fmt.Sprintf(
-		"password_file %s/passwords\nlistener %d 127.0.0.1\nlistener %d 127.0.0.1\nprotocol websockets\nsocket_domain ipv4\n", dir, port, socketPort))
+		"password_file %s/passwords\nlistener %d 127.0.0.1\nlistener %d 127.0.0.1\nprotocol websockets\nsocket_domain ipv4\n",
+		dir, port, socketPort))
 	client := testkit.Connect(t, broker.URL(), withUser("robot", password))
 
 	t.Setenv("EDGE_AGENT_PASSWORD", "wrong horse")
 	refused := newRobot(t, "1", broker.URL(), "", plainRules, "--username", "robot").launch()
 	refused.Await("not Authorized")
-	fromFile := newRobot(t, "2", fmt.Sprint("ws://127.0.0.1:", socketPort), "broker: {username: robot, passwordFile: secret, topicPrefix: site/a/}", plainRules)
+	fromFile := newRobot(t, "2", fmt.Sprint("ws://127.0.0.1:", socketPort),
+		"broker: {username: robot, passwordFile: secret, topicPrefix: site/a/}", plainRules)
 	testkit.Write(t, fromFile.dir, "secret", password+"\r\n")
 	fromFile.start()
 	t.Setenv("EDGE_AGENT_PASSWORD", password)
@@ -111,7 +113,8 @@ func TestPasswordWebsocketsAndPrefix(t *testing.T) {
 		client.Send("site/a/robots/"+id+"/triggers", `{"eventName":"note"}`)
 		client.Await("site/a/robots/"+id+"/tasks", "state=done")
 	}
-	if logs := refused.Output() + fromFile.Output() + fromEnvironment.Output(); strings.Contains(logs, "horse") || strings.Count(logs, "no trustedKeys") != 3 {
+	logs := refused.Output() + fromFile.Output() + fromEnvironment.Output()
+	if strings.Contains(logs, "horse") || strings.Count(logs, "no trustedKeys") != 3 {
 		t.Error(logs)
 	}
 }
@@ -154,7 +157,8 @@ func TestOnlySignedMessagesChangeARobotWithKeys(t *testing.T) {
 
 	const ruleSet = `{"eventName":"note","aud":%q,"revision":%d}`
 	for revision, message := range map[int]string{
-		90: fmt.Sprintf(ruleSet, "fleet", 90), 91: sign(2, ruleSet, "fleet", 91), 92: sign(1, ruleSet, "7", 92), 0: sign(1, `{"eventName":"note","aud":"fleet"}`),
+		90: fmt.Sprintf(ruleSet, "fleet", 90), 91: sign(2, ruleSet, "fleet", 91), 92: sign(1, ruleSet, "7", 92),
+		0: sign(1, `{"eventName":"note","aud":"fleet"}`),
 	} {
 		client.Send("fleet/rules", "%s", message)
 		client.Await(rulesStatus, "status=rejected", "version=2", "revision="+strings.TrimPrefix(fmt.Sprint(revision), "0"))

@@ -39,7 +39,8 @@ func (f *brokerFlags) apply(b *link.Broker) error {
 			return usagef("--broker: %w", err)
 		}
 	}
-	b.Username, b.PasswordFile, b.Prefix = cmp.Or(f.Username, b.Username), cmp.Or(f.PasswordFile, b.PasswordFile), cmp.Or(f.Prefix, b.Prefix)
+	b.Prefix = cmp.Or(f.Prefix, b.Prefix)
+	b.Username, b.PasswordFile = cmp.Or(f.Username, b.Username), cmp.Or(f.PasswordFile, b.PasswordFile)
 	b.CAFile, b.CertFile, b.KeyFile = cmp.Or(f.CAFile, b.CAFile), cmp.Or(f.CertFile, b.CertFile), cmp.Or(f.KeyFile, b.KeyFile)
 	return b.Check()
 }

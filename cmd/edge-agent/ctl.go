@@ -86,7 +86,8 @@ func ctlCommand() *cobra.Command {
   edge-agent ctl --http ` + defaultListen + ` plan`,
 	}
 	f.register(c.PersistentFlags())
-	c.PersistentFlags().StringVar(&f.id, "id", "", "the id of the trigger or command; repeating one does nothing twice (default: a new one)")
+	c.PersistentFlags().StringVar(&f.id, "id", "",
+		"the id of the trigger or command; repeating one does nothing twice (default: a new one)")
 	c.AddCommand(
 		f.triggerCommand(),
 		f.subcommand("status", "Show the robot's status", func(ctx context.Context, s *ctl.Session, _ []string) error {

@@ -61,7 +61,8 @@ func decodeReply(answer []byte, fields Fields) (reply plan.Reply, err error) {
 	case err != nil || !reply.OK && reply.Error == nil:
 		return reply, fmt.Errorf("the answer is not that of an edge-agent: %.200q", answer)
 	case name != "" && reply.Command != "" && reply.Command != name:
-		return reply, fmt.Errorf("nothing was done: the id %s was used for a %s command before; choose another --id", reply.ID, reply.Command)
+		return reply, fmt.Errorf("nothing was done: the id %s was used for a %s command before; choose another --id",
+			reply.ID, reply.Command)
 	}
 	return reply, nil
 }

@@ -42,9 +42,11 @@ func TestNowIsTakenOnlyFromAClockThatCanKnowBetter(t *testing.T) {
 		{"nothing typed", "", later, true, "other", "none", "none was given", ""},
 	} {
 		here = localClock{func() time.Time { return c.now }, func() bool { return c.synced }, func() string { return "own" }}
-		s := &Session{Terminal: &term.Terminal{In: strings.NewReader(c.typed), Err: io.Discard, Call: term.Call{Args: []string{"edge-agent"}}}}
+		s := &Session{Terminal: &term.Terminal{In: strings.NewReader(c.typed), Err: io.Discard}}
+		s.Args = []string{"edge-agent"}
 		fields := Fields{}
-		err := s.prepareTime(t.Context(), statusOnly{status: agent.Status{BootID: c.robotBoot, Clock: clock.Reading{Source: c.source}}}, fields)
+		robot := statusOnly{status: agent.Status{BootID: c.robotBoot, Clock: clock.Reading{Source: c.source}}}
+		err := s.prepareTime(t.Context(), robot, fields)
 		if sent, _ := fields["time"].(string); sent != c.sent || (err == nil) != (c.refusal == "") {
 			t.Errorf("%s: sent %q, %v", c.name, sent, err)
 		} else if err != nil && !strings.Contains(err.Error(), c.refusal) {

@@ -14,7 +14,8 @@ import (
 
 func dial(t *testing.T, url string) *remote.Conn {
 	t.Helper()
-	conn, err := remote.Dial(remote.Config{Broker: link.Broker{URLs: []string{url}, Prefix: "site"}, Timeout: testkit.Patience, Author: "ann"})
+	broker := link.Broker{URLs: []string{url}, Prefix: "site"}
+	conn, err := remote.Dial(remote.Config{Broker: broker, Timeout: testkit.Patience, Author: "ann"})
 	testkit.Must(t, err)
 	t.Cleanup(conn.Close)
 	return conn
