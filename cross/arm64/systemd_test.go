@@ -87,7 +87,7 @@ func (b *board) wantTheDeferredTask() {
 func (b *board) follow(finding string) {
 	b.t.Helper()
 	report := b.run(doctor)
-	steps := regexp.MustCompile(`(?m)^ {18}(\S.*?)\r?$`).FindAllStringSubmatch(report, -1)
+	steps := regexp.MustCompile(`(?m)^ {18}(\S[^\r\n]*)`).FindAllStringSubmatch(report, -1)
 	if !strings.Contains(report, finding) || !strings.Contains(report, "exit 1") || steps == nil {
 		b.t.Fatalf("want %q and commands in:\n%s", finding, report)
 	}
@@ -133,14 +133,14 @@ func TestSystemdFromInstallToPurge(t *testing.T) {
 	t.Log("nothing that is run under sudo leaves a file to root")
 	b.succeed(configure)
 	for _, command := range []string{
-		doctor, "sudo edge-agent backup /tmp/b", "sudo edge-agent restore /tmp/b", "sudo edge-agent safe" + withConfig,
+		doctor, "sudo edge-agent backup /tmp/b", "sudo edge-agent restore /tmp/b" + withConfig, "sudo edge-agent safe" + withConfig,
 		"sudo timeout --preserve-status 10 edge-agent run --broker off --listen off" + withConfig,
 	} {
 		b.succeed(command+" && "+rootsFiles, "root has 0 files")
 	}
 	b.succeed("systemctl start edge-agent")
 	b.wantTheDeferredTask()
-	b.succeed(ctl + "resume")
+	b.succeed(regexp.MustCompile(`edge-agent ctl .* resume \S+`).FindString(b.qemu.Output())) // as restore has printed it
 
 	t.Log("a reboot switches off, and keeps the queue")
 	levels, from := b.startBelt(), len(b.qemu.Output())
