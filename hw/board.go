@@ -1,6 +1,9 @@
 package hw
 
 import (
+	"context"
+	"time"
+
 	"github.com/edgeagent/edge-agent/clock"
 	"github.com/edgeagent/edge-agent/internal/robot/script"
 	"github.com/edgeagent/edge-agent/internal/shared/work"
@@ -17,6 +20,9 @@ type Listener interface {
 }
 
 // Board is a Guard with a script runner on it. It is safe for concurrent use.
+//
+// It hears no state and knows no robot file: runWhile is left to the engine's
+// Aborts, and an onAbort is tried once. The agent does more for both.
 type Board struct {
 	*Guard
 	runner *script.Runner
@@ -28,7 +34,27 @@ func Open(wiring *Wiring, driver Driver, timers clock.Timers, listener Listener)
 	if err != nil {
 		return nil, err
 	}
-	return &Board{guard, script.New(guard.Controls(), listener)}, nil
+	now := time.Now
+	if c, ok := timers.(clock.Clock); ok {
+		now = func() time.Time { return c.Read().Time }
+	}
+	return &Board{guard, script.New(guard.Controls(), script.Config{Now: now, Post: post{listener, now}, Finished: listener.Finished})}, nil
+}
+
+type post struct {
+	listener Listener
+	now      func() time.Time
+}
+
+func (p post) Publish(_ context.Context, m script.Message, done func(error)) error {
+	return p.listener.Publish(m.Topic, m.Payload, done)
+}
+
+func (p post) CallOff(start work.Start) {
+	messages, _ := script.Robot{}.OnAbort(start, p.now()) // a run whose onAbort fails has not begun
+	for _, m := range messages {
+		_ = p.listener.Publish(m.Topic, m.Payload, func(error) {}) // the listener has seen the error
+	}
 }
 
 // Start runs a task's script. A halted board ignores it.
@@ -36,6 +62,7 @@ func (b *Board) Start(start work.Start) {
 	if start.Script != nil {
 		b.locked(func() { b.provide(start.Script) })
 	}
+	start.RunWhile = nil
 	b.runner.Start(start)
 }
 

@@ -24,10 +24,7 @@ func (c controls) Output(name string) (on bool) {
 	return o != nil && o.on
 }
 
-func (c controls) Input(name string) (on, exists bool) {
-	in := c.guard.inputs[name]
-	return in != nil && in.on, in != nil
-}
+func (c controls) Inputs() map[string]any { return c.guard.levels }
 
 func (c controls) Switch(name string, on bool) (pause time.Duration, refusal *work.Reason) {
 	return c.guard.request(name, on)

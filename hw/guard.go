@@ -40,6 +40,7 @@ type Guard struct {
 	operator  script.Operator
 	outputs   map[string]*output
 	inputs    map[string]*input
+	levels    map[string]any // of inputs, as expressions see them
 	stopInput *input
 	heartbeat heartbeat
 	halts     int // how many times it has halted
@@ -52,7 +53,7 @@ type Guard struct {
 func Claim(wiring *Wiring, driver Driver, timers clock.Timers, watcher Watcher) (*Guard, error) {
 	g := &Guard{
 		driver: driver, timers: timers, watcher: watcher, anyPin: wiring == nil,
-		operator: nobody{}, outputs: map[string]*output{}, inputs: map[string]*input{},
+		operator: nobody{}, outputs: map[string]*output{}, inputs: map[string]*input{}, levels: map[string]any{},
 	}
 	if wiring == nil {
 		return g, nil

@@ -48,7 +48,7 @@ func (g *Guard) claimInput(name string, config Input, isStop bool) (*input, erro
 func (g *Guard) addInput(name string, config Input) error {
 	in, err := g.claimInput(name, config, false)
 	if err == nil {
-		in.on, g.inputs[name] = in.seen, in
+		in.on, g.inputs[name], g.levels[name] = in.seen, in, in.seen
 	}
 	return err
 }
@@ -151,8 +151,7 @@ func (g *Guard) accept(in *input, on bool) {
 	}
 	in.on = on
 	if !in.isStop {
-		g.watcher.InputChanged(in.name, on)
-		g.operator.InputChanged(in.name)
+		g.announce(in.name, on)
 		return
 	}
 	var err error
@@ -162,6 +161,13 @@ func (g *Guard) accept(in *input, on bool) {
 	if g.watcher.StopInputChanged(on); err != nil {
 		g.watcher.PinFailed(err)
 	}
+}
+
+// announce tells the watcher first, so that it hears of a change before what comes of it.
+func (g *Guard) announce(name string, on bool) {
+	g.levels[name] = on
+	g.watcher.InputChanged(name, on)
+	g.operator.InputChanged(name)
 }
 
 // StopAsserted reports whether the stop input is on.
@@ -181,7 +187,7 @@ func (g *Guard) Flip(name string, on bool) (err error) {
 	g.locked(func() {
 		if g.anyPin && g.inputs[name] == nil && len(g.inputs) < mostInputs {
 			if err = g.addInput(name, Input{Pin: "in:" + name}); !on {
-				g.watcher.InputChanged(name, false)
+				g.announce(name, false)
 			}
 		}
 		if in = g.inputs[name]; in == nil && (name == StopInputName || loose.SameKey(name, "stopInput")) {

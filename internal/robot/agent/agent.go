@@ -2,7 +2,8 @@
 // clock. Data goes one way: input → engine → commit → pins and messages → acknowledge.
 //
 // The loop (step.go, and recovery.go for a failing disk) calls parts that own their
-// state and know nothing of it: inbox, storage, debts, unstoredStop, stallWatch and runs.
+// state and know nothing of it: inbox, storage, debts, unstoredStop, stallWatch, and runs
+// with the guard, the script runner and the courier.
 package agent
 
 import (
@@ -14,7 +15,7 @@ import (
 
 	"github.com/edgeagent/edge-agent/clock"
 	"github.com/edgeagent/edge-agent/hw"
-	"github.com/edgeagent/edge-agent/internal/robot/script"
+	"github.com/edgeagent/edge-agent/internal/robot/courier"
 	"github.com/edgeagent/edge-agent/persist"
 	"github.com/edgeagent/edge-agent/rules/plan"
 )
@@ -55,11 +56,8 @@ type Outlet interface {
 	Publish(ctx context.Context, topic string, payload []byte, qos byte, done func(error)) error
 }
 
-var (
-	// ErrTooLarge is from an Outlet for a message that would be refused however often it was tried.
-	ErrTooLarge = errors.New("it is too large for the broker")
-	errNoBroker = errors.New("the agent has no broker")
-)
+// ErrTooLarge is from an Outlet for a message that would be refused however often it was tried.
+var ErrTooLarge = courier.ErrTooLarge
 
 // Agent is one robot's engine at work. One goroutine calls Start, then Run or
 // Step; the methods that hand in inputs are safe on any.
@@ -74,7 +72,8 @@ type Agent struct {
 	debts   debts
 	stop    unstoredStop
 	stall   stallWatch
-	runs    runs
+	halts   unheardHalts
+	runs    *runs
 
 	loaded  bool // the engine has been loaded at least once
 	reading clock.Reading
@@ -101,7 +100,7 @@ func New(config Config) (*Agent, error) {
 	if a.guard, err = hw.Claim(config.Wiring, config.Driver, config.Clock, pinWatcher{a}); err != nil {
 		return nil, err
 	}
-	a.runs = runs{guard: a.guard, scripts: script.New(a.guard.Controls(), scriptHost{a}), given: map[string]plan.Start{}}
+	a.runs = a.newRuns()
 	return a, nil
 }
 
@@ -128,6 +127,7 @@ func (a *Agent) Start(outlet Outlet) error {
 // records nothing, so without Shutdown it is what a power cut would leave.
 func (a *Agent) Close() error {
 	a.inbox.close()
+	a.runs.courier.Close()
 	return errors.Join(a.guard.Close(), a.storage.close())
 }
 
@@ -144,9 +144,6 @@ func (a *Agent) Board() *hw.Guard { return a.guard }
 
 // Outbox returns nil while the store is not open.
 func (a *Agent) Outbox() *persist.Outbox { return a.storage.outbox.Load() }
-
-// LinkUp says that the outlet has reached the broker anew.
-func (a *Agent) LinkUp() {}
 
 // Engine is for the goroutine that calls Step.
 func (a *Agent) Engine() *plan.Engine { return a.engine }

@@ -41,6 +41,7 @@ type rig struct {
 	clock    *clock.Virtual
 	bootStep time.Duration // how far the system clock is from the RTC
 	pins     *hw.Sim
+	broker   fakeBroker
 
 	full, broken error
 	duringCommit func()
@@ -119,8 +120,6 @@ func (r *rig) powerCut() {
 
 func (r *rig) Wake()                {}
 func (r *rig) Send(persist.Message) {}
-
-func (r *rig) Publish(context.Context, string, []byte, byte, func(error)) error { return nil }
 
 func (r *rig) Said(m plan.Message) {
 	r.mu.Lock()

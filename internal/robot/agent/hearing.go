@@ -3,7 +3,7 @@ package agent
 import (
 	"cmp"
 
-	"github.com/edgeagent/edge-agent/rules/plan"
+	"github.com/edgeagent/edge-agent/internal/shared/live"
 )
 
 // SetState hands in a state message; see plan.Engine.SetState for name.
@@ -14,9 +14,11 @@ func (a *Agent) SetState(name string, data []byte, done func(error)) {
 // SetStateFrom is SetState for a message whose topic is known.
 func (a *Agent) SetStateFrom(topic, name string, data []byte, done func(error)) {
 	var err error
-	a.hand(data, plan.Origin{}, func() {
+	j := job{size: len(data), sent: true, done: answering(done, &err), run: func() {
 		if err = a.engine.SetState(a.now, name, data); err != nil {
 			a.noteError("a message on " + topic + " cannot be read, so the state that came from there is dropped: " + err.Error())
 		}
-	}, answering(done, &err))
+	}}
+	a.inbox.awaitRoom()
+	a.runs.scripts.Hear(live.ReadUpdate(name, data), func() { a.inbox.post(j) })
 }

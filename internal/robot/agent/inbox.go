@@ -51,13 +51,17 @@ func (in *inbox) post(j job) {
 	in.nudge()
 }
 
-// send waits for room, so that a flood slows its sender instead of filling memory.
-func (in *inbox) send(j job) {
+// awaitRoom lets a flood slow its sender instead of filling memory.
+func (in *inbox) awaitRoom() {
 	in.mu.Lock()
+	defer in.mu.Unlock()
 	for in.size > inboxSize && !in.closed {
 		in.room.Wait()
 	}
-	in.mu.Unlock()
+}
+
+func (in *inbox) send(j job) {
+	in.awaitRoom()
 	j.sent = true
 	in.post(j)
 }

@@ -57,7 +57,7 @@ func (a *Agent) Command(data []byte, origin plan.Origin, replied func(plan.Reply
 
 // stopJob keeps the guard halted until the engine has run the job.
 func (a *Agent) stopJob(run func(), done func()) job {
-	heard := a.runs.keepHalted()
+	heard := a.halts.add()
 	return job{done: done, run: func() {
 		run()
 		heard()

@@ -1,8 +1,6 @@
 package agent
 
 import (
-	"context"
-
 	"github.com/edgeagent/edge-agent/hw"
 	"github.com/edgeagent/edge-agent/internal/shared/loose"
 	"github.com/edgeagent/edge-agent/rules/plan"
@@ -41,31 +39,4 @@ func (w pinWatcher) PinFailed(err error) {
 		a.noteError(err.Error())
 		a.engine.Stop(a.now, err.Error())
 	}, nil))
-}
-
-// scriptHost is the Agent as the runner sees it.
-type scriptHost struct{ agent *Agent }
-
-func (h scriptHost) Finished(start plan.Start, outcome plan.Outcome, reason plan.Reason) {
-	a := h.agent
-	end, owed := ending{start, outcome, reason, a.config.Clock.Elapsed()}, false
-	a.inbox.post(job{run: func() {
-		if !owed {
-			owed = true
-			a.debts.oweEnd(end)
-			a.runs.ended(start)
-		}
-		a.engine.Finished(a.now, start.TaskID, start.Attempt, outcome, reason)
-	}})
-}
-
-func (h scriptHost) Publish(topic string, payload []byte, done func(error)) error {
-	switch a := h.agent; {
-	case a.config.Publish != nil:
-		return a.config.Publish(topic, payload, done)
-	case a.outlet != nil:
-		return a.outlet.Publish(context.Background(), topic, payload, 1, done)
-	default:
-		return errNoBroker
-	}
 }

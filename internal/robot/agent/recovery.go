@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"slices"
 
+	"github.com/edgeagent/edge-agent/internal/robot/courier"
 	"github.com/edgeagent/edge-agent/persist"
 	"github.com/edgeagent/edge-agent/rules/plan"
 )
@@ -44,11 +45,23 @@ func (a *Agent) rollBack(err error, cut []plan.Start) {
 	}
 	a.debts.dropAllRules() // they may be what does not fit
 	a.loseStorage(err)
-	_ = a.restore() // if this fails the engine is left empty, which serves to refuse inputs
+	_, _ = a.restore() // if this fails the engine is left empty, which serves to refuse inputs
 	a.engine.Boot(a.now, func(string) bool { return true })
 }
 
-func (a *Agent) restore() error { return a.engine.Restore(a.storage.store.Scan) }
+// restore loads the engine from the store, and returns the courier's records.
+func (a *Agent) restore() (pledges []plan.Record, err error) {
+	err = a.engine.Restore(func(each func(key string, value []byte) error) error {
+		return a.storage.store.Scan(func(key string, value []byte) error {
+			if !courier.Owns(key) {
+				return each(key, value)
+			}
+			pledges = append(pledges, plan.Record{Key: key, Value: slices.Clone(value)})
+			return nil
+		})
+	})
+	return pledges, err
+}
 
 func (a *Agent) load() error {
 	if err := a.storage.open(a.config.OpenStore); err != nil {
@@ -58,17 +71,19 @@ func (a *Agent) load() error {
 	if unready != nil && a.loaded {
 		return unready
 	}
-	if err := a.restore(); err != nil && unready == nil && !errors.Is(err, persist.ErrDamaged) {
+	first := !a.loaded
+	pledges, err := a.restore()
+	if err == nil && first {
+		a.config.Clock.Judge(a.engine.Status().Latest, a.inbox.nudge)
+		a.reading = a.config.Clock.Read() // finding the time at boot is no step of the clock
+		err = a.runs.courier.Boot(pledges, a.engine.Rules())
+	}
+	if err != nil && unready == nil && !errors.Is(err, persist.ErrDamaged) {
 		return fmt.Errorf("%w: %w", persist.ErrDamaged, err)
 	} else if err != nil {
 		return err
 	}
-	first := !a.loaded
-	if a.loaded = true; first {
-		a.config.Clock.Judge(a.engine.Status().Latest, a.inbox.nudge)
-		a.reading = a.config.Clock.Read() // finding the time at boot is no step of the clock
-	}
-	if unready == nil {
+	if a.loaded = true; unready == nil {
 		a.settleDebts()
 	} else {
 		a.followClock(true)

@@ -5,6 +5,7 @@ import (
 	"sync/atomic"
 
 	"github.com/edgeagent/edge-agent/hw"
+	"github.com/edgeagent/edge-agent/internal/robot/courier"
 	"github.com/edgeagent/edge-agent/internal/robot/script"
 	"github.com/edgeagent/edge-agent/rules"
 	"github.com/edgeagent/edge-agent/rules/plan"
@@ -15,10 +16,10 @@ import (
 type runs struct {
 	guard   *hw.Guard
 	scripts *script.Runner
+	courier *courier.Courier
 
-	given        map[string]plan.Start // by task
-	provided     *rules.Set            // whose pins the guard has
-	unheardHalts atomic.Int32          // those that the engine has yet to hear of
+	given    map[string]plan.Start // by task
+	provided *rules.Set            // whose pins the guard has
 }
 
 func (r *runs) has(taskID string) bool { return r.given[taskID].TaskID != "" }
@@ -44,21 +45,38 @@ func (r *runs) abort(taskIDs []string) (cut []plan.Start) {
 	return cut
 }
 
-// keepHalted holds off the guard's release until heard is called. It is safe on any goroutine.
-func (r *runs) keepHalted() (heard func()) {
-	r.unheardHalts.Add(1)
-	return sync.OnceFunc(func() { r.unheardHalts.Add(-1) })
+// conclude settles each onAbort by the engine's word on its task. That may differ from
+// the runner's: a script can end well just after the engine has heard of a stop.
+func (r *runs) conclude(messages []plan.Message) {
+	for _, m := range messages {
+		if change, ok := m.(*plan.TaskChange); ok {
+			switch change.State {
+			case "done":
+				r.courier.Release(change.ID)
+			case "failed", "interrupted", "cancelled":
+				r.courier.CallOffTask(change.ID)
+			}
+		}
+	}
 }
 
 // follow brings the guard in line with a batch that is durable.
-func (r *runs) follow(set *rules.Set, stopped bool) {
+func (r *runs) follow(set *rules.Set, stopped bool, unheard *unheardHalts) {
 	if set != r.provided {
 		r.provided = set
 		r.guard.Provide(set)
 	}
 	if stopped {
 		clear(r.given)
-	} else if halts := r.guard.Halts(); r.unheardHalts.Load() == 0 {
+	} else if halts := r.guard.Halts(); unheard.count.Load() == 0 {
 		r.guard.Release(halts)
 	}
+}
+
+// unheardHalts keeps the guard halted until the engine has heard of each halt. It is safe on any goroutine.
+type unheardHalts struct{ count atomic.Int32 }
+
+func (u *unheardHalts) add() (heard func()) {
+	u.count.Add(1)
+	return sync.OnceFunc(func() { u.count.Add(-1) })
 }

@@ -10,14 +10,15 @@ import (
 
 const (
 	// An idle loop wakes this often to look at the disk and store the time.
-	longestSleep = time.Minute
-	aliveEvery   = time.Second
+	longestSleep    = time.Minute
+	aliveEvery      = time.Second
+	longestFarewell = 2 * time.Second
 )
 
 // Run works until ctx ends, then switches the outputs off and records the tasks that this cut.
 func (a *Agent) Run(ctx context.Context) {
 	halt := func() {
-		a.runs.keepHalted() // for good
+		a.halts.add() // for good
 		a.guard.Halt()
 	}
 	defer halt()                         // also on a panic
@@ -46,6 +47,11 @@ func (a *Agent) Run(ctx context.Context) {
 	for a.inbox.waiting() > 0 {
 		a.Step()
 	}
+	// An onAbort that the broker takes now need not be sent again at the next boot.
+	patience, cancel := context.WithTimeout(context.Background(), longestFarewell)
+	defer cancel()
+	a.runs.courier.Await(patience)
+	a.Step()
 }
 
 func (a *Agent) sleep() time.Duration {
@@ -128,6 +134,7 @@ func (a *Agent) decide(jobs []job) (work plan.Work, taken int) {
 	a.engine.Tick(a.now)
 	work = a.engine.Take()
 	a.batch.cut = a.runs.abort(work.Aborts)
+	a.runs.conclude(work.Messages)
 	work.Messages = append(work.Messages, a.batch.replies...)
 	return work, taken
 }
@@ -142,6 +149,7 @@ func (a *Agent) followClock(always bool) {
 		return
 	}
 	a.engine.ClockChanged(a.now, a.reading.Trusted, step)
+	a.runs.scripts.Review()
 	if a.reading.Trusted {
 		a.config.Log.Info("the clock is trusted", "source", a.reading.Source, "now", a.now.UTC().Format(time.RFC3339), "step", step)
 	} else {
@@ -153,6 +161,7 @@ func (a *Agent) commit(work *plan.Work) error {
 	if a.storage.failing() {
 		return nil
 	}
+	work.Records = append(work.Records, a.runs.courier.Changes(work.Starts)...)
 	stored, tooBig := a.encode(work.Messages)
 	if a.storage.wantsCommit(work.Records != nil || stored != nil) {
 		if err := a.write(work, stored); err != nil {
@@ -160,6 +169,7 @@ func (a *Agent) commit(work *plan.Work) error {
 		}
 	}
 	a.debts.paid()
+	a.runs.courier.Stored()
 	if err := a.stop.stored(); err != nil {
 		a.noteError(err.Error())
 	}
@@ -188,13 +198,14 @@ func (a *Agent) write(work *plan.Work, messages []persist.Message) error {
 
 // act starts the scripts of a batch that is durable.
 func (a *Agent) act(starts []plan.Start) {
-	a.runs.follow(a.engine.Rules(), a.engine.Status().Stopped)
+	a.runs.follow(a.engine.Rules(), a.engine.Status().Stopped, &a.halts)
 	for _, start := range starts {
 		a.runs.expect(start)
 		now := a.config.Clock.Read().Time
 		if !now.Before(start.Before) {
 			reason := plan.Reason{Code: "missed", Message: "its time ran out while the start was being stored, so nothing moved"}
-			scriptHost{a}.Finished(start, plan.Missed, reason)
+			a.runs.courier.Release(start.TaskID)
+			a.finished(start, plan.Missed, reason)
 			continue
 		}
 		a.runs.scripts.Start(start)

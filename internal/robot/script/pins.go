@@ -19,7 +19,8 @@ type Pins interface {
 
 	Halted() bool
 	Output(name string) (on bool)
-	Input(name string) (on, exists bool)
+	// Inputs has a bool for each input, as expressions see them. The caller must not change it.
+	Inputs() map[string]any
 	// Switch sets an output. It does not if it returns a pause, which has to pass
 	// first, or a refusal. If the write fails, the guard halts before it returns.
 	Switch(name string, on bool) (pause time.Duration, refusal *work.Reason)

@@ -13,7 +13,7 @@ import (
 // the output is off again, with the cause if the guard or ctx cut the pulse short.
 func Pulse(ctx context.Context, pins Pins, output string, d time.Duration) error {
 	p := &pulse{ended: make(chan error, 1)}
-	runner := New(pins, p)
+	runner := New(pins, Config{Now: time.Now, Post: p, Finished: p.finished})
 	p.Operator = operator{runner}
 	pins.Locked(func() {
 		if pins.Attach(p); pins.Halted() {
@@ -52,7 +52,7 @@ func (p *pulse) Halted() {
 	p.end(ErrHalted)
 }
 
-func (p *pulse) Finished(_ work.Start, outcome work.Outcome, reason work.Reason) {
+func (p *pulse) finished(_ work.Start, outcome work.Outcome, reason work.Reason) {
 	if outcome == work.Done {
 		p.end(nil)
 	} else {
@@ -60,4 +60,5 @@ func (p *pulse) Finished(_ work.Start, outcome work.Outcome, reason work.Reason)
 	}
 }
 
-func (*pulse) Publish(string, []byte, func(error)) error { return errors.ErrUnsupported }
+func (*pulse) Publish(context.Context, Message, func(error)) error { return errors.ErrUnsupported }
+func (*pulse) CallOff(work.Start)                                  {}

@@ -1,6 +1,7 @@
 package script
 
 import (
+	"context"
 	"errors"
 	"fmt"
 	"strings"
@@ -8,6 +9,7 @@ import (
 	"time"
 
 	"github.com/edgeagent/edge-agent/clock"
+	"github.com/edgeagent/edge-agent/internal/shared/live"
 	"github.com/edgeagent/edge-agent/internal/shared/work"
 	"github.com/edgeagent/edge-agent/rules"
 )
@@ -21,16 +23,22 @@ type rig struct {
 	log      []string
 
 	levels    map[string]bool
+	inputs    map[string]any
 	halted    bool
 	notBefore time.Duration // an interlock's pause, for every output
 
 	offline bool
 	acks    []func(error)
+	sending context.Context // of the last message
+	reason  work.Reason     // of the last end
 }
 
 func newRig(t *testing.T) *rig {
-	r := &rig{Virtual: clock.NewVirtual(time.Date(2026, 10, 5, 10, 0, 0, 0, time.UTC)), t: t, levels: map[string]bool{}}
-	r.runner = New(r, r)
+	r := &rig{Virtual: clock.NewVirtual(time.Date(2026, 10, 5, 10, 0, 0, 0, time.UTC)), t: t, levels: map[string]bool{}, inputs: map[string]any{"full": false}}
+	r.runner = New(r, Config{
+		Robot:       Robot{ID: "42", Labels: map[string]string{"site": "berlin"}, Limits: &rules.Robot{AllowedTopics: []string{"x", "lift/#"}}},
+		StateMaxAge: time.Hour, Now: func() time.Time { return r.Read().Time }, Post: r, Finished: r.finished,
+	})
 	return r
 }
 
@@ -43,7 +51,7 @@ func (r *rig) Attach(operator Operator)               { r.operator = operator }
 func (r *rig) After(d time.Duration, f func()) func() { return r.AfterFunc(d, f) }
 func (r *rig) Halted() bool                           { return r.halted }
 func (r *rig) Output(name string) bool                { return r.levels[name] }
-func (r *rig) Input(name string) (on, exists bool)    { return r.levels[name], true }
+func (r *rig) Inputs() map[string]any                 { return r.inputs }
 
 func (r *rig) Switch(name string, on bool) (time.Duration, *work.Reason) {
 	switch {
@@ -58,18 +66,27 @@ func (r *rig) Switch(name string, on bool) (time.Duration, *work.Reason) {
 	return 0, nil
 }
 
-func (r *rig) Finished(start work.Start, outcome work.Outcome, reason work.Reason) {
+func (r *rig) finished(start work.Start, outcome work.Outcome, reason work.Reason) {
+	r.reason = reason
 	r.note("%s %s %s", start.TaskID, []string{"done", "failed", "interrupted"}[outcome], reason.Code)
 }
 
-func (r *rig) Publish(topic string, payload []byte, done func(error)) error {
+func (r *rig) Publish(ctx context.Context, m Message, done func(error)) error {
 	if r.offline {
 		return errors.New("away")
 	}
-	r.note("%s<-%s", topic, payload)
-	r.acks = append(r.acks, done)
+	r.note("%s<-%s %s", m.Topic, m.Payload, []string{"(qos 0)", ""}[m.QoS])
+	r.acks, r.sending = append(r.acks, done), ctx
 	return nil
 }
+
+func (r *rig) CallOff(start work.Start) {
+	if start.Script != nil && start.Script.OnAbort != nil {
+		r.note("%s called off", start.TaskID)
+	}
+}
+
+func (r *rig) hear(state string) { r.runner.Hear(live.ReadUpdate("", []byte(state)), func() {}) }
 
 // ack answers the oldest message that has had no answer.
 func (r *rig) ack(err error) {
@@ -79,7 +96,7 @@ func (r *rig) ack(err error) {
 }
 
 func (r *rig) flip(input string, on bool) {
-	r.levels[input] = on
+	r.inputs[input] = on
 	r.operator.InputChanged(input)
 }
 
@@ -88,14 +105,32 @@ func (r *rig) halt() {
 	r.operator.Halted()
 }
 
-func (r *rig) start(id, script string) {
+func (r *rig) start(id, script string) { r.startWhile("", id, script) }
+
+func (r *rig) startWhile(runWhile, id, script string) {
 	r.t.Helper()
-	set, err := rules.Parse([]byte("settings: []\nscripts: {s: " + script + "}"))
+	set, err := rules.Parse([]byte("timezone: Asia/Kolkata\nsettings: []\nscripts: {s: " + script + "}"))
 	if err != nil {
 		r.t.Fatal(err)
 	}
 	s := set.Scripts["s"]
-	r.runner.Start(work.Start{TaskID: id, Attempt: 1, Script: s, Duration: s.Duration, EndsWithSteps: s.EndsWithSteps})
+	start := work.Start{
+		TaskID: id, Attempt: 2, Run: 7, EventName: "fetch", Payload: []byte(`{"shelf":"B-7","loud":true,"topic":"doors/3"}`),
+		Script: s, Duration: s.Duration, EndsWithSteps: s.EndsWithSteps,
+	}
+	if runWhile != "" {
+		if start.RunWhile, err = set.Compile("runWhile", runWhile); err != nil {
+			r.t.Fatal(err)
+		}
+	}
+	r.runner.Start(start)
+}
+
+func (r *rig) wantReason(part string) {
+	r.t.Helper()
+	if !strings.Contains(r.reason.Message, part) {
+		r.t.Fatalf("the reason lacks %q: %s", part, r.reason.Message)
+	}
 }
 
 func (r *rig) want(log string) {

@@ -1,34 +1,50 @@
 // Package script runs the scripts of tasks. It knows neither the engine nor real pins.
 //
-// A run has no goroutine. Timers, inputs and acknowledgements move it on, so it
-// keeps time whatever the rest of the program is waiting for.
+// A run has no goroutine. Timers, inputs, state and acknowledgements move it on, so
+// it keeps time whatever the rest of the program is waiting for.
 //
-// A run that has ended, in whichever way, holds no output on and has no timer.
+// A run that has ended, in whichever way, holds no output on, has no timer, and sends
+// nothing more. Unless it is done, the Post has been told to call it off.
 package script
 
 import (
 	"cmp"
+	"context"
 	"fmt"
 	"slices"
 	"time"
 
+	"github.com/edgeagent/edge-agent/internal/shared/live"
 	"github.com/edgeagent/edge-agent/internal/shared/work"
 	"github.com/edgeagent/edge-agent/rules"
 )
 
-// Host is who a Runner works for. It is called with the pins locked, from any
-// goroutine, and must neither block nor call the runner.
-type Host interface {
+// Config holds a Runner's surroundings. They are called with the pins locked, from
+// any goroutine, and must neither block nor call the runner.
+type Config struct {
+	Robot Robot
+	// StateMaxAge is how long a state value lasts; 0 is for good.
+	StateMaxAge time.Duration
+	// Now is the time that expressions see.
+	Now  func() time.Time
+	Post Post
 	// Finished reports the end of a run, unless Abort or a halt ended it.
-	Finished(start work.Start, outcome work.Outcome, reason work.Reason)
-	// Publish sends a script's message. If it returns nil it must call done later, on another goroutine.
-	Publish(topic string, payload []byte, done func(error)) error
+	Finished func(start work.Start, outcome work.Outcome, reason work.Reason)
+}
+
+// Post carries the messages of scripts.
+type Post interface {
+	// Publish sends a message, unless ctx ends first. If it returns nil it must call done later, on another goroutine.
+	Publish(ctx context.Context, m Message, done func(error)) error
+	// CallOff sends the onAbort of a run.
+	CallOff(start work.Start)
 }
 
 // Runner is the scripts in progress on one set of pins. It is safe for concurrent use.
 type Runner struct {
 	pins    Pins
-	host    Host
+	config  Config
+	state   live.State
 	runs    map[string]*run // by task
 	holders map[string]*run // who last switched each output on
 }
@@ -36,53 +52,67 @@ type Runner struct {
 // run is a script in progress.
 type run struct {
 	work.Start
-	steps   []rules.Step // those still to do
-	began   time.Duration
-	wait    *wait    // nil unless the first of steps, or the end, is waiting for its time
-	outputs []string // those it has switched on
-	unacked int
+	began    time.Duration
+	steps    []rules.Step // those still to do
+	step     stepState    // of the first of steps or, with none left, of the wait for the end
+	facts    *rules.Facts // nil until an expression needs them
+	nextLook *timer       // for what the passing of time does to its conditions
+	outputs  []string     // those it has switched on
+	unacked  int
+	sending  context.Context // ends with the run, so that no message goes out late
+	withdraw func()
 }
 
 // New returns a Runner that works the pins.
-func New(pins Pins, host Host) *Runner {
-	s := &Runner{pins: pins, host: host, runs: map[string]*run{}, holders: map[string]*run{}}
+func New(pins Pins, config Config) *Runner {
+	s := &Runner{pins: pins, config: config, runs: map[string]*run{}, holders: map[string]*run{}}
+	s.state.MaxAge = config.StateMaxAge
 	pins.Locked(func() { pins.Attach(operator{s}) })
 	return s
 }
 
-// Start runs a task's script, unless the pins are halted.
+// Start runs a task's script. On halted pins it ends at once, as if the halt had come just after.
 func (s *Runner) Start(start work.Start) {
+	// What could not be called off does not begin.
+	_, err := s.config.Robot.OnAbort(start, s.config.Now())
 	s.pins.Locked(func() {
-		if s.pins.Halted() {
-			return
+		switch {
+		case s.pins.Halted():
+			s.config.Post.CallOff(start)
+		case err != nil:
+			reason := work.Reason{Code: "publish_failed", Message: "nothing was begun, since it could not be called off: " + err.Error()}
+			s.config.Finished(start, work.Failed, reason)
+		default:
+			s.begin(start)
 		}
-		r := &run{Start: start, began: s.pins.Elapsed()}
-		if start.Script != nil {
-			r.steps = start.Script.Steps
-		}
-		s.runs[start.TaskID] = r
-		s.advance(r)
 	})
+}
+
+func (s *Runner) begin(start work.Start) {
+	r := &run{Start: start, began: s.pins.Elapsed()}
+	r.sending, r.withdraw = context.WithCancel(context.Background())
+	if start.Script != nil {
+		r.steps = start.Script.Steps
+	}
+	s.runs[start.TaskID] = r
+	s.lookAt([]*run{r})
 }
 
 // Abort ends a run at once and switches its outputs off.
 func (s *Runner) Abort(taskID string) {
-	s.pins.Locked(func() {
-		if r := s.runs[taskID]; r != nil {
-			s.switchOff(r)
-			s.forget(r)
-		}
-	})
+	s.pins.Locked(func() { s.end(s.runs[taskID], work.Interrupted) })
 }
 
 // Interrupt ends every run at once, and reports each as interrupted.
 func (s *Runner) Interrupt(reason work.Reason) {
 	s.pins.Locked(func() {
-		for _, r := range s.oldestFirst(func(*run) bool { return true }) {
+		for _, r := range s.oldestFirst(anyRun) {
 			s.finish(r, work.Interrupted, reason)
 		}
 	})
 }
+
+func anyRun(*run) bool { return true }
 
 func (s *Runner) oldestFirst(keep func(*run) bool) (runs []*run) {
 	for _, r := range s.runs {
@@ -97,11 +127,13 @@ func (s *Runner) oldestFirst(keep func(*run) bool) (runs []*run) {
 // alive has to be asked again after each switch, which may have halted the pins.
 func (s *Runner) alive(r *run) bool { return r != nil && s.runs[r.TaskID] == r }
 
-func (s *Runner) forget(r *run) {
-	if s.alive(r) {
-		delete(s.runs, r.TaskID)
+func (s *Runner) forget(r *run, outcome work.Outcome) {
+	delete(s.runs, r.TaskID)
+	r.step.wait.stop()
+	r.nextLook.stop()
+	if r.withdraw(); outcome != work.Done {
+		s.config.Post.CallOff(r.Start)
 	}
-	r.stopWaiting()
 }
 
 func (s *Runner) switchOff(r *run) {
@@ -112,13 +144,21 @@ func (s *Runner) switchOff(r *run) {
 	}
 }
 
-func (s *Runner) finish(r *run, outcome work.Outcome, reason work.Reason) {
+// end reports false if r had ended already, or a halt came first.
+func (s *Runner) end(r *run, outcome work.Outcome) bool {
 	if !s.alive(r) {
-		return
+		return false
 	}
-	if s.switchOff(r); s.alive(r) {
-		s.forget(r)
-		s.host.Finished(r.Start, outcome, reason)
+	if s.switchOff(r); !s.alive(r) {
+		return false
+	}
+	s.forget(r, outcome)
+	return true
+}
+
+func (s *Runner) finish(r *run, outcome work.Outcome, reason work.Reason) {
+	if s.end(r, outcome) {
+		s.config.Finished(r.Start, outcome, reason)
 	}
 }
 
@@ -130,17 +170,14 @@ func (s *Runner) fail(r *run, code, format string, args ...any) {
 type operator struct{ *Runner }
 
 func (s operator) InputChanged(name string) {
-	waitsForIt := func(r *run) bool {
-		return len(r.steps) > 0 && r.steps[0].Action == rules.WaitFor && r.steps[0].Name == name
-	}
-	for _, r := range s.oldestFirst(waitsForIt) {
-		s.advance(r)
-	}
+	s.lookAt(s.oldestFirst(func(r *run) bool {
+		return r.hasConditions() || len(r.steps) > 0 && r.steps[0].Action == rules.WaitFor && r.steps[0].Name == name
+	}))
 }
 
 func (s operator) Halted() {
-	for _, r := range s.runs {
-		s.forget(r)
+	for _, r := range s.oldestFirst(anyRun) {
+		s.forget(r, work.Interrupted)
 	}
 }
 

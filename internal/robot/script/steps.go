@@ -9,16 +9,24 @@ import (
 	"github.com/edgeagent/edge-agent/rules"
 )
 
+// stepState begins afresh with each step.
+type stepState struct {
+	entered   bool // its if has been looked at, and was true
+	wait      *timer
+	lastError error // of its conditions
+}
+
 // advance does every step that needs no more waiting. It is harmless at any
 // time, so whatever a step waits for only has to call it again.
 func (s *Runner) advance(r *run) {
+	defer s.watchTime(r)
 	now := s.pins.Elapsed()
 	for s.alive(r) && len(r.steps) > 0 {
-		if !s.do(r, r.steps[0], now) {
+		if step := &r.steps[0]; s.enter(r, step) && !s.do(r, step, now) {
 			return
 		}
-		r.stopWaiting()
-		r.steps = r.steps[1:]
+		r.step.wait.stop()
+		r.steps, r.step = r.steps[1:], stepState{}
 	}
 	if !s.alive(r) || !r.EndsWithSteps && !s.waited(r, r.began+r.Duration-now, now) {
 		return
@@ -29,8 +37,21 @@ func (s *Runner) advance(r *run) {
 	}
 }
 
+// enter reports whether the step is to be done.
+func (s *Runner) enter(r *run, step *rules.Step) bool {
+	if step.If == nil || r.step.entered {
+		return true
+	}
+	holds, err := step.If.Holds(s.facts(r))
+	if err != nil {
+		s.fail(r, "condition_error", "%v", err)
+	}
+	r.step.entered = err == nil && holds
+	return r.step.entered
+}
+
 // do reports whether the step is complete.
-func (s *Runner) do(r *run, step rules.Step, now time.Duration) bool {
+func (s *Runner) do(r *run, step *rules.Step, now time.Duration) bool {
 	switch step.Action {
 	case rules.SetOutput:
 		return s.set(r, step, now)
@@ -41,32 +62,41 @@ func (s *Runner) do(r *run, step rules.Step, now time.Duration) bool {
 		return s.waited(r, r.began+r.Duration-later.FixedWaits()-now, now)
 	case rules.WaitFor:
 		return s.waitFor(r, step, now)
+	case rules.WaitUntil:
+		return s.waitUntil(r, step, now)
 	default:
 		return s.publish(r, step)
 	}
 }
 
-type wait struct {
-	due       time.Duration
-	stopTimer func()
+type timer struct {
+	due    time.Duration
+	cancel func()
+}
+
+func (s *Runner) timer(d, now time.Duration, f func()) *timer {
+	return &timer{now + d, s.pins.After(d, f)}
+}
+
+// stop may be called on nil.
+func (t *timer) stop() {
+	if t != nil {
+		t.cancel()
+	}
 }
 
 // waited reports whether the wait of d that r is in has passed. The first call begins it.
 func (s *Runner) waited(r *run, d, now time.Duration) bool {
-	if r.wait == nil && d > 0 {
-		r.wait = &wait{now + d, s.pins.After(d, func() { s.advance(r) })}
+	if r.step.wait == nil && d > 0 {
+		r.step.wait = s.timer(d, now, func() { s.advance(r) })
 	}
-	return r.wait == nil || now >= r.wait.due
+	return r.step.wait == nil || now >= r.step.wait.due
 }
 
-func (r *run) stopWaiting() {
-	if r.wait != nil {
-		r.wait.stopTimer()
-		r.wait = nil
+func (s *Runner) set(r *run, step *rules.Step, now time.Duration) bool {
+	if step.On && !s.mayGoOn(r) {
+		return false
 	}
-}
-
-func (s *Runner) set(r *run, step rules.Step, now time.Duration) bool {
 	wasOn := s.pins.Output(step.Name)
 	pause, refusal := s.pins.Switch(step.Name, step.On)
 	switch {
@@ -75,7 +105,8 @@ func (s *Runner) set(r *run, step rules.Step, now time.Duration) bool {
 		return false
 	case pause > 0:
 		// The pause is taken afresh each time, since a rival may have been on again.
-		r.stopWaiting()
+		r.step.wait.stop()
+		r.step.wait = nil
 		return s.waited(r, pause, now)
 	case step.On && !wasOn:
 		s.holders[step.Name] = r
@@ -86,8 +117,8 @@ func (s *Runner) set(r *run, step rules.Step, now time.Duration) bool {
 	return true
 }
 
-func (s *Runner) waitFor(r *run, step rules.Step, now time.Duration) bool {
-	if on, exists := s.pins.Input(step.Name); exists && on == step.On {
+func (s *Runner) waitFor(r *run, step *rules.Step, now time.Duration) bool {
+	if s.pins.Inputs()[step.Name] == step.On {
 		return true
 	}
 	if s.waited(r, step.Duration, now) {
@@ -103,9 +134,17 @@ func onOff(on bool) string {
 	return "off"
 }
 
-func (s *Runner) publish(r *run, step rules.Step) bool {
-	failed := func(err error) { s.fail(r, "publish_failed", "the message to %s was not sent: %v", step.Name, err) }
-	err := s.host.Publish(step.Name, step.Payload, func(err error) {
+func (s *Runner) publish(r *run, step *rules.Step) bool {
+	if !s.mayGoOn(r) {
+		return false
+	}
+	m, err := s.config.Robot.message(step, s.facts(r))
+	if err != nil {
+		s.fail(r, "publish_failed", "the message was not sent: %v", err)
+		return false
+	}
+	failed := func(err error) { s.fail(r, "publish_failed", "the message to %s was not sent: %v", m.Topic, err) }
+	err = s.config.Post.Publish(r.sending, m, func(err error) {
 		s.pins.Locked(func() {
 			if r.unacked--; err != nil {
 				failed(err)

@@ -1,0 +1,211 @@
+// Package courier carries the messages of scripts to the broker, and owns the promise of onAbort.
+//
+// The onAbort of a run is a pledge, which is stored in the same commit as the start:
+//
+//	proposed ──stored──▶ armed ──the task is done──────────────▶ settled ──stored──▶ gone
+//	                       └──any other end──▶ due ──the broker has it──┘
+//	                          a boot finds it ──┘
+//
+// So a pledge that is due needs no write, and outlasts a power cut. While one is due,
+// no other message goes out. One that went out just before a power cut goes out again.
+package courier
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"slices"
+	"sync"
+	"time"
+
+	"github.com/edgeagent/edge-agent/clock"
+	"github.com/edgeagent/edge-agent/internal/robot/script"
+)
+
+const (
+	retryEvery = time.Second
+	// longestHold is how late a job's message may be, for an onAbort ahead of it.
+	longestHold = 2 * time.Second
+)
+
+// ErrTooLarge is from a Config's Send for a message that would be refused however often it was tried.
+var ErrTooLarge = errors.New("it is too large for the broker")
+
+// Config holds a Courier's surroundings. Its functions must neither block nor call the courier.
+type Config struct {
+	Robot script.Robot
+	Clock clock.Clock
+	// Send tries once, in the order of the calls. If it returns nil it calls done later, on another goroutine.
+	Send func(ctx context.Context, m script.Message, done func(error)) error
+	// Settled says that there is something for Changes, and GaveUp that a message can never be sent.
+	Settled func()
+	GaveUp  func(error)
+}
+
+// Courier is a script.Post. It is safe for concurrent use.
+type Courier struct {
+	config Config
+
+	mu        sync.Mutex
+	proposed  []*pledge
+	armed     map[string]*pledge // by task
+	due       []*pledge          // oldest first
+	settled   []string           // keys to delete
+	deleting  int                // how many of settled are in the last Changes
+	held      []*heldMessage     // empty unless a pledge is due
+	stopRetry func()
+	closed    bool
+	idle      chan struct{} // for Await; closed when nothing more is on its way
+}
+
+type heldMessage struct {
+	ctx       context.Context
+	message   script.Message
+	done      func(error)
+	stopTimer func()
+}
+
+// New returns a Courier with no pledges.
+func New(config Config) *Courier {
+	return &Courier{config: config, armed: map[string]*pledge{}, stopRetry: func() {}}
+}
+
+// Publish implements script.Post.
+func (c *Courier) Publish(ctx context.Context, m script.Message, done func(error)) error {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	if err := c.flush(); err != nil {
+		return err
+	}
+	if len(c.due) == 0 {
+		return c.config.Send(ctx, m, done)
+	}
+	held := &heldMessage{ctx: ctx, message: m, done: done}
+	held.stopTimer = c.config.Clock.AfterFunc(longestHold, func() {
+		c.mu.Lock()
+		defer c.mu.Unlock()
+		if i := slices.Index(c.held, held); i >= 0 {
+			c.held = slices.Delete(c.held, i, i+1)
+			c.refuse(held, errors.New("the broker has yet to take the onAbort of an earlier run"))
+		}
+	})
+	c.held = append(c.held, held)
+	return nil
+}
+
+// refuse answers on a timer, since the caller may hold the lock that done takes.
+func (c *Courier) refuse(held *heldMessage, err error) {
+	c.config.Clock.AfterFunc(0, func() { held.done(err) })
+}
+
+// Retry sends what is due. Call it when the broker is back.
+func (c *Courier) Retry() {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	_ = c.flush() // it has arranged to try again
+}
+
+// flush sends every letter that is due and not on its way, in order. It stops at the first that cannot go.
+func (c *Courier) flush() error {
+	if c.closed {
+		return errors.New("the agent has ended")
+	}
+	for _, p := range slices.Clone(c.due) {
+		for _, l := range slices.Clone(p.letters(c.config.Robot, c.config.Clock.Read())) {
+			if l.onItsWay {
+				continue
+			}
+			err := c.config.Send(context.Background(), l.message, func(err error) { c.answered(p, l, err) })
+			if l.onItsWay = err == nil; err != nil && !c.note(p, l, err) {
+				return err
+			}
+		}
+		c.settleIfSent(p)
+	}
+	return nil
+}
+
+func (c *Courier) answered(p *pledge, l *letter, err error) {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	if l.onItsWay = false; !c.closed && c.note(p, l, err) {
+		c.settleIfSent(p)
+	}
+	if c.idle != nil && !c.anyOnItsWay() {
+		close(c.idle)
+		c.idle = nil
+	}
+}
+
+// note takes in the outcome of one try, and reports whether the letter needs no other.
+func (c *Courier) note(p *pledge, l *letter, err error) (finished bool) {
+	if errors.Is(err, ErrTooLarge) {
+		c.config.GaveUp(fmt.Errorf("the onAbort of the task %s to %s was not sent: %w", p.TaskID, l.message.Topic, err))
+	} else if err != nil {
+		c.stopRetry()
+		c.stopRetry = c.config.Clock.AfterFunc(retryEvery, c.Retry)
+		return false
+	}
+	p.strike(l)
+	return true
+}
+
+func (c *Courier) settleIfSent(p *pledge) {
+	i := slices.Index(c.due, p)
+	if i < 0 || len(p.unsent) > 0 {
+		return
+	}
+	c.due, c.settled = slices.Delete(c.due, i, i+1), append(c.settled, p.key())
+	if c.config.Settled(); len(c.due) > 0 {
+		return
+	}
+	c.stopRetry()
+	for _, held := range c.held {
+		held.stopTimer()
+		err := held.ctx.Err()
+		if err == nil {
+			err = c.config.Send(held.ctx, held.message, held.done)
+		}
+		if err != nil {
+			c.refuse(held, err)
+		}
+	}
+	c.held = nil
+}
+
+func (c *Courier) anyOnItsWay() bool { return slices.ContainsFunc(c.due, (*pledge).onItsWay) }
+
+// Await returns when the broker has answered every onAbort that is on its way, or ctx ends.
+func (c *Courier) Await(ctx context.Context) {
+	c.mu.Lock()
+	if c.idle == nil && c.anyOnItsWay() {
+		c.idle = make(chan struct{})
+	}
+	idle := c.idle
+	c.mu.Unlock()
+	if idle != nil {
+		select {
+		case <-idle:
+		case <-ctx.Done():
+		}
+	}
+}
+
+// Owed returns the number of runs whose onAbort the broker has yet to take.
+func (c *Courier) Owed() int {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	return len(c.due)
+}
+
+// Close ends all sending. What is pledged and stored is due at the next boot.
+func (c *Courier) Close() {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	c.closed = true
+	c.stopRetry()
+	for _, held := range c.held {
+		held.stopTimer()
+	}
+	c.held = nil
+}

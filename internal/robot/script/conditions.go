@@ -1,0 +1,173 @@
+package script
+
+import (
+	"encoding/json"
+	"fmt"
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/edgeagent/edge-agent/internal/shared/live"
+	"github.com/edgeagent/edge-agent/internal/shared/loose"
+	"github.com/edgeagent/edge-agent/internal/shared/work"
+	"github.com/edgeagent/edge-agent/rules"
+)
+
+// The runner has its own copy of the state, because the engine hears nothing during a commit.
+
+// Hear takes in a state message, and has every run look at it before it returns.
+//
+// It first calls queue, which must not block, with the pins locked. Whoever is
+// told of the message there has it before the end of any run that it causes.
+func (s *Runner) Hear(update live.Update, queue func()) {
+	s.pins.Locked(func() {
+		queue()
+		s.state.Lapse(s.pins.Elapsed())
+		_, _ = s.state.Apply(update, s.pins.Elapsed()) // the engine reports what cannot be read
+		s.review()
+	})
+}
+
+// Review has every run look at its conditions again. Call it when the clock has stepped.
+func (s *Runner) Review() { s.pins.Locked(s.review) }
+
+// Lacks returns the keys of state that a condition reads and that have no value now.
+func (s *Runner) Lacks(condition *rules.Expr) (keys []string) {
+	s.pins.Locked(func() {
+		for _, path := range condition.Reads() {
+			if len(path) > 1 && path[0] == "state" && s.state.Values()[path[1]] == nil {
+				keys = append(keys, path[1])
+			}
+		}
+	})
+	return keys
+}
+
+// conditions returns what r has to look at whenever something changes.
+func (r *run) conditions() []*rules.Expr {
+	all := []*rules.Expr{r.RunWhile, nil, nil}
+	if len(r.steps) > 0 {
+		all[1], all[2] = r.steps[0].Until, r.steps[0].FailWhen
+	}
+	return slices.DeleteFunc(all, func(x *rules.Expr) bool { return x == nil })
+}
+
+func (r *run) hasConditions() bool {
+	return r.RunWhile != nil || len(r.steps) > 0 && r.steps[0].Action == rules.WaitUntil
+}
+
+func (s *Runner) review() { s.lookAt(s.oldestFirst((*run).hasConditions)) }
+
+// lookAt ends the runs that may not go on before it lets any take a step.
+func (s *Runner) lookAt(runs []*run) {
+	for _, r := range runs {
+		s.mayGoOn(r)
+	}
+	for _, r := range runs {
+		s.advance(r)
+	}
+}
+
+// facts returns what r's expressions see now.
+func (s *Runner) facts(r *run) *rules.Facts {
+	if r.facts == nil {
+		r.facts = s.config.Robot.facts(r.Start)
+	}
+	s.state.Lapse(s.pins.Elapsed())
+	r.facts.Now, r.facts.State, r.facts.Inputs = s.config.Now(), s.state.Values(), s.pins.Inputs()
+	return r.facts
+}
+
+// mayGoOn interrupts r unless its runWhile holds.
+func (s *Runner) mayGoOn(r *run) bool {
+	if r.RunWhile == nil {
+		return true
+	}
+	holds, err := r.RunWhile.Holds(s.facts(r))
+	if err != nil {
+		s.finish(r, work.Interrupted, work.Reason{Code: "condition_error", Message: err.Error()})
+	} else if !holds {
+		why := r.RunWhile.String() + " is false" + shown(r.RunWhile, r.facts)
+		s.finish(r, work.Interrupted, work.Reason{Code: "condition_false", Message: why})
+	}
+	return err == nil && holds
+}
+
+func (s *Runner) waitUntil(r *run, step *rules.Step, now time.Duration) bool {
+	facts := s.facts(r)
+	holds := func(condition *rules.Expr) bool {
+		holds, err := condition.Holds(facts)
+		if err != nil {
+			r.step.lastError = err
+		}
+		return err == nil && holds
+	}
+	switch {
+	case step.FailWhen != nil && holds(step.FailWhen):
+		s.fail(r, "job_failed", "%s came true%s", step.FailWhen, shown(step.FailWhen, facts))
+	case holds(step.Until):
+		return true
+	case s.waited(r, step.Duration, now):
+		detail := shown(step.Until, facts)
+		if r.step.lastError != nil {
+			detail = "; the last error: " + r.step.lastError.Error()
+		}
+		s.fail(r, "timeout", "%s did not hold within %s%s", step.Until, loose.FormatDuration(step.Duration), detail)
+	}
+	return false
+}
+
+// shown spells out the live values that a condition reads, to follow a reason.
+func shown(condition *rules.Expr, facts *rules.Facts) string {
+	const mostValues, longestValue = 6, 300
+	var values []string
+	for _, path := range condition.Reads() {
+		if path[0] == "payload" {
+			continue
+		}
+		var value any = map[string]any{"state": facts.State, "inputs": facts.Inputs}
+		for _, key := range path {
+			object, _ := value.(map[string]any)
+			value = object[key]
+		}
+		text := "missing"
+		if encoded, err := json.Marshal(value); err == nil && value != nil {
+			text = string(encoded)
+		}
+		if len(text) > longestValue {
+			text = strings.ToValidUTF8(text[:longestValue], "") + "…"
+		}
+		if text = fmt.Sprintf("%s is %s", strings.Join(path, "."), text); len(values) < mostValues && !slices.Contains(values, text) {
+			values = append(values, text)
+		}
+	}
+	if values == nil {
+		return ""
+	}
+	return ": " + strings.Join(values, ", ")
+}
+
+// watchTime makes sure that r is looked at again when a value lapses, or the time alone can change its conditions.
+func (s *Runner) watchTime(r *run) {
+	if !s.alive(r) || !r.hasConditions() {
+		return
+	}
+	now := s.pins.Elapsed()
+	due, changes := s.state.NextLapse()
+	for _, condition := range r.conditions() {
+		// In every zone, hours and days begin on a quarter of an hour.
+		if tick := min(condition.Period(), 15*time.Minute); tick != 0 {
+			wall := s.config.Now()
+			if next := now + wall.Truncate(tick).Add(tick).Sub(wall); !changes || next < due {
+				due, changes = next, true
+			}
+		}
+	}
+	if changes && (r.nextLook == nil || due < r.nextLook.due) {
+		r.nextLook.stop()
+		r.nextLook = s.timer(due-now, now, func() {
+			r.nextLook = nil
+			s.lookAt([]*run{r})
+		})
+	}
+}

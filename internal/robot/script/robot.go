@@ -1,0 +1,70 @@
+package script
+
+import (
+	"fmt"
+	"time"
+
+	"github.com/edgeagent/edge-agent/internal/shared/live"
+	"github.com/edgeagent/edge-agent/internal/shared/loose"
+	"github.com/edgeagent/edge-agent/internal/shared/work"
+	"github.com/edgeagent/edge-agent/rules"
+)
+
+// Robot is what scripts know of the robot that they run on.
+type Robot struct {
+	ID     string
+	Labels map[string]string
+	// Limits has the topics that they may use. It may be nil.
+	Limits *rules.Robot
+}
+
+// Message is what a publish step sends.
+type Message struct {
+	Topic   string `json:"topic"`
+	Payload []byte `json:"payload"`
+	QoS     byte   `json:"qos"`
+}
+
+// facts returns what stays the same throughout a run.
+func (robot Robot) facts(start work.Start) *rules.Facts {
+	facts := &rules.Facts{
+		RobotID: robot.ID, Labels: robot.Labels,
+		EventName: start.EventName, TaskID: start.TaskID, Attempt: start.Attempt, Run: start.Run,
+	}
+	// The engine wrote the payload. Without one, its fields are missing.
+	if root, err := loose.ParseJSON(start.Payload, loose.Limits{Bytes: len(start.Payload), Depth: 2 * live.Limits.Depth}); err == nil {
+		facts.Payload, _ = root.Value().(map[string]any)
+	}
+	return facts
+}
+
+func (robot Robot) message(step *rules.Step, facts *rules.Facts) (m Message, err error) {
+	if !step.AtMostOnce {
+		m.QoS = 1
+	}
+	m.Topic, m.Payload, err = step.Message(facts, robot.Limits)
+	return m, err
+}
+
+// OnAbort returns the messages that call a run off at now. They depend on nothing live.
+func (robot Robot) OnAbort(start work.Start, now time.Time) (messages []Message, err error) {
+	if start.Script == nil || start.Script.OnAbort == nil {
+		return nil, nil
+	}
+	facts := robot.facts(start)
+	facts.Now = now
+	for i, step := range start.Script.OnAbort {
+		wanted, m := true, Message{}
+		if step.If != nil {
+			wanted, err = step.If.Holds(facts)
+		}
+		if err == nil && wanted {
+			m, err = robot.message(&step, facts)
+			messages = append(messages, m)
+		}
+		if err != nil {
+			return nil, fmt.Errorf("step %d of onAbort: %w", i+1, err)
+		}
+	}
+	return messages, nil
+}
