@@ -12,8 +12,6 @@ import (
 	"sync"
 	"time"
 
-	"github.com/tidwall/gjson"
-
 	"github.com/edgeagent/edge-agent/examples"
 	"github.com/edgeagent/edge-agent/internal/robot/agent"
 	"github.com/edgeagent/edge-agent/internal/robot/link"
@@ -68,7 +66,7 @@ func timeSite(robots, agents int) []samples {
 		}
 		return string(out)
 	}
-	for deadline := time.Now().Add(patience); gjson.Get(run("fleet", "status", "--json"), "#(online==true)#|#").Int() < int64(robots); {
+	for deadline := time.Now().Add(patience); !strings.Contains(run("fleet", "status"), fmt.Sprintf(": %d online", robots)); {
 		if time.Now().After(deadline) {
 			log.Panic("not all robots came online")
 		}
