@@ -26,12 +26,16 @@ var (
 
 // siteCommands are timed in this order. Each must print what its check finds, where N is the number of robots.
 var siteCommands = []struct{ name, check string }{
-	{"push", "N applied, 0 rejected"}, {"status", "N robots: N online"}, {"stop", "N robots: N stopped."}, {"resume", "N robots: N resumed."},
+	{"push", "N applied, 0 rejected"},
+	{"status", "N robots: N online"},
+	{"stop", "N robots: N stopped."},
+	{"resume", "N robots: N resumed."},
 }
 
 // measureSite times the program's fleet commands, from start to exit.
 func measureSite() {
-	fmt.Print("\n| Robots | Real agents | Stand-ins | Signed push (s) | status (s) | stop (s) | resume (s) |\n|---|---|---|---|---|---|---|\n")
+	fmt.Println("\n| Robots | Real agents | Stand-ins | Signed push (s) | status (s) | stop (s) | resume (s) |")
+	fmt.Println("|---|---|---|---|---|---|---|")
 	for size := range strings.SplitSeq(*siteSizes, ",") {
 		robots := value(strconv.Atoi(size))
 		agents := robots * *realShare / 100

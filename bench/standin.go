@@ -60,7 +60,8 @@ func (s *standIn) receive(_ mqtt.Client, m mqtt.Message) {
 			plan.RulesStatus{Status: "applied", Version: s.status.RulesVersion, Revision: s.status.Revision, Errors: rules.Problems{}})
 		s.send(agent.StatusTopic, true, s.status)
 	case command == "stop" || command == "resume":
-		s.send(agent.RepliesTopic, false, plan.Reply{ID: id, Command: command, OK: true, Result: loose.Encode(map[string]string{"stopId": id})})
+		result := loose.Encode(map[string]string{"stopId": id})
+		s.send(agent.RepliesTopic, false, plan.Reply{ID: id, Command: command, OK: true, Result: result})
 		if s.status.FleetStopID = ""; command == "stop" {
 			s.status.FleetStopID = id
 		}

@@ -36,8 +36,8 @@ func Pages(ctx context.Context, robot Robot, fields Fields) (plan.Reply, error) 
 		if reply, err = robot.Command(ctx, pager.Request(limit-len(entries))); err != nil {
 			return reply, err
 		}
-		page, refusal := pager.Read(reply)
-		if refusal != nil {
+		page, refused := pager.Read(reply)
+		if refused {
 			return reply, nil
 		} else if !reply.OK {
 			continue
@@ -107,6 +107,6 @@ func ResolveSince(fields Fields, now time.Time) error {
 	return nil
 }
 
-func prepareLog(_ *Session, _ context.Context, _ Robot, fields Fields) error {
+func (*Session) prepareLog(_ context.Context, _ Robot, fields Fields) error {
 	return ResolveSince(fields, time.Now())
 }

@@ -77,7 +77,7 @@ var Verbs = []*Verb{
 	{Use: "plan", Short: "List the tasks, and why each waits", Flags: []Flag{from, until, limit}, paged: true, show: showPlan},
 	{
 		Use: "log", Short: "List the tasks that have ended, newest first, and why",
-		Flags: append(LogFilters, limit), CSV: true, prepare: prepareLog, paged: true, show: showLog,
+		Flags: append(LogFilters, limit), CSV: true, prepare: (*Session).prepareLog, paged: true, show: showLog,
 	},
 	verb("constraints", "Show which constraints are satisfied", "", showConstraints, from, until),
 	verb("openings [EVENT]", "Show when days and windows allow a start", "eventName", showOpenings, from, until, limit),

@@ -28,7 +28,8 @@ func TestASelectorIsReadStrictly(t *testing.T) {
 	var s Selector
 	testkit.Must(t, s.Set(" site = berlin, model=k2"))
 	testkit.Must(t, s.Set("site=berlin"))
-	if s.String() != "model=k2,site=berlin" || s.matches(Selector{"site": "berlin"}) || !s.matches(Selector{"site": "berlin", "model": "k2"}) {
+	some, all := Selector{"site": "berlin"}, Selector{"site": "berlin", "model": "k2", "hall": "3"}
+	if s.String() != "model=k2,site=berlin" || s.matches(some) || !s.matches(all) {
 		t.Error(s)
 	}
 	// An empty selector would stop, or resume, every robot.
@@ -45,7 +46,8 @@ func TestALargeFleetIsShownAsASummaryAndItsExceptions(t *testing.T) {
 	var statuses []remote.Message
 	for id := range 300 {
 		status := fmt.Sprintf(`{"online":%t,"robotId":"%d","storage":{"ok":true},"clock":{"trusted":%t}}`, id != 7, id, id != 250)
-		statuses = append(statuses, remote.Message{Topic: remote.Topic(strconv.Itoa(id), "status"), Payload: []byte(status), Retained: true})
+		topic := remote.Topic(strconv.Itoa(id), "status")
+		statuses = append(statuses, remote.Message{Topic: topic, Payload: []byte(status), Retained: true})
 	}
 	testkit.Must(t, dial(t, url).Publish(t.Context(), statuses...))
 	for all, lines := range map[bool]int{false: 6, true: 302} {

@@ -93,9 +93,9 @@ func (f *Fleet) readPages(ctx context.Context, log *Log, readers map[string]*log
 			delete(readers, id)
 			continue
 		}
-		entries, refusal := reader.Read(reply)
-		if refusal != nil {
-			log.Refused = append(log.Refused, Answer{RobotID: id, Outcome: refused, Detail: refusal.Message})
+		entries, failed := reader.Read(reply)
+		if failed {
+			log.Refused = append(log.Refused, Answer{RobotID: id, Outcome: refused, Detail: reply.Error.Message})
 			delete(readers, id)
 		}
 		for _, entry := range entries {

@@ -1,6 +1,8 @@
 package fleet
 
 import (
+	"cmp"
+	"fmt"
 	"slices"
 	"time"
 
@@ -130,7 +132,7 @@ func showStanding(t *term.Terminal, stops []standingStop) {
 		if len(stop.Select) > 0 {
 			whom = stop.Select.String()
 		}
-		t.Suggest("A stop for "+whom+" stands since "+stop.At.UTC().Format(minutes)+" ("+stop.Author+"), and holds each that is new to it. "+
-			"To lift it:", fleetCommand(t, stop.Select, "resume"))
+		text := fmt.Sprintf("A stop for %s stands, made at %s by %s.", whom, stop.At.UTC().Format(minutes), cmp.Or(stop.Author, "someone"))
+		t.Suggest(text+" To lift it:", fleetCommand(t, stop.Select, "resume"))
 	}
 }

@@ -68,8 +68,8 @@ func (r *Report) show(t *term.Terminal) {
 		t.Suggest("Or give --to a revision from this list:", t.Command("fleet", "history"))
 	}
 	if len(r.LocalEdits) > 0 {
-		t.Suggest("This replaces the local edits on "+t.Names(r.LocalEdits)+". Each robot keeps them as a version; to list those of the first:",
-			t.Ctl(r.LocalEdits[0], "history"))
+		t.Say("This replaces the local edits on %s.", t.Names(r.LocalEdits))
+		t.Suggest("Each robot keeps its edits as a version. To list those of "+r.LocalEdits[0]+":", t.Ctl(r.LocalEdits[0], "history"))
 	}
 	for _, warning := range r.Warnings {
 		t.Say("%s", warning)

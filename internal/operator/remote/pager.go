@@ -41,20 +41,20 @@ func (p *Pager) Request(wanted int) Fields {
 	return fields
 }
 
-// Read returns the entries in the reply to the last Request, or its refusal. After a page that was
-// too large for the broker it returns neither, and asks for a smaller one.
-func (p *Pager) Read(reply plan.Reply) ([]gjson.Result, *plan.CommandError) {
+// Read returns the entries in the reply to the last Request. A page that was too large
+// for the broker has none, and is no refusal: the next Request is for a smaller one.
+func (p *Pager) Read(reply plan.Reply) (entries []gjson.Result, refused bool) {
 	if !reply.OK && reply.Error.Code == "too_large" && p.size > 1 {
 		p.size = max(1, p.size/4)
 		p.most = p.size
-		return nil, nil
+		return nil, false
 	} else if !reply.OK {
-		return nil, reply.Error
+		return nil, true
 	}
 	entries, next := gjson.GetBytes(reply.Result, p.list).Array(), gjson.GetBytes(reply.Result, "next").String()
 	p.Done, p.cursor = next == "" || next == p.cursor, next
 	if len(entries) > 0 {
 		p.size = min(p.most, 4*p.size, pageBytes*len(entries)/len(reply.Result))
 	}
-	return entries, nil
+	return entries, false
 }
