@@ -46,7 +46,12 @@ type Outbox struct {
 	waiting   int
 	dropped   int
 	cache     [cachedParcels]Parcel
+
+	epoch, storedEpoch uint64
 }
+
+// epochKey is absent until the first EndEpoch.
+const epochKey = "!epoch"
 
 type extent struct{ size, messages int32 }
 
@@ -67,8 +72,27 @@ func (o *Outbox) load(b backend) error {
 		o.push(extent{int32(len(value)), int32(len(messages))})
 		return nil
 	})
-	o.delivered = o.first
+	if o.delivered = o.first; err != nil {
+		return err
+	}
+	epoch, err := b.get(epochKey)
+	o.epoch, _ = binary.Uvarint(epoch)
+	o.storedEpoch = o.epoch
 	return err
+}
+
+// Epoch is a number by which the link tells apart deliveries that look alike.
+func (o *Outbox) Epoch() uint64 {
+	o.mu.Lock()
+	defer o.mu.Unlock()
+	return o.epoch
+}
+
+// EndEpoch raises Epoch. The next Commit stores it, so nothing that was made under it is durable without it.
+func (o *Outbox) EndEpoch() {
+	o.mu.Lock()
+	defer o.mu.Unlock()
+	o.epoch++
 }
 
 func (o *Outbox) push(e extent) {
@@ -98,17 +122,22 @@ func (o *Outbox) stage(changes []work.Record, messages []Message) (_ []work.Reco
 			value = appendPair(value, m.Topic, m.Payload)
 		}
 		changes = append(changes, work.Record{Key: numberedKey(outboxPrefix, next), Value: value})
-		added, extents = append(added, Parcel{Number: next, Messages: messages[:count:count]}), append(extents, extent{int32(len(value)), int32(count)})
+		added = append(added, Parcel{Number: next, Messages: messages[:count:count]})
+		extents = append(extents, extent{int32(len(value)), int32(count)})
 		messages = messages[count:]
 	}
 	forgotten := min(o.delivered-o.first, uint64(mostForgotten+2*len(added)))
 	for i := range forgotten {
 		changes = append(changes, work.Record{Key: numberedKey(outboxPrefix, o.first+i)})
 	}
+	epoch := o.epoch
+	if epoch != o.storedEpoch {
+		changes = append(changes, work.Record{Key: epochKey, Value: binary.AppendUvarint(nil, epoch)})
+	}
 	return changes, func() {
 		o.mu.Lock()
 		defer o.mu.Unlock()
-		o.first, o.parcels = o.first+forgotten, o.parcels[forgotten:]
+		o.first, o.parcels, o.storedEpoch = o.first+forgotten, o.parcels[forgotten:], epoch
 		for i, parcel := range added {
 			o.push(extents[i])
 			if len(added) <= cachedParcels && extents[i].size <= valueThreshold {
@@ -156,7 +185,7 @@ type Backlog struct {
 	Waiting int `json:"waiting"`
 	// Dropped messages were pushed out by newer ones since the store was opened.
 	Dropped int `json:"dropped"`
-	// Untidy is set when a Commit would delete delivered messages.
+	// Untidy is set when a Commit would delete delivered messages, or store a new epoch.
 	Untidy bool `json:"-"`
 }
 
@@ -164,5 +193,5 @@ type Backlog struct {
 func (o *Outbox) Backlog() Backlog {
 	o.mu.Lock()
 	defer o.mu.Unlock()
-	return Backlog{o.waiting, o.dropped, o.delivered > o.first}
+	return Backlog{o.waiting, o.dropped, o.delivered > o.first || o.epoch != o.storedEpoch}
 }

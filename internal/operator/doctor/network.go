@@ -1,8 +1,6 @@
 package doctor
 
 import (
-	"strings"
-
 	"github.com/edgeagent/edge-agent/internal/robot/link"
 	"github.com/edgeagent/edge-agent/internal/robot/station"
 )
@@ -13,25 +11,12 @@ func (d *doctor) broker() {
 		d.note("broker", ok, "the broker is off", "")
 		return
 	}
-	for _, address := range r.Broker.URLs {
-		d.node(address)
+	for _, found := range link.Examine(station.LinkConfig(r), d.reading()) {
+		d.note("broker", result(found.Level), found.Message, found.Remedy)
 	}
 	if r.TrustedKeys == nil {
 		d.note("broker", warn, "there are no trustedKeys, so anyone who can publish can change the rules",
 			"make a key with `edge-agent fleet keygen`, and add its public half to the robot file")
-	}
-}
-
-func (d *doctor) node(address string) {
-	node := d.Robot.Broker
-	node.URLs = []string{address}
-	switch refused, err := link.Probe(&node, d.Robot.RobotID); {
-	case err != nil:
-		d.note("broker", fail, err.Error(), "check the address, the network, the user and password, and the certificates")
-	case refused != nil:
-		d.note("broker", fail, address+" refuses the subscription to "+strings.Join(refused, ", "), "allow these in the broker's ACL")
-	default:
-		d.note("broker", ok, address+" accepts this robot", "")
 	}
 }
 

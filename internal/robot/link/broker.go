@@ -7,6 +7,7 @@ import (
 	"errors"
 	"fmt"
 	"log/slog"
+	"math"
 	"net"
 	"net/url"
 	"os"
@@ -15,6 +16,8 @@ import (
 	"time"
 
 	mqtt "github.com/eclipse/paho.mqtt.golang"
+	"github.com/eclipse/paho.mqtt.golang/packets"
+	"golang.org/x/net/proxy"
 
 	"github.com/edgeagent/edge-agent/internal/shared/loose"
 )
@@ -29,6 +32,8 @@ type Broker struct {
 	CAFile, CertFile, KeyFile string
 	// Prefix goes before every topic of the agent's own.
 	Prefix string
+	// MaxMessageSize is the largest packet that the broker takes, in bytes; 0 if that is not known.
+	MaxMessageSize int
 }
 
 // Topic returns one of a robot's topics; robotID may be +.
@@ -50,7 +55,9 @@ func (b *Broker) Prefixed(topic string) string {
 	return strings.TrimSuffix(b.Prefix, "/") + "/" + topic
 }
 
-var defaultPorts = map[string]string{"tcp": "1883", "mqtt": "1883", "tls": "8883", "ssl": "8883", "mqtts": "8883", "ws": "80", "wss": "443"}
+var defaultPorts = map[string]string{
+	"tcp": "1883", "mqtt": "1883", "tls": "8883", "ssl": "8883", "mqtts": "8883", "ws": "80", "wss": "443",
+}
 
 // ParseURL checks a broker's address and fills in its scheme and port. Its errors never repeat the address, which may hold a password.
 func ParseURL(text string) (string, error) {
@@ -64,7 +71,8 @@ func ParseURL(text string) (string, error) {
 	case defaultPorts[u.Scheme] == "":
 		return "", fmt.Errorf("the scheme %s is not known; use tcp, tls, ws or wss", loose.Quote(u.Scheme))
 	case u.User != nil:
-		return "", errors.New("the broker's address holds a user or password, which would show in logs; use username with passwordFile or " + PasswordVariable)
+		return "", errors.New("the broker's address holds a user or password, which would show in logs; " +
+			"use username with passwordFile or " + PasswordVariable)
 	case u.Port() == "":
 		u.Host = net.JoinHostPort(u.Hostname(), defaultPorts[u.Scheme])
 	}
@@ -90,21 +98,13 @@ func ReadSecret(file, variable string) (string, error) {
 	return text, nil
 }
 
-const (
-	connectTimeout = 4 * time.Second
-	keepAlive      = 10 * time.Second
-	// ackTimeout is how long the broker may take to acknowledge before the link counts as dead.
-	ackTimeout = 15 * time.Second
-)
-
 // options reads the credentials afresh, so renewed certificates need no restart.
-// now is the time against which certificates are checked.
-func (b *Broker) options(address, clientID string, now func() time.Time) (*mqtt.ClientOptions, error) {
+func (b *Broker) options(address, clientID string) (*mqtt.ClientOptions, error) {
 	password, err := ReadSecret(b.PasswordFile, PasswordVariable)
 	if err != nil {
 		return nil, fmt.Errorf("the broker's password: %w", err)
 	}
-	config, err := b.tlsConfig(now)
+	config, err := b.tlsConfig()
 	if err != nil {
 		return nil, err
 	}
@@ -112,12 +112,24 @@ func (b *Broker) options(address, clientID string, now func() time.Time) (*mqtt.
 	return mqtt.NewClientOptions().AddBroker(address).SetClientID(clientID).SetProtocolVersion(4).
 		SetUsername(b.Username).SetPassword(password).SetTLSConfig(config).SetAutoReconnect(false).
 		SetLogger(slog.New(slog.DiscardHandler)). // by default paho formats its debug messages, which takes half its time
-		SetConnectTimeout(connectTimeout).
-		SetKeepAlive(keepAlive).SetPingTimeout(keepAlive / 2).SetWriteTimeout(ackTimeout), nil
+		SetPingTimeout(math.MaxInt64).            // conn watches the link instead
+		SetKeepAlive(keepAlive).SetStore(noStore{}).
+		SetWriteTimeout(connectTimeout), nil
 }
 
-func (b *Broker) tlsConfig(now func() time.Time) (*tls.Config, error) {
-	config := &tls.Config{MinVersion: tls.VersionTLS12, Time: now}
+// noStore spares paho a copy of each message in flight, which only its own reconnect would use.
+type noStore struct{}
+
+func (noStore) Open()                             {}
+func (noStore) Put(string, packets.ControlPacket) {}
+func (noStore) Get(string) packets.ControlPacket  { return nil }
+func (noStore) All() []string                     { return nil }
+func (noStore) Del(string)                        {}
+func (noStore) Close()                            {}
+func (noStore) Reset()                            {}
+
+func (b *Broker) tlsConfig() (*tls.Config, error) {
+	config := &tls.Config{MinVersion: tls.VersionTLS12}
 	if b.CAFile != "" {
 		certificates, err := os.ReadFile(b.CAFile)
 		if err != nil {
@@ -128,7 +140,8 @@ func (b *Broker) tlsConfig(now func() time.Time) (*tls.Config, error) {
 		}
 	}
 	if (b.CertFile == "") != (b.KeyFile == "") {
-		return nil, errors.New("a TLS client certificate needs both its certificate file and its key file; the key that signs rules is given with --key")
+		return nil, errors.New("a TLS client certificate needs both its certificate file and its key file; " +
+			"the key that signs rules is given with --key")
 	}
 	if b.CertFile != "" {
 		pair, err := tls.LoadX509KeyPair(b.CertFile, b.KeyFile)
@@ -152,21 +165,21 @@ func (b *Broker) Check() error {
 	if (b.CAFile != "" || b.CertFile != "") && !slices.ContainsFunc(b.URLs, encrypted) {
 		return errors.New("certificates are given, but the broker's address is not encrypted; begin it with tls:// or wss://")
 	}
-	_, err := b.options("tcp://unused:1", "", time.Now)
+	_, err := b.options("tcp://unused:1", "")
 	return err
 }
 
 // Connect opens a clean session for a tool, on the first node that answers.
 // lost is called if the connection breaks.
 func (b *Broker) Connect(received mqtt.MessageHandler, lost func(error)) (mqtt.Client, error) {
+	d := dialer{calendar{now: time.Now()}, direct}
+	if os.Getenv("all_proxy") != "" {
+		d.tcp = proxy.FromEnvironment().Dial
+	}
 	var errs []error
 	for _, address := range b.URLs {
-		options, err := b.options(address, "edge-tool-"+rand.Text()[:12], time.Now)
-		if err != nil {
-			return nil, err
-		}
-		client := mqtt.NewClient(options.SetDefaultPublishHandler(received).SetConnectionLostHandler(func(_ mqtt.Client, err error) { lost(err) }))
-		if err = Await(client.Connect()); err == nil {
+		client, _, err := b.connect(address, d, lost, received)
+		if err == nil {
 			return client, nil
 		}
 		errs = append(errs, fmt.Errorf("%s: %w", address, err))
@@ -174,13 +187,25 @@ func (b *Broker) Connect(received mqtt.MessageHandler, lost func(error)) (mqtt.C
 	return nil, errors.Join(errs...)
 }
 
-var errSilent = errors.New("the broker did not answer in time")
-
-// Await waits for the broker's answer.
-func Await(token mqtt.Token) error {
-	if !token.WaitTimeout(ackTimeout) {
-		return errSilent
+func (b *Broker) connect(address string, d dialer, lost func(error), received mqtt.MessageHandler) (mqtt.Client, *conn, error) {
+	options, err := b.options(address, "edge-tool-"+rand.Text()[:12])
+	if err != nil {
+		return nil, nil, err
 	}
+	c, err := d.dial(options.Servers[0], options.TLSConfig)
+	if err != nil {
+		return nil, nil, err
+	}
+	client := mqtt.NewClient(options.SetDefaultPublishHandler(received).
+		SetCustomOpenConnectionFn(func(*url.URL, mqtt.ClientOptions) (net.Conn, error) { return c, nil }).
+		SetConnectionLostHandler(func(_ mqtt.Client, err error) { lost(err) }))
+	return client, c, Await(client.Connect())
+}
+
+// Await waits for the broker's answer to a client from Connect. It needs no time-out: the
+// connection lasts while bytes move, and ends when they stop or the broker passes a request over.
+func Await(token mqtt.Token) error {
+	<-token.Done()
 	return token.Error()
 }
 
@@ -190,6 +215,10 @@ func Subscribe(client mqtt.Client, filters map[string]byte) (refused []string, e
 	if err := Await(token); err != nil {
 		return nil, err
 	}
+	return refusals(token), nil
+}
+
+func refusals(token mqtt.Token) (refused []string) {
 	const highestQoS = 2
 	for filter, granted := range token.(*mqtt.SubscribeToken).Result() {
 		if granted > highestQoS {
@@ -197,5 +226,5 @@ func Subscribe(client mqtt.Client, filters map[string]byte) (refused []string, e
 		}
 	}
 	slices.Sort(refused)
-	return refused, nil
+	return refused
 }

@@ -17,8 +17,6 @@ import (
 	"sync/atomic"
 	"time"
 
-	mqtt "github.com/eclipse/paho.mqtt.golang"
-
 	"github.com/edgeagent/edge-agent/internal/robot/agent"
 	"github.com/edgeagent/edge-agent/internal/shared/signing"
 	"github.com/edgeagent/edge-agent/persist"
@@ -34,6 +32,8 @@ type Config struct {
 	StateTopics map[string]string
 	// StateLapses is set when the robot has a stateMaxAge.
 	StateLapses bool
+	// SetTimeHint is a command line that sets the robot's clock without the broker.
+	SetTimeHint string
 	Log         *slog.Logger
 }
 
@@ -45,6 +45,12 @@ type Link struct {
 	base     string // robots/ID/, under the prefix
 	session  atomic.Pointer[session]
 	state    atomic.Pointer[State]
+
+	// stateNames has the names in state for each topic; "" stands for the robot's own.
+	stateNames map[string][]string
+	courier    courier
+	receipts   receipts
+	mayMark    bool
 }
 
 // State says whether the link is up.
@@ -54,11 +60,23 @@ type State struct {
 	Problem   string `json:"problem,omitempty"`
 }
 
-// New returns a link that is not yet connected.
+// New returns a link that is not yet connected. Call it before the agent's Start: from
+// then on no task starts until Run has caught up with the broker, or has found none.
 func New(config Config, a *agent.Agent) *Link {
 	config.Log = cmp.Or(config.Log, slog.New(slog.DiscardHandler))
-	l := &Link{Config: config, agent: a, verifier: signing.Verifier{RobotID: config.RobotID, Keys: config.TrustedKeys}, base: config.Broker.Topic(config.RobotID, "")}
+	base := config.Broker.Topic(config.RobotID, "")
+	l := &Link{
+		Config: config, agent: a, base: base, mayMark: true,
+		verifier:   signing.Verifier{RobotID: config.RobotID, Keys: config.TrustedKeys},
+		stateNames: map[string][]string{base + "state": {""}},
+		courier:    courier{base: base, outbox: a.Outbox, log: config.Log, limit: sizeLimit{configured: config.Broker.MaxMessageSize}},
+		receipts:   receipts{outbox: a.Outbox, used: true, inDoubt: true},
+	}
+	for name, topic := range config.StateTopics {
+		l.stateNames[topic] = append(l.stateNames[topic], name)
+	}
 	l.state.Store(&State{})
+	a.HoldStartsAtBoot(catchingUp)
 	return l
 }
 
@@ -68,26 +86,37 @@ func (l *Link) State() State { return *l.state.Load() }
 const (
 	firstBackoff   = 50 * time.Millisecond
 	longestBackoff = 2 * time.Second
+	// halfReadFor is how long starts stay held for a backlog that broke off, while the broker cannot be reached.
+	halfReadFor = 30 * time.Second
 )
 
 // Run keeps the link up until ctx ends. It then sends what is left, and says that the robot is offline.
 func (l *Link) Run(ctx context.Context) {
 	defer l.agent.HaltOnPanic()
 	backoff := firstBackoff
-	for node := 0; ctx.Err() == nil; node++ {
-		address, began := l.Broker.URLs[node%len(l.Broker.URLs)], time.Now()
-		err := l.serve(ctx, address)
-		if err == nil {
+	var brokeOff time.Time
+	for node, held := 0, true; ctx.Err() == nil; node++ {
+		s, began := l.newSession(l.Broker.URLs[node%len(l.Broker.URLs)]), time.Now()
+		err := s.serve(ctx)
+		if err == nil || ctx.Err() != nil {
 			return
 		}
-		if errors.Is(err, io.EOF) && l.State().Connected && time.Since(began) < 2*longestBackoff {
-			err = fmt.Errorf("the broker hung up soon after connecting (%w); if that repeats, another agent may have the robot id %s", err, l.RobotID)
+		suspect := l.courier.recall()
+		l.reportLoss(s.address, l.explain(err, suspect, time.Since(began)))
+
+		switch {
+		case s.caughtUp.Load():
+			held, brokeOff = false, time.Time{}
+		case s.conn != nil && s.conn.pulse.greeted.Load():
+			if held = true; brokeOff.IsZero() && s.conn.messages.Load() > 0 {
+				brokeOff = time.Now()
+			}
 		}
-		if before := l.state.Swap(&State{Broker: address, Problem: err.Error()}); before.Connected || before.Problem == "" ||
-			before.Broker == address && before.Problem != err.Error() {
-			l.Log.Warn("no link to the broker; working offline and trying again", "broker", address, "why", err)
+		if triedAll := node+1 >= len(l.Broker.URLs); held && triedAll && time.Since(brokeOff) > halfReadFor {
+			l.agent.HoldStarts(plan.Reason{})
+			held = false
 		}
-		if time.Since(began) > 2*longestBackoff {
+		if suspect || time.Since(began) > 2*longestBackoff {
 			backoff = firstBackoff
 		}
 		select { // the jitter keeps a fleet from coming back all at once
@@ -95,6 +124,31 @@ func (l *Link) Run(ctx context.Context) {
 		case <-time.After(backoff/2 + rand.N(backoff/2)):
 		}
 		backoff = min(2*backoff, longestBackoff)
+	}
+}
+
+// explain adds the likely cause to the end of a connection.
+func (l *Link) explain(err error, suspect bool, lasted time.Duration) error {
+	_, wrongDate := errors.AsType[*dateError](err)
+	switch {
+	case wrongDate:
+		return fmt.Errorf("%w; %s %s", err, clockRemedy, l.SetTimeHint)
+	case suspect:
+		return fmt.Errorf("the connection ended on a large message, which may be over the broker's limit (%w)", err)
+	case errors.Is(err, io.EOF) && l.State().Connected && lasted < 2*longestBackoff:
+		return fmt.Errorf("the broker hung up soon after connecting (%w); if that repeats, another agent may have the robot id %s, "+
+			"or the broker forbids one of its topics", err, l.RobotID)
+	}
+	return err
+}
+
+const clockRemedy = "if the clock is wrong, nothing sent over this broker can correct it: let NTP run, or set it on the robot itself:"
+
+// reportLoss logs only what is new.
+func (l *Link) reportLoss(address string, err error) {
+	before := l.state.Swap(&State{Broker: address, Problem: err.Error()})
+	if before.Connected || before.Problem == "" || before.Broker == address && before.Problem != err.Error() {
+		l.Log.Warn("no link to the broker; working offline and trying again", "broker", address, "why", err)
 	}
 }
 
@@ -117,86 +171,22 @@ func digest(parts ...[]byte) string {
 	return strconv.FormatUint(hash.Sum64(), 36)
 }
 
-func (l *Link) subscriptions() map[string]byte {
+func (c *Config) subscriptions() map[string]byte {
+	base := c.Broker.Topic(c.RobotID, "")
 	// At QoS 1 the broker would keep state for an absent robot, and hand it over stale.
-	filters := map[string]byte{l.base + "triggers": 1, l.base + "commands": 1, l.base + "rules": 1, l.Broker.FleetRulesTopic(): 1, l.base + "state": 0}
-	for _, topic := range l.StateTopics {
+	filters := map[string]byte{
+		base + "triggers": 1, base + "commands": 1, base + "rules": 1, c.Broker.FleetRulesTopic(): 1, base + "state": 0,
+	}
+	for _, topic := range c.StateTopics {
 		filters[topic] = 0
 	}
 	return filters
 }
 
-// Probe connects as a robot would, but beside its session, and returns the subscriptions that the broker refuses.
-func Probe(b *Broker, robotID string) (refused []string, err error) {
-	client, err := b.Connect(func(mqtt.Client, mqtt.Message) {}, func(error) {})
-	if err != nil {
-		return nil, err
-	}
-	defer client.Disconnect(0)
-	return Subscribe(client, New(Config{Broker: *b, RobotID: robotID}, nil).subscriptions())
-}
-
-// receive runs on paho's goroutine, in the order of arrival.
-func (l *Link) receive(s *session, m mqtt.Message) {
-	defer l.agent.HaltOnPanic()
-	origin := plan.Origin{Topic: m.Topic(), Retained: m.Retained(), Waited: m.Duplicate() || !s.subscribed.Load()}
-	data, ack := m.Payload(), func() { s.acknowledge(m) }
-	switch m.Topic() {
-	case l.base + "triggers":
-		if m.Qos() > 0 {
-			origin.Receipt, origin.Redelivered = digest([]byte{byte(m.MessageID() >> 8), byte(m.MessageID())}, data), m.Duplicate()
-		}
-		l.agent.Trigger(data, origin, func(plan.Decision) { ack() })
-	case l.base + "commands":
-		data, origin.Refusal = l.verifier.Command(data)
-		l.agent.Command(data, origin, func(plan.Reply) { ack() })
-	case l.base + "rules", l.Broker.FleetRulesTopic(), l.Broker.PreviousRulesTopic():
-		l.receiveRules(s, data, origin, ack)
-	default: // a state topic, or one that the session still has from an earlier robot file
-		// The age of a retained message is unknown.
-		if len(data) > 0 && (!m.Retained() || !l.StateLapses) {
-			l.receiveState(m.Topic(), data)
-		}
-		if m.Qos() > 0 {
-			l.agent.Inspect(func(*plan.Engine) { ack() })
-		}
-	}
-}
-
-func (l *Link) receiveState(topic string, data []byte) {
-	if topic == l.base+"state" {
-		l.agent.SetState("", data, nil)
-	}
-	for name, own := range l.StateTopics {
-		if own == topic {
-			l.agent.SetState(name, data, nil)
-		}
-	}
-}
-
-// receiveRules also looks after a robot that rejects the fleet's rules, perhaps
-// long after the push: it fetches those from before, which it may have missed.
-func (l *Link) receiveRules(s *session, data []byte, origin plan.Origin, ack func()) {
-	previous, fromFleet := l.Broker.PreviousRulesTopic(), origin.Topic == l.Broker.FleetRulesTopic()
-	if origin.Topic == previous {
-		go s.client.Unsubscribe(previous)
-		if !origin.Retained || len(data) == 0 { // a later push has put it there, and its own rules follow
-			return
-		}
-		origin.Topic = l.Broker.FleetRulesTopic() // where it was first sent, and may have been taken from
-	}
-	data, origin.Refusal = l.verifier.Rules(data)
-	l.agent.OfferRules(data, origin, fromFleet || origin.Retained, func(status *plan.RulesStatus) {
-		if ack(); fromFleet && status != nil && len(status.Errors) > 0 && origin.Refusal == nil && l.agent.Status().Storage.OK {
-			go s.client.Subscribe(previous, 0, nil)
-		}
-	})
-}
-
 // Wake implements agent.Outlet.
 func (l *Link) Wake() {
 	if s := l.session.Load(); s != nil {
-		s.wake()
+		s.wake.raise()
 	}
 }
 
@@ -205,15 +195,4 @@ func (l *Link) Send(m persist.Message) {
 	if s := l.session.Load(); s != nil {
 		s.enqueue(func(q *pending) { q.unstored = append(q.unstored, m) })
 	}
-}
-
-var errAway = errors.New("the broker is away")
-
-// Publish implements agent.Outlet.
-func (l *Link) Publish(topic string, payload []byte, done func(error)) error {
-	s := l.session.Load()
-	if s == nil || !s.client.IsConnectionOpen() || !s.enqueue(func(q *pending) { q.steps = append(q.steps, s.newStep(topic, payload, done)) }) {
-		return errAway
-	}
-	return nil
 }

@@ -32,8 +32,8 @@ type routineStatus struct {
 	lastError *agent.Incident
 }
 
-// sendStatus publishes the status if it has changed, or sets due for when it may.
-func (s *session) sendStatus(due *time.Timer) {
+// sendStatus queues the status if it has changed, or sets due for when it may.
+func (s *session) sendStatus(due *time.Timer) (queued bool) {
 	status, p := s.agent.Status(), &s.status
 	urgent := urgentStatus{status.RulesVersion, status.StopID, status.Clock.Source, status.Clock.Problem, status.Storage}
 	routine := routineStatus{status.Queue, status.Outbox.Dropped, status.LastError}
@@ -41,11 +41,13 @@ func (s *session) sendStatus(due *time.Timer) {
 	switch {
 	case urgent != p.urgent || routine != p.routine && wait <= 0:
 		*p = statusPacer{urgent: urgent, routine: routine, sentAt: time.Now()}
-		s.publish([]persist.Message{{Topic: agent.StatusTopic, Payload: loose.Encode(status)}}, 0)
+		s.courier.add(persist.Message{Topic: agent.StatusTopic, Payload: loose.Encode(status)})
+		return true
 	case routine != p.routine && !p.waiting:
 		p.waiting = true
 		due.Reset(wait)
 	case wait <= 0:
 		p.waiting = false
 	}
+	return false
 }

@@ -146,13 +146,16 @@ func (r *reader) readBroker(v loose.Value) {
 			v.Field("password").Errorf("does not belong in this file; use passwordFile or %s", link.PasswordVariable)
 			v.Delete("password")
 		}
-		v.Object("url", "urls", "username", "passwordFile", "caFile", "certFile", "keyFile", "topicPrefix")
+		v.Object("url", "urls", "username", "passwordFile", "caFile", "certFile", "keyFile", "topicPrefix", "maxMessageSize")
 		if urls = v.Field("urls"); !urls.Given() {
 			urls = v.Field("url")
 		} else if v.Field("url").Given() {
 			urls.Errorf("is given beside url; keep one")
 		}
 		b.Username, b.Prefix = v.Field("username").Name(), v.Field("topicPrefix").Name()
+		if size := v.Field("maxMessageSize"); size.Given() {
+			b.MaxMessageSize, _ = loose.As(size, link.ParseSize)
+		}
 		b.PasswordFile, b.CAFile = r.path(v.Field("passwordFile")), r.path(v.Field("caFile"))
 		b.CertFile, b.KeyFile = r.path(v.Field("certFile")), r.path(v.Field("keyFile"))
 	}

@@ -66,10 +66,9 @@ func (s *Station) Run(ctx context.Context) (err error) {
 	var mqtt *link.Link
 	var outlet agent.Outlet
 	if r.Broker.URLs != nil {
-		mqtt = link.New(link.Config{
-			Broker: r.Broker, RobotID: r.RobotID, TrustedKeys: r.TrustedKeys,
-			StateTopics: r.StateTopics, StateLapses: r.StateMaxAge != 0, Log: s.Log,
-		}, a)
+		linkConfig := LinkConfig(r)
+		linkConfig.Log = s.Log
+		mqtt = link.New(linkConfig, a)
 		outlet, server.Link = mqtt, mqtt.State
 	}
 	if err := a.Start(outlet); err != nil {

@@ -1,0 +1,82 @@
+package link
+
+import (
+	"strconv"
+	"sync"
+	"time"
+
+	mqtt "github.com/eclipse/paho.mqtt.golang"
+
+	"github.com/edgeagent/edge-agent/persist"
+)
+
+// redeliveredWithin is how long after a reconnect a broker may bring what was in flight. NATS takes 30 s.
+const redeliveredWithin = time.Minute
+
+// receipts names deliveries, so that the engine knows a trigger without an id when the broker sends it again.
+//
+// All that a repetition has to show is the same packet id and content, and the DUP flag. A new trigger can have
+// those too: brokers reuse packet ids, and set DUP on one whose first copy was lost on the way. So a receipt
+// includes an epoch, which ends as soon as the broker is known to have every acknowledgement.
+type receipts struct {
+	outbox func() *persist.Outbox
+
+	mu   sync.Mutex
+	used bool // the epoch has named a task
+	// inDoubt is set while deliveries of an earlier connection, or process, may come again.
+	inDoubt    bool
+	connection int
+	unsettled  int // deliveries on this connection that may yet come again
+}
+
+// receipt is one delivery.
+type receipt struct {
+	name       string
+	connection int
+}
+
+func (r *receipts) issue(m mqtt.Message) receipt {
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	r.unsettled++
+	var epoch []byte
+	if outbox := r.outbox(); outbox != nil && outbox.Epoch() > 0 {
+		epoch = strconv.AppendUint(nil, outbox.Epoch(), 10)
+	}
+	return receipt{digest(epoch, []byte{byte(m.MessageID() >> 8), byte(m.MessageID())}, m.Payload()), r.connection}
+}
+
+// settle is for a receipt that named no task, or whose acknowledgement the broker is known to have.
+func (r *receipts) settle(one receipt, namedATask bool) {
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	if r.used = r.used || namedATask; one.connection == r.connection {
+		r.unsettled--
+		r.advance()
+	}
+}
+
+func (r *receipts) advance() {
+	if outbox := r.outbox(); r.used && !r.inDoubt && r.unsettled == 0 && outbox != nil {
+		outbox.EndEpoch()
+		r.used = false
+	}
+}
+
+// disconnected leaves in doubt what was unsettled.
+func (r *receipts) disconnected() {
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	if r.unsettled > 0 {
+		r.inDoubt, r.used = true, true
+	}
+	r.connection, r.unsettled = r.connection+1, 0
+}
+
+// endDoubt is for when the broker has lost the session, or has had the time to send everything again.
+func (r *receipts) endDoubt() {
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	r.inDoubt = false
+	r.advance()
+}

@@ -1,0 +1,16 @@
+package station
+
+import (
+	"github.com/edgeagent/edge-agent/internal/robot/link"
+	"github.com/edgeagent/edge-agent/internal/robot/robotfile"
+)
+
+// LinkConfig describes a robot's link to its broker, but for the log.
+func LinkConfig(r *robotfile.File) link.Config {
+	local := *r
+	local.Broker = link.Broker{} // the hint is for when the broker is out of reach
+	return link.Config{
+		Broker: r.Broker, RobotID: r.RobotID, TrustedKeys: r.TrustedKeys, StateTopics: r.StateTopics, StateLapses: r.StateMaxAge != 0,
+		SetTimeHint: Ctl(&local, "set-time", "--force"),
+	}
+}
