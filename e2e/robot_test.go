@@ -36,7 +36,8 @@ func TestSystemdIsToldOfFaultsThatNoRestartCures(t *testing.T) {
 		"--config typo.yaml": 78, "--config gone.yaml": 78, "--rules typo.yaml": 78, "--data newer": 78, "--listen 0.0.0.0:0": 78,
 		"--config late.yaml": 1,
 	} {
-		cmd := exec.Command(testkit.Binary(), strings.Fields("run --robot-id 1 --broker off --listen off --clock system --data data "+flags)...)
+		args := strings.Fields("run --robot-id 1 --broker off --listen off --clock system --data data " + flags)
+		cmd := exec.Command(testkit.Binary(), args...)
 		cmd.Dir, cmd.Env = dir, append(os.Environ(), "NOTIFY_SOCKET="+dir+"/notify")
 		if run := testkit.Start(t, cmd); run.Wait() != want || run.Output() == "" {
 			t.Errorf("%s: status %d, %s", flags, run.Wait(), run.Output())
@@ -49,7 +50,8 @@ func installUnit(t *testing.T, dir, config, dropIn string) {
 	unit := strings.NewReplacer("/etc/edge-agent/robot.yaml", config, "/etc/edge-agent", dir).
 		Replace(read(t, testkit.Root("cross", "arm64", "files", "edge-agent.service")))
 	testkit.Write(t, dir, "edge-agent.service", unit)
-	testkit.Write(t, dir, "edge-agent.service.d/test.conf", fmt.Sprintf("[Service]\nUser=%d\nGroup=\nSupplementaryGroups=\n%s", os.Geteuid(), dropIn))
+	asThisUser := fmt.Sprintf("[Service]\nUser=%d\nGroup=\nSupplementaryGroups=\n", os.Geteuid())
+	testkit.Write(t, dir, "edge-agent.service.d/test.conf", asThisUser+dropIn)
 	t.Setenv("SYSTEMD_UNIT_PATH", dir)
 }
 

@@ -121,7 +121,8 @@ func TestALargeCommitIsAllOrNothingAtEveryCrashPoint(t *testing.T) {
 		return nil
 	}
 	must(t, s.Commit(records(count, strings.Repeat("new", 5)), []Message{{"rules/status", []byte("applied")}}))
-	if got := strings.Join(outcomes, " "); !strings.HasPrefix(got, "old") || !strings.HasSuffix(got, "new new") || strings.Contains(got, "new old") {
+	got := strings.Join(outcomes, " ")
+	if !strings.HasPrefix(got, "old") || !strings.HasSuffix(got, "new new") || strings.Contains(got, "new old") {
 		t.Fatal(got)
 	}
 }
@@ -211,7 +212,8 @@ func TestAFullDiskRefusesAndRecovers(t *testing.T) {
 	s := open(t, dir)
 	must(t, s.Commit(records(5, "v"), nil))
 	filler := testkit.Fill(t, disk)
-	if ready, commit := s.Ready(), s.Commit(records(5000, "w"), nil); !errors.Is(ready, ErrUnavailable) || !errors.Is(commit, ErrUnavailable) {
+	ready, commit := s.Ready(), s.Commit(records(5000, "w"), nil)
+	if !errors.Is(ready, ErrUnavailable) || !errors.Is(commit, ErrUnavailable) {
 		t.Fatal(ready, commit)
 	}
 	must(t, s.Close())
@@ -256,7 +258,8 @@ func TestBackupAndRestore(t *testing.T) {
 	movedTo, err := Restore(dir, &backup, amend)
 	must(t, err)
 	s = open(t, dir)
-	if got, old := values(t, s), values(t, open(t, movedTo)); got["kept"] != 4999 || got["amended"] != 1 || old["later"] != 5000 || len(drain(t, s.Outbox())) != 1 {
+	got, old := values(t, s), values(t, open(t, movedTo))
+	if got["kept"] != 4999 || got["amended"] != 1 || old["later"] != 5000 || len(drain(t, s.Outbox())) != 1 {
 		t.Fatal(got, old)
 	}
 }
@@ -264,7 +267,8 @@ func TestBackupAndRestore(t *testing.T) {
 // BenchmarkCommit makes one trigger's worth of records and messages durable.
 func BenchmarkCommit(b *testing.B) {
 	s := open(b, b.TempDir())
-	batch, messages := records(3, strings.Repeat("x", 80)), []Message{{"decisions", make([]byte, 120)}, {"tasks", make([]byte, 130)}, {"tasks", make([]byte, 130)}}
+	batch := records(3, strings.Repeat("x", 80))
+	messages := []Message{{"decisions", make([]byte, 120)}, {"tasks", make([]byte, 130)}, {"tasks", make([]byte, 130)}}
 	for n := uint64(1); b.Loop(); n++ {
 		must(b, s.Commit(batch, messages))
 		s.Outbox().Delivered(n)

@@ -195,7 +195,8 @@ func TestSystemdAgreesWithDoctor(t *testing.T) {
 		b.succeed("systemctl stop edge-agent")
 	}
 	t.Log("the tarball's steps")
-	b.succeed("tar -C / --no-overwrite-dir -xf /opt/test/new.tar.gz && systemd-sysusers && udevadm control --reload && udevadm trigger --settle")
+	b.succeed("tar -C / --no-overwrite-dir -xf /opt/test/new.tar.gz")
+	b.succeed("systemd-sysusers && udevadm control --reload && udevadm trigger --settle")
 	b.succeed("install -D -m 644 /usr/share/edge-agent/robot.yaml /etc/edge-agent/robot.yaml && " + configure)
 	works()
 

@@ -46,11 +46,10 @@ func (d *doctor) pins() {
 	if sure, err := hw.CheckPull(*w.StopInput); err != nil {
 		d.refusePull("the stop input", err)
 	} else if !sure {
-		d.note("pins", warn, "the stop input: its chip may not give the pull, and the agent starts only if the line follows a trial", fitAResistor)
+		d.note("pins", warn, "the stop input: its chip may not give the pull, and the agent starts only if the line follows a trial",
+			"fit a resistor, and take pull out of the robot file")
 	}
 }
-
-const fitAResistor = "fit a resistor, and take pull out of the robot file"
 
 // refusePull keeps quiet about a line that has failed already.
 func (d *doctor) refusePull(name string, err error) {

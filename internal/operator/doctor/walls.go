@@ -20,7 +20,8 @@ func (d *doctor) service() {
 	reads := append([]string{s.RobotFile, r.RulesFile, r.TokenFile}, r.KeyFiles...)
 	for _, path := range append(reads, r.Broker.PasswordFile, r.Broker.CAFile, r.Broker.CertFile, r.Broker.KeyFile) {
 		if wall := s.hides(path); wall != "" {
-			d.note("unit", fail, "the service cannot see "+path+", because of "+wall+" in its unit", "move the file to "+filepath.Dir(s.RobotFile))
+			d.note("unit", fail, "the service cannot see "+path+", because of "+wall+" in its unit",
+				"move the file to "+filepath.Dir(s.RobotFile))
 		}
 	}
 	if wall := s.hides(r.DataDir); wall != "" {
@@ -45,8 +46,9 @@ func (s *Service) howToMake(dir string) string {
 
 func (s *Service) howToAllow(dir string) string {
 	dropIn := "/etc/systemd/system/" + unitName + ".d/data.conf"
+	content := `printf '[Service]\nReadWritePaths="%s"\n' ` + station.ShellWord(resolved(dir))
 	return s.howToMake(dir) +
-		toRun(`printf '[Service]\nReadWritePaths="%s"\n' `+station.ShellWord(resolved(dir))+" | sudo install -D -m 644 /dev/stdin "+dropIn) +
+		toRun(content+" | sudo install -D -m 644 /dev/stdin "+dropIn) +
 		toRun("sudo systemctl daemon-reload")
 }
 
