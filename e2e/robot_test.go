@@ -9,6 +9,7 @@ import (
 	"strings"
 	"syscall"
 	"testing"
+	"time"
 
 	"github.com/edgeagent/edge-agent/internal/shared/testkit"
 )
@@ -120,4 +121,32 @@ func TestDoctorAsksARunningAgent(t *testing.T) {
 	if out, _ := testkit.Run(t, 0, r.command("doctor")...); strings.Contains(out, "stopped") {
 		t.Error(out)
 	}
+}
+
+func TestDoctorFailsWhenAnACLDropsInSilence(t *testing.T) {
+	t.Parallel()
+	broker := testkit.StartStrictMosquitto(t, testkit.Strict{ACL: "topic readwrite robots/7/#\n"})
+	if out, _ := testkit.Run(t, 1, newRobot(t, "42", broker.URL(), "", "").command("doctor")...); !strings.Contains(out, "ACL drops it") {
+		t.Error(out)
+	}
+	testkit.Run(t, 0, newRobot(t, "7", broker.URL(), "", "").command("doctor")...)
+}
+
+func TestDoctorsAdviceMendsAClockThatIsAheadOfTheBrokersCertificate(t *testing.T) {
+	t.Parallel()
+	dir, port, address := t.TempDir(), testkit.FreePort(t), fmt.Sprint("127.0.0.1:", testkit.FreePort(t))
+	makeCertificates(t, dir, "broker")
+	testkit.StartMosquittoWith(t, port,
+		fmt.Sprintf("allow_anonymous true\nlistener %d 127.0.0.1\ncertfile %s/broker.pem\nkeyfile %[2]s/broker.key\n", port, dir))
+	r := newRobot(t, "42", fmt.Sprint("tls://127.0.0.1:", port), "", "", "--ca-file", dir+"/ca.pem", "--listen", address).start()
+	post(t, address, "/v1/commands", fmt.Sprintf(`{"command":"set-time","time":%q}`, time.Now().AddDate(1, 0, 0).Format(time.RFC3339)))
+	out, _ := testkit.Run(t, 1, r.command("doctor")...)
+	hint := regexp.MustCompile(`(?m)edge-agent (ctl .* set-time.*)$`).FindStringSubmatch(out)
+	if hint == nil || !strings.Contains(out, "its clock is ahead") {
+		t.Fatal(out)
+	}
+	setTime := exec.Command(testkit.Binary(), strings.Fields(hint[1])...)
+	setTime.Stdin = strings.NewReader(time.Now().Format(time.RFC3339) + "\n")
+	must(t, setTime.Run())
+	testkit.Run(t, 0, r.command("doctor")...)
 }
