@@ -9,6 +9,7 @@ import (
 	"strings"
 	"syscall"
 	"testing"
+	"time"
 
 	"github.com/edgeagent/edge-agent/internal/shared/testkit"
 )
@@ -36,7 +37,8 @@ func TestSystemdIsToldOfFaultsThatNoRestartCures(t *testing.T) {
 		"--config typo.yaml": 78, "--config gone.yaml": 78, "--rules typo.yaml": 78, "--data newer": 78, "--listen 0.0.0.0:0": 78,
 		"--config late.yaml": 1,
 	} {
-		cmd := exec.Command(testkit.Binary(), strings.Fields("run --robot-id 1 --broker off --listen off --clock system --data data "+flags)...)
+		args := strings.Fields("run --robot-id 1 --broker off --listen off --clock system --data data " + flags)
+		cmd := exec.Command(testkit.Binary(), args...)
 		cmd.Dir, cmd.Env = dir, append(os.Environ(), "NOTIFY_SOCKET="+dir+"/notify")
 		if run := testkit.Start(t, cmd); run.Wait() != want || run.Output() == "" {
 			t.Errorf("%s: status %d, %s", flags, run.Wait(), run.Output())
@@ -49,7 +51,8 @@ func installUnit(t *testing.T, dir, config, dropIn string) {
 	unit := strings.NewReplacer("/etc/edge-agent/robot.yaml", config, "/etc/edge-agent", dir).
 		Replace(read(t, testkit.Root("cross", "arm64", "files", "edge-agent.service")))
 	testkit.Write(t, dir, "edge-agent.service", unit)
-	testkit.Write(t, dir, "edge-agent.service.d/test.conf", fmt.Sprintf("[Service]\nUser=%d\nGroup=\nSupplementaryGroups=\n%s", os.Geteuid(), dropIn))
+	asThisUser := fmt.Sprintf("[Service]\nUser=%d\nGroup=\nSupplementaryGroups=\n", os.Geteuid())
+	testkit.Write(t, dir, "edge-agent.service.d/test.conf", asThisUser+dropIn)
 	t.Setenv("SYSTEMD_UNIT_PATH", dir)
 }
 
@@ -118,4 +121,32 @@ func TestDoctorAsksARunningAgent(t *testing.T) {
 	if out, _ := testkit.Run(t, 0, r.command("doctor")...); strings.Contains(out, "stopped") {
 		t.Error(out)
 	}
+}
+
+func TestDoctorFailsWhenAnACLDropsInSilence(t *testing.T) {
+	t.Parallel()
+	broker := testkit.StartStrictMosquitto(t, testkit.Strict{ACL: "topic readwrite robots/7/#\n"})
+	if out, _ := testkit.Run(t, 1, newRobot(t, "42", broker.URL(), "", "").command("doctor")...); !strings.Contains(out, "ACL drops it") {
+		t.Error(out)
+	}
+	testkit.Run(t, 0, newRobot(t, "7", broker.URL(), "", "").command("doctor")...)
+}
+
+func TestDoctorsAdviceMendsAClockThatIsAheadOfTheBrokersCertificate(t *testing.T) {
+	t.Parallel()
+	dir, port, address := t.TempDir(), testkit.FreePort(t), fmt.Sprint("127.0.0.1:", testkit.FreePort(t))
+	makeCertificates(t, dir, "broker")
+	testkit.StartMosquittoWith(t, port,
+		fmt.Sprintf("allow_anonymous true\nlistener %d 127.0.0.1\ncertfile %s/broker.pem\nkeyfile %[2]s/broker.key\n", port, dir))
+	r := newRobot(t, "42", fmt.Sprint("tls://127.0.0.1:", port), "", "", "--ca-file", dir+"/ca.pem", "--listen", address).start()
+	post(t, address, "/v1/commands", fmt.Sprintf(`{"command":"set-time","time":%q}`, time.Now().AddDate(1, 0, 0).Format(time.RFC3339)))
+	out, _ := testkit.Run(t, 1, r.command("doctor")...)
+	hint := regexp.MustCompile(`(?m)edge-agent (ctl .* set-time.*)$`).FindStringSubmatch(out)
+	if hint == nil || !strings.Contains(out, "its clock is ahead") {
+		t.Fatal(out)
+	}
+	setTime := exec.Command(testkit.Binary(), strings.Fields(hint[1])...)
+	setTime.Stdin = strings.NewReader(time.Now().Format(time.RFC3339) + "\n")
+	must(t, setTime.Run())
+	testkit.Run(t, 0, r.command("doctor")...)
 }
