@@ -5,7 +5,10 @@ import (
 	"strconv"
 	"testing"
 	"time"
+
+	"github.com/edgeagent/edge-agent/rules/plan/internal/task"
 )
+
 
 const benchSetting = `eventName: a, allowedStartTime: "08:00", allowedEndTime: "20:00", when: payload.level < 20,
   scheduleConstraints: {allowedDaysOfWeek: [mon, wed, fri]}`
@@ -21,7 +24,7 @@ func BenchmarkDecision(b *testing.B) {
 	b.ReportAllocs()
 	for i := 0; b.Loop(); i++ {
 		trigger = benchTrigger(trigger, i)
-		if e.Trigger(now, trigger, Origin{}).Status != statusRun {
+		if e.Trigger(now, trigger, Origin{}).Status != task.StatusRun {
 			b.Fatal("it did not run")
 		}
 		e.Take()
@@ -36,7 +39,7 @@ func BenchmarkDecisionBehindABacklog(b *testing.B) {
 			var trigger []byte
 			add := func(id int) {
 				trigger = benchTrigger(trigger, id)
-				if e.Trigger(monday, trigger, Origin{}).Status != statusDeferred {
+				if e.Trigger(monday, trigger, Origin{}).Status != task.StatusDeferred {
 					b.Fatal("it was not deferred")
 				}
 				e.Take()

@@ -10,10 +10,14 @@ import (
 	"cmp"
 	"time"
 
-	"github.com/edgeagent/edge-agent/internal/shared/live"
-	"github.com/edgeagent/edge-agent/internal/shared/work"
 	"github.com/edgeagent/edge-agent/rules"
+	"github.com/edgeagent/edge-agent/rules/plan/internal/facts"
+	"github.com/edgeagent/edge-agent/rules/plan/internal/gate"
+	"github.com/edgeagent/edge-agent/rules/plan/internal/intake"
+	"github.com/edgeagent/edge-agent/rules/plan/internal/milli"
+	"github.com/edgeagent/edge-agent/rules/plan/internal/slot"
 )
+
 
 // Config describes the robot. The zero value is usable.
 type Config struct {
@@ -26,115 +30,26 @@ type Config struct {
 	StateMaxAge time.Duration
 }
 
-// Origin says how a message arrived. The zero value is a local caller.
-type Origin struct {
-	// Source names the way in, for the history of the rules.
-	Source string
-	// Topic is set for a message that came over MQTT.
-	Topic string
-	// Retained marks a message that the broker replayed.
-	Retained bool
-	// Waited marks a message that the broker kept while the robot was away.
-	Waited bool
-	// Receipt identifies a delivery and Redelivered marks its repetition. They let
-	// a trigger without an id be recognised when it comes again after a crash.
-	Receipt     string
-	Redelivered bool
-	// Refusal, if set, is the answer to anything but a stop.
-	Refusal *Reason
-	// MayRead exempts from Refusal the commands that change nothing.
-	MayRead bool
-}
+func (c Config) robot() slot.Robot { return slot.Robot{ID: c.RobotID, Pins: c.Robot} }
 
-// Work is what the caller must do after one or more inputs, in this order.
-type Work struct {
-	// Aborts are ids of running tasks. Switch their outputs off at once.
-	Aborts []string
-	// Records must be stored, all or none, before anything below happens.
-	Records []Record
-	// Starts are scripts to run. Report the end of each to Finished.
-	Starts []Start
-	// Messages are to be sent, in order.
-	Messages []Message
-}
-
-// Record is an entry of the engine's durable state. A nil Value deletes the Key.
-type Record = work.Record
-
-// Start is one run of a task.
-type Start = work.Start
-
-// Engine holds one robot's rules and queue.
+// Engine holds one robot's rules and queue. It calls its parts in order, and
+// passes on to each what the others hand back.
 type Engine struct {
 	config Config
-	thisBoot
-	durable
-	// A twin reads its original's ended ids, which are too many to copy for each dry run.
-	borrowedSeen *ring
+	gate   gate.Gate
+	facts  *facts.Facts
+	stored
 
-	now          millis
-	exiting      bool
-	booting      bool
-	work         Work
-	told         []*task // may have changed since they were last announced
-	unsaved      []*task
-	dirty        dirtyFlags
-	freed        bool // capacity came free, so a blocked task may fit
-	stale        bool // the routines may differ from their tasks
-	relabel      bool // the items that pending occurrences show may be out of date
-	scratch      []refusal
-	scratchFacts rules.Facts
-	autoIDs      int64
-	recheck      millis // when time alone may next change a startWhen
-	rechecks     int    // rechecks in a row that released nothing; one after an hour or more counts as 60
-}
-
-// durable is all that Restore replaces.
-type durable struct {
-	counters
-	latches
-	set      *rules.Set
-	versions []*version
-	tasks    map[string]*task
-	seen     ring
-	replies  replyLog
-	logs     map[string]*startLog
-	routines routineState
-
-	// Indexes over the above.
-	*ruleIndex
-	timers      queue
-	lines       []*class // those with a task that is due
-	byPhase     [phases]taskSet
-	mergeKeys   map[mergeKey][]*task
-	occurrences taskSet
+	incoming intake.Trigger // reused, to spare each trigger an allocation
+	receipts int64
 }
 
 // New returns an engine with no rules and a trusted clock.
 func New(config Config) *Engine {
 	config.MaxPending = cmp.Or(config.MaxPending, 100_000)
-	e := &Engine{config: config, recheck: never}
-	e.thisBoot = thisBoot{state: live.State{MaxAge: config.StateMaxAge}, inputs: map[string]any{}}
-	if config.Robot != nil {
-		for _, name := range config.Robot.Inputs {
-			e.inputs[name] = false
-		}
-	}
-	e.reset()
+	e := &Engine{config: config, facts: facts.New(config.robot(), config.StateMaxAge)}
+	_ = e.load(newStored(config), nil) // with no records, nothing can be damaged
 	return e
-}
-
-func (e *Engine) reset() {
-	e.durable = durable{
-		set: &rules.Set{Zone: time.UTC}, tasks: map[string]*task{}, logs: map[string]*startLog{},
-		seen: newRing(seenPrefix, seenIDs), replies: replyLog{ring: newRing(replyPrefix, keptReplies)},
-		mergeKeys: map[mergeKey][]*task{}, occurrences: taskSet{},
-	}
-	for i := range e.byPhase {
-		e.byPhase[i] = taskSet{}
-	}
-	e.ruleIndex = newRuleIndex(e.set, e.config)
-	e.work, e.told, e.unsaved, e.dirty = Work{}, nil, nil, 0
 }
 
 // Tick lets time pass. Call it at Wake.
@@ -146,93 +61,45 @@ func (e *Engine) Tick(now time.Time) {
 // Wake returns when Tick is next needed; ok is false if only an input can
 // change anything.
 func (e *Engine) Wake() (at time.Time, ok bool) {
-	if !e.active() {
+	if !e.gate.Open() {
 		return time.Time{}, false
 	}
-	wake := min(e.recheck, e.nextGeneration())
-	if t := e.timers.first(); t != nil {
-		wake = min(wake, t.wake)
+	now := e.gate.Clock.Now()
+	timer, turn := e.queue.Wake()
+	wake := min(timer, e.facts.Due(), max(e.routines.Due(), now))
+	if e.gate.StartsHeld().Code == "" {
+		wake = min(wake, max(turn, now))
 	}
-	for _, c := range e.lines {
-		if c.line.first() != nil && e.startsHeld.Code == "" {
-			wake = min(wake, max(c.stalledUntil, e.now))
-		}
-	}
-	return time.UnixMilli(wake), wake < never
+	return time.UnixMilli(wake), wake < milli.Never
 }
 
 // Take returns the work that has built up since the last call.
 func (e *Engine) Take() Work {
-	e.collectRecords()
-	work := e.work
-	e.work = Work{}
-	return work
+	w := e.out.work
+	e.out.work = Work{}
+	w.Records = e.changes(&e.gate)
+	return w
 }
 
-// active reports whether time may move tasks on.
-func (e *Engine) active() bool {
-	return !e.booting && !e.exiting && !e.untrusted && e.storageFault == ""
-}
-
-// begin opens a step: what was due before this input goes first.
-func (e *Engine) begin(now time.Time) {
+// Finished reports the end of a Start. A run that the engine has already ended is ignored.
+func (e *Engine) Finished(now time.Time, taskID string, attempt int, outcome Outcome, reason Reason) {
 	e.setNow(now)
-	if e.hasDue() {
-		e.advance()
-	}
+	e.queue.Finished(taskID, attempt, outcome, reason)
+	e.finish()
 }
 
-func (e *Engine) hasDue() bool {
-	t := e.timers.first()
-	return t != nil && t.wake <= e.now || e.stale || e.nextGeneration() <= e.now
+// SetState merges a JSON object into state, key by key; null removes a key.
+// With a name, the whole message becomes state.name instead, and may be a bare word.
+// One that cannot be read drops all that came the same way.
+func (e *Engine) SetState(now time.Time, name string, data []byte) error {
+	e.setNow(now)
+	defer e.finish()
+	return e.facts.SetState(name, data)
 }
 
-// finish closes a step.
-func (e *Engine) finish() {
-	if e.advance(); !e.booting {
-		e.announce()
-	}
+// SetInput reports the level of an input.
+func (e *Engine) SetInput(now time.Time, name string, on bool) {
+	e.setNow(now)
+	e.facts.SetInput(name, on)
+	e.finish()
 }
-
-// Status is a summary of the engine.
-type Status struct {
-	RulesVersion int `json:"rulesVersion"`
-	// Revision is the highest that was applied.
-	Revision int   `json:"revision,omitempty"`
-	Queue    Queue `json:"queue"`
-	Stopped  bool  `json:"stopped"`
-	// StopID is what resume needs to lift this stop.
-	StopID    string `json:"stopId,omitempty"`
-	StopCause string `json:"stopCause,omitempty"`
-	// Rules is the answer to the last rule set offered.
-	Rules RulesStatus `json:"-"`
-	// Latest is the latest trusted time that the engine has seen.
-	Latest time.Time `json:"-"`
-	// Dormant is set when the engine has long woken only to find each startWhen still false.
-	Dormant bool `json:"-"`
-}
-
-// Queue counts the tasks. Pending is all that wait, Held and Blocked included.
-type Queue struct {
-	Pending int `json:"pending"`
-	Held    int `json:"held"`
-	Blocked int `json:"blocked"`
-	Running int `json:"running"`
-}
-
-// dormantAfter is over a year of minutes.
-const dormantAfter = 370 * 24 * 60
-
-// Status returns a summary. It is cheap.
-func (e *Engine) Status() Status {
-	busy := len(e.byPhase[running])
-	return Status{
-		RulesVersion: e.rulesVersion(), Revision: e.Revision, Rules: e.LastOffer, Latest: time.UnixMilli(e.latest),
-		Queue:   Queue{len(e.tasks) - busy, len(e.byPhase[held]), len(e.byPhase[blocked]), busy},
-		Stopped: e.stopped(), StopID: e.StopID, StopCause: e.StopCause,
-		Dormant: e.rechecks > dormantAfter && e.timers.first() == nil,
-	}
-}
-
-// Rules returns the rule set in force. Before the first it is empty.
-func (e *Engine) Rules() *rules.Set { return e.set }

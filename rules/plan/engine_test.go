@@ -9,7 +9,13 @@ import (
 	"time"
 
 	"github.com/google/go-cmp/cmp"
+
+	"github.com/edgeagent/edge-agent/rules/plan/internal/command"
+	"github.com/edgeagent/edge-agent/rules/plan/internal/history"
+	"github.com/edgeagent/edge-agent/rules/plan/internal/task"
+	"github.com/edgeagent/edge-agent/rules/plan/internal/why"
 )
+
 
 const anyTime = `{"eventName":"a"}`
 
@@ -27,12 +33,12 @@ func TestBadInputChangesNothing(t *testing.T) {
 		`{"id":"x","eventName":"a","payload":` + strings.Repeat(`{"a":`, 32) + "1" + strings.Repeat("}", 33): "too deep",
 	} {
 		d := r.engine.Trigger(r.now, []byte(input), Origin{})
-		if work := r.carryOut(); d.Status != statusRejected || !strings.Contains(d.Reason.Message, want) || work.Records != nil ||
+		if work := r.carryOut(); d.Status != task.StatusRejected || !strings.Contains(d.Reason.Message, want) || work.Records != nil ||
 			strings.Contains(input, `"id":"x"`) && d.ID != "x" {
 			t.Errorf("%.50q: want %q, got %+v with %d records", input, want, d, len(work.Records))
 		}
 	}
-	if d := r.trigger(`{"id":"x","eventName":"a","payload":%s}`, strings.Repeat(`{"a":`, 31)+"1"+strings.Repeat("}", 31)); d.Status != statusRun {
+	if d := r.trigger(`{"id":"x","eventName":"a","payload":%s}`, strings.Repeat(`{"a":`, 31)+"1"+strings.Repeat("}", 31)); d.Status != task.StatusRun {
 		t.Errorf("32 levels, and an id that was only ever rejected: %+v", d)
 	}
 }
@@ -40,11 +46,11 @@ func TestBadInputChangesNothing(t *testing.T) {
 func TestIDsAreRememberedUpToTheBound(t *testing.T) {
 	r := newRig(t, Config{}, anyTime)
 	r.trigger(`{"id":"waits","eventName":"a","start":"2030-01-01"}`)
-	for i := range seenIDs + 1 {
+	for i := range history.KeptEnded + 1 {
 		r.trigger(`{"id":%d,"eventName":"a"}`, i)
 	}
 	r.powerCut(400 * 24 * time.Hour)
-	if len(r.store) > seenIDs+keptStartsCount/chunkSize+10 {
+	if len(r.store) > history.KeptEnded+history.KeptEnded/30 {
 		t.Errorf("the store has %d keys", len(r.store))
 	}
 	for _, c := range []struct {
@@ -79,13 +85,17 @@ func TestARepeatedCommandGetsItsFirstReply(t *testing.T) {
 		r.must(`{"id":%d,"command":"plan"}`, i)
 	}
 	r.powerCut(time.Hour)
-	if again := r.command("%s", edit); !cmp.Equal(first, again) || r.engine.rulesVersion() != 2 {
+	if again := r.command("%s", edit); !cmp.Equal(first, again) || r.engine.Status().RulesVersion != 2 {
 		t.Errorf("%+v, then %+v", first, again)
 	}
-	if size := r.engine.replies.size; size > keptRepliesSize || !r.must(`{"id":0,"command":"plan"}`).Get("forgotten").Bool() {
+	size := 0
+	for _, record := range r.store {
+		size += len(record)
+	}
+	if size > 4<<20+100_000 || !r.must(`{"id":0,"command":"plan"}`).Get("forgotten").Bool() {
 		t.Errorf("the replies take %d bytes", size)
 	}
-	if reply := r.engine.Command(r.now, []byte(`{"command":"stop"}`), Origin{Retained: true}); reply.OK || r.engine.stopped() {
+	if reply := r.engine.Command(r.now, []byte(`{"command":"stop"}`), Origin{Retained: true}); reply.OK || r.engine.Status().Stopped {
 		t.Errorf("a retained stop acted: %+v", reply)
 	}
 }
@@ -140,14 +150,14 @@ func TestAnUntrustedClockHoldsAndThenDates(t *testing.T) {
 	r.pass(2 * time.Hour)
 	r.trigger(`{"id":"new","eventName":"a"}`)
 	r.trigger(`{"id":"timed","eventName":"b"}`)
-	if rigid := r.trigger(`{"eventName":"c"}`); held.Status != statusHeld || rigid.Status != statusRejected || rigid.Reason != clockReason || r.starts() != nil {
+	if rigid := r.trigger(`{"eventName":"c"}`); held.Status != task.StatusHeld || rigid.Status != task.StatusRejected || rigid.Reason != why.NoClock || r.starts() != nil {
 		t.Fatalf("%+v %+v %v", held, rigid, r.starts())
 	}
 	known := monday.Add(9 * time.Hour)
 	r.engine.ClockChanged(known, true, known.Sub(r.now))
 	r.carryOut()
-	for id, want := range map[string]string{"old": stateExpired, "new": stateDone, "timed": stateDone} {
-		if got, _ := r.engine.recall(id); got.state != want {
+	for id, want := range map[string]string{"old": task.StateExpired, "new": task.StateDone, "timed": task.StateDone} {
+		if got, _ := r.engine.desk.Recall(id); got.State != want {
 			t.Errorf("%s: want %s, got %+v", id, want, got)
 		}
 	}
@@ -163,7 +173,7 @@ func TestABacklogKeepsItsOrderAndItsLimitWhenStartsAreLate(t *testing.T) {
 		}
 		r.changes = nil
 		r.pass(2 * time.Hour)
-		started := slices.DeleteFunc(r.changes, func(c *TaskChange) bool { return c.State != stateStarted })
+		started := slices.DeleteFunc(r.changes, func(c *TaskChange) bool { return c.State != task.StateStarted })
 		for i, c := range started {
 			if c.ID != fmt.Sprint(i) || i >= 2 && c.At.Sub(started[i-2].At) < 10*time.Second {
 				t.Fatalf("%s: start %d is %+v", limit, i, c)
@@ -194,8 +204,8 @@ func TestAMoveReachesTheEndOfALongChain(t *testing.T) {
 	if got := moved.Get("[#,9998.start]").Raw; got != `[9999,"2026-10-13T22:39:00Z"]` {
 		t.Error(got)
 	}
-	if r.must(`{"command":"cancel","taskId":0}`); len(r.engine.tasks) != 0 {
-		t.Errorf("%d tasks are left", len(r.engine.tasks))
+	if r.must(`{"command":"cancel","taskId":0}`); r.engine.queue.Count().All != 0 {
+		t.Errorf("%d tasks are left", r.engine.queue.Count().All)
 	}
 }
 
@@ -229,11 +239,11 @@ func TestARecurringTaskKeepsItsIDWhenItsNamesakeIsForgotten(t *testing.T) {
 	r.must(`{"command":"cancel","taskId":"deep@2026-10-06"}`)
 	const second = "deep@2026-10-06.2"
 	r.must(`{"command":"move","taskId":%q,"start":"2027-01-01"}`, second)
-	for i := range seenIDs {
+	for i := range history.KeptEnded {
 		r.trigger(`{"id":%d,"eventName":"a"}`, i)
 	}
 	r.pass(30 * 24 * time.Hour)
-	if r.engine.tasks[second] == nil {
+	if r.engine.queue.Find(second) == nil {
 		t.Errorf("%s has left the plan: %v", second, r.plan())
 	}
 }
@@ -274,7 +284,7 @@ func FuzzTrigger(f *testing.F) {
 	f.Fuzz(func(t *testing.T, trigger string) {
 		survive(t, func(r *rig) Message {
 			d := r.trigger("%s", trigger)
-			if d.ID == "" || d.Status == statusRejected && d.Reason.Message == "" {
+			if d.ID == "" || d.Status == task.StatusRejected && d.Reason.Message == "" {
 				t.Fatalf("%+v", d)
 			}
 			return &d
@@ -283,7 +293,7 @@ func FuzzTrigger(f *testing.F) {
 }
 
 func FuzzCommand(f *testing.F) {
-	for name := range commands {
+	for _, name := range command.Names() {
 		f.Add(fmt.Sprintf(`{"id":1,"command":%q,"taskId":"t","start":"2026-10-07","edge":"end","to":"2026-10-05 12:00","locked":"start","version":1,`+
 			`"generation":1,"day":"mon","blockId":"f","eventName":"a","setting":{"eventName":"a"},"block":{"id":"g","start":"7am","eventName":"b"},`+
 			`"rules":{"settings":[]},"from":"2026-10-01","until":"2026-11-01","time":"2026-10-06"}`, name))
@@ -293,7 +303,7 @@ func FuzzCommand(f *testing.F) {
 		survive(t, func(r *rig) Message {
 			before := r.plan()
 			reply := r.command("%s", command)
-			if !reply.OK && (reply.Error.Message == "" || !slices.Equal(before, r.plan())) || IsStop([]byte(command)) && !r.engine.stopped() {
+			if !reply.OK && (reply.Error.Message == "" || !slices.Equal(before, r.plan())) || IsStop([]byte(command)) && !r.engine.Status().Stopped {
 				t.Fatalf("%+v", reply)
 			}
 			return &reply

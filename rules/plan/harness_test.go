@@ -10,7 +10,9 @@ import (
 	"github.com/tidwall/gjson"
 
 	"github.com/edgeagent/edge-agent/internal/shared/loose"
+	"github.com/edgeagent/edge-agent/rules/plan/internal/task"
 )
+
 
 type fataler interface {
 	Helper()
@@ -150,7 +152,7 @@ func (r *rig) plan() (lines []string) {
 
 func (r *rig) starts() (times []time.Time) {
 	for _, c := range r.changes {
-		if c.State == stateStarted {
+		if c.State == task.StateStarted {
 			times = append(times, c.At)
 		}
 	}

@@ -2,7 +2,6 @@ package plan
 
 import (
 	"fmt"
-	"maps"
 	"slices"
 	"strings"
 	"testing"
@@ -10,7 +9,12 @@ import (
 
 	"github.com/google/go-cmp/cmp"
 	"pgregory.net/rapid"
+
+	"github.com/edgeagent/edge-agent/rules/plan/internal/milli"
+	"github.com/edgeagent/edge-agent/rules/plan/internal/task"
+	"github.com/edgeagent/edge-agent/rules/plan/internal/why"
 )
+
 
 // referee judges each reported start by the rules in force, from the messages alone.
 type referee struct {
@@ -46,11 +50,11 @@ func (j *referee) see(c *TaskChange) {
 		j.t.Fatalf("%+v comes after it ended as %v", c, j.ends[c.ID])
 	}
 	switch c.State {
-	case statePlanned, stateBlocked:
+	case task.StatePlanned, task.StateBlocked:
 		if c.Reason.Message == "" && !c.ExpectedExecutedAt.Equal(c.At) {
 			j.t.Fatalf("%+v does not say why it waits", c)
 		}
-	case stateStarted:
+	case task.StateStarted:
 		j.judge(c)
 	default:
 		for _, s := range j.starts {
@@ -58,7 +62,7 @@ func (j *referee) see(c *TaskChange) {
 				s.end = c.At
 			}
 		}
-		if !c.WillRetry && c.Reason.Code != codeRoutineChanged {
+		if !c.WillRetry && c.Reason.Code != why.RoutineChanged {
 			j.ends[c.ID] = append(j.ends[c.ID], c.State)
 		}
 	}
@@ -122,7 +126,7 @@ func (j *referee) judgeGap(c *TaskChange, d randomDependency, fail func(string, 
 			from = s.end
 		}
 		gap := c.At.Sub(from) - time.Duration(d.Lag)*time.Hour
-		done := d.Type == "SS" || slices.Equal(j.ends[d.ID], []string{stateDone})
+		done := d.Type == "SS" || slices.Equal(j.ends[d.ID], []string{task.StateDone})
 		if s.id == d.ID && done && gap >= 0 && (d.Max == nil || gap <= time.Duration(*d.Max)*time.Hour+2*time.Second) {
 			return
 		}
@@ -172,16 +176,19 @@ func (w *world) trigger(t *rapid.T) {
 	for _, r := range w.rigs {
 		d = r.trigger("%s", asJSON(x))
 	}
-	if d.Status != statusRun && d.Status != statusMerged && d.Reason.Message == "" {
+	if d.Status != task.StatusRun && d.Status != task.StatusMerged && d.Reason.Message == "" {
 		t.Fatalf("%+v gives no reason", d)
 	}
-	if w.merged[x.ID] = d.MergedInto; d.Status != statusRejected {
+	if w.merged[x.ID] = d.MergedInto; d.Status != task.StatusRejected {
 		w.accepted = append(w.accepted, x.ID)
 	}
 }
 
 func (w *world) someTask(t *rapid.T) string {
-	ids := slices.Sorted(maps.Keys(w.rigs[0].engine.tasks))
+	var ids []string
+	for _, pending := range w.rigs[0].engine.queue.All() {
+		ids = append(ids, pending.ID)
+	}
 	if ids == nil {
 		t.Skip("no task")
 	}
@@ -224,13 +231,17 @@ func TestNoStartBreaksARuleAndNoTaskIsLost(t *testing.T) {
 		r.must(`{"command":"resume"}`)
 		r.pass(30 * 24 * time.Hour)
 		for _, id := range w.accepted {
-			if pending := r.engine.tasks[id]; bit(pending != nil)+len(w.ends[id])+bit(w.merged[id] != "") != 1 {
+			if pending := r.engine.queue.Find(id); bit(pending != nil)+len(w.ends[id])+bit(w.merged[id] != "") != 1 {
 				t.Fatalf("%s is pending as %+v, and ended as %v", id, pending, w.ends[id])
-			} else if pending != nil && pending.phase == planned && pending.start < r.now.UnixMilli()-grace && !pending.awaiting {
+			} else if pending != nil && isOverdue(pending, r.now) {
 				t.Fatalf("%s was forgotten: %+v", id, pending)
 			}
 		}
 	})
+}
+
+func isOverdue(t *task.Task, now time.Time) bool {
+	return t.Phase() == task.Planned && t.At() < now.UnixMilli()-milli.Grace && t.Reason().Code != why.Dependency
 }
 
 // The restarted engine also has no memos, so this shows too that they change no result.
@@ -259,7 +270,7 @@ func TestOptionsRescheduleAndMoveAgree(t *testing.T) {
 		r, actions := w.rigs[0], w.actions(w.command)
 		actions["options"] = func(t *rapid.T) {
 			id, before := w.someTask(t), r.plan()
-			if !r.engine.tasks[id].pending() {
+			if !r.engine.queue.Find(id).Pending() {
 				t.Skip("running")
 			}
 			slots := r.must(`{"command":"options","taskId":%q}`, id).Get("slots")
@@ -273,7 +284,7 @@ func TestOptionsRescheduleAndMoveAgree(t *testing.T) {
 				t.Fatalf("asking changed the plan:\n%s", diff)
 			}
 			reply := r.command(`{"command":"reschedule","taskId":%q}`, id)
-			if best := slots.Get("#(best==true).start"); !reply.OK && reply.Error.Code != codeLocked ||
+			if best := slots.Get("#(best==true).start"); !reply.OK && reply.Error.Code != why.Locked ||
 				best.Exists() && !strings.Contains(string(reply.Result), `"start":`+best.Raw) {
 				t.Fatalf("options listed %s, but reschedule gave %s %v", slots, reply.Result, reply.Error)
 			}

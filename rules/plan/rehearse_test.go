@@ -21,7 +21,7 @@ func (r *rig) foretold(command string) {
 		r.t.Fatalf("%s (-real +rehearsed):\n%s", command, diff)
 	}
 	for _, x := range report.Get(`effects.#(effect=="added")#.id`).Array() {
-		if r.engine.tasks[x.Str] == nil {
+		if r.engine.queue.Find(x.Str) == nil {
 			r.t.Fatalf("%s was to add %s, but did not", command, x)
 		}
 	}

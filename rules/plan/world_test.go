@@ -8,7 +8,9 @@ import (
 	"pgregory.net/rapid"
 
 	"github.com/edgeagent/edge-agent/rules"
+	"github.com/edgeagent/edge-agent/rules/plan/internal/task"
 )
+
 
 // The random worlds of the property tests. Each rule is also held as plain
 // numbers, so that the tests can judge a start without asking the engine.
@@ -180,7 +182,7 @@ func drawTrigger(t *rapid.T, id string, now time.Time, known []string) (x random
 		x.Constraints.MaxStart = drawTime(t, now).Add(12 * time.Hour)
 	}
 	if sometimes(t, "locked") {
-		x.Constraints.Locked = rapid.SampledFrom(lockNames).Draw(t, "lock")
+		x.Constraints.Locked = rapid.SampledFrom(task.LockNames).Draw(t, "lock")
 	}
 	for len(known) > 0 && len(x.Dependencies) < 2 && rapid.Bool().Draw(t, "depends") {
 		d := randomDependency{
@@ -198,7 +200,7 @@ func drawTrigger(t *rapid.T, id string, now time.Time, known []string) (x random
 func drawEdit(t *rapid.T, id string, now time.Time) string {
 	command := object{"taskId": id, "command": rapid.SampledFrom([]string{"move", "move", "resize", "reschedule", "cancel", "lock"}).Draw(t, "edit")}
 	command["start"], command["to"] = drawTime(t, now), drawTime(t, now)
-	command["edge"], command["locked"] = rapid.SampledFrom([]string{"start", "end"}).Draw(t, "edge"), rapid.SampledFrom(lockNames).Draw(t, "lock")
+	command["edge"], command["locked"] = rapid.SampledFrom([]string{"start", "end"}).Draw(t, "edge"), rapid.SampledFrom(task.LockNames).Draw(t, "lock")
 	return string(asJSON(command))
 }
 

@@ -1,0 +1,83 @@
+package plan
+
+import (
+	"time"
+
+	"github.com/edgeagent/edge-agent/rules/plan/internal/why"
+)
+
+// The inputs here change whether tasks may start at all.
+
+// ClockChanged reports whether the clock is trusted, and by how much it has just
+// been stepped. While it is untrusted, triggers are held and nothing starts.
+func (e *Engine) ClockChanged(now time.Time, trusted bool, step time.Duration) {
+	wasUntrusted := e.gate.Clock.Untrusted()
+	e.facts.Shift(step)
+	e.queue.ShiftUndated(step.Milliseconds())
+	e.followClock(e.gate.Clock.Change(now.UnixMilli(), trusted, step.Milliseconds()))
+	if !trusted {
+		e.queue.Pause()
+	} else if wasUntrusted && !e.gate.Booting() {
+		e.queue.Resume(e.desk.CatchUp)
+	}
+	e.finish()
+}
+
+// Stop interrupts every running task and holds all starts until a resume
+// command, across restarts. Each stop has a new id, so that a resume meant for
+// an earlier one cannot lift it.
+func (e *Engine) Stop(now time.Time, cause string) {
+	e.setNow(now)
+	e.stop(cause)
+	e.finish()
+}
+
+func (e *Engine) stop(cause string) (id string) {
+	id = e.gate.Stop(cause)
+	if e.tellMoment(); !e.gate.Booting() { // else Boot does it, once the caller has reported the clock
+		e.queue.InterruptAll(why.Because(why.Stopped, "the robot was stopped ("+cause+")"))
+	}
+	return id
+}
+
+// SetStopInput reports the stop input. While it is asserted, resume is refused.
+func (e *Engine) SetStopInput(now time.Time, asserted bool) {
+	if e.gate.SetStopInput(asserted) {
+		e.Stop(now, "the stop input")
+	}
+}
+
+// Hold keeps anything from starting from now on, ahead of an exit.
+func (e *Engine) Hold() { e.gate.Exit() }
+
+// HoldStarts keeps tasks from starting until it is called with no reason, as while
+// the caller catches up on what was sent in its absence. All else goes on, and
+// nothing of it is stored. A trigger that would run now is held with that reason.
+func (e *Engine) HoldStarts(now time.Time, reason Reason) {
+	e.setNow(now)
+	if e.gate.HoldStarts(reason); reason.Code == "" {
+		e.queue.Pause()
+	}
+	e.finish()
+}
+
+// Shutdown interrupts every running task, as the last input before an orderly exit.
+func (e *Engine) Shutdown(now time.Time) {
+	e.setNow(now)
+	e.gate.Exit()
+	e.gate.Clock.Checkpoint()
+	e.queue.InterruptAll(why.Because(why.PowerLoss, "the agent was shut down while the task ran"))
+	e.finish()
+}
+
+// SetStorageFault reports that nothing can be stored or, with nil, that it can
+// again. Meanwhile nothing starts, and triggers and edits are refused. A caller
+// that has dropped Records calls Restore before it clears the fault; a stop made
+// during the fault outlasts that.
+func (e *Engine) SetStorageFault(now time.Time, fault error) {
+	e.setNow(now)
+	if e.gate.SetStorageFault(fault); fault != nil {
+		e.queue.Pause()
+	}
+	e.finish()
+}

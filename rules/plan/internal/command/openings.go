@@ -1,0 +1,68 @@
+package command
+
+import (
+	"cmp"
+	"time"
+
+	"github.com/edgeagent/edge-agent/rules/plan/internal/milli"
+	"github.com/edgeagent/edge-agent/rules/plan/internal/slot"
+	"github.com/edgeagent/edge-agent/rules/plan/internal/why"
+)
+
+type eventOpenings struct {
+	EventName string        `json:"eventName"`
+	Timezone  string        `json:"timezone"`
+	Openings  []openingView `json:"openings"`
+	// Closed lists the days without an opening, if until was given.
+	Closed []excludedDay `json:"closed,omitempty"`
+}
+
+type openingView struct {
+	Date  string    `json:"date"` // the service day
+	From  time.Time `json:"from"`
+	Until time.Time `json:"until"`
+}
+
+// showOpenings says when days and windows let each event start, as if the
+// queue were empty. With a setting, it answers as if that had been put.
+func showOpenings(r *Request, s Scope) (any, *Error) {
+	set, robot, only := s.Rules.Set(), slot.Robot{ID: s.RobotID}, r.Field("eventName").Name()
+	if setting := r.Field("setting"); setting.Given() {
+		draft, err := withSetting(s, setting)
+		if err != nil {
+			return nil, err
+		}
+		set, only, robot.ID = draft.Set, setting.Field("eventName").Name(), setting.Field("robotId").Name()
+	}
+	empty := slot.NewBoard(set, robot, &slot.Memory{}, milli.Past)
+	events := empty.Events()
+	if only != "" && empty.Setting(only) == nil {
+		_, reason := empty.Resolve(only, "")
+		return nil, refuse(why.NotFound, "%s", reason.Message)
+	} else if only != "" {
+		events = []string{only}
+	}
+	within, limit := r.span(empty.ZoneOf(only)), r.Field("limit").Int(1, 1000)
+	if within.From == milli.Past {
+		within.From = s.Now
+	}
+	if within.Until == milli.Never {
+		limit = cmp.Or(limit, 5)
+	} else if within.Until-within.From > 367*milli.Day {
+		r.Field("until").Errorf("is too far from the start; ask for at most a year")
+	}
+	if err := r.fault(); err != nil {
+		return nil, err
+	}
+	views := []eventOpenings{}
+	for _, event := range events {
+		c := empty.Class(event, "")
+		openings, closed := empty.Openings(c, within, cmp.Or(limit, 1000))
+		view := eventOpenings{EventName: event, Timezone: c.Zone.String(), Openings: []openingView{}, Closed: viewDays(closed)}
+		for _, o := range openings {
+			view.Openings = append(view.Openings, openingView{o.Day.String(), milli.In(o.At, c.Zone), milli.In(o.Until, c.Zone)})
+		}
+		views = append(views, view)
+	}
+	return map[string]any{"events": views}, nil
+}

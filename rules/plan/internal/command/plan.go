@@ -1,0 +1,131 @@
+package command
+
+import (
+	"cmp"
+	"encoding/json"
+	"slices"
+	"time"
+
+	"github.com/edgeagent/edge-agent/rules/plan/internal/milli"
+	"github.com/edgeagent/edge-agent/rules/plan/internal/task"
+	"github.com/edgeagent/edge-agent/rules/plan/internal/why"
+)
+
+// taskView is a task as plan shows it.
+type taskView struct {
+	ID           string           `json:"id"`
+	EventName    string           `json:"eventName"`
+	State        string           `json:"state"`
+	Held         bool             `json:"held,omitempty"`
+	Start        time.Time        `json:"start"`
+	End          time.Time        `json:"end"`
+	Locked       any              `json:"locked,omitempty"`
+	MovedByHand  bool             `json:"movedByHand,omitempty"`
+	ExpiresAt    time.Time        `json:"expiresAt,omitzero"`
+	Generation   int              `json:"generation,omitempty"`
+	Payload      json.RawMessage  `json:"payload,omitempty"`
+	Dependencies []dependencyView `json:"dependencies,omitempty"`
+	Reason       why.Reason       `json:"reason,omitzero"`
+	Violations   []why.Reason     `json:"violations,omitempty"`
+}
+
+type dependencyView struct {
+	ID   string `json:"id"`
+	Type string `json:"type"`
+	Min  string `json:"min"`
+	Max  string `json:"max,omitempty"`
+}
+
+// shownStart is now for a held task, whose last slot has passed.
+func shownStart(t *task.Task, now millis) millis {
+	if t.IsHeld() {
+		return max(t.At(), now)
+	}
+	return t.At()
+}
+
+func viewTask(s Scope, t *task.Task) taskView {
+	start := shownStart(t, s.Now)
+	v := taskView{
+		ID: t.ID, EventName: t.Class.Event, State: t.State(), Held: t.IsHeld(), MovedByHand: t.Terms.ByHand(),
+		Start: t.Time(start), End: t.Time(start + t.Duration()),
+		Payload: json.RawMessage(t.Payload), Reason: t.Reason(), Violations: t.Violations(),
+	}
+	if lock := t.Terms.Lock(); lock != task.Unlocked {
+		v.Locked = lock.Value()
+	}
+	if o := t.Origin.Occurrence(); o != nil {
+		v.Generation = o.Generation
+	}
+	if t.Pending() && t.Phase() != task.Undated {
+		if expires := t.Reach(s.Now).Expires; expires < milli.Last {
+			v.ExpiresAt = t.Time(expires - 1).Truncate(time.Second)
+		}
+		v.Reason = whyItWaits(s, t)
+	}
+	for _, d := range t.Dependencies {
+		kind, least, most := d.Gap()
+		view := dependencyView{ID: d.ID(), Type: kind, Min: milli.FormatDuration(least)}
+		if most != milli.Never {
+			view.Max = milli.FormatDuration(most)
+		}
+		v.Dependencies = append(v.Dependencies, view)
+	}
+	return v
+}
+
+func whyItWaits(s Scope, t *task.Task) why.Reason {
+	var shut why.Reason
+	if t.Phase() != task.Blocked && t.At() <= s.Now {
+		shut = s.Gate.WhyShut()
+	}
+	return cmp.Or(shut, t.Reason(), why.Because(why.Capacity, "it is due, and waits for its turn"))
+}
+
+type planResult struct {
+	Now   time.Time  `json:"now"`
+	Tasks []taskView `json:"tasks"`
+	Total int        `json:"total"`
+}
+
+// showPlan lists the queue and, when asked from a time, what ran since then.
+func showPlan(r *Request, s Scope) (any, *Error) {
+	zone := s.Rules.Set().Zone
+	within, limit := r.span(zone), cmp.Or(r.Field("limit").Int(1, 100_000), 10_000)
+	if err := r.fault(); err != nil {
+		return nil, err
+	}
+	tasks := slices.DeleteFunc(s.Queue.All(), func(t *task.Task) bool {
+		start := shownStart(t, s.Now)
+		return !within.Shows(start, start+t.Duration())
+	})
+	slices.SortStableFunc(tasks, func(a, b *task.Task) int { return cmp.Compare(a.At(), b.At()) })
+	result := planResult{Now: milli.In(s.Now, zone), Tasks: []taskView{}, Total: len(tasks)}
+	tasks = tasks[:min(len(tasks), limit)]
+	if within.From != milli.Past && within.From < s.Now {
+		result.addEnded(s, within, limit-len(tasks))
+	}
+	for _, t := range tasks {
+		result.Tasks = append(result.Tasks, viewTask(s, t))
+	}
+	slices.SortStableFunc(result.Tasks, func(a, b taskView) int { return a.Start.Compare(b.Start) })
+	return result, nil
+}
+
+// addEnded counts the tasks that ran within a span, and lists the latest.
+func (p *planResult) addEnded(s Scope, within milli.Span, limit int) {
+	for id, m := range s.Ended.Latest() {
+		if m.End < within.From {
+			break
+		}
+		if !m.Started || !within.Shows(m.Start, m.End) {
+			continue
+		}
+		if p.Total++; len(p.Tasks) < limit {
+			zone := s.Queue.Board().ZoneOf(m.Event)
+			view := taskView{ID: id, EventName: m.Event, State: m.State, Start: milli.In(m.Start, zone), End: milli.In(m.End, zone)}
+			p.Tasks = append(p.Tasks, view)
+		}
+	}
+	slices.Reverse(p.Tasks)
+}

@@ -1,0 +1,87 @@
+package command
+
+import (
+	"time"
+
+	"github.com/edgeagent/edge-agent/rules/plan/internal/milli"
+	"github.com/edgeagent/edge-agent/rules/plan/internal/task"
+	"github.com/edgeagent/edge-agent/rules/plan/internal/why"
+)
+
+// rehearsal is the reply to a command with dryRun.
+type rehearsal struct {
+	DryRun bool `json:"dryRun"`
+	// Result is what the command would have answered.
+	Result any `json:"result"`
+	// Counts has an entry for each kind of effect, and for unchanged.
+	Counts map[string]int `json:"counts"`
+	// Effects lists the first of the tasks that would change.
+	Effects []effect `json:"effects"`
+}
+
+type effect struct {
+	ID        string `json:"id"`
+	EventName string `json:"eventName"`
+	// Effect is moved, blocked, unblocked, added, expired or cancelled.
+	Effect    string     `json:"effect"`
+	From      time.Time  `json:"from,omitzero"`
+	To        time.Time  `json:"to,omitzero"`
+	ExpiresAt time.Time  `json:"expiresAt,omitzero"`
+	Reason    why.Reason `json:"reason,omitzero"`
+}
+
+const mostEffectsListed = 500
+
+// Said is the last thing that was said of a task.
+type Said struct {
+	ID, EventName, State string
+	Reason               why.Reason
+}
+
+// Rehearsal reports what a command did to a copy of the engine. said is in order.
+func Rehearsal(before, after Scope, result any, said []Said) any {
+	report := &rehearsal{DryRun: true, Result: result, Effects: []effect{}, Counts: map[string]int{
+		"unchanged": 0, "moved": 0, "blocked": 0, "unblocked": 0, "added": 0, task.StateExpired: 0, task.StateCancelled: 0,
+	}}
+	last := map[string]Said{}
+	for _, s := range said {
+		last[s.ID] = s
+	}
+	for _, t := range before.Queue.All() {
+		report.add(effectOn(after, t, last[t.ID]))
+	}
+	for _, t := range after.Queue.All() {
+		if before.Queue.Find(t.ID) == nil {
+			report.add(effect{ID: t.ID, EventName: t.Class.Event, Effect: "added", To: t.Time(t.At())})
+		}
+	}
+	return report
+}
+
+func (r *rehearsal) add(x effect) {
+	if r.Counts[x.Effect]++; x.Effect != "unchanged" && len(r.Effects) < mostEffectsListed {
+		r.Effects = append(r.Effects, x)
+	}
+}
+
+// effectOn compares a task with its copy.
+func effectOn(after Scope, old *task.Task, last Said) effect {
+	x := effect{ID: old.ID, EventName: old.Class.Event, Effect: "moved", From: old.Time(shownStart(old, after.Now))}
+	t := after.Queue.Find(old.ID)
+	wasBlocked, isBlocked := old.Phase() == task.Blocked, t != nil && t.Phase() == task.Blocked
+	switch {
+	case t == nil && last.State == task.StateDone:
+		x.To = milli.In(after.Now, after.Queue.Board().ZoneOf(x.EventName))
+	case t == nil:
+		x.Effect, x.Reason = last.State, last.Reason
+	case isBlocked && !wasBlocked:
+		x.Effect, x.Reason, x.ExpiresAt = task.StateBlocked, t.Reason(), viewTask(after, t).ExpiresAt
+	case wasBlocked && !isBlocked:
+		x.Effect, x.To = "unblocked", t.Time(shownStart(t, after.Now))
+	case isBlocked || t.IsHeld() && old.IsHeld() || t.At() == old.At() && t.Duration() == old.Duration():
+		x.Effect = "unchanged"
+	default:
+		x.To, x.Reason = t.Time(shownStart(t, after.Now)), t.Reason()
+	}
+	return x
+}

@@ -1,0 +1,130 @@
+// Package facts is what expressions see of the world: live state, inputs and the
+// time. It evaluates them, and knows which are being waited on and when each
+// needs another look. Nothing here is stored: every boot starts empty.
+package facts
+
+import (
+	"maps"
+	"time"
+
+	"github.com/edgeagent/edge-agent/internal/shared/live"
+	"github.com/edgeagent/edge-agent/rules"
+	"github.com/edgeagent/edge-agent/rules/plan/internal/codec"
+	"github.com/edgeagent/edge-agent/rules/plan/internal/milli"
+	"github.com/edgeagent/edge-agent/rules/plan/internal/slot"
+	"github.com/edgeagent/edge-agent/rules/plan/internal/why"
+)
+
+type millis = int64
+
+// Facts is one robot's view of the world.
+type Facts struct {
+	robot        slot.Robot
+	state        *live.State
+	inputs       map[string]any
+	now, reading millis
+	watched      map[Reader]*watch
+	due          millis // the earliest due of the watched
+	fruitless    int    // minutes spent on looks in a row that changed nothing
+	scratch      rules.Facts
+}
+
+// New returns Facts with no state, and every input off. maxAge is how long a state value lasts; 0 is for good.
+func New(robot slot.Robot, maxAge time.Duration) *Facts {
+	f := &Facts{robot: robot, state: &live.State{MaxAge: maxAge}, inputs: map[string]any{}}
+	if robot.Pins != nil {
+		for _, name := range robot.Pins.Inputs {
+			f.inputs[name] = false
+		}
+	}
+	f.ForgetReaders()
+	return f
+}
+
+// Fork returns Facts for a dry run. They see the same world, and have their own readers.
+func (f *Facts) Fork() *Facts {
+	fork := &Facts{robot: f.robot, state: f.state, inputs: maps.Clone(f.inputs)}
+	fork.ForgetReaders()
+	return fork
+}
+
+// At tells the engine's time, and the clock as it reads, by which values lapse.
+func (f *Facts) At(now, reading millis) { f.now, f.reading = now, reading }
+
+// Shift follows a step of the clock.
+func (f *Facts) Shift(by time.Duration) { f.state.Shift(by) }
+
+// SetState takes in a state message.
+func (f *Facts) SetState(name string, data []byte) error {
+	f.lapse()
+	_, err := f.state.Apply(live.ReadUpdate(name, data), milli.Duration(f.reading))
+	f.changed()
+	return err
+}
+
+// SetInput notes the level of an input.
+func (f *Facts) SetInput(name string, on bool) {
+	f.inputs[name] = on
+	f.changed()
+}
+
+// AssumeInputs gives a robot with no list of pins each input that a script names, off until reported.
+func (f *Facts) AssumeInputs(set *rules.Set) {
+	if f.robot.Pins != nil {
+		return
+	}
+	for _, script := range set.Scripts {
+		for _, step := range script.Steps {
+			if step.Action == rules.WaitFor && f.inputs[step.Name] == nil {
+				f.inputs[step.Name] = false
+			}
+		}
+	}
+}
+
+// Values returns the state and the inputs, which the caller must not change.
+func (f *Facts) Values() (state, inputs map[string]any) {
+	f.lapse()
+	return f.state.Values(), f.inputs
+}
+
+func (f *Facts) lapse() { f.state.Lapse(milli.Duration(f.reading)) }
+
+// Subject is the task that an expression is about.
+type Subject struct {
+	Class *slot.Class
+	// Payload is a JSON object or "". Decoded, if not nil, saves reading it again.
+	Payload string
+	Decoded map[string]any
+}
+
+// For returns what x sees of s. It is valid until the next call.
+func (f *Facts) For(x *rules.Expr, s Subject) *rules.Facts {
+	if s.Decoded == nil && s.Payload != "" && x.ReadsPayload() {
+		root := codec.Parse(s.Payload)
+		s.Decoded, _ = root.Value().(map[string]any)
+	}
+	state, inputs := f.Values()
+	f.scratch = rules.Facts{
+		Now: time.UnixMilli(f.now), RobotID: f.robot.ID, EventName: s.Class.Event, Payload: s.Decoded, State: state, Inputs: inputs,
+	}
+	if x.Period() != 0 {
+		f.scratch.Day = s.Class.ServiceDay(f.now)
+	}
+	return &f.scratch
+}
+
+// Unmet says why a condition does not hold, if it does not. A nil one holds.
+func (f *Facts) Unmet(x *rules.Expr, s Subject) why.Reason {
+	if x == nil {
+		return why.Reason{}
+	}
+	switch holds, err := x.Holds(f.For(x, s)); {
+	case err != nil:
+		return why.Because(why.ConditionError, err.Error())
+	case !holds:
+		return why.Because(why.ConditionFalse, x.String()+" is false")
+	default:
+		return why.Reason{}
+	}
+}

@@ -1,0 +1,81 @@
+package intake
+
+import (
+	"slices"
+
+	"github.com/edgeagent/edge-agent/rules"
+	"github.com/edgeagent/edge-agent/rules/plan/internal/slot"
+	"github.com/edgeagent/edge-agent/rules/plan/internal/task"
+	"github.com/edgeagent/edge-agent/rules/plan/internal/why"
+)
+
+// followUpIDs returns the ids of all tasks that one of this id and event brings.
+func (d *Desk) followUpIDs(id, event string) (ids []string) {
+	if s := d.queue.Board().Setting(event); s != nil {
+		for _, f := range s.FollowUps {
+			own := task.FollowUpID(id, f.EventName)
+			ids = append(append(ids, own), d.followUpIDs(own, f.EventName)...)
+		}
+	}
+	return ids
+}
+
+// addFollowUps queues what follows parent. One that has no slot is blocked, and
+// one whose when fails is cancelled, so none goes missing in silence.
+func (d *Desk) addFollowUps(parent *task.Task) {
+	if parent.Class.Setting == nil {
+		return
+	}
+	for _, f := range parent.Class.Setting.FollowUps {
+		draft := task.NewFollowUp(parent, f, d.queue.Board().Class(f.EventName, ""))
+		if d.Taken(draft.ID) {
+			continue
+		}
+		t := d.queue.Enter(&draft)
+		if t.Unchecked = parent.Unchecked; !t.Unchecked {
+			if reason := d.checkWhen(t, SubjectOf(t)); reason.Code != "" {
+				d.queue.End(t, task.StateCancelled, reason)
+				continue
+			}
+		}
+		d.placeOwn(t)
+	}
+}
+
+// Raise queues a routine's task, and returns it as it is in the queue.
+func (d *Desk) Raise(draft *task.Task) *task.Task {
+	t := d.queue.Enter(draft)
+	d.placeOwn(t)
+	return t
+}
+
+// placeOwn places a task that the robot gave itself, and adds its follow-ups.
+func (d *Desk) placeOwn(t *task.Task) {
+	d.queue.Place(t)
+	t.First = task.Verdict{Status: task.StatusDeferred, Expected: t.At(), Reason: t.Reason(), RulesVersion: d.rules.Number()}
+	d.addFollowUps(t)
+}
+
+// SyncFollowUps gives a routine's task, made days ahead, the follow-ups of the
+// present rules. before is the board of the rules that it had.
+func (d *Desk) SyncFollowUps(parent *task.Task, before *slot.Board) {
+	if parent.Class.Setting == nil || !parent.Pending() || parent.Attempts() > 0 {
+		return
+	}
+	wanted := parent.Class.Setting.FollowUps
+	for _, t := range d.queue.Successors(parent) {
+		if !t.Origin.IsFollowUp() || !t.Pending() {
+			continue
+		}
+		i := slices.IndexFunc(wanted, func(f rules.FollowUp) bool { return f.EventName == t.Class.Event })
+		if i < 0 {
+			d.queue.End(t, task.StateCancelled, why.Because(why.RoutineChanged, "the rules no longer have this follow-up"))
+		} else if dependency := task.FollowUpDependency(parent, wanted[i]); dependency != t.Dependencies[0] {
+			d.queue.Amend(t, func(t *task.Task) { t.Dependencies[0] = dependency })
+		}
+		d.SyncFollowUps(t, before)
+	}
+	if old := before.Setting(parent.Class.Event); old == nil || !slices.Equal(old.FollowUps, wanted) {
+		d.addFollowUps(parent)
+	}
+}

@@ -1,0 +1,230 @@
+// Package intake decides what becomes a task: it recognises an id that it has
+// seen, checks a trigger against the rules, merges it or lets it into the queue,
+// and adds the tasks that follow it.
+//
+// A trigger that is refused leaves no trace, and an accepted id is never accepted again.
+package intake
+
+import (
+	"cmp"
+	"slices"
+	"strconv"
+
+	"github.com/edgeagent/edge-agent/internal/shared/loose"
+	"github.com/edgeagent/edge-agent/rules/plan/internal/facts"
+	"github.com/edgeagent/edge-agent/rules/plan/internal/history"
+	"github.com/edgeagent/edge-agent/rules/plan/internal/queue"
+	"github.com/edgeagent/edge-agent/rules/plan/internal/task"
+	"github.com/edgeagent/edge-agent/rules/plan/internal/why"
+)
+
+type millis = int64
+
+// Desk is the way into one queue.
+type Desk struct {
+	queue      *queue.Queue
+	facts      *facts.Facts
+	ended      *history.Ended
+	rules      *history.Rules
+	maxPending int
+}
+
+// New returns a Desk that keeps the queue to maxPending tasks, but for those of routines.
+func New(q *queue.Queue, f *facts.Facts, ended *history.Ended, versions *history.Rules, maxPending int) *Desk {
+	return &Desk{q, f, ended, versions, maxPending}
+}
+
+// Trigger is a trigger as read.
+type Trigger struct {
+	// Task has all but its Class, which Event and Script name.
+	Task          task.Task
+	Event, Script string
+	// Payload is decoded only if an expression will look at it.
+	Payload map[string]any
+}
+
+func (in *Trigger) subject() facts.Subject {
+	return facts.Subject{Class: in.Task.Class, Payload: in.Task.Payload, Decoded: in.Payload}
+}
+
+// SubjectOf returns a task as expressions see it.
+func SubjectOf(t *task.Task) facts.Subject { return facts.Subject{Class: t.Class, Payload: t.Payload} }
+
+// Recall returns what is known of an accepted id.
+func (d *Desk) Recall(id string) (m history.Memory, known bool) {
+	if t := d.queue.Find(id); t != nil {
+		return history.MemoryOf(t, "", 0), true
+	}
+	return d.ended.Recall(id)
+}
+
+// Taken reports whether an id is in the queue or has had its turn. One that ended
+// unstarted in what is now the future, under a clock that was wrong, has not.
+func (d *Desk) Taken(id string) bool {
+	old, known := d.Recall(id)
+	return known && (old.Started || old.End <= d.queue.Moment().Now)
+}
+
+// NameFor returns the id for a trigger that came without one, from the receipt of
+// its delivery. A redelivered one gets the id that it had.
+func (d *Desk) NameFor(receipt string, redelivered bool) string {
+	// Receipts come round again, so only a recent one marks a repetition.
+	const recent = 30_000
+	id, repeated := "auto-"+receipt, ""
+	for n := 2; ; n++ {
+		old, known := d.Recall(id)
+		if !known {
+			return cmp.Or(repeated, id)
+		}
+		if redelivered && d.queue.Arrivals()-old.Arrival < recent {
+			repeated = id
+		}
+		id = "auto-" + receipt + "-" + strconv.Itoa(n)
+	}
+}
+
+// Admit returns the task that a trigger with a new id makes. If it makes none,
+// the verdict says that it was merged or why it was rejected. startsHeld is why
+// nothing may start for the moment, if that is so.
+func (d *Desk) Admit(in *Trigger, startsHeld why.Reason) (*task.Task, task.Verdict) {
+	reason := d.vet(in)
+	if reason.Code == "" {
+		if target := d.queue.MergeTarget(&in.Task); target != nil {
+			return nil, d.merge(&in.Task, target)
+		}
+		var t *task.Task
+		if t, reason = d.accept(in, startsHeld); t != nil {
+			return t, task.Verdict{}
+		}
+	}
+	return nil, task.Verdict{Status: task.StatusRejected, Reason: reason, RulesVersion: d.rules.Number()}
+}
+
+// vet checks all that does not depend on the queue's capacity.
+func (d *Desk) vet(in *Trigger) (reason why.Reason) {
+	t := &in.Task
+	if t.Class, reason = d.queue.Board().Resolve(in.Event, in.Script); reason.Code != "" {
+		return reason
+	}
+	t.Measure()
+	if reason := t.Class.Unfit(t.Duration()); reason.Code != "" {
+		return reason
+	}
+	if conflict := t.Contradiction(); conflict != "" {
+		return why.Because(why.Conflict, conflict)
+	}
+	if reason := d.link(t); reason.Code != "" {
+		return reason
+	}
+	if reason := d.checkWhen(t, in.subject()); reason.Code != "" {
+		return reason
+	}
+	if err := d.setMergeKey(t, in.subject()); err != nil {
+		return why.Because(why.ConditionError, err.Error())
+	}
+	return why.Reason{}
+}
+
+// link finds t's predecessors. They must have arrived before it, so the only
+// circle can be through t itself or its own follow-ups.
+func (d *Desk) link(t *task.Task) why.Reason {
+	for i := range t.Dependencies {
+		dependency := &t.Dependencies[i]
+		id := dependency.ID()
+		old, known := d.Recall(id)
+		if known && old.First.MergedInto != "" {
+			id = old.First.MergedInto
+			old, known = d.Recall(id)
+		}
+		switch {
+		case id == t.ID || !known && slices.Contains(d.followUpIDs(t.ID, t.Class.Event), id):
+			return why.Task(why.DependencyCycle, id, t.ID+" would wait for itself through "+id)
+		case !known:
+			return why.Task(why.UnknownDependency, id, "no task has the id "+loose.Quote(id)+"; send a predecessor before its successors")
+		case old.State == "":
+			dependency.Tie(d.queue.Find(id))
+		case old.State == task.StateDone:
+			dependency.TieToDone(id, old.Start, old.Duration, old.End)
+		default:
+			return why.Task(why.DependencyFailed, id, "it depends on "+id+", which ended as "+old.State)
+		}
+	}
+	return why.Reason{}
+}
+
+// accept queues a trigger's task with its follow-ups, or says why not.
+func (d *Desk) accept(in *Trigger, startsHeld why.Reason) (*task.Task, why.Reason) {
+	t, moment := &in.Task, d.queue.Moment()
+	if reason := d.checkRoom(t); reason.Code != "" {
+		return nil, reason
+	}
+	if obstacle := t.Obstacle(); moment.Untrusted || obstacle.Code != "" {
+		switch {
+		case t.Rigid() && moment.Untrusted:
+			return nil, why.NoClock
+		case t.Rigid():
+			return nil, cmp.Or(moment.Stop, obstacle)
+		}
+		t = d.queue.Enter(t)
+		d.queue.Place(t)
+	} else {
+		found, refusal := d.queue.Seek(t)
+		if refusal.Code == "" && t.Rigid() {
+			refusal = d.wouldBeHeld(in, found.Slot.At, startsHeld)
+		}
+		if refusal.Code != "" {
+			return nil, refusal
+		}
+		t = d.queue.Enter(t)
+		d.queue.Assign(t, found)
+	}
+	d.addFollowUps(t)
+	return t, why.Reason{}
+}
+
+func (d *Desk) checkRoom(t *task.Task) why.Reason {
+	followUps := d.followUpIDs(t.ID, t.Class.Event)
+	if d.queue.Count().All+1+len(followUps) > d.maxPending {
+		return why.Becausef(why.QueueFull, "the queue holds its limit of %d tasks", d.maxPending)
+	}
+	for _, id := range followUps {
+		if _, known := d.Recall(id); known {
+			return why.Because(why.Invalid, "id: its follow-up would get the id "+loose.Quote(id)+", which is taken; choose another id")
+		}
+	}
+	return why.Reason{}
+}
+
+// wouldBeHeld says why a task that may not wait could not start in its slot.
+func (d *Desk) wouldBeHeld(in *Trigger, start millis, startsHeld why.Reason) why.Reason {
+	moment := d.queue.Moment()
+	if moment.Stop.Code != "" || start > moment.Now {
+		return moment.Stop
+	}
+	for i := range in.Task.Dependencies {
+		if dependency := &in.Task.Dependencies[i]; !dependency.Settled() && dependency.On().IsHeld() {
+			return dependency.Waiting()
+		}
+	}
+	return cmp.Or(startsHeld, d.facts.Unmet(in.Task.Class.Setting.StartWhen, in.subject()))
+}
+
+// checkWhen evaluates when, or puts it off if it needs a time that is not known.
+func (d *Desk) checkWhen(t *task.Task, subject facts.Subject) why.Reason {
+	s := t.Class.Setting
+	if t.Unchecked = s == nil || s.When != nil && s.When.Period() != 0 && d.queue.Moment().Untrusted; t.Unchecked {
+		return why.Reason{}
+	}
+	return d.facts.Unmet(s.When, subject)
+}
+
+// CatchUp evaluates a when that could not be evaluated on arrival, and cancels the task if it fails.
+func (d *Desk) CatchUp(t *task.Task) {
+	if !t.Unchecked || t.Class.Setting == nil {
+		return
+	}
+	t.Unchecked = false
+	if reason := d.facts.Unmet(t.Class.Setting.When, SubjectOf(t)); reason.Code != "" {
+		d.queue.End(t, task.StateCancelled, reason)
+	}
+}

@@ -1,0 +1,39 @@
+package intake
+
+import (
+	"github.com/edgeagent/edge-agent/rules"
+	"github.com/edgeagent/edge-agent/rules/plan/internal/facts"
+	"github.com/edgeagent/edge-agent/rules/plan/internal/history"
+	"github.com/edgeagent/edge-agent/rules/plan/internal/task"
+)
+
+func (d *Desk) merge(t, target *task.Task) task.Verdict {
+	t.Arrival = d.queue.CountArrival()
+	t.First = task.Verdict{Status: task.StatusMerged, MergedInto: target.ID, RulesVersion: d.rules.Number()}
+	if target.Phase() == task.Planned {
+		t.First.Expected = target.At()
+	}
+	d.ended.Remember(t.ID, history.MemoryOf(t, task.StatusMerged, d.queue.Moment().Now))
+	return t.First
+}
+
+// setMergeKey evaluates the setting's mergeBy. One that needs the time merges
+// nothing while the clock is untrusted.
+func (d *Desk) setMergeKey(t *task.Task, subject facts.Subject) (err error) {
+	t.MergeKey = ""
+	if s := t.Class.Setting; s != nil && s.MergeBy != nil && (!d.queue.Moment().Untrusted || s.MergeBy.Period() == 0) {
+		t.MergeKey, err = s.MergeBy.Key(d.facts.For(s.MergeBy, subject))
+	}
+	return err
+}
+
+// Reconsider brings what was evaluated on a task's arrival up to new rules. It is
+// not evaluated again needlessly: state and the time have moved on.
+func (d *Desk) Reconsider(t *task.Task, before *rules.Setting) {
+	s := t.Class.Setting
+	alike := before != nil && s != nil && before.MergeBy != nil && s.MergeBy != nil && before.MergeBy.Source() == s.MergeBy.Source()
+	if !alike || t.MergeKey == "" && s.MergeBy.Period() != 0 {
+		// A key that the new mergeBy cannot give only means that nothing joins this task.
+		_ = d.setMergeKey(t, SubjectOf(t))
+	}
+}

@@ -1,0 +1,99 @@
+package queue
+
+import (
+	"slices"
+
+	"github.com/edgeagent/edge-agent/rules/plan/internal/milli"
+	"github.com/edgeagent/edge-agent/rules/plan/internal/task"
+	"github.com/edgeagent/edge-agent/rules/plan/internal/why"
+)
+
+// An end sooner than planned by less than this is only the rounding of clocks.
+const noticeablyEarly = milli.Second / 10
+
+// interrupt cuts running tasks, and places again those that may retry.
+func (s *starter) interrupt(entries []*entry, reason why.Reason) {
+	var again []*entry
+	// Latest first, so that a running successor is interrupted rather than cancelled.
+	for _, e := range slices.Backward(entries) {
+		if e.MayRetry() {
+			s.requeue(e, reason, true)
+			again = append(again, e)
+		} else {
+			s.end(e, task.StateInterrupted, reason)
+		}
+	}
+	s.placer.again(again...)
+}
+
+func (s *starter) requeue(e *entry, reason why.Reason, usesRetry bool) {
+	s.events = append(s.events, Event{Task: &e.Task, State: task.StateInterrupted, Reason: reason, WillRetry: true, Abort: s.endRun(e)})
+	s.placer.roster.change(e, func() { e.Requeue(usesRetry) })
+	for _, next := range e.successors {
+		for i := range next.Dependencies {
+			if d := &next.Dependencies[i]; next.Pending() && d.On() == &e.Task {
+				d.Restart()
+			}
+		}
+	}
+}
+
+// endRun frees what a running task holds, and reports whether its script is still going.
+func (s *starter) endRun(e *entry) (abort bool) {
+	p := s.placer
+	p.freed = p.board.End(&e.booking) || p.freed
+	if p.agenda.unstall(); p.Now > e.At()+e.Duration()+milli.Grace {
+		p.agenda.emptyLines()
+	}
+	abort, e.scriptRuns = e.scriptRuns, false
+	return abort
+}
+
+// end gives a task its one end. Unless that is done, all that depend on it are cancelled.
+func (s *starter) end(e *entry, state string, reason why.Reason) {
+	s.retire(e, state, reason)
+	if state != task.StateDone {
+		s.cancelSuccessors(e, state)
+		return
+	}
+	p := s.placer
+	s.settle(e, func(d *task.Dependency) bool { return d.Done(p.Now) })
+	switch plannedEnd := e.At() + e.Duration(); {
+	case len(e.successors) == 0:
+	case p.Now > plannedEnd+milli.Grace:
+		p.again(e.successors...)
+	case p.Now < plannedEnd-noticeablyEarly:
+		p.moveUp(e.successors)
+	}
+	e.successors = nil
+}
+
+func (s *starter) cancelSuccessors(first *entry, state string) {
+	for todo := []*entry{first}; len(todo) > 0; todo, state = todo[1:], task.StateCancelled {
+		on := todo[0]
+		for _, e := range on.successors {
+			if e.Phase() == task.Ended {
+				continue
+			}
+			cause := why.Task(why.DependencyFailed, on.ID, "it depends on "+on.ID+", which ended as "+state)
+			if e.Origin.IsFollowUp() && on.Reason().Code == why.RoutineChanged {
+				cause = on.Reason()
+			}
+			s.retire(e, task.StateCancelled, cause)
+			todo = append(todo, e)
+		}
+		on.successors = nil
+	}
+}
+
+// retire takes one task out of the queue.
+func (s *starter) retire(e *entry, state string, reason why.Reason) {
+	p := s.placer
+	abort := e.Phase() == task.Running && s.endRun(e)
+	p.unbook(e)
+	e.leaveAgenda()
+	p.roster.withdrawMerge(e)
+	p.roster.change(e, func() { e.End(reason) })
+	delete(p.roster.byID, e.ID)
+	s.events = append(s.events, Event{Task: &e.Task, State: state, Reason: reason, Abort: abort})
+}

@@ -1,0 +1,140 @@
+package queue
+
+import (
+	"cmp"
+	"slices"
+
+	"github.com/edgeagent/edge-agent/internal/shared/work"
+	"github.com/edgeagent/edge-agent/rules"
+	"github.com/edgeagent/edge-agent/rules/plan/internal/slot"
+	"github.com/edgeagent/edge-agent/rules/plan/internal/task"
+	"github.com/edgeagent/edge-agent/rules/plan/internal/why"
+)
+
+// Changes appends the records that have changed since the last call.
+func (q *Queue) Changes(out []work.Record) []work.Record { return q.roster.changes(out) }
+
+// Snapshot appends every record.
+func (q *Queue) Snapshot(out []work.Record) []work.Record {
+	for _, e := range q.roster.byID {
+		out = append(out, e.Record())
+	}
+	return out
+}
+
+// Stored collects the tasks of a store, whose rules may not be known yet. The zero value is empty.
+type Stored struct {
+	byID    map[string]*entry
+	entries []*entry
+	classes [][2]string // the event and the script of each
+}
+
+// Read reads one record. They must come in the order of their keys.
+func (s *Stored) Read(record []byte) error {
+	e := &entry{stored: true}
+	event, script, err := e.Restore(record, func(id string) *task.Task { return taskOf(s.byID[id]) })
+	if s.byID == nil {
+		s.byID = map[string]*entry{}
+	}
+	s.byID[e.ID], s.entries, s.classes = e, append(s.entries, e), append(s.classes, [2]string{event, script})
+	return err
+}
+
+// Restore puts stored tasks into an empty queue, each where it was, and returns them. Boot must follow.
+func (q *Queue) Restore(s *Stored) []*task.Task {
+	p := q.placer
+	if s.byID != nil {
+		q.roster.byID = s.byID
+	}
+	var planned []*entry
+	for i, e := range s.entries {
+		e.Class = p.board.Class(s.classes[i][0], s.classes[i][1])
+		e.said, e.scriptRuns = outlookOf(e), e.Phase() == task.Running
+		switch q.roster.add(e); e.Phase() {
+		case task.Planned:
+			planned = append(planned, e)
+		case task.Running:
+			p.bookRunning(e)
+		case task.Blocked:
+			e.Class.Await(e.Duration())
+			p.awaitExpiry(e)
+		default:
+			p.awaitExpiry(e)
+		}
+	}
+	slices.SortStableFunc(planned, func(a, b *entry) int { return cmp.Compare(a.At(), b.At()) })
+	for _, e := range planned {
+		p.book(e)
+		p.agenda.wakeAt(e, e.At())
+	}
+	return tasksOf(s.entries)
+}
+
+func (p *placer) bookRunning(e *entry) {
+	p.board.BookRunning(&e.booking, e.Class, e.Position().Slot, e.Duration(), e.Outputs())
+}
+
+// Boot interrupts each task that was running, unless goesOn says otherwise, and
+// places again those whose clock or robot file may have changed. dated is as for
+// Resume.
+func (q *Queue) Boot(cutBy why.Reason, goesOn func(id string) bool, dated func(*task.Task)) {
+	var cut, again []*entry
+	for _, e := range q.roster.all() {
+		code, broken := e.Reason().Code, e.Class.Broken.Code != ""
+		switch {
+		case e.Phase() == task.Running && !goesOn(e.ID):
+			cut = append(cut, e)
+		case e.Phase() == task.Undated:
+			e.Redate(q.placer.Reading) // an earlier boot's clock says nothing
+			again = append(again, e)
+		case e.Phase() == task.Held && (code == why.ClockUntrusted || broken):
+			again = append(again, e)
+		case e.Phase() == task.Held && (code == why.ConditionFalse || code == why.ConditionError):
+			q.roster.noteCondition(e)
+		case e.Phase() == task.Blocked && code == why.UnknownPin, e.Phase() == task.Planned && broken:
+			again = append(again, e)
+		}
+	}
+	q.starter.interrupt(cut, cutBy)
+	q.dateAndPlace(again, dated)
+}
+
+// Rebuild moves the queue to a new board, and places every pending task again.
+// rekey may change the MergeKey of each trigger's task that has not started; it
+// is given the setting that the task had.
+func (q *Queue) Rebuild(board *slot.Board, rekey func(t *task.Task, before *rules.Setting)) {
+	p, entries := q.placer, q.roster.all()
+	p.board, p.agenda, p.freed = board, newAgenda(), false
+	clear(q.roster.mergeable)
+	clear(q.roster.byCondition)
+	for _, e := range entries {
+		before := e.Class.Setting
+		e.Class, e.booking, e.heap = board.Class(e.Class.Event, e.Class.Ref), slot.Booking{}, nil
+		if e.Phase() == task.Running {
+			p.bookRunning(e)
+		} else if e.Attempts() == 0 && e.Origin.IsTrigger() {
+			rekey(&e.Task, before)
+			q.roster.offerMerge(e)
+		}
+	}
+	p.afresh(entries...)
+}
+
+// Shift follows a step of a trusted clock. Rebuild must follow.
+func (q *Queue) Shift(by millis) {
+	q.placer.board.Shift(by)
+	for _, e := range q.roster.all() {
+		if e.Shift(by, q.placer.Now); e.Phase() == task.Running {
+			q.roster.touch(e)
+		}
+	}
+}
+
+// ShiftUndated follows any step of the clock, so that tasks which arrived under an untrusted one keep their age.
+func (q *Queue) ShiftUndated(by millis) {
+	for e := range q.roster.held {
+		if e.Phase() == task.Undated {
+			e.Redate(e.Arrived() + by)
+		}
+	}
+}

@@ -1,0 +1,140 @@
+package queue
+
+import (
+	"slices"
+
+	"github.com/edgeagent/edge-agent/internal/shared/work"
+	"github.com/edgeagent/edge-agent/rules"
+	"github.com/edgeagent/edge-agent/rules/plan/internal/milli"
+	"github.com/edgeagent/edge-agent/rules/plan/internal/slot"
+	"github.com/edgeagent/edge-agent/rules/plan/internal/task"
+	"github.com/edgeagent/edge-agent/rules/plan/internal/why"
+)
+
+// starter starts tasks and ends them, and keeps the events.
+type starter struct {
+	placer *placer
+	events []Event
+}
+
+// isReady checks all that is not a matter of conditions, windows and capacity.
+func (s *starter) isReady(e *entry) bool {
+	p := s.placer
+	switch r := e.Reach(p.Now); {
+	case p.Now >= r.Expires:
+		s.end(e, task.StateExpired, r.WhyExpired())
+	case e.Class.Unfit(e.Duration()).Code != "":
+		p.again(e)
+	case p.Stop.Code != "":
+		p.hold(e, p.Stop)
+	case s.awaitsPredecessor(e, r.Expires):
+	case r.First > p.Now+2*milli.Grace || e.Pinned() && p.Now > e.At()+milli.Grace:
+		s.missStart(e)
+	case r.First > p.Now:
+		e.Explain(r.WhyNotEarlier())
+		p.agenda.wakeAt(e, r.First)
+	default:
+		return true
+	}
+	return false
+}
+
+func (s *starter) awaitsPredecessor(e *entry, expires millis) bool {
+	for i := range e.Dependencies {
+		switch d := &e.Dependencies[i]; {
+		case !d.Settled() && d.On().Stuck():
+			s.placer.hold(e, d.Waiting())
+			return true
+		case d.Awaited():
+			s.placer.agenda.wakeAt(e, expires)
+			e.Explain(d.Waiting())
+			e.awaiting = true
+			return true
+		}
+	}
+	return false
+}
+
+func (s *starter) try(e *entry) bool {
+	p := s.placer
+	expires := e.Reach(p.Now).Expires
+	q := slot.Question{At: p.Now, Duration: e.Duration(), Starting: &e.booking}
+	a := p.board.Ask(e.Class, q)
+	switch {
+	case a.Yes():
+		before := min(a.Closes, expires)
+		if frame, _ := e.Class.LookBack(); frame > 0 { // any later, and the limit would count a start that is not the real one
+			before = min(before, p.Now+milli.Grace)
+		}
+		s.start(e, a.Day, before)
+		return true
+	case a.Closed(), e.Duration() == 0 && p.board.Overtaken(e.Class, s.runningBookings):
+		s.missStart(e)
+	default:
+		e.Explain(a.Reason(q))
+		p.agenda.lineOf[e.Class].stalledUntil = min(a.Next(), expires)
+	}
+	return false
+}
+
+func (s *starter) runningBookings(yield func(*slot.Booking) bool) {
+	for e := range s.placer.roster.running {
+		if !yield(&e.booking) {
+			return
+		}
+	}
+}
+
+// missStart places again a task that has lost its slot to the passing of time.
+func (s *starter) missStart(e *entry) {
+	p := s.placer
+	if e.displacedAt == p.Now { // placement gave it this very instant again, so only time can help
+		p.agenda.wakeAt(e, p.Now+milli.Second)
+		return
+	}
+	e.displacedAt = p.Now
+	e.Miss()
+	p.again(e)
+}
+
+func (s *starter) start(e *entry, day rules.Date, before millis) {
+	p, due := s.placer, e.At()
+	e.leaveAgenda()
+	p.freed = p.board.Start(&e.booking, day) || p.freed
+	p.roster.withdrawMerge(e)
+	p.roster.change(e, func() { e.Start(slot.Slot{At: p.Now, Day: day}, e.Class) })
+	e.said, e.scriptRuns = outlook{}, e.Class.Script != nil || e.Duration() > 0
+	started := Event{Task: &e.Task, State: task.StateStarted}
+	if e.scriptRuns {
+		started.Run = &work.Start{
+			TaskID: e.ID, Attempt: e.Attempts(), Script: e.Class.Script, Duration: milli.Duration(e.Duration()),
+			EndsWithSteps: e.EndsWithSteps(), Due: e.Time(due), Before: e.Time(before),
+		}
+	}
+	s.events = append(s.events, started)
+	s.settle(e, (*task.Dependency).Started)
+	if p.Now-due > milli.Grace {
+		p.again(e.successors...)
+	} else if slices.ContainsFunc(e.successors, func(next *entry) bool { return next.Behind }) {
+		p.moveUp(e.successors)
+	}
+	if !e.scriptRuns {
+		s.end(e, task.StateDone, why.Reason{})
+	}
+}
+
+// settle lets each dependency on e hear of its start or its end.
+func (s *starter) settle(e *entry, hear func(*task.Dependency) (settled bool)) {
+	p := s.placer
+	for _, next := range e.successors {
+		for i := range next.Dependencies {
+			if d := &next.Dependencies[i]; d.On() == &e.Task && hear(d) {
+				p.roster.touch(next)
+			}
+		}
+		if next.Stuck() { // the gap may have become a deadline
+			p.awaitExpiry(next)
+		}
+	}
+	p.agenda.rouse(e)
+}

@@ -1,0 +1,98 @@
+package task
+
+import (
+	"fmt"
+
+	"github.com/edgeagent/edge-agent/internal/shared/work"
+	"github.com/edgeagent/edge-agent/rules/plan/internal/codec"
+)
+
+// Key returns the key of the task's record. Keys sort in the order of arrival.
+func (t *Task) Key() string { return codec.Key(codec.Task, t.Arrival) }
+
+// Record returns the task's stored form.
+func (t *Task) Record() work.Record {
+	c, event, script := codec.Writer(256), t.Class.Event, t.Class.Ref
+	t.code(&c, &event, &script)
+	return work.Record{Key: t.Key(), Value: c.Bytes()}
+}
+
+// Restore reads a record into t, and returns the names of its Class, which the
+// caller must set. find returns the tasks restored before it.
+func (t *Task) Restore(record []byte, find func(id string) *Task) (event, script string, err error) {
+	c := codec.Reader(string(record))
+	if t.code(&c, &event, &script); c.Err() != nil {
+		return "", "", c.Err()
+	}
+	for i := range t.Dependencies {
+		d := &t.Dependencies[i]
+		if d.on = find(d.id); d.on == nil && !d.Settled() {
+			return "", "", fmt.Errorf("the task %s lacks its predecessor %s", t.ID, d.id)
+		}
+	}
+	return event, script, nil
+}
+
+func (t *Task) code(c *codec.Codec, event, script *string) {
+	terms := &t.Terms
+	c.Texts(&t.ID, event, &t.Payload, script, &t.MergeKey)
+	c.Numbers(&t.Arrival, &t.arrived, &terms.occurred, &terms.asked, &terms.duration, &t.at.At, &t.at.Duration)
+	t.codePhase(c)
+	codec.Number(c, &terms.lock)
+	c.Require(int(terms.lock) < len(LockNames))
+	codec.Number(c, &t.at.Day)
+	codec.Number(c, &t.attempts)
+	codec.Number(c, &t.retries)
+	t.First.Code(c)
+	// The reason is mostly that of the decision, and is then stored once.
+	asFirst := !c.Reading() && t.reason == t.First.Reason
+	if c.Flags(&asFirst); asFirst {
+		t.reason = t.First.Reason
+	} else {
+		c.Reason(&t.reason)
+	}
+	codec.List(c, &t.violations, c.Reason)
+	codec.List(c, &t.run.outputs, func(name *string) { c.Texts(name) })
+	codec.List(c, &t.Dependencies, func(d *Dependency) {
+		c.Texts(&d.id, &d.kind)
+		c.Numbers(&d.least, &d.most, &d.anchor)
+		c.Require(len(d.kind) == 2)
+	})
+	codec.Optional(c, &terms.bounds, func(b *Bounds) {
+		c.Numbers(&b.MinStart, &b.MaxStart, &b.MinEnd, &b.MaxEnd, &b.MinDuration, &b.MaxDuration)
+	})
+	codec.Optional(c, &t.Origin.routine, func(o *Occurrence) {
+		c.Texts(&o.Chore)
+		c.Numbers(&o.Due, &o.Lapses, &o.Duration)
+		codec.Number(c, &o.Generation)
+		c.Flags(&o.Recurring)
+	})
+}
+
+// codePhase codes the phase and the tenure, which the stored form spreads over flags.
+func (t *Task) codePhase(c *codec.Codec) {
+	undated, placed, wasMissed, phase := t.phase == Undated, t.tenure != none, t.tenure == missed, t.phase
+	if undated {
+		phase = Held
+	}
+	c.Flags(&t.Terms.byHand, &t.Origin.followUp, &undated, &t.Unchecked, &placed, &wasMissed, &t.run.mayRetry, &t.Behind)
+	codec.Number(c, &phase)
+	c.Require(phase < Ended)
+	if t.phase = phase; undated {
+		t.phase = Undated
+	}
+	switch {
+	case placed && wasMissed:
+		t.tenure = missed
+	case placed:
+		t.tenure = chosen
+	}
+}
+
+// Code writes or reads v.
+func (v *Verdict) Code(c *codec.Codec) {
+	c.Texts(&v.Status, &v.MergedInto)
+	c.Numbers(&v.Expected)
+	c.Reason(&v.Reason)
+	codec.Number(c, &v.RulesVersion)
+}

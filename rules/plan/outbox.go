@@ -1,0 +1,58 @@
+package plan
+
+import (
+	"encoding/json"
+	"slices"
+
+	"github.com/edgeagent/edge-agent/rules/plan/internal/command"
+	"github.com/edgeagent/edge-agent/rules/plan/internal/queue"
+	"github.com/edgeagent/edge-agent/rules/plan/internal/task"
+)
+
+// outbox turns what happens to tasks into the caller's Work.
+type outbox struct {
+	work Work
+	seq  int64 // of the last TaskChange; it is stored
+}
+
+func (o *outbox) say(m Message) { o.work.Messages = append(o.work.Messages, m) }
+
+func (o *outbox) change(t *task.Task, state string, reason Reason, now int64) *TaskChange {
+	o.seq++
+	change := &TaskChange{ID: t.ID, EventName: t.Class.Event, State: state, At: t.Time(now), Seq: o.seq, Reason: reason}
+	if t.Payload != "" {
+		change.Payload = json.RawMessage(t.Payload)
+	}
+	o.say(change)
+	return change
+}
+
+func (o *outbox) report(event queue.Event, now int64) {
+	id := event.Task.ID
+	o.change(event.Task, event.State, event.Reason, now).WillRetry = event.WillRetry
+	if event.Run != nil {
+		o.work.Starts = append(o.work.Starts, *event.Run)
+	}
+	if event.Abort {
+		o.work.Starts = slices.DeleteFunc(o.work.Starts, func(s Start) bool { return s.TaskID == id })
+		o.work.Aborts = append(o.work.Aborts, id)
+	}
+}
+
+// announce says what a pending task now waits for.
+func (o *outbox) announce(t *task.Task, now int64) {
+	change := o.change(t, t.State(), t.Reason(), now)
+	if change.Violations = t.Violations(); !t.IsHeld() {
+		change.ExpectedExecutedAt = t.Time(t.At())
+	}
+}
+
+// saidSince lists the changes of tasks from message number from on.
+func (o *outbox) saidSince(from int) (said []command.Said) {
+	for _, m := range o.work.Messages[from:] {
+		if c, ok := m.(*TaskChange); ok {
+			said = append(said, command.Said{ID: c.ID, EventName: c.EventName, State: c.State, Reason: c.Reason})
+		}
+	}
+	return said
+}

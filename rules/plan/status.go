@@ -1,0 +1,49 @@
+package plan
+
+import (
+	"time"
+
+	"github.com/edgeagent/edge-agent/rules"
+	"github.com/edgeagent/edge-agent/rules/plan/internal/milli"
+)
+
+// Status is a summary of the engine.
+type Status struct {
+	RulesVersion int `json:"rulesVersion"`
+	// Revision is the highest that was applied.
+	Revision int   `json:"revision,omitempty"`
+	Queue    Queue `json:"queue"`
+	Stopped  bool  `json:"stopped"`
+	// StopID is what resume needs to lift this stop.
+	StopID    string `json:"stopId,omitempty"`
+	StopCause string `json:"stopCause,omitempty"`
+	// Rules is the answer to the last rule set offered.
+	Rules RulesStatus `json:"-"`
+	// Latest is the latest trusted time that the engine has seen.
+	Latest time.Time `json:"-"`
+	// Dormant is set when the engine has long woken only to find each startWhen still false.
+	Dormant bool `json:"-"`
+}
+
+// Queue counts the tasks. Pending is all that wait, Held and Blocked included.
+type Queue struct {
+	Pending int `json:"pending"`
+	Held    int `json:"held"`
+	Blocked int `json:"blocked"`
+	Running int `json:"running"`
+}
+
+// Status returns a summary. It is cheap.
+func (e *Engine) Status() Status {
+	count, stops := e.queue.Count(), e.gate.Stops()
+	timer, _ := e.queue.Wake()
+	return Status{
+		RulesVersion: e.rules.Number(), Revision: e.rules.Offers().Revision, Rules: e.lastOffer,
+		Queue:   Queue{count.All - count.Running, count.Held, count.Blocked, count.Running},
+		Stopped: stops.ID != "", StopID: stops.ID, StopCause: stops.Cause,
+		Latest: time.UnixMilli(e.gate.Clock.Latest()), Dormant: e.facts.Dormant() && timer == milli.Never,
+	}
+}
+
+// Rules returns the rule set in force. Before the first it is empty.
+func (e *Engine) Rules() *rules.Set { return e.rules.Set() }

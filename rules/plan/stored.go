@@ -1,0 +1,201 @@
+package plan
+
+import (
+	"cmp"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"maps"
+	"slices"
+	"time"
+
+	"github.com/edgeagent/edge-agent/rules/plan/internal/codec"
+	"github.com/edgeagent/edge-agent/rules/plan/internal/gate"
+	"github.com/edgeagent/edge-agent/rules/plan/internal/history"
+	"github.com/edgeagent/edge-agent/rules/plan/internal/intake"
+	"github.com/edgeagent/edge-agent/rules/plan/internal/queue"
+	"github.com/edgeagent/edge-agent/rules/plan/internal/routine"
+	"github.com/edgeagent/edge-agent/rules/plan/internal/slot"
+	"github.com/edgeagent/edge-agent/rules/plan/internal/why"
+)
+
+// stored is the parts that Restore replaces. Each writes and reads its own
+// records; two small ones, the counters and the latches, hold a little of several.
+type stored struct {
+	rules      *history.Rules
+	ended      *history.Ended
+	replies    *history.Replies
+	routines   *routine.Routines
+	booked     *slot.Memory
+	queue      *queue.Queue
+	desk       *intake.Desk
+	conditions *intake.Conditions
+	out        outbox
+	lastOffer  RulesStatus
+	// saved is what the two shared records held when they were last written.
+	saved struct {
+		seq    int64
+		stops  gate.Stops
+		pauses map[string]int64
+		offer  bool // lastOffer, and with it the Offers
+	}
+}
+
+func newStored(config Config) stored {
+	return stored{
+		rules: history.NewRules(config.robot()), ended: history.NewEnded(), replies: history.NewReplies(withoutDetails),
+		routines: &routine.Routines{}, booked: &slot.Memory{},
+	}
+}
+
+// counters change with nearly every step.
+type counters struct{ seq, arrivals, latest int64 }
+
+func (n *counters) code(c *codec.Codec) { c.Numbers(&n.seq, &n.arrivals, &n.latest) }
+
+func (s *stored) countersRecord(latest int64) Record {
+	c, n := codec.Writer(24), counters{s.out.seq, s.queue.Arrivals(), latest}
+	n.code(&c)
+	return Record{Key: string(codec.Counters), Value: c.Bytes()}
+}
+
+// latches change seldom, and are stored as JSON.
+type latches struct {
+	gate.Stops
+	history.Offers
+	Pauses    map[string]int64 `json:"pauses,omitempty"`
+	LastOffer RulesStatus      `json:"lastOffer,omitzero"`
+}
+
+func (s *stored) latchesRecord(g *gate.Gate) Record {
+	return codec.JSON(string(codec.Latches), latches{g.Stops(), s.rules.Offers(), s.booked.Pauses, s.lastOffer})
+}
+
+// changes returns the records that have changed since the last call.
+func (s *stored) changes(g *gate.Gate) (out []Record) {
+	out = s.ended.Changes(out)
+	out = s.replies.Changes(out)
+	out = s.rules.Changes(out)
+	out = s.queue.Changes(out)
+	out = s.booked.Starts.Changes(out)
+	out = s.routines.Changes(out)
+	if saved := &s.saved; !saved.offer || saved.stops != g.Stops() || !maps.Equal(saved.pauses, s.booked.Pauses) {
+		out = append(out, s.latchesRecord(g))
+		saved.offer, saved.stops, saved.pauses = true, g.Stops(), maps.Clone(s.booked.Pauses)
+	}
+	if out != nil || s.saved.seq != s.out.seq || g.Clock.Unsaved() {
+		out, s.saved.seq = append(out, s.countersRecord(g.Clock.Save())), s.out.seq
+	}
+	return out
+}
+
+type scanner = func(each func(key string, value []byte) error) error
+
+// snapshot returns all records but those of ended tasks and replies, as a store would.
+func (s *stored) snapshot(g *gate.Gate) scanner {
+	records := []Record{s.countersRecord(g.Clock.Latest()), s.latchesRecord(g)}
+	records = s.routines.Snapshot(s.booked.Starts.Snapshot(s.queue.Snapshot(s.rules.Snapshot(records))))
+	slices.SortFunc(records, func(a, b Record) int { return cmp.Compare(a.Key, b.Key) })
+	return func(each func(string, []byte) error) error {
+		for _, record := range records {
+			if err := each(record.Key, record.Value); err != nil {
+				return err
+			}
+		}
+		return nil
+	}
+}
+
+// loading is a store being read. Tasks wait until the rules are known.
+type loading struct {
+	stored
+	counters counters
+	latches  latches
+	tasks    queue.Stored
+}
+
+func (l *loading) take(key string, value []byte) error {
+	if key == "" {
+		return codec.ErrDamaged
+	}
+	switch key[0] {
+	case codec.Counters:
+		c := codec.Reader(string(value))
+		l.counters.code(&c)
+		return c.Err()
+	case codec.Latches:
+		return json.Unmarshal(value, &l.latches)
+	case codec.Ended:
+		return l.ended.Restore(value)
+	case codec.Reply:
+		return l.replies.Restore(value)
+	case codec.Version:
+		return l.rules.Restore(value)
+	case codec.Routines, codec.Generation:
+		return l.routines.Restore(key, value)
+	case codec.Starts:
+		return l.booked.Starts.Restore(key, value)
+	case codec.Task:
+		return l.tasks.Read(value)
+	default:
+		return errors.New("this release does not know its kind")
+	}
+}
+
+// load fills empty parts from a store, and makes them the engine's. With a scan, that begins a boot.
+func (e *Engine) load(parts stored, scan scanner) error {
+	l := loading{stored: parts}
+	if scan != nil {
+		err := scan(func(key string, value []byte) error {
+			if err := l.take(key, value); err != nil {
+				return fmt.Errorf("record %q: %w", key, err)
+			}
+			return nil
+		})
+		if err = cmp.Or(err, l.rules.Restored(l.latches.Offers)); err != nil {
+			return err
+		}
+		e.gate.Restore(l.counters.latest, l.latches.Stops)
+		l.routines.RulesChanged()
+	}
+	l.out.seq, l.lastOffer, l.booked.Pauses = l.counters.seq, l.latches.LastOffer, l.latches.Pauses
+	l.saved.seq, l.saved.stops, l.saved.pauses, l.saved.offer = l.counters.seq, l.latches.Stops, maps.Clone(l.latches.Pauses), true
+	l.queue = queue.New(slot.NewBoard(l.rules.Set(), e.config.robot(), l.booked, l.counters.latest), l.counters.arrivals)
+	l.desk = intake.New(l.queue, e.facts, l.ended, l.rules, e.config.MaxPending)
+	l.conditions = intake.NewConditions(l.queue, e.facts)
+	e.stored = l.stored
+	e.facts.ForgetReaders()
+	e.facts.AssumeInputs(e.Rules())
+	e.tellMoment()
+	for _, t := range e.queue.Restore(&l.tasks) {
+		if t.Origin.Occurrence() != nil {
+			e.routines.Adopt(t)
+		}
+	}
+	return nil
+}
+
+// Restore replaces the engine's queue and rules by stored ones. scan must call
+// its argument with every record, in the order of the keys. Nothing then starts
+// until Boot, so that the caller can first report the clock, the inputs and new rules.
+// With an error, the engine is left empty.
+func (e *Engine) Restore(scan func(each func(key string, value []byte) error) error) error {
+	err := e.load(newStored(e.config), scan)
+	if err != nil {
+		_ = e.load(newStored(e.config), func(func(string, []byte) error) error { return nil })
+	}
+	return err
+}
+
+// Boot follows Restore. It interrupts each task that was running, unless
+// stillRuns, which may be nil, says that its script is going on.
+func (e *Engine) Boot(now time.Time, stillRuns func(taskID string) bool) {
+	e.setNow(now)
+	stop := e.gate.Stopped()
+	cutBy := cmp.Or(stop, why.Because(why.PowerLoss, "the agent lost power or was killed while the task ran"))
+	goesOn := func(id string) bool { return stillRuns != nil && stop.Code == "" && stillRuns(id) }
+	e.queue.Boot(cutBy, goesOn, e.desk.CatchUp)
+	e.conditions.Doubt()
+	e.gate.Booted()
+	e.finish()
+}
