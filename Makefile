@@ -17,7 +17,7 @@ GO      := env -u GOARCH go
 BUILT   := $(or $(SOURCE_DATE_EPOCH),$(shell date +%s))
 LDFLAGS := -X main.version=$(VERSION) -X $(shell $(GO) list -m)/clock.built=$(BUILT)
 
-.PHONY: build robot package install test test-race test-browser test-board test-systemd lint lint-js bench fuzz clean
+.PHONY: build robot package install test vehicle test-race test-browser test-board test-systemd lint lint-js bench fuzz clean
 
 build:
 	$(GO) build -ldflags '$(LDFLAGS)' -o bin/edge-agent ./cmd/edge-agent
@@ -37,6 +37,10 @@ install: build
 
 test:
 	$(GO) test ./...
+
+# The tests of examples/vda5050 skip without this.
+vehicle:
+	npm ci --prefix e2e/testdata/vehicle --ignore-scripts --no-audit --no-fund
 
 test-race:
 	CGO_ENABLED=1 $(GO) test -race -short ./...
@@ -79,7 +83,7 @@ fuzz:
 	$(GO) test ./rules/plan -run '^$$' -fuzz FuzzCommand -fuzztime $(FUZZTIME)
 
 clean:
-	rm -rf bin dist .cache node_modules
+	rm -rf bin dist .cache node_modules e2e/testdata/vehicle/node_modules
 
 $(TOOLS)/golangci-lint-$(LINT_VERSION):
 	GOBIN=$(TOOLS) $(GO) install github.com/golangci/golangci-lint/v2/cmd/golangci-lint@$(LINT_VERSION)
