@@ -76,7 +76,7 @@ func (s *dateSet) recurs() bool { return s.yearly != [13]uint32{} }
 
 func readDates(v loose.Value) dateSet {
 	var s dateSet
-	for _, item := range v.Items() {
+	for _, item := range v.Dates() {
 		if written, ok := loose.As(item, s.add); ok {
 			item.Respell(loose.Text, written)
 			s.written = append(s.written, written)

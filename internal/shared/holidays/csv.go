@@ -54,6 +54,8 @@ func split(text string) (best []row) {
 				rows = append(rows, row{line, cells})
 			}
 			if slices.ContainsFunc(cells, looksLikeDate) {
+				score += 2
+			} else if slices.ContainsFunc(cells, loose.IsSerialDate) {
 				score++
 			}
 		}
@@ -78,8 +80,12 @@ func columns(heading, first row) (start, end int) {
 			dated = append(dated, i)
 		}
 	}
+	if dated == nil {
+		dated = []int{slices.IndexFunc(first.cells, loose.IsSerialDate)}
+	}
 	start, end = dated[0], slices.IndexFunc(heading.cells, endHeading.MatchString)
-	if i := slices.IndexFunc(dated, func(i int) bool { return heading.cell(i) != "" && startHeading.MatchString(heading.cell(i)) }); i >= 0 {
+	headsStart := func(i int) bool { return heading.cell(i) != "" && startHeading.MatchString(heading.cell(i)) }
+	if i := slices.IndexFunc(dated, headsStart); i >= 0 {
 		start = dated[i]
 	}
 	if len(heading.cells) < 2 && len(first.cells) > start+1 && (first.cell(start+1) == "" || slices.Contains(dated, start+1)) {
@@ -91,6 +97,9 @@ func columns(heading, first row) (start, end int) {
 func readTable(text string, q Query) (events []Event, err error) {
 	rows := split(text)
 	first := slices.IndexFunc(rows, func(r row) bool { return slices.ContainsFunc(r.cells, looksLikeDate) })
+	if first < 0 { // then each serial date gets an error that says what it is
+		first = slices.IndexFunc(rows, func(r row) bool { return slices.ContainsFunc(r.cells, loose.IsSerialDate) })
+	}
 	if first < 0 {
 		return nil, rules.Problems{{Message: "no row has a date; give the file a column of dates such as 2026-12-25, or use an .ics file"}}
 	}
@@ -153,7 +162,7 @@ var (
 	anyDate         = regexp.MustCompile(`^\d{1,4}[-/.] ?\d{1,2}[-/.] ?\d{1,4}(\.\.[\d/.-]+)?$`)
 	timeSuffix      = regexp.MustCompile(`(?i)[T ]\d{1,2}:\d\d(:\d\d(\.\d+)?)?( ?[AP]M)?(Z|[+-]\d\d:?\d\d)?$`)
 	weekdayPrefix   = regexp.MustCompile(`(?i)^(mon|tue|wed|thu|fri|sat|sun)[a-z]*[.,]? `)
-	wordedLayouts   = []string{"2 January 2006", "2 Jan 2006", "January 2, 2006", "Jan 2, 2006", "January 2 2006", "Jan 2 2006", "2-Jan-2006", "2-Jan-06", "20060102"}
+	sheetLayouts    = []string{"2-Jan-06", "20060102"} // beyond what loose reads
 )
 
 func bareDate(cell string) string {
@@ -170,7 +179,7 @@ func parseDate(cell, order string) (rules.Date, error) {
 	if text == "" {
 		return 0, errors.New("the date is missing; fill it in, or remove the row")
 	}
-	for _, layout := range wordedLayouts {
+	for _, layout := range sheetLayouts {
 		if t, err := time.Parse(layout, text); err == nil {
 			return rules.DateOf(t), nil
 		}
@@ -185,7 +194,8 @@ func parseDate(cell, order string) (rules.Date, error) {
 		case order == "mdy" || order == "" && certain && b > 12:
 			text = year + "-" + m[1] + "-" + m[2]
 		default:
-			return 0, fmt.Errorf("%s is ambiguous: day and month could be either way round; give --date-order dmy or mdy, or write it like 2026-12-25", loose.Quote(cell))
+			return 0, fmt.Errorf("%s is ambiguous: day and month could be either way round; "+
+				"give --date-order dmy or mdy, or write it like 2026-12-25", loose.Quote(cell))
 		}
 	}
 	t, err := loose.ParseDate(text)

@@ -36,11 +36,16 @@ func Read(data []byte, q Query) (events []Event, warnings rules.Problems, err er
 	if err != nil {
 		return nil, nil, rules.Problems{{Message: err.Error()}}
 	}
+	warn := func(message string) {
+		if problem := (rules.Problem{Warning: true, Message: message}); !slices.Contains(warnings, problem) {
+			warnings = append(warnings, problem)
+		}
+	}
 	if text.guessed {
-		warnings = append(warnings, rules.Problem{Warning: true, Message: "the file is not Unicode, so its names were read as Windows-1252; the dates are not affected"})
+		warn("the file is not Unicode, so its names were read as Windows-1252; the dates are not affected")
 	}
 	if strings.Contains(strings.ToUpper(text.string), "BEGIN:VCALENDAR") {
-		events, err = readCalendar(text.string, q)
+		events, err = readCalendars(text.string, q, warn)
 	} else {
 		events, err = readTable(text.string, q)
 	}
@@ -51,6 +56,9 @@ func Read(data []byte, q Query) (events []Event, warnings rules.Problems, err er
 	slices.SortFunc(events, func(a, b Event) int {
 		return cmp.Or(cmp.Compare(a.First, b.First), cmp.Compare(a.Last, b.Last), cmp.Compare(a.Name, b.Name))
 	})
+	if err == nil && len(events) == 0 {
+		warn("no event was selected; widen --from, --until or --match")
+	}
 	return slices.Compact(events), warnings, err
 }
 

@@ -29,7 +29,9 @@ func TestCalendar(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	for _, text := range []string{string(data), "\ufeff" + strings.ReplaceAll(string(data), "\n", "\r\n"), strings.ReplaceAll(strings.Replace(string(data), "\n té", "té", 1), "\n", " \n")} {
+	windows := "\ufeff" + strings.ReplaceAll(string(data), "\n", "\r\n")
+	padded := strings.ReplaceAll(strings.Replace(string(data), "\n té", "té", 1), "\n", " \n")
+	for _, text := range []string{string(data), windows, padded} {
 		for match, want := range map[string]string{
 			"winter":      "[01-01 01-02 12-30 12-31]", // recurs across the new year, with an exclusive end
 			"founders":    "[05-26]",                   // overridden this year
@@ -70,7 +72,8 @@ func TestTables(t *testing.T) {
 		"Date,Observed\n2026-07-04,2026-07-06\n":                                    "[07-04]",
 		"\"Friday, December 25, 2026\",x\n1-May-26,y\n":                             "[05-01 12-25]",
 		"Date\n2026-01-01\n03/04/2026\n":                                            `line 3: "03/04/2026" is ambiguous`,
-		"Date,Name\n46023,New Year\n2026-05-01,May\n":                               `line 2: "46023" is not a date`,
+		"Date,Name\n46023,New Year\n2026-05-01,May\n":                               `line 2: "46023" looks like a spreadsheet`,
+		"Name;Date\nNew Year;46023\n":                                               "serial date, probably for 2026-01-01",
 		"Date,Name\n2026-05-01,May\n,Easter\n":                                      "line 3: the date is missing",
 		"Date\n2026-02-30\n":                                                        "not on the calendar",
 		"just words":                                                                "no row has a date",
@@ -79,7 +82,8 @@ func TestTables(t *testing.T) {
 			t.Errorf("%q: want %s, got %s", text, want, got)
 		}
 	}
-	if dmy, mdy := dates("03/04/26", Query{DateOrder: "dmy"}), dates("03/04/2026", Query{DateOrder: "mdy"}); dmy != "[04-03]" || mdy != "[03-04]" {
+	dmy, mdy := dates("03/04/26", Query{DateOrder: "dmy"}), dates("03/04/2026", Query{DateOrder: "mdy"})
+	if dmy != "[04-03]" || mdy != "[03-04]" {
 		t.Error(dmy, mdy)
 	}
 }

@@ -1,46 +1,35 @@
 package holidays
 
 import (
-	"errors"
+	"cmp"
 	"fmt"
 	"regexp"
-	"slices"
+	"strconv"
 	"strings"
 	"time"
 
 	ics "github.com/arran4/golang-ical"
-	"github.com/teambition/rrule-go"
 
 	"github.com/edgeagent/edge-agent/internal/shared/loose"
 	"github.com/edgeagent/edge-agent/rules"
 )
 
-// entry is a VEVENT. Its times are the calendar's own wall clock, held as UTC,
-// because a holiday is a date wherever it is read.
-type entry struct {
-	event     *ics.VEvent
-	zone      *time.Location // in which a time given in UTC is read
-	name, uid string
-	start     time.Time
-	allDay    bool
-	length    time.Duration
-}
-
 var calendarBounds = regexp.MustCompile(`(?is)BEGIN:VCALENDAR.*?END:VCALENDAR`)
 
-func readCalendar(text string, q Query) ([]Event, error) {
-	calendars := calendarBounds.FindAllString(unfolder.Replace(text), -1)
-	if calendars == nil {
+func readCalendars(text string, q Query, warn func(string)) ([]Event, error) {
+	texts := calendarBounds.FindAllString(unfolder.Replace(text), -1)
+	if texts == nil {
 		return nil, rules.Problems{{Message: "the calendar has no END:VCALENDAR, so it is cut short; export it again"}}
 	}
 	var events []Event
 	var problems rules.Problems
-	for _, one := range calendars {
-		calendar, err := ics.ParseCalendar(strings.NewReader(tidy(one)))
+	for _, one := range texts {
+		parsed, err := ics.ParseCalendar(strings.NewReader(tidy(one)))
 		if err != nil {
 			return nil, rules.Problems{{Message: "not a valid calendar: " + err.Error()}}
 		}
-		found, faults := expandAll(calendar, q)
+		c := &calendar{zones: zones{parsed, (q.Until + 366).At(0, time.UTC), map[string]zone{}}, warn: warn}
+		found, faults := c.expandAll(q)
 		events, problems = append(events, found...), append(problems, faults...)
 	}
 	if problems != nil {
@@ -49,174 +38,119 @@ func readCalendar(text string, q Query) ([]Event, error) {
 	return events, nil
 }
 
-var spaceAfterName = regexp.MustCompile(`^([\w-]+) *(;[^:" ]*)? *([:;])`)
+var (
+	spaceAfterName = regexp.MustCompile(`^([\w-]+) *(;[^:" ]*)? *([:;])`)
+	emptyProperty  = regexp.MustCompile(`^[\w-]+(;[^:]*)?:$`)
+)
 
-// tidy drops blank lines and trailing spaces, and writes names in capitals as the parser wants them.
+// tidy makes a public feed what the parser wants: no blank lines, trailing spaces
+// or empty properties, names in capitals, and the calendar's own properties first.
 func tidy(text string) string {
-	var out strings.Builder
+	var own, components strings.Builder
+	depth := 0
 	for line := range strings.Lines(text) {
-		if line = strings.TrimSpace(line); line == "" {
+		line = spaceAfterName.ReplaceAllString(strings.TrimSpace(line), "$1$2$3")
+		if line == "" || emptyProperty.MatchString(line) {
 			continue
 		}
-		line = spaceAfterName.ReplaceAllString(line, "$1$2$3")
 		end := strings.IndexAny(line+":", ":;")
-		if name := strings.ToUpper(line[:end]); name == "BEGIN" || name == "END" {
-			end = len(line)
+		name := strings.ToUpper(line[:end])
+		if name == "BEGIN" || name == "END" {
+			line = strings.ToUpper(strings.Join(strings.Fields(line), ""))
 		}
-		out.WriteString(strings.ToUpper(line[:end]) + line[end:] + "\n")
+		if name == "BEGIN" {
+			depth++
+		}
+		if line = name + line[min(end, len(line)):] + "\n"; depth == 1 && name != "END" {
+			own.WriteString(line)
+		} else {
+			components.WriteString(line)
+		}
+		if name == "END" {
+			depth--
+		}
 	}
-	return out.String()
+	return own.String() + components.String()
 }
 
-func expandAll(calendar *ics.Calendar, q Query) (events []Event, problems rules.Problems) {
-	zone := time.UTC
-	for _, p := range calendar.CalendarProperties {
-		if named, err := time.LoadLocation(p.Value); p.IANAToken == "X-WR-TIMEZONE" && err == nil {
-			zone = named
+// calendar is what the entries of one VCALENDAR share.
+type calendar struct {
+	zones zones
+	warn  func(string)
+}
+
+// zone returns the calendar's own zone for no name, and UTC if it has none.
+func (c *calendar) zone(name string) zone {
+	for _, p := range c.zones.calendar.CalendarProperties {
+		if name == "" && p.IANAToken == "X-WR-TIMEZONE" {
+			name = p.Value
 		}
 	}
-	note := func(e *entry, err error) {
-		if err != nil && q.selects(e.name) {
-			problems = append(problems, rules.Problem{Field: "event " + loose.Quote(e.name), Message: err.Error()})
-		}
+	if name == "" {
+		return utc
 	}
-	var entries []*entry
-	overrides := map[string][]*entry{}
-	for _, event := range calendar.Events() {
-		e := &entry{event: event, zone: zone}
+	if z := c.zones.named(name); z != nil {
+		return z
+	}
+	c.warn(fmt.Sprintf("the calendar does not define its zone %s, so UTC was used; check the first and last dates", loose.Quote(name)))
+	return utc
+}
+
+// entries leaves out each event that the calendar also has in a later revision.
+func (c *calendar) entries() (entries []*entry) {
+	var all []*entry
+	latest := map[string]int{}
+	revision := func(e *entry) (key string, sequence int) {
+		sequence, _ = strconv.Atoi(e.value("SEQUENCE"))
+		return e.uid + "\n" + e.value("RECURRENCE-ID"), sequence
+	}
+	for _, event := range c.zones.calendar.Events() {
+		e := &entry{calendar: c, event: event}
 		e.name, e.uid = strings.Join(strings.Fields(e.value("SUMMARY")), " "), e.value("UID")
-		if e.value("RECURRENCE-ID") != "" {
-			overrides[e.uid] = append(overrides[e.uid], e)
-		}
-		if strings.EqualFold(e.value("STATUS"), "CANCELLED") {
-			continue
-		}
-		if err := e.readTimes(); err != nil {
-			note(e, err)
-		} else {
+		e.cancelled = strings.EqualFold(e.value("STATUS"), "CANCELLED")
+		key, sequence := revision(e)
+		all, latest[key] = append(all, e), max(latest[key], sequence)
+	}
+	for _, e := range all {
+		if key, sequence := revision(e); e.uid == "" || sequence >= latest[key] {
 			entries = append(entries, e)
 		}
 	}
+	return entries
+}
+
+func (c *calendar) expandAll(q Query) (events []Event, problems rules.Problems) {
+	note := func(e *entry, err error) bool {
+		if err != nil && q.selects(e.name) {
+			problems = append(problems, rules.Problem{Field: "event " + loose.Quote(e.name), Message: err.Error()})
+		}
+		return err == nil
+	}
+	var series []*entry
+	overrides, names := map[string][]*entry{}, map[string]string{}
+	entries := c.entries()
 	for _, e := range entries {
-		found, err := e.expand(q, overrides[e.uid])
+		if e.value("RECURRENCE-ID") == "" {
+			names[e.uid] = e.name
+		}
+	}
+	for _, e := range entries {
+		if e.value("RECURRENCE-ID") == "" {
+			if !e.cancelled && note(e, e.readTimes()) {
+				series = append(series, e)
+			}
+			continue
+		}
+		e.name = cmp.Or(e.name, names[e.uid])
+		if e.cancelled = e.cancelled || !note(e, e.readTimes()); !e.cancelled {
+			events = append(events, e.named(e.name))
+		}
+		overrides[e.uid] = append(overrides[e.uid], e)
+	}
+	for _, e := range series {
+		found, err := e.expand((q.Until+1).At(0, time.UTC), overrides[e.uid])
 		note(e, err)
 		events = append(events, found...)
 	}
 	return events, problems
-}
-
-func (e *entry) value(name ics.ComponentProperty) string {
-	if p := e.event.GetProperty(name); p != nil {
-		return p.Value
-	}
-	return ""
-}
-
-func (e *entry) parseTime(text string) (t time.Time, dateOnly bool, err error) {
-	text, _, _ = strings.Cut(strings.NewReplacer("-", "", ":", "").Replace(strings.TrimSpace(text)), "/")
-	for _, layout := range []string{"20060102", "20060102T150405", "20060102T150405Z"} {
-		if t, err = time.Parse(layout, text); err != nil {
-			continue
-		}
-		if strings.HasSuffix(layout, "Z") && !e.allDay {
-			_, offset := t.In(e.zone).Zone()
-			t = t.Add(time.Duration(offset) * time.Second)
-		}
-		return t, len(layout) == len("20060102"), nil
-	}
-	return t, false, fmt.Errorf("%s is not a date; it should look like 20261225", loose.Quote(text))
-}
-
-func (e *entry) readTimes() (err error) {
-	start := e.event.GetProperty("DTSTART")
-	if start == nil {
-		return errors.New("it has no DTSTART")
-	}
-	for _, name := range start.ICalParameters["TZID"] {
-		if zone, err := time.LoadLocation(name); err == nil {
-			e.zone = zone
-		}
-	}
-	if e.start, e.allDay, err = e.parseTime(start.Value); err != nil {
-		return err
-	}
-	if end := e.value("DTEND"); end != "" {
-		var until time.Time
-		until, _, err = e.parseTime(end)
-		e.length = until.Sub(e.start)
-	} else if duration := e.value("DURATION"); duration != "" {
-		e.length, err = loose.ParseDuration(strings.TrimPrefix(duration, "+"), 0)
-	}
-	if err == nil && e.length < 0 {
-		return errors.New("it ends before it starts")
-	}
-	return err
-}
-
-func (e *entry) datesOf(name ics.ComponentProperty) (times []time.Time, err error) {
-	for _, p := range e.event.GetProperties(name) {
-		for text := range strings.SplitSeq(p.Value, ",") {
-			t, _, err := e.parseTime(text)
-			if err != nil {
-				return nil, err
-			}
-			times = append(times, t)
-		}
-	}
-	return times, nil
-}
-
-// expand returns the occurrences of an entry, without those that an EXDATE or an override takes out.
-func (e *entry) expand(q Query, overrides []*entry) (events []Event, err error) {
-	starts, removed := []time.Time{e.start}, []time.Time(nil)
-	if e.value("RECURRENCE-ID") == "" {
-		if starts, err = e.recurrences((q.Until + 1).At(0, time.UTC)); err != nil {
-			return nil, err
-		}
-		if removed, err = e.datesOf("EXDATE"); err != nil {
-			return nil, err
-		}
-		for _, override := range overrides {
-			t, _, err := e.parseTime(override.value("RECURRENCE-ID"))
-			if err != nil {
-				return nil, err
-			}
-			removed = append(removed, t)
-		}
-	}
-	for _, start := range starts {
-		if !slices.ContainsFunc(removed, func(t time.Time) bool { return rules.DateOf(t) == rules.DateOf(start) }) {
-			// The end is exclusive.
-			events = append(events, Event{rules.DateOf(start), rules.DateOf(start.Add(max(e.length-time.Second, 0))), e.name})
-		}
-	}
-	return events, nil
-}
-
-func (e *entry) recurrences(until time.Time) ([]time.Time, error) {
-	starts, err := e.datesOf("RDATE")
-	starts = append(starts, e.start)
-	for _, p := range e.event.GetProperties("RRULE") {
-		option, ruleErr := rrule.StrToROption(strings.ToUpper(strings.Trim(p.Value, "; ")))
-		if ruleErr != nil {
-			return nil, fmt.Errorf("its RRULE cannot be read: %w", ruleErr)
-		}
-		if option.Freq > rrule.DAILY {
-			return nil, errors.New("it recurs more often than daily, which no holiday does; leave it out with --exclude")
-		}
-		if option.Dtstart = e.start; !e.allDay && !option.Until.IsZero() {
-			_, offset := option.Until.In(e.zone).Zone()
-			option.Until = option.Until.Add(time.Duration(offset) * time.Second)
-		}
-		if option.Until.IsZero() || option.Until.After(until) {
-			option.Until = until
-		}
-		option.Byhour, option.Byminute, option.Bysecond = nil, nil, nil
-		rule, ruleErr := rrule.NewRRule(*option)
-		if ruleErr != nil {
-			return nil, fmt.Errorf("its RRULE cannot be read: %w", ruleErr)
-		}
-		starts = append(starts, rule.All()...)
-	}
-	return starts, err
 }

@@ -59,7 +59,8 @@ func ParseDuration(text string, bareUnit time.Duration) (time.Duration, error) {
 	}
 	switch {
 	case !ok:
-		return 0, fmt.Errorf("%s is not a duration; write it like 90s, 1h30m, 3d or PT5M (months and years have no fixed length)", Quote(text))
+		return 0, fmt.Errorf(
+			"%s is not a duration; write it like 90s, 1h30m, 3d or PT5M (months and years have no fixed length)", Quote(text))
 	case total > float64(longestDuration):
 		return 0, fmt.Errorf("%s is longer than 50 years", Quote(text))
 	case total > 0 && total < float64(time.Millisecond):

@@ -59,7 +59,7 @@ func parseJSON(text string, limits Limits) (Node, error) {
 		return Node{}, limits.tooDeep(1 + strings.Count(text[:deepAt], "\n"))
 	}
 	if !gjson.Valid(text) {
-		return Node{}, jsonFault(text)
+		return Node{}, blamePaste(text, jsonFault(text))
 	}
 	value := gjson.Parse(text)
 	value.Index = len(text) - len(strings.TrimLeft(text, " \t\n"))
@@ -92,7 +92,7 @@ func survey(text string, limit int) (entries, deepAt int) {
 	return entries, -1
 }
 
-func jsonFault(text string) error {
+func jsonFault(text string) *SyntaxError {
 	var syntax *json.SyntaxError
 	if errors.As(json.Unmarshal([]byte(text), new(any)), &syntax) {
 		line := 1 + strings.Count(text[:min(int(syntax.Offset), len(text))], "\n")

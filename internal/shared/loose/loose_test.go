@@ -35,7 +35,8 @@ func TestDurations(t *testing.T) {
 func TestTimesOfDay(t *testing.T) {
 	check(t, map[string]string{
 		"8:00": "08:00", "08:00:00": "08:00", "8am": "08:00", "8:30 PM": "20:30", "12am": "00:00", "12pm": "12:00", "24:00": "24:00",
-		"8:30\u202fp.m.": "20:30", "8": "!not a time", "26:00": "!not a time", "8:60": "!not a time", "13pm": "!not a time", "8.30": "!not a time",
+		"8:30\u202fp.m.": "20:30", "8": "!not a time", "26:00": "!not a time", "8:60": "!not a time", "13pm": "!not a time",
+		"8.30": "!not a time",
 	}, func(text string) (any, error) {
 		d, err := ParseTimeOfDay(text)
 		return FormatTimeOfDay(d), err
@@ -46,11 +47,13 @@ func TestTimes(t *testing.T) {
 	berlin, _ := time.LoadLocation("Europe/Berlin")
 	check(t, map[string]string{
 		"2026-10-05T08:00:00Z": "2026-10-05T08:00:00Z", "2026-10-05 08:00": "2026-10-05T06:00:00Z", "2026-10-05": "2026-10-04T22:00:00Z",
-		"2026-10-05t08:00:00.25+0530": "2026-10-05T02:30:00.25Z", "2026-10-05 8pm": "2026-10-05T18:00:00Z", "2026-10-05 08:00:00 UTC": "2026-10-05T08:00:00Z",
-		"2026-03-29 02:30": "2026-03-29T01:00:00Z", // the end of the gap
-		"2026-10-25 02:30": "2026-10-25T00:30:00Z", // the first of the two
-		"2040-12-31 12:00": "2040-12-31T11:00:00Z",
-		"03/04/2026":       "!ambiguous", "2026-02-30": "!not on the calendar", "1759651200": "!not a time", "9999-01-01T00:00:00Z": "!between the years",
+		"2026-10-05t08:00:00.25+0530": "2026-10-05T02:30:00.25Z", "2026-10-05 8pm": "2026-10-05T18:00:00Z",
+		"2026-10-05 08:00:00 UTC": "2026-10-05T08:00:00Z",
+		"2026-03-29 02:30":        "2026-03-29T01:00:00Z", // the end of the gap
+		"2026-10-25 02:30":        "2026-10-25T00:30:00Z", // the first of the two
+		"2040-12-31 12:00":        "2040-12-31T11:00:00Z",
+		"03/04/2026":              "!ambiguous", "2026-02-30": "!not on the calendar", "1759651200": "!not a time",
+		"9999-01-01T00:00:00Z": "!between the years",
 	}, func(text string) (any, error) {
 		at, err := ParseTime(text, berlin)
 		return at.UTC().Format(time.RFC3339Nano), err
@@ -82,25 +85,26 @@ func TestDocuments(t *testing.T) {
 		bomb += fmt.Sprintf("%c: &%c [%s]\n", c, c, strings.Repeat("*"+string(c-1)+",", 9))
 	}
 	check(t, map[string]string{
-		"\ufeffa: é\r\nb: 1\r":                         `{"a":"é","b":1}`,
-		inUTF16("\ufeffa: é", false):                   `{"a":"é"}`,
-		inUTF16("\ufeffa: é", true):                    `{"a":"é"}`,
-		inUTF16("a: é", false):                         `{"a":"é"}`,
-		"a: [08:00, 2026-12-25, 007, 1_000, no, 1.50]": `{"a":["08:00","2026-12-25","007","1_000","no",1.50]}`,
-		"x: &x {a: 1, b: 2}\ny: {<<: *x, b: 3}":        `{"x":{"a":1,"b":2},"y":{"b":3,"a":1}}`,
-		"{\n\t\"a\": \"\\ud83d\\ude00\\/<\"\n}":        `{"a":"😀/<"}`,
-		"{a: 1}":                                       `{"a":1}`,
-		"---\na: 1\n---\n":                             `{"a":1}`,
-		"a: 1\nb: 2\na: 3":                             `!line 3: "a" is given twice (first on line 1)`,
-		"{\"a\":{\"b\":1,\n\"b\":2}}":                  `!line 2: "b" is given twice`,
-		"a: 1\n---\nb: 2":                              "!second document",
-		"a: 1\nb: \xe9":                                "!line 2: the text is neither",
-		"a: !isHoliday":                                "!quotes",
-		"a:\n\tb: 1":                                   "!not tabs",
-		"{\"a\": 1,\n\"b\": ]}":                        "!line 2: not valid JSON",
-		"a: 1\nb: 2\nc: {d: x ? 1}":                    "!line 3: not valid YAML",
-		"a: &a [*a]":                                   "!too deep",
-		bomb:                                           "!aliases expanded",
+		"\ufeffa: é\r\nb: 1\r":                            `{"a":"é","b":1}`,
+		inUTF16("\ufeffa: é", false):                      `{"a":"é"}`,
+		inUTF16("\ufeffa: é", true):                       `{"a":"é"}`,
+		inUTF16("a: é", false):                            `{"a":"é"}`,
+		"a: [08:00, 2026-12-25, 007, 1_000, no, 1.50]":    `{"a":["08:00","2026-12-25","007","1_000","no",1.50]}`,
+		"x: &x {a: 1, b: 2}\ny: {<<: *x, b: 3}":           `{"x":{"a":1,"b":2},"y":{"b":3,"a":1}}`,
+		"{\n\t\"a\": \"\\ud83d\\ude00\\/<\"\n}":           `{"a":"😀/<"}`,
+		"{a: 1}":                                          `{"a":1}`,
+		"---\na: 1\n---\n":                                `{"a":1}`,
+		"a: 1\nb: 2\na: 3":                                `!line 3: "a" is given twice (first on line 1)`,
+		"{\"a\":{\"b\":1,\n\"b\":2}}":                     `!line 2: "b" is given twice`,
+		"a: 1\n---\nb: 2":                                 "!second document",
+		"a: 1\nb: \xe9":                                   "!line 2: the text is neither",
+		"a: !isHoliday":                                   "!quotes",
+		"a:\n\tb: 1":                                      "!not tabs",
+		"{\"a\": 1,\n\"b\": ]}":                           "!line 2: not valid JSON",
+		"a: 1\nb: 2\nc: {d: x ? 1 : 2}":                   "!line 3: not valid YAML",
+		"- {if: x?.y ?? false, why?: 'so?'}":              `[{"if":"x?.y ?? false","why?":"so?"}]`,
+		"a: &a [*a]":                                      "!too deep",
+		bomb:                                              "!aliases expanded",
 		strings.Repeat("[", 33) + strings.Repeat("]", 33): "!too deep",
 		strings.Repeat("x", 1<<16+1):                      "!too big",
 	}, func(text string) (any, error) {

@@ -72,7 +72,11 @@ func (v Value) Warnf(format string, args ...any) { v.report(true, format, args) 
 func (v Value) report(warning bool, format string, args []any) {
 	if r := v.reader; len(r.Faults) < mostFaults || !warning && !r.Failed() {
 		line, field := v.Place()
-		r.Faults = append(r.Faults, Fault{Line: line, Field: field, Message: fmt.Sprintf(format, args...), Warning: warning})
+		message := fmt.Sprintf(format, args...)
+		if v.Node != nil && !warning && pastedIn(v.Node) != "" {
+			message += " (" + pastedIn(v.Node) + ")"
+		}
+		r.Faults = append(r.Faults, Fault{Line: line, Field: field, Message: message, Warning: warning})
 	}
 }
 
@@ -244,6 +248,10 @@ func (v Value) Name() string {
 	}
 	return ""
 }
+
+// NormalName is Name for what is looked up by name: an event, a script or a pin.
+// An id is left to Name, since its sender expects it back as it was sent.
+func (v Value) NormalName() string { return Normal(v.Name()) }
 
 // Choice reads one of a few words, in any letter case; the first is the default.
 func (v Value) Choice(words ...string) string {

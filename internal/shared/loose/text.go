@@ -9,6 +9,7 @@ import (
 
 	"github.com/agnivade/levenshtein"
 	"golang.org/x/text/encoding/unicode"
+	"golang.org/x/text/unicode/norm"
 )
 
 // Decode turns UTF-8 or UTF-16, with or without a byte-order mark and with any
@@ -50,6 +51,9 @@ func utf16Order(data []byte) (unicode.Endianness, bool) {
 		return unicode.BigEndian, bytes.HasPrefix(data, []byte{0xfe, 0xff}) || data[0] == 0 && data[1] != 0
 	}
 }
+
+// Normal returns a name in the one Unicode form in which names are compared: an accent joined to its letter.
+func Normal(name string) string { return norm.NFC.String(name) }
 
 // Closest returns the candidate that word is most likely a slip for, or "".
 func Closest(word string, candidates []string) string {

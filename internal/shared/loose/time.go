@@ -10,15 +10,7 @@ import (
 
 var (
 	clockTime   = regexp.MustCompile(`^(\d{1,2})(?::(\d\d)(?::(\d\d))?)?\s*(?:([ap])\.?m\.?)?$`)
-	isoDate     = regexp.MustCompile(`^(\d{4})[-/.](\d{1,2})[-/.](\d{1,2})$`)
-	otherDate   = regexp.MustCompile(`^\d{1,2}[-/.]\d{1,2}[-/.]\d{2,4}`)
 	dateAndTime = regexp.MustCompile(`^([\d/.-]+)(?:(?:T|\s+)(\d[\d:]*)([.,]\d+)?\s*([AP]M)?\s*(Z|UTC|[+-]\d\d(?::?\d\d)?)?)?$`)
-)
-
-// The years that a date may have.
-const (
-	firstYear = 1970
-	lastYear  = 2199
 )
 
 // ParseTimeOfDay reads 8:00, 08:00:00, 8am or 24:00 as the time since midnight.
@@ -51,34 +43,20 @@ func FormatTimeOfDay(since time.Duration) string {
 	return text
 }
 
-// ParseDate reads a date that starts with its year, and returns its midnight in UTC.
-func ParseDate(text string) (time.Time, error) {
-	text = strings.TrimSpace(text)
-	m := isoDate.FindStringSubmatch(text)
-	switch {
-	case m == nil && otherDate.MatchString(text):
-		return time.Time{}, fmt.Errorf("%s is ambiguous: day and month could be either way round; write it as year-month-day, like 2026-12-25", Quote(text))
-	case m == nil:
-		return time.Time{}, fmt.Errorf("%s is not a date; write it like 2026-12-25", Quote(text))
-	}
-	year, month, day := atoi(m[1]), time.Month(atoi(m[2])), atoi(m[3])
-	date := time.Date(year, month, day, 0, 0, 0, 0, time.UTC)
-	if date.Month() != month || date.Day() != day {
-		return time.Time{}, fmt.Errorf("%s is not on the calendar; check the month and the day", Quote(text))
-	}
-	if year < firstYear || year > lastYear {
-		return time.Time{}, fmt.Errorf("%s is not between the years %d and %d", Quote(text), firstYear, lastYear)
-	}
-	return date, nil
-}
-
 // ParseTime reads an RFC 3339 time, also with a space for the T and without
 // seconds. Without an offset it is local to zone; a bare date is that day's start.
 func ParseTime(text string, zone *time.Location) (time.Time, error) {
 	if t, err := time.Parse(time.RFC3339, text); err == nil && t.Year() >= firstYear && t.Year() <= lastYear {
 		return t, nil
 	}
-	m := dateAndTime.FindStringSubmatch(strings.ToUpper(strings.TrimSpace(text)))
+	if IsSerialDate(text) {
+		return time.Time{}, serialFault(text)
+	}
+	numeric, err := inNumbers(strings.TrimSpace(text))
+	if err != nil {
+		return time.Time{}, err
+	}
+	m := dateAndTime.FindStringSubmatch(strings.ToUpper(strings.Join(strings.Fields(numeric), " ")))
 	if m == nil || !strings.ContainsAny(m[1], "-/.") {
 		return time.Time{}, fmt.Errorf("%s is not a time; write it like 2026-12-25T08:00:00+01:00 or 2026-12-25 08:00", Quote(text))
 	}

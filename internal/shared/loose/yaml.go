@@ -30,10 +30,39 @@ func Parse(data []byte, limits Limits) (Node, error) {
 	if n, err = parseYAML(text, limits); err != nil {
 		return Node{}, jsonErr
 	}
+	// YAML would take a comment after a number for a part of the value.
+	if meant, err := parseJSON(withoutComments(text), limits); err == nil && !hasPastedKey(&n) {
+		return meant, nil
+	}
 	return n, nil
 }
 
+// YAML lets a ? stand inside plain text between braces, as in {if: x ?? false}, but
+// the library does not. So a text that it refuses is read again with a stand-in.
+const questionMark = "\ue000"
+
+var innerQuestionMarks = regexp.MustCompile(`[^\s{\[,?-] *\?[ ?]*`)
+
 func parseYAML(text string, limits Limits) (Node, error) {
+	n, err := parseDocuments(text, limits)
+	if err == nil || !strings.Contains(text, "?") || strings.Contains(text, questionMark) {
+		return n, err
+	}
+	text = innerQuestionMarks.ReplaceAllStringFunc(text, func(found string) string { return strings.ReplaceAll(found, "?", questionMark) })
+	if n, err = parseDocuments(text, limits); err == nil {
+		restoreQuestionMarks(&n)
+	}
+	return n, err
+}
+
+func restoreQuestionMarks(n *Node) {
+	n.Key, n.Text = strings.ReplaceAll(n.Key, questionMark, "?"), strings.ReplaceAll(n.Text, questionMark, "?")
+	for i := range n.Kids {
+		restoreQuestionMarks(&n.Kids[i])
+	}
+}
+
+func parseDocuments(text string, limits Limits) (Node, error) {
 	decoder := yaml.NewDecoder(strings.NewReader(text))
 	var found Node
 	for {
@@ -41,9 +70,12 @@ func parseYAML(text string, limits Limits) (Node, error) {
 		if err := decoder.Decode(&document); errors.Is(err, io.EOF) {
 			return found, nil
 		} else if err != nil {
-			return Node{}, yamlFault(text, err)
+			return Node{}, blamePaste(text, yamlFault(text, err))
 		}
 		b := yamlBuilder{limits: limits}
+		if strings.Contains(text, "! ") {
+			b.lines = strings.Split(text, "\n")
+		}
 		n, err := b.build(document.Content[0], 1)
 		switch {
 		case err != nil:
@@ -62,7 +94,7 @@ var (
 	countsFromZero = regexp.MustCompile(`^did not find expected (key|node|<|',|'-')`)
 )
 
-func yamlFault(text string, err error) error {
+func yamlFault(text string, err error) *SyntaxError {
 	fault := &SyntaxError{Line: 1, Message: strings.TrimPrefix(err.Error(), "yaml: ")}
 	if m := yamlLine.FindStringSubmatch(fault.Message); m != nil {
 		fault.Line, _ = strconv.Atoi(m[1])
@@ -71,7 +103,7 @@ func yamlFault(text string, err error) error {
 			fault.Line++
 		}
 	}
-	hint := "check the indentation, and quote text that holds : # * ! or ?"
+	hint := "check the indentation, and quote text that holds : # * ! [ or a comma"
 	if strings.Contains(text, "\n\t") {
 		hint = "indent with spaces, not tabs"
 	}
@@ -82,6 +114,20 @@ func yamlFault(text string, err error) error {
 type yamlBuilder struct {
 	limits Limits
 	bytes  int
+	lines  []string // only if the text may hold a lone "!"
+	line   []rune   // the one with that number
+	number int
+}
+
+// lostNegation reports whether YAML has taken the "!" of "! state.open" for an empty tag, and dropped it.
+func (b *yamlBuilder) lostNegation(y *yaml.Node) bool {
+	if y.Style != 0 || y.Line < 1 || y.Line > len(b.lines) {
+		return false
+	}
+	if y.Line != b.number {
+		b.number, b.line = y.Line, []rune(b.lines[y.Line-1])
+	}
+	return y.Column >= 1 && y.Column < len(b.line) && b.line[y.Column-1] == '!' && b.line[y.Column] == ' '
 }
 
 func (b *yamlBuilder) build(y *yaml.Node, depth int) (Node, error) {
@@ -91,8 +137,11 @@ func (b *yamlBuilder) build(y *yaml.Node, depth int) (Node, error) {
 	if b.bytes += len(y.Value) + 1; b.bytes > b.limits.Bytes {
 		return Node{}, &SyntaxError{Line: y.Line, Message: "with its aliases expanded it is " + b.limits.tooBig().Error()}
 	}
-	if !strings.HasPrefix(y.ShortTag(), "!!") {
+	if tag := y.ShortTag(); !strings.HasPrefix(tag, "!!") || y.Value == "" && strings.Contains(tag, ".") {
 		return Node{}, &SyntaxError{Line: y.Line, Message: "YAML reads " + Quote(y.Tag) + " as a tag; put the whole value in quotes"}
+	}
+	if y.Kind == yaml.ScalarNode && b.lostNegation(y) {
+		return Node{Kind: Text, Line: y.Line, Text: "! " + y.Value}, nil
 	}
 	if y.Kind == yaml.ScalarNode {
 		return yamlScalar(y), nil
