@@ -37,9 +37,10 @@ func (p *reader) readConstraints(list loose.Value) {
 		firstLines[c.Name] = v.Line
 		c.Events = readAllowed(v.Field("events").Required(), func(item loose.Value) string {
 			// A setting may be removed while a constraint still names its event.
-			name := item.Name()
+			name := item.NormalName()
 			if _, known := slices.BinarySearch(p.events, name); !known && name != "*" && name != "" {
-				item.Warnf("no setting has the event %s, so the constraint does not limit it; %s", loose.Quote(name), loose.Hint(name, p.events))
+				item.Warnf("no setting has the event %s, so the constraint does not limit it; %s",
+					loose.Quote(name), loose.Hint(name, p.events))
 			}
 			return name
 		})

@@ -80,7 +80,8 @@ func (s *Setting) Describe() []string {
 	}
 	edge := map[byte]string{'F': "end", 'S': "start"}
 	for _, f := range s.FollowUps {
-		add("%s follows, and %ss at least %s after this task's %s.", f.EventName, edge[f.Type[1]], loose.FormatDuration(f.Least), edge[f.Type[0]])
+		add("%s follows, and %ss at least %s after this task's %s.",
+			f.EventName, edge[f.Type[1]], loose.FormatDuration(f.Least), edge[f.Type[0]])
 	}
 	return lines
 }

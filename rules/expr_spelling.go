@@ -100,6 +100,8 @@ func standardSpelling(name, text string) (string, error) {
 	case "weekday":
 		day, err := loose.ParseWeekday(text)
 		return shortDay(day), err
+	case "eventName":
+		return loose.Normal(text), nil
 	case "time":
 		since, err := loose.ParseTimeOfDay(text)
 		return loose.FormatTimeOfDay(since), err

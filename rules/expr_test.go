@@ -27,7 +27,8 @@ func payloadOf(t testing.TB, text string) map[string]any {
 func TestConditions(t *testing.T) {
 	now := time.Date(2026, 10, 9, 8, 5, 0, 0, time.UTC)
 	facts := &Facts{Now: now, Day: DateOf(now), RobotID: "42", EventName: "a",
-		Payload: payloadOf(t, `{"level":10.0,"name":"Aisle-7","items":[{"n":1},{"n":30}],"tags":["x"],"robot":42,"robots":[7,42],"by":{"42":1}}`)}
+		Payload: payloadOf(t, `{"level":10.0,"name":"Aisle-7","items":[{"n":1},{"n":30}],"tags":["x"],
+			"robot":42,"robots":[7,42],"by":{"42":1}}`)}
 	for source, want := range map[string]string{
 		`payload.level % 5 == 0`: "true",
 		`robotId == 42 && robotId == "42" && robotId in [7, 42] && robotId % 2 == 0 && robotId in 40..45`:            "true",
@@ -50,10 +51,20 @@ func TestConditions(t *testing.T) {
 		`payload.name > 3`:             "cannot be compared with 3",
 		`payload.name`:                 "not true or false",
 	} {
-		holds, err := settingWith(t, "when", source).When.Holds(facts)
-		if got := fmt.Sprint(holds, err); err == nil && got != want+" <nil>" || err != nil && (want == "true" || want == "false" || !strings.Contains(got, want)) {
-			t.Errorf("%s: want %s, got %s", source, want, got)
-		}
+		checkCondition(t, source, facts, want)
+	}
+}
+
+// checkCondition wants "true", "false" or a part of the error.
+func checkCondition(t *testing.T, source string, facts *Facts, want string) {
+	t.Helper()
+	holds, err := settingWith(t, "when", source).When.Holds(facts)
+	right := err == nil && fmt.Sprint(holds) == want
+	if want != "true" && want != "false" {
+		right = err != nil && !holds && strings.Contains(err.Error(), want)
+	}
+	if !right {
+		t.Errorf("%s: want %s, got %v, %v", source, want, holds, err)
 	}
 }
 
@@ -64,17 +75,23 @@ func TestPlainDayFieldsAgreeWithExpressions(t *testing.T) {
 		day, week := 1+random.IntN(31), 1+random.IntN(5)
 		first := DateOf(time.Date(2024+random.IntN(30), 1, 1, 0, 0, 0, 0, time.UTC))
 		from := first + Date(random.IntN(300))
-		for plain, source := range map[string]string{
-			fmt.Sprintf("allowedDaysOfWeek: [%s, %s]", weekday, other):                     fmt.Sprintf("weekday in [%q, %q]", weekday, other),
-			fmt.Sprintf("allowedDaysOfMonth: [%d, last]", day):                             fmt.Sprintf("day == %d || day == daysInMonth", day),
-			fmt.Sprintf("allowedWeeksOfMonth: [{week: %d, dayOfWeek: %s}]", week, weekday): fmt.Sprintf("weekday == %q && ceil(day / 7) == %d", weekday, week),
-			fmt.Sprintf("allowedWeeksOfMonth: [{week: last, dayOfWeek: %s}]", weekday):     fmt.Sprintf("weekday == %q && day > daysInMonth - 7", weekday),
-			fmt.Sprintf("allowedDates: [%s..%s, 02-29]", from, from+20):                    fmt.Sprintf("date >= %q && date <= %q || month == 2 && day == 29", from, from+20),
-			fmt.Sprintf("excludedDates: [%s, 12-30..01-02]", from):                         fmt.Sprintf("date != %q && !(month == 12 && day >= 30 || month == 1 && day <= 2)", from),
-			"excludeHolidays: true": "!isHoliday",
-			"allowedBusinessDaysOfMonth: [1,2,3,4,5,6,7,8,9,10,11,12,13,14,15,16,17,18,19,20,21,22,23]": "isBusinessDay",
+		for _, pair := range [][2]string{
+			{fmt.Sprintf("allowedDaysOfWeek: [%s, %s]", weekday, other), fmt.Sprintf("weekday in [%q, %q]", weekday, other)},
+			{fmt.Sprintf("allowedDaysOfMonth: [%d, last]", day), fmt.Sprintf("day == %d || day == daysInMonth", day)},
+			{fmt.Sprintf("allowedWeeksOfMonth: [{week: %d, dayOfWeek: %s}]", week, weekday),
+				fmt.Sprintf("weekday == %q && ceil(day / 7) == %d", weekday, week)},
+			{fmt.Sprintf("allowedWeeksOfMonth: [{week: last, dayOfWeek: %s}]", weekday),
+				fmt.Sprintf("weekday == %q && day > daysInMonth - 7", weekday)},
+			{fmt.Sprintf("allowedDates: [%s..%s, 02-29]", from, from+20),
+				fmt.Sprintf("date >= %q && date <= %q || month == 2 && day == 29", from, from+20)},
+			{fmt.Sprintf("excludedDates: [%s, 12-30..01-02]", from),
+				fmt.Sprintf("date != %q && !(month == 12 && day >= 30 || month == 1 && day <= 2)", from)},
+			{"excludeHolidays: true", "!isHoliday"},
+			{"allowedBusinessDaysOfMonth: [1,2,3,4,5,6,7,8,9,10,11,12,13,14,15,16,17,18,19,20,21,22,23]", "isBusinessDay"},
 		} {
-			set := mustParse(t, fmt.Sprintf("holidays: [05-01, %s]\nsettings: [{eventName: a, scheduleConstraints: {%s}}, {eventName: b, dayExpr: '%s'}]", from+3, plain, source))
+			plain, source := pair[0], pair[1]
+			const both = "holidays: [05-01, %s]\nsettings: [{eventName: a, scheduleConstraints: {%s}}, {eventName: b, dayExpr: '%s'}]"
+			set := mustParse(t, fmt.Sprintf(both, from+3, plain, source))
 			for d := first; d < first+366; d++ {
 				if a, b := set.Settings[0].Day(d, ""), set.Settings[1].Day(d, ""); (a.Forbidden == "") != (b.Forbidden == "") || b.Broken {
 					t.Fatalf("on %s, %s says %q but %s says %q", d, plain, a.Forbidden, source, b.Forbidden)
@@ -96,7 +113,12 @@ func costliest() [][2]string {
 		{times("all(payload.a, .n > 0 && .n < 5)"), objects},
 		{times("len(map(payload.a, ({x: #, y: [#, #]}))) > 0"), numbers},
 		{"all(payload.a, # in payload.a)", numbers},
-		{"all(payload.a, # in 1..9999 || true)", `{"a":[` + fill("1.5") + `]}`},
+		{"all(payload.a, all(payload.a, all(payload.a, true)))", numbers},
+		{"all(payload.a, all(1..9999, true))", numbers},
+		{"all(payload.a, all(payload.a, # > 0))", `{"a":[` + fill(`"1.000000000000000000000000000001"`) + `]}`},
+		{times("!(2 in payload.a)"), `{"a":[` + fill(`"1.5"`) + `]}`},
+		{"all(payload.a, len(merge(payload, {a: #})) > 0)", numbers},
+		{times("all(payload.a, # in 1..9999 || true)"), `{"a":[` + fill("1.5") + `]}`},
 		{"all(payload.a, payload.s + payload.s != \"\")", mixed},
 		{"all(payload.a, payload[payload.s] == nil)", mixed},
 		{"all(payload.a, len(payload.s) > 0)", mixed},
@@ -110,7 +132,8 @@ func costliest() [][2]string {
 		{times(`upper(payload.s) != ""`), text("é")},
 		{times(`len(split(payload.s, "")) > 0`), text("a")},
 		{times(`!(payload.s contains "` + strings.Repeat("a", 70) + `b")`), text("a")},
-		{"let a = payload.s + payload.s; let b = a + a; let c = b + b; let d = c + c; let e = d + d; let f = e + e; let g = f + f; let h = g + g; len(h + h) > 0", text("a")},
+		{"let a = payload.s + payload.s; let b = a + a; let c = b + b; let d = c + c; let e = d + d; " +
+			"let f = e + e; let g = f + f; let h = g + g; len(h + h) > 0", text("a")},
 	}
 }
 
@@ -129,9 +152,7 @@ func TestCostlyExpressionsRunOutOfBudget(t *testing.T) {
 
 func TestOneLoopOverTheLargestPayloadFitsTheBudget(t *testing.T) {
 	payload := payloadOf(t, `{"items":[`+strings.Repeat(`{"level":10},`, 5000)+`{"level":10}]}`)
-	if holds, err := settingWith(t, "when", "all(payload.items, .level < 20) && len(payload.items) > 3").When.Holds(&Facts{Payload: payload}); !holds {
-		t.Fatal(err)
-	}
+	checkCondition(t, "all(payload.items, .level < 20) && len(payload.items) > 3", &Facts{Payload: payload}, "true")
 }
 
 // The promise is 10 ms for each.

@@ -66,7 +66,8 @@ func fitScript(script *Script, robot *Robot) (problems Problems) {
 	var elapsed time.Duration // the least that has passed
 	switchOff := func(name string) {
 		if l, ok := on[name]; ok && robot.Outputs[name] != 0 && elapsed-l.since > robot.Outputs[name] {
-			problems = append(problems, place(l.step).saying(true, "%s would stay on for %s, but this robot's maxOn cuts it at %s; shorten the script",
+			problems = append(problems, place(l.step).saying(true,
+				"%s would stay on for %s, but this robot's maxOn cuts it at %s; shorten the script",
 				name, loose.FormatDuration(elapsed-l.since), loose.FormatDuration(robot.Outputs[name])))
 		}
 		delete(on, name)
@@ -82,7 +83,8 @@ func fitScript(script *Script, robot *Robot) (problems Problems) {
 		case step.Action == WaitFor && !slices.Contains(robot.Inputs, step.Name):
 			problems = append(problems, lacks(place(i), "input", step.Name, robot.Inputs))
 		case step.Action == Publish && slices.Contains(robot.StateTopics, step.Name):
-			problems = append(problems, place(i).saying(false, "%s is one of this robot's stateTopics; publish elsewhere", loose.Quote(step.Name)))
+			problems = append(problems, place(i).saying(false,
+				"%s is one of this robot's stateTopics; publish elsewhere", loose.Quote(step.Name)))
 		case step.Action != SetOutput:
 		case !isOutput:
 			problems = append(problems, lacks(place(i), "output", step.Name, slices.Sorted(maps.Keys(robot.Outputs))))
@@ -91,7 +93,8 @@ func fitScript(script *Script, robot *Robot) (problems Problems) {
 		case !isOn:
 			for _, rival := range slices.Sorted(maps.Keys(robot.Rivals(step.Name))) {
 				if _, clash := on[rival]; clash {
-					problems = append(problems, place(i).saying(true, "%s is interlocked with %s, which is still on; switch that off first", step.Name, rival))
+					problems = append(problems, place(i).saying(true,
+						"%s is interlocked with %s, which is still on; switch that off first", step.Name, rival))
 				}
 			}
 			on[step.Name] = lit{i, elapsed}

@@ -93,7 +93,8 @@ func shareSequences(r *Routines, grid loose.Value) map[string][]json.RawMessage 
 		if first := sequences[b.ID]; first == nil {
 			sequences[b.ID] = b.Sequence
 		} else if b.Sequence != nil && !slices.EqualFunc(first, b.Sequence, slices.Equal) {
-			grid.Warnf("the block %s lists different sequences, but its days share one position; use one list, or different ids", loose.Quote(b.ID))
+			grid.Warnf("the block %s lists different sequences, but its days share one position; use one list, or different ids",
+				loose.Quote(b.ID))
 		}
 	}
 	for _, blocks := range r.Week {

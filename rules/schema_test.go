@@ -48,7 +48,8 @@ func TestSchemaAgreesWithTheReader(t *testing.T) {
 	schema := compiler.MustCompile("rules.json")
 	for _, text := range append(exampleFiles(t),
 		"{eventName: a, robotId: 42, scheduleConstraints: null}",
-		"settings: [{eventName: a, scheduleConstraints: {allowedWeeksOfMonth: [{week: last, dayOfWeek: fri}], allowedBusinessDaysOfMonth: [last]}}]",
+		"settings: [{eventName: a, scheduleConstraints: {allowedWeeksOfMonth: [{week: last, dayOfWeek: fri}], "+
+			"allowedBusinessDaysOfMonth: [last]}}]",
 		"settings: [{eventName: a, scheduleConstraints: {allowedDaysOfWeek: []}}]",
 		"settings: [{eventName: a, scheduleConstraints: {allowedDaysOfMonth: [32]}}]",
 		"settings: [{eventName: a, maxValidityDuration: 3}]",

@@ -39,7 +39,7 @@ func (s *Script) Outputs() []string {
 
 func (p *reader) readScripts(scripts loose.Value) {
 	for _, v := range scripts.Entries() {
-		s := &Script{ID: strings.TrimSpace(v.Key)}
+		s := &Script{ID: loose.Normal(strings.TrimSpace(v.Key))}
 		if p.set.Scripts[s.ID] != nil {
 			v.Errorf("is given twice; keep one")
 		}
@@ -96,7 +96,8 @@ func readStep(v loose.Value) Step {
 		return Step{Action: Wait, Duration: d}
 	case v.Get("waitFor") != nil:
 		v.Object("waitFor", "is", "timeout", "description")
-		return Step{Action: WaitFor, Name: v.Field("waitFor").Required().Name(), On: readLevel(v.Field("is")), Duration: v.Field("timeout").Required().Duration()}
+		input, on := v.Field("waitFor").Required().Name(), readLevel(v.Field("is"))
+		return Step{Action: WaitFor, Name: input, On: on, Duration: v.Field("timeout").Required().Duration()}
 	case v.Get("publish") != nil:
 		v.Object("publish", "payload", "description")
 		return readPublish(v)

@@ -38,7 +38,8 @@ settings:
 		`line 4: settings[0].alowedStartTime: unknown key "alowedStartTime"; did you mean "allowedStartTime"?`,
 		`line 5: settings[0].allowedEndTime: "26:00" is not a time of day; write it like 08:00, 20:30 or 8pm`,
 		`line 7: settings[0].scheduleConstraints.allowedDaysOfWeek[1]: "wendesday" is not a day of the week; did you mean "wednesday"?`,
-		`line 8: settings[0].scheduleConstraints.excludedDates[0]: "03/04/2026" is ambiguous: day and month could be either way round; write it as year-month-day, like 2026-12-25`,
+		`line 8: settings[0].scheduleConstraints.excludedDates[0]: "03/04/2026" is ambiguous: day and month could be either way round; ` +
+			`write it as year-month-day, like 2026-12-25`,
 		`line 9: settings[0].maxValidityDuration: "3" has no unit; write 3s, 3m or 3h`,
 		`line 10: settings[0].when: unknown name "paylod"; did you mean "payload"?`,
 		`line 11: settings[1].eventName: "a" is given twice (first on line 3); keep one, or give one a robotId of its own`,
@@ -135,9 +136,12 @@ settings:
     allowedConcurrencyTimeframe: PT5M
     schedule_constraints: {allowed_days_of_week: "Monday, WED", allowedDaysOfMonth: "1, 15th, Last"}
 routines: {blocks: [{id: x, start: 6:00, eventName: a}]}`)
-	want := `{"timezone":"Europe/Berlin","holidays":["01-01","2026-12-24..2026-12-26"],"settings":[{"eventName":"a","allowedStartTime":"08:00",` +
-		`"allowedEndTime":"20:00","isReschedulable":false,"maxConcurrentTriggers":3,"allowedConcurrencyTimeframe":"5m","scheduleConstraints":` +
-		`{"allowedDaysOfWeek":["mon","wed"],"allowedDaysOfMonth":[1,15,"last"]}}],"routines":{"dayBlocks":{"monday":[{"id":"x","start":"06:00","eventName":"a"}],"tuesday"`
+	want := `{"timezone":"Europe/Berlin","holidays":["01-01","2026-12-24..2026-12-26"],"settings":` +
+		`[{"eventName":"a","allowedStartTime":"08:00",` +
+		`"allowedEndTime":"20:00","isReschedulable":false,` +
+		`"maxConcurrentTriggers":3,"allowedConcurrencyTimeframe":"5m","scheduleConstraints":` +
+		`{"allowedDaysOfWeek":["mon","wed"],"allowedDaysOfMonth":[1,15,"last"]}}],` +
+		`"routines":{"dayBlocks":{"monday":[{"id":"x","start":"06:00","eventName":"a"}],"tuesday"`
 	if got := string(set.JSON()); !strings.HasPrefix(got, want) || strings.Contains(got, `"blocks"`) || set.Revision != 7 {
 		t.Fatal(got)
 	}
@@ -160,7 +164,8 @@ func FuzzParse(f *testing.F) {
 		f.Add([]byte(text))
 	}
 	f.Add([]byte(`{"eventName":"a","when":"any(payload.x, .y in 1..3) && robotId % 2 == 0","maxPerDay":"day","revision":1}`))
-	f.Add([]byte("settings: [{eventName: 1, scheduleConstraints: {allowedWeeksOfMonth: [{week: last, dayOfWeek: fr}], allowedDates: 12-24..01-02}}]"))
+	f.Add([]byte("settings: [{eventName: 1, scheduleConstraints: {allowedWeeksOfMonth: [{week: last, dayOfWeek: fr}], " +
+		"allowedDates: 12-24..01-02}}]"))
 	f.Fuzz(func(t *testing.T, data []byte) {
 		set, err := Parse(data)
 		if problems, ok := errors.AsType[Problems](err); err != nil {

@@ -57,7 +57,8 @@ func (p *reader) readSettings(items []loose.Value, extraKeys []string) {
 		s := p.readSetting(v)
 		key := [2]string{s.EventName, s.RobotID}
 		if line, twice := firstLines[key]; twice && s.EventName != "" {
-			v.Field("eventName").Errorf("%s is given twice (first on line %d); keep one, or give one a robotId of its own", loose.Quote(s.EventName), line)
+			v.Field("eventName").Errorf("%s is given twice (first on line %d); keep one, or give one a robotId of its own",
+				loose.Quote(s.EventName), line)
 		}
 		firstLines[key], places[s] = v.Line, v
 		p.set.Settings = append(p.set.Settings, s)
@@ -70,7 +71,7 @@ func (p *reader) readSettings(items []loose.Value, extraKeys []string) {
 
 func (p *reader) readSetting(v loose.Value) *Setting {
 	s := &Setting{
-		EventName:     v.Field("eventName").Required().Name(),
+		EventName:     v.Field("eventName").Required().NormalName(),
 		RobotID:       v.Field("robotId").Name(),
 		Reschedulable: v.Field("isReschedulable").Bool(true),
 		Validity:      v.Field("maxValidityDuration").Duration(),
@@ -108,7 +109,7 @@ func (p *reader) readSetting(v loose.Value) *Setting {
 }
 
 func (p *reader) readScriptID(v loose.Value) string {
-	id := v.Name()
+	id := v.NormalName()
 	if id != "" && p.set.Scripts[id] == nil {
 		v.Warnf("the script %s is not defined, so its triggers are rejected; define it under scripts (%s)",
 			loose.Quote(id), loose.Hint(id, slices.Sorted(maps.Keys(p.set.Scripts))))
@@ -118,7 +119,7 @@ func (p *reader) readScriptID(v loose.Value) string {
 
 // readEvent reads the name of an event that must have a setting.
 func (p *reader) readEvent(v loose.Value) string {
-	name := v.Name()
+	name := v.NormalName()
 	p.later = append(p.later, func() {
 		if _, known := slices.BinarySearch(p.events, name); !known && name != "" {
 			v.Errorf("no setting has the event %s; %s", loose.Quote(name), loose.Hint(name, p.events))

@@ -25,6 +25,7 @@ const (
 	containerCost = 200
 	nodeCost      = 15
 	callCost      = 60
+	spellingCost  = 200
 	bytesPerUnit  = 4
 	patternWeight = 20 * bytesPerUnit // for each instruction of the pattern
 
@@ -50,7 +51,7 @@ var errTooMuchWork = errors.New("it needs too much work for data of this size")
 func (m *meter) charge(value any, weight int) {
 	switch v := value.(type) {
 	case string:
-		*m -= meter(len(v) * weight / bytesPerUnit)
+		*m -= meter(itemCost + len(v)*weight/bytesPerUnit)
 	case []any:
 		*m -= meter((containerCost + len(v)*itemCost) * weight)
 		for i := 0; i < len(v) && *m >= 0; i++ {
@@ -76,6 +77,14 @@ func (m *meter) pay(value any, weight int) {
 	}
 }
 
+// payForSpelling pays for reading text as a number, if only one of two values is text.
+func (m *meter) payForSpelling(a, b any) {
+	_, aIsText := a.(string)
+	if _, bIsText := b.(string); aIsText != bIsText {
+		m.spend(spellingCost)
+	}
+}
+
 func (m *meter) spend(amount meter) {
 	if *m -= amount; *m < 0 {
 		panic(errTooMuchWork)
@@ -90,7 +99,7 @@ func turnCost(root ast.Node) meter {
 		switch n := node.(type) {
 		case *ast.StringNode:
 			cost += len(n.Value) / bytesPerUnit
-		case *ast.MemberNode, *ast.SliceNode, *ast.CallNode, *ast.ArrayNode, *ast.BinaryNode:
+		case *ast.MemberNode, *ast.SliceNode, *ast.CallNode, *ast.ArrayNode:
 			cost += callCost
 		case *ast.BuiltinNode:
 			cost += callCost * (1 + len(n.Arguments))
@@ -120,7 +129,8 @@ func Check(root ast.Node, functions ...string) (err error) {
 
 func refuseFunction(name string, functions []string) error {
 	if name == "now" || name == "date" {
-		return fmt.Errorf("%s() is not available, because an expression reads no clock but the agent's; use date, weekday, time or hour", name)
+		return fmt.Errorf(
+			"%s() is not available, because an expression reads no clock but the agent's; use date, weekday, time or hour", name)
 	}
 	known := slices.Concat(functions, slices.Sorted(maps.Keys(builtinWeights)))
 	return fmt.Errorf("the function %s is not available; %s", loose.Quote(name), loose.Hint(name, known))
@@ -148,7 +158,8 @@ func checkBinary(n *ast.BinaryNode) error {
 		if size, err := patternSize(pattern.Value); err != nil {
 			return fmt.Errorf("the pattern %s does not compile: %w; mend it", loose.Quote(pattern.Value), err)
 		} else if size > largestPattern {
-			return fmt.Errorf("the pattern %s is too complex; shorten it, or use contains, startsWith or endsWith", loose.Quote(pattern.Value))
+			return fmt.Errorf("the pattern %s is too complex; shorten it, or use contains, startsWith or endsWith",
+				loose.Quote(pattern.Value))
 		}
 	case "..":
 		if s, ok := spanOf(n); !ok || float64(s.to)-float64(s.from) > longestRange {

@@ -14,8 +14,10 @@ import (
 func (r *rewriter) builtin(n *ast.BuiltinNode, at position) ast.Node {
 	first, weight, check, argumentAt := n.Arguments[0], builtinWeights[n.Name], operand.present, at.aside()
 	switch n.Name {
-	case "all", "any", "none", "one", "filter", "map", "count", "sum", "find", "findIndex", "findLast", "findLastIndex":
+	case "all", "any", "none", "one", "filter", "map", "count", "sum":
 		return r.loop(n, at)
+	case "find", "findIndex", "findLast", "findLastIndex": // only whether there is one rises, not which
+		return r.loop(n, at.aside())
 	case "first":
 		return r.member(first, &ast.IntegerNode{Value: 0}, at)
 	case "last":
@@ -86,7 +88,7 @@ func (r *rewriter) loop(n *ast.BuiltinNode, at position) ast.Node {
 	}
 	listAt, bodyAt := at.aside(), at.aside()
 	switch n.Name {
-	case "any", "count", "filter":
+	case "any", "count", "filter", "find", "findIndex", "findLast", "findLastIndex":
 		listAt, bodyAt = at, at
 	case "all":
 		bodyAt = at

@@ -52,7 +52,10 @@ type Program struct {
 
 // Compile guards a tree that has passed Resolve, Check and expr's type check.
 func Compile(root ast.Node, use Use, names Names) (*Program, error) {
-	r := &rewriter{use: use, names: names, config: conf.CreateNew(), slots: map[string]int{}, lets: map[string]ast.Node{}}
+	r := &rewriter{
+		use: use, names: names, config: conf.CreateNew(),
+		slots: map[string]int{}, lets: map[string]ast.Node{}, direct: map[ast.Node]func(*machine) any{},
+	}
 	var guarded ast.Node
 	if use == Condition {
 		guarded = r.truth(root, position{rising: true})
@@ -71,7 +74,8 @@ type machine struct {
 	meter
 	vm    vm.VM
 	env   any
-	names []any // each is looked up once
+	names []any  // each is looked up once
+	args  [3]any // of the guard at work
 
 	guesses []bool
 	guessed int   // how many of them this run has used
@@ -101,7 +105,9 @@ func (p *Program) Run(env any, budget int) (any, error) {
 			return nil, errTooMuchWork
 		}
 	case p.use == Condition && result == true:
-		return true, p.verify(m)
+		if err := p.verify(m); err != nil {
+			return nil, err
+		}
 	case m.faulty.test != nil:
 		return nil, m.faulty.err()
 	}

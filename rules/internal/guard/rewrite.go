@@ -2,12 +2,9 @@ package guard
 
 import (
 	"fmt"
-	"slices"
-	"strconv"
 	"strings"
 
 	"github.com/expr-lang/expr/ast"
-	"github.com/expr-lang/expr/builtin"
 	"github.com/expr-lang/expr/conf"
 	"github.com/expr-lang/expr/vm/runtime"
 )
@@ -29,16 +26,7 @@ type rewriter struct {
 	config *conf.Config
 	slots  map[string]int      // of machine.names
 	lets   map[string]ast.Node // what each stands for
-}
-
-// call returns a node that passes the values of args to guard.
-func (r *rewriter) call(guard func(m *machine, args []any) any, args ...ast.Node) ast.Node {
-	name := "$" + strconv.Itoa(len(r.config.Functions))
-	r.config.Functions[name] = &builtin.Function{Name: name, Func: func(args ...any) (any, error) {
-		return guard(args[0].(*machine), args[1:]), nil
-	}}
-	args = slices.Insert(args, 0, ast.Node(&ast.IdentifierNode{Value: "$env"}))
-	return &ast.CallNode{Callee: &ast.IdentifierNode{Value: name}, Arguments: args}
+	direct map[ast.Node]func(*machine) any
 }
 
 // through returns a node that pays for the value of node, and passes it through check.
@@ -76,7 +64,10 @@ func (r *rewriter) value(node ast.Node, at position) ast.Node {
 	case *ast.IdentifierNode, *ast.BytesNode:
 		return node
 	case *ast.PointerNode:
-		return r.normalized(n)
+		if n.Name != "" {
+			return n
+		}
+		return r.call(func(m *machine, _ []any) any { return normal(m.vm.Scopes[len(m.vm.Scopes)-1].Item()) })
 	case *ast.ChainNode:
 		return r.value(n.Node, at)
 	case *ast.MemberNode:
@@ -196,7 +187,9 @@ func (r *rewriter) binary(n *ast.BinaryNode, at position) ast.Node {
 	asksForNil := (n.Operator == "==" || n.Operator == "!=") && (is(n.Left, nil) || is(n.Right, nil))
 	switch {
 	case isLogical(n.Operator):
-		return &ast.BinaryNode{Operator: n.Operator, Left: r.truth(n.Left, at), Right: r.truth(n.Right, at)}
+		return r.logical(n.Operator, r.truth(n.Left, at), r.truth(n.Right, at))
+	case n.Operator == "!=" && is(n.Right, nil) && isSearch(n.Left):
+		return &ast.BinaryNode{Operator: n.Operator, Left: r.loop(n.Left.(*ast.BuiltinNode), at), Right: n.Right}
 	case n.Operator == "??" || asksForNil:
 		return &ast.BinaryNode{Operator: n.Operator, Left: r.value(n.Left, at.aside()), Right: r.value(n.Right, at.aside())}
 	case n.Operator == "..":
@@ -235,8 +228,14 @@ func (r *rewriter) compare(n *ast.BinaryNode, at position) ast.Node {
 	return r.call(func(m *machine, args []any) any {
 		m.pay(args[0], leftWeight)
 		m.pay(args[1], rightWeight)
+		m.payForSpelling(args[0], args[1])
 		return t.answer(m, compare(args[0], args[1]), args[0], args[1])
 	}, side(n.Left, n.Right, leftAt), side(n.Right, n.Left, rightAt))
+}
+
+func isSearch(node ast.Node) bool {
+	call, ok := node.(*ast.BuiltinNode)
+	return ok && strings.HasPrefix(call.Name, "find")
 }
 
 func isCount(node ast.Node) bool {
@@ -275,6 +274,7 @@ func (r *rewriter) calculate(n *ast.BinaryNode, at position) ast.Node {
 		case aIsText && n.Operator == "+" && isNumber(b) && !isNumber(Spelled(aText)):
 			panic(fmt.Errorf("%s is a number, and cannot be joined to text; write string(%[1]s)", right))
 		}
+		m.payForSpelling(a, b)
 		return normal(operate(left.number(a), right.number(b)))
 	}, r.value(n.Left, at), r.value(n.Right, at))
 }

@@ -138,9 +138,13 @@ func among(item, group any) verdict {
 	}
 	switch group := group.(type) {
 	case []any:
-		found := no
+		found, spelled := no, unquoted(item)
 		for _, other := range group {
-			if v := equal(item, normal(other)); v == yes {
+			beside := spelled
+			if _, isText := other.(string); isText {
+				beside = item
+			}
+			if v := equal(beside, normal(other)); v == yes {
 				return yes
 			} else if v != no {
 				found = absent

@@ -178,9 +178,9 @@ func literal(node ast.Node) (any, bool) {
 	case *ast.StringNode:
 		return n.Value, true
 	case *ast.UnaryNode:
-		value, _ := literal(n.Node)
+		value, written := literal(n.Node)
 		whole, ok := value.(int)
-		return -whole, ok && n.Operator == "-"
+		return -whole, written && ok && n.Operator == "-"
 	case *ast.ArrayNode:
 		list := make([]any, len(n.Nodes))
 		for i, item := range n.Nodes {

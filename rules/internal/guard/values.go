@@ -57,20 +57,28 @@ func normal(value any) any {
 
 // Spelled returns the number or the bool that text spells, or nil.
 func Spelled(text string) any {
-	const longest = 64
+	const longest = 32
 	if len(text) > longest {
 		return nil
 	}
-	switch text = strings.TrimSpace(text); {
-	case text == "true" || text == "false":
+	if text = strings.TrimSpace(text); text == "true" || text == "false" {
 		return text == "true"
-	case strings.Trim(text, "0123456789+-.eE") != "":
-		return nil
 	}
-	if whole, err := strconv.Atoi(text); err == nil {
-		return whole
+	fraction := false
+	for i := range len(text) {
+		switch c := text[i]; {
+		case c == '.', (c == 'e' || c == 'E') && len(text)-i <= len("e+99"): // far exponents are slow to read
+			fraction = true
+		case c != '+' && c != '-' && (c < '0' || c > '9'):
+			return nil
+		}
 	}
-	if f, err := strconv.ParseFloat(text, 64); err == nil && !strings.ContainsAny(text, "xX_") {
+	if !fraction {
+		if whole, err := strconv.Atoi(text); err == nil {
+			return whole
+		}
+	}
+	if f, err := strconv.ParseFloat(text, 64); err == nil {
 		return f
 	}
 	return nil
