@@ -69,7 +69,7 @@ func rulesArgument(path string) (any, error) {
 	if err != nil {
 		return nil, inFile(path, err)
 	}
-	return loose.Decode(file.text)
+	return loose.Decode(file.Text)
 }
 
 func objectArgument(argument string) (any, error) {

@@ -35,7 +35,7 @@ func doctorCommand() *cobra.Command {
 				if err != nil {
 					return nil, err
 				}
-				return file.warnings, nil
+				return file.Warnings, nil
 			}})
 			if asJSON {
 				printJSON(report)

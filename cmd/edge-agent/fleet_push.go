@@ -33,7 +33,7 @@ off get it when they come back. If any robot rejects it, the fleet goes back to 
 			if err != nil {
 				return inFile(args[0], err)
 			}
-			printProblems(os.Stderr, args[0], file.warnings)
+			printProblems(os.Stderr, args[0], file.Warnings)
 			slices.Sort(canaries)
 			canaries = slices.Compact(canaries)
 			return f.withFleet(c, true, func(ctx context.Context, all *fleet.Fleet, t *term.Terminal) error {

@@ -2,14 +2,12 @@ package main
 
 import (
 	"cmp"
-	"fmt"
 	"os"
 
 	"github.com/spf13/cobra"
 
 	"github.com/edgeagent/edge-agent/internal/shared/holidays"
 	"github.com/edgeagent/edge-agent/internal/shared/loose"
-	"github.com/edgeagent/edge-agent/internal/shared/timeline"
 	"github.com/edgeagent/edge-agent/rules"
 )
 
@@ -18,9 +16,10 @@ func holidaysCommand() *cobra.Command {
 	var from, until string
 	var asJSON bool
 	c := &cobra.Command{
-		Use:     "holidays FILE --from DATE --until DATE",
-		Short:   "Print an .ics or .csv file as a holidays list",
-		Long:    "Prints the days of a calendar as the holidays of a rule set. Calendars also list days that are not\nfree, so read the names, and narrow them down with --match and --exclude.",
+		Use:   "holidays FILE --from DATE --until DATE",
+		Short: "Print an .ics or .csv file as a holidays list",
+		Long: `Prints the days of a calendar as the holidays of a rule set. Calendars also list days that are not
+free, so read the names, and narrow them down with --match and --exclude.`,
 		Example: "  edge-agent holidays closures.ics --from 2027-01-01 --until 2027-12-31 --exclude 'early close'",
 		Args:    cobra.ExactArgs(1),
 		RunE: func(_ *cobra.Command, args []string) error {
@@ -40,11 +39,12 @@ func holidaysCommand() *cobra.Command {
 			if err != nil {
 				return inFile(args[0], err)
 			}
-			if len(events) == 0 {
-				warnings = append(warnings, rules.Problem{Warning: true, Message: "no event was selected; widen --from, --until or --match"})
-			}
 			printProblems(os.Stderr, args[0], warnings)
-			printHolidays(events, asJSON)
+			if asJSON {
+				holidays.PrintJSON(os.Stdout, events)
+			} else {
+				holidays.Print(os.Stdout, events)
+			}
 			return nil
 		},
 	}
@@ -66,29 +66,4 @@ func dateFlag(name, text string) (rules.Date, error) {
 		return 0, usagef("--%s: %w", name, err)
 	}
 	return rules.DateOf(t), nil
-}
-
-func printHolidays(events []holidays.Event, asJSON bool) {
-	switch {
-	case asJSON:
-		dates := []string{}
-		for _, d := range holidays.Dates(events) {
-			dates = append(dates, d.String())
-		}
-		printJSON(dates)
-	case len(events) == 0:
-		fmt.Println("holidays: []")
-	default:
-		fmt.Println("holidays:")
-		for _, e := range events {
-			entry := e.First.String()
-			if e.Last != e.First {
-				entry += ".." + e.Last.String()
-			}
-			if e.Name != "" {
-				entry = fmt.Sprintf("%-22s  # %s", entry, timeline.Plain(e.Name))
-			}
-			fmt.Println("  -", entry)
-		}
-	}
 }

@@ -16,7 +16,6 @@ import (
 	"github.com/edgeagent/edge-agent/internal/operator/remote"
 	"github.com/edgeagent/edge-agent/internal/operator/term"
 	"github.com/edgeagent/edge-agent/internal/shared/signing"
-	"github.com/edgeagent/edge-agent/internal/shared/timeline"
 )
 
 // operatorFlags are shared by ctl and fleet.
@@ -90,6 +89,3 @@ func (f *operatorFlags) atTerminal(c *cobra.Command, run func(context.Context, *
 	}
 	return err
 }
-
-// say prints one line that may hold a sender's text.
-func say(format string, args ...any) { fmt.Println(timeline.Plain(fmt.Sprintf(format, args...))) }

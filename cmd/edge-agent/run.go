@@ -121,7 +121,7 @@ func runRobot(f *robotFlags) error {
 		if err != nil {
 			return inFile(r.RulesFile, err)
 		}
-		s.Rules = file.text
+		s.Rules = file.Text
 	}
 	return s.Run(ctx)
 }

@@ -1,11 +1,8 @@
 package main
 
 import (
-	"bufio"
 	"fmt"
 	"os"
-	"slices"
-	"strings"
 	"time"
 
 	"github.com/spf13/cobra"
@@ -13,11 +10,7 @@ import (
 	"github.com/edgeagent/edge-agent/internal/bench/simulate"
 	"github.com/edgeagent/edge-agent/internal/shared/loose"
 	"github.com/edgeagent/edge-agent/internal/shared/timeline"
-	"github.com/edgeagent/edge-agent/rules/plan"
 )
-
-// jsonTypes leaves out what merely repeats the input.
-var jsonTypes = []string{"decision", "task", "reply", "pin", "publish"}
 
 type simulateFlags struct {
 	robotID, config, from, until string
@@ -29,14 +22,15 @@ func simulateCommand() *cobra.Command {
 	c := &cobra.Command{
 		Use:   "simulate RULES INPUT",
 		Short: "Run the engine on a virtual clock and print what would happen",
-		Long: `Runs the real engine on a virtual clock. INPUT is JSON Lines, or - for standard input. Each line has
-"at" and is a trigger, a command, {"state": {…}}, {"input": "bin_full", "on": true} or {"power": "off"}.`,
+		Long: `Runs the real engine on a virtual clock. INPUT is JSON Lines or one JSON array, or - for standard input.
+Each entry has "at" and is a trigger, a command, {"state": {…}}, {"input": "bin_full", "on": true},
+{"power": "off"}, or another program's message {"topic": "…", "message": …}.`,
 		Example: "  edge-agent simulate examples/warehouse.yaml examples/week.jsonl",
 		Args:    cobra.ExactArgs(2),
 		RunE:    func(_ *cobra.Command, args []string) error { return f.run(args[0], args[1]) },
 	}
 	c.Flags().StringVar(&f.robotID, "robot-id", "", "the robot whose own settings apply")
-	c.Flags().StringVar(&f.config, "config", "", "a robot file, for its pins, maxOn and interlocks")
+	c.Flags().StringVar(&f.config, "config", "", "a robot file, for its pins, limits and stateTopics")
 	c.Flags().StringVar(&f.from, "from", "", "when the robot boots (default: at the first input)")
 	c.Flags().StringVar(&f.until, "until", "", "when to stop (default: when nothing more can happen, or after seven days of routines)")
 	c.Flags().BoolVar(&f.json, "json", false, "print one JSON object a line")
@@ -62,8 +56,8 @@ func (f *simulateFlags) scenario(rulesPath, inputPath string) (s simulate.Scenar
 	if err != nil {
 		return s, nil, inFile(rulesPath, err)
 	}
-	printProblems(os.Stderr, rulesPath, file.warnings)
-	s.Rules, zone = file.text, file.Zone
+	printProblems(os.Stderr, rulesPath, file.Warnings)
+	s.Rules, zone = file.Text, file.Zone
 	if s.From, err = timeFlag("from", f.from, zone); err != nil {
 		return s, nil, err
 	}
@@ -94,39 +88,9 @@ func (f *simulateFlags) run(rulesPath, inputPath string) error {
 	if err != nil {
 		return err
 	}
-	out := bufio.NewWriterSize(os.Stdout, 64<<10)
-	printer, counts := &timeline.Printer{Out: out, Zone: zone, JSON: f.json}, map[string]int{}
-	status, err := simulate.Run(scenario, func(e timeline.Event) {
-		switch m := e.Message.(type) {
-		case *plan.Decision:
-			counts[m.Status]++
-		case *plan.TaskChange:
-			counts[m.State]++
-		case *plan.RulesStatus:
-			if m.Version == 1 {
-				return
-			}
+	return inFile(inputPath, simulate.Print(os.Stdout, scenario, zone, f.json, func(e timeline.Event) {
+		if f.json && e.Kind == timeline.Warning {
+			fmt.Fprintln(os.Stderr, "warning:", timeline.Plain(e.Name))
 		}
-		if !f.json || slices.Contains(jsonTypes, e.Type()) {
-			printer.Print(e)
-		}
-	})
-	if err == nil && !f.json {
-		counts["still waiting"], counts["still running"] = status.Queue.Pending, status.Queue.Running
-		fmt.Fprintf(out, "\n%s\n", summary(counts))
-	}
-	if flushErr := out.Flush(); err == nil {
-		return flushErr
-	}
-	return inFile(inputPath, err)
-}
-
-func summary(counts map[string]int) string {
-	parts := []string{fmt.Sprint(counts["done"], " done")}
-	for _, name := range []string{"failed", "interrupted", "cancelled", "expired", "merged", "rejected", "still running", "still waiting"} {
-		if counts[name] > 0 {
-			parts = append(parts, fmt.Sprint(counts[name], " ", name))
-		}
-	}
-	return "In all: " + strings.Join(parts, ", ") + "."
+	}))
 }

@@ -4,6 +4,8 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
+	"iter"
+	"regexp"
 	"slices"
 	"strings"
 	"time"
@@ -22,34 +24,34 @@ const (
 	stateInput
 	pinInput
 	powerInput
+	messageInput
 )
 
 // Input is one line of a scenario.
 type Input struct {
-	At   time.Time
-	line int
-	kind inputKind
-	data string // the message, or the pin's name
-	on   bool
+	At    time.Time
+	line  int
+	kind  inputKind
+	data  string // the message, or the pin's name
+	topic string
+	on    bool
 }
 
-// ReadInputs reads JSON Lines and sorts them by time. A time without an offset is
+// ReadInputs reads JSON Lines, or one JSON array, and sorts them by time. A time without an offset is
 // local to zone. What is wrong inside a trigger or a command is left for the
 // engine to refuse, as it would over MQTT. The error is a rules.Problems.
 func ReadInputs(data []byte, zone *time.Location) ([]Input, error) {
+	var all iter.Seq2[int, string]
 	text, err := loose.Decode(data)
+	if err == nil {
+		all, err = entries(text)
+	}
 	if syntax, ok := errors.AsType[*loose.SyntaxError](err); ok {
 		return nil, rules.Problems{{Line: syntax.Line, Message: syntax.Message}}
 	}
 	var inputs []Input
 	var problems rules.Problems
-	number := 0
-	for line := range strings.Lines(text) {
-		number++
-		// Files joined with cat may have a byte-order mark on any line.
-		if line = strings.TrimSpace(strings.TrimPrefix(line, "\ufeff")); line == "" || line[0] == '#' {
-			continue
-		}
+	for number, line := range all {
 		in, err := readLine(line, zone)
 		if in.line = number; err != nil && len(problems) < 50 {
 			problems = append(problems, rules.Problem{Line: number, Message: err.Error()})
@@ -63,15 +65,51 @@ func ReadInputs(data []byte, zone *time.Location) ([]Input, error) {
 	return inputs, nil
 }
 
+const longestLine, deepest = 8 << 20, 10_000
+
+// entries yields each entry with its line. They may be spread over lines, as a formatter leaves them.
+func entries(text string) (iter.Seq2[int, string], error) {
+	first := strings.TrimSpace(text)
+	if !strings.HasPrefix(first, "[") && !strings.HasPrefix(first, "{\n") {
+		return lines(text), nil
+	}
+	if first[0] == '{' {
+		text = "[" + objectsMeet.ReplaceAllString(text, "},$1") + "]"
+	}
+	root, err := loose.ParseJSON([]byte(text), loose.Limits{Bytes: len(text), Depth: deepest})
+	return func(yield func(int, string) bool) {
+		for _, entry := range root.Kids {
+			if !yield(entry.Line, string(entry.JSON())) {
+				return
+			}
+		}
+	}, err
+}
+
+var objectsMeet = regexp.MustCompile(`\}( *\n\s*\{)`)
+
+func lines(text string) iter.Seq2[int, string] {
+	return func(yield func(int, string) bool) {
+		number := 0
+		for line := range strings.Lines(text) {
+			number++
+			// Files joined with cat may have a byte-order mark on any line.
+			line = strings.TrimSpace(strings.TrimPrefix(line, "\ufeff"))
+			if line != "" && line[0] != '#' && !yield(number, line) {
+				return
+			}
+		}
+	}
+}
+
 func readLine(line string, zone *time.Location) (in Input, err error) {
-	const longestLine, deepest = 8 << 20, 10_000
 	if line[0] != '{' || len(line) > longestLine || !gjson.Valid(line) {
 		_, err := loose.ParseJSON([]byte(line), loose.Limits{Bytes: longestLine, Depth: deepest})
 		return in, fmt.Errorf("%w; write one JSON object on each line", cmp.Or(err, errors.New("not an object")))
 	}
 	fields := map[string]gjson.Result{}
 	gjson.Parse(line).ForEach(func(key, value gjson.Result) bool {
-		for _, name := range [...]string{"at", "id", "eventName", "command", "state", "input", "on", "power"} {
+		for _, name := range [...]string{"at", "id", "eventName", "command", "state", "input", "on", "power", "topic", "message"} {
 			if _, twice := fields[name]; loose.SameKey(key.Str, name) && twice && name == "at" {
 				err = errors.New("at is given twice; keep one")
 			} else if loose.SameKey(key.Str, name) {
@@ -102,10 +140,27 @@ func readLine(line string, zone *time.Location) (in Input, err error) {
 	case fields["power"].Exists():
 		in.kind = powerInput
 		in.on, err = readSwitch("power", fields["power"])
+	case fields["topic"].Exists():
+		in.kind = messageInput
+		in.topic, in.data, err = readMessage(fields["topic"], fields["message"])
 	case !fields["id"].Exists():
-		err = errors.New("this line does nothing; give it eventName, command, state, input or power")
+		err = errors.New("this line does nothing; give it eventName, command, state, topic, input or power")
 	}
 	return in, err
+}
+
+// readMessage sends text bare, and anything else as JSON.
+func readMessage(topic, message gjson.Result) (string, string, error) {
+	switch {
+	case topic.Type != gjson.String || topic.Str == "" || strings.ContainsAny(topic.Str, "+#"):
+		return "", "", fmt.Errorf("topic: %s is no topic to publish to; write it as text, without + and #", loose.Quote(topic.String()))
+	case !message.Exists():
+		return "", "", errors.New(`message is missing; add it, or write "message": "" for an empty one`)
+	case message.Type == gjson.String:
+		return topic.Str, message.Str, nil
+	default:
+		return topic.Str, message.Raw, nil
+	}
 }
 
 func readSwitch(name string, value gjson.Result) (bool, error) {

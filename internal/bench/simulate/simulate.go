@@ -43,7 +43,10 @@ type simulation struct {
 
 // Run passes all that happens to emit, and returns the status at the end.
 func Run(scenario Scenario, emit func(timeline.Event)) (agent.Status, error) {
-	s := &simulation{Scenario: scenario, emit: emit, clock: clock.NewVirtual(scenario.From), store: persist.InMemory(), driver: &hw.Sim{}, levels: map[string]bool{}}
+	s := &simulation{
+		Scenario: scenario, emit: emit,
+		clock: clock.NewVirtual(scenario.From), store: persist.InMemory(), driver: &hw.Sim{}, levels: map[string]bool{},
+	}
 	s.powerOn()
 	var status agent.Status
 	routinesEnd := time.Duration(-1)
@@ -57,7 +60,7 @@ func Run(scenario Scenario, emit func(timeline.Event)) (agent.Status, error) {
 				if !s.pass(due) {
 					break
 				}
-				s.apply(inputs[0])
+				s.apply(s.addressed(inputs[0]))
 				inputs = inputs[1:]
 				continue
 			}
@@ -79,7 +82,8 @@ func Run(scenario Scenario, emit func(timeline.Event)) (agent.Status, error) {
 }
 
 func hasRoutines(set *rules.Set) bool {
-	return set.Routines.Recurring != nil || slices.ContainsFunc(set.Routines.Week[:], func(blocks []rules.Block) bool { return blocks != nil })
+	hasBlocks := func(blocks []rules.Block) bool { return blocks != nil }
+	return set.Routines.Recurring != nil || slices.ContainsFunc(set.Routines.Week[:], hasBlocks)
 }
 
 // nextEvent returns how long it is until a script or the engine acts by itself.
@@ -131,12 +135,14 @@ func (s *simulation) apply(in Input) {
 			s.queued = append(s.queued, in)
 		}
 	case in.kind == triggerInput:
-		s.agent.Trigger([]byte(in.data), plan.Origin{Source: "simulate"}, nil)
+		s.agent.Trigger([]byte(in.data), origin, nil)
 	case in.kind == commandInput:
-		s.agent.Command([]byte(in.data), plan.Origin{Source: "simulate"}, func(reply plan.Reply) { s.Said(&reply) })
+		s.agent.Command([]byte(in.data), origin, func(reply plan.Reply) { s.Said(&reply) })
 	case in.kind == stateInput:
 		s.note(timeline.Event{Kind: timeline.State, Payload: []byte(in.data)})
 		s.agent.SetState("", []byte(in.data), fail)
+	case in.kind == messageInput:
+		s.deliver(in.topic, []byte(in.data))
 	case in.kind == pinInput:
 		fail(s.agent.Board().Flip(in.data, in.on))
 	}

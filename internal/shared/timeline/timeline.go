@@ -25,6 +25,8 @@ const (
 	State   Kind = "state"
 	Publish Kind = "publish"
 	Status  Kind = "status"
+	Heard   Kind = "heard" // another program's message
+	Warning Kind = "warning"
 )
 
 // Event is one thing that happened.
@@ -32,7 +34,7 @@ type Event struct {
 	At      time.Time
 	Kind    Kind
 	Message plan.Message
-	Name    string // of a pin, or a topic
+	Name    string // of a pin; a topic; the text of a Warning
 	On      bool
 	Payload []byte
 }
@@ -225,6 +227,14 @@ func When(t, now time.Time) string {
 	default:
 		return t.Format(layout)
 	}
+}
+
+// Count returns "1 task" or "2 tasks".
+func Count(n int, noun string) string {
+	if n == 1 {
+		return "1 " + noun
+	}
+	return fmt.Sprintf("%d %ss", n, noun)
 }
 
 func shorten(text string) string {
