@@ -77,7 +77,7 @@ func (p *reader) readSettings(items []loose.Value, extraKeys []string) {
 
 func (p *reader) readSetting(v loose.Value) *Setting {
 	s := &Setting{
-		EventName:     v.Field("eventName").Required().Name(),
+		EventName:     v.Field("eventName").Required().NormalName(),
 		RobotID:       v.Field("robotId").Name(),
 		Reschedulable: v.Field("isReschedulable").Bool(true),
 		Validity:      v.Field("maxValidityDuration").Duration(),
@@ -129,7 +129,7 @@ func (p *reader) readPriority(v loose.Value, s *Setting) {
 }
 
 func (p *reader) readScriptID(v loose.Value) string {
-	id := v.Name()
+	id := v.NormalName()
 	if id != "" && p.set.Scripts[id] == nil {
 		v.Warnf("the script %s is not defined, so its triggers are rejected; define it under scripts (%s)",
 			loose.Quote(id), loose.Hint(id, slices.Sorted(maps.Keys(p.set.Scripts))))
@@ -139,7 +139,7 @@ func (p *reader) readScriptID(v loose.Value) string {
 
 // readEvent reads the name of an event that must have a setting.
 func (p *reader) readEvent(v loose.Value) string {
-	name := v.Name()
+	name := v.NormalName()
 	p.later = append(p.later, func() {
 		if _, known := slices.BinarySearch(p.events, name); !known && name != "" {
 			v.Errorf("no setting has the event %s; %s", loose.Quote(name), loose.Hint(name, p.events))

@@ -143,7 +143,7 @@ func runRobot(f *robotFlags, log *slog.Logger) error {
 		if err != nil {
 			return inFile(r.RulesFile, err)
 		}
-		s.Rules = file.text
+		s.Rules = file.Text
 	}
 	return s.Run(ctx)
 }
