@@ -1,0 +1,58 @@
+//go:build board
+
+package arm64
+
+import (
+	"bufio"
+	"fmt"
+	"net"
+	"strings"
+	"testing"
+
+	"github.com/edgeagent/edge-agent/internal/shared/testkit"
+)
+
+// loseEdges switches the PL061's interrupts off behind the kernel's back.
+func (b *board) loseEdges() {
+	const interruptMask = 0x9030410
+	conn, err := net.Dial("unix", b.dir+"/qtest")
+	must(b.t, err)
+	defer conn.Close()
+	fmt.Fprintf(conn, "writel %#x 0\n", interruptMask)
+	if answer, _ := bufio.NewReader(conn).ReadString('\n'); answer != "OK\n" {
+		b.t.Fatal(answer)
+	}
+}
+
+func TestAStopInputThatFails(t *testing.T) {
+	b := newBoard(t)
+	b.powerOn("utc", true)
+
+	t.Log("a pull that the chip cannot give refuses the start")
+	b.run("sed 's/pin: STOP/pin: STOP, pull: down/' /etc/edge-agent/robot.yaml >/etc/edge-agent/pull.yaml")
+	b.expect("timeout 20 /usr/bin/edge-agent run --config /etc/edge-agent/pull.yaml", "cannot give a pull", "exit 1")
+
+	t.Log("it stops without an edge")
+	b.startAgent(online)
+	b.client.Send(triggers, `{"id":"cut","eventName":"long"}`)
+	b.awaitLevels(beltLine, "1")
+	b.loseEdges()
+	b.drive(stopLine, 1)
+	b.awaitLevels(beltLine, "10")
+	stopID := b.client.Await(status, "stopped=true").Get("stopId").Str
+	b.drive(stopLine, 0)
+	testkit.Eventually(t, "the resume", func() bool {
+		b.client.Forget()
+		b.client.Send(commands, `{"command":"resume","stopId":%q}`, stopID)
+		return b.client.Await(replies).Get("ok").Bool()
+	})
+
+	t.Log("it stops when the chip goes away")
+	b.client.Await(status, "stopped=false")
+	b.client.Forget()
+	b.expect("echo 9030000.pl061 >/sys/bus/amba/drivers/pl061_gpio/unbind", "exit 0")
+	if why := b.client.Await(status, "stopped=true").Get("lastError.message").Str; !strings.Contains(why, "its chip has gone") {
+		t.Fatal(why)
+	}
+	b.expect("kill $agent; wait $agent", "exit ")
+}
