@@ -200,7 +200,7 @@ func (b *board) trace() [][]string {
 // levels returns each level that a line has changed to since power-on, as seen from outside. It starts low.
 func (b *board) levels(line int) (levels string) {
 	for _, m := range b.trace() {
-		if m[2] == fmt.Sprint(line) {
+		if m[2] == fmt.Sprint(line) && !strings.HasSuffix(levels, m[3]) { // a reset says the level again
 			levels += m[3]
 		}
 	}

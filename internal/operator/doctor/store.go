@@ -6,6 +6,7 @@ import (
 	"os"
 	"os/user"
 	"path/filepath"
+	"strconv"
 	"time"
 
 	"golang.org/x/sys/unix"
@@ -71,7 +72,8 @@ func (d *doctor) newStore(dir string) {
 		return
 	}
 	remedy := "set dataDir, or make the folder for the agent's user"
-	if me, err := user.Current(); err == nil {
+	// user.Current would still name root, after doctor has become the service's user.
+	if me, err := user.LookupId(strconv.Itoa(os.Geteuid())); err == nil {
 		remedy += ":" + toRun("sudo install -d -m 750 -o "+me.Username+" "+station.ShellWord(dir))
 	}
 	d.note("store", fail, dir+" cannot be made or written: "+err.Error(), remedy)
