@@ -17,6 +17,7 @@ func (c controls) Locked(f func())                               { c.guard.locke
 func (c controls) Attach(operator script.Operator)               { c.guard.operator = operator }
 func (c controls) Elapsed() time.Duration                        { return c.guard.timers.Elapsed() }
 func (c controls) After(d time.Duration, f func()) (stop func()) { return c.guard.after(d, f) }
+func (c controls) Attend()                                       { c.guard.attend() }
 func (c controls) Halted() bool                                  { return c.guard.halted }
 
 func (c controls) Output(name string) (on bool) {
@@ -28,6 +29,28 @@ func (c controls) Inputs() map[string]any { return c.guard.levels }
 
 func (c controls) Switch(name string, on bool) (pause time.Duration, refusal *work.Reason) {
 	return c.guard.request(name, on)
+}
+
+// longestTurn is how long expressions can keep a stop or a maxOn waiting for the lock, beyond the one in hand.
+const longestTurn = 10 * time.Millisecond
+
+// attend does the work of the goroutines that an operator has kept waiting.
+func (g *Guard) attend() {
+	now := g.timers.Elapsed()
+	if now-g.turnBegan < longestTurn {
+		return
+	}
+	if g.turnBegan = now; g.haltsAsked.Load() > 0 {
+		g.haltAsAsked()
+	}
+	if g.stopInput != nil {
+		g.look(g.stopInput)
+	}
+	for _, o := range g.outputs {
+		if o.on && !o.stuck && o.MaxOn != 0 && now-o.changedAt > o.MaxOn {
+			g.cut(o)
+		}
+	}
 }
 
 // nobody works the pins until an operator is attached.

@@ -5,6 +5,7 @@ import (
 	"maps"
 	"slices"
 	"sync"
+	"sync/atomic"
 	"time"
 
 	"github.com/edgeagent/edge-agent/clock"
@@ -31,12 +32,14 @@ type Watcher interface {
 //
 // It is safe for concurrent use.
 type Guard struct {
-	driver  Driver
-	timers  clock.Timers
-	watcher Watcher
-	anyPin  bool
+	driver     Driver
+	timers     clock.Timers
+	watcher    Watcher
+	anyPin     bool
+	haltsAsked atomic.Int32 // calls of Halt that wait for the lock
 
 	mu        sync.Mutex
+	turnBegan time.Duration // when the lock was taken, or last attended to
 	operator  script.Operator
 	outputs   map[string]*output
 	inputs    map[string]*input
@@ -89,6 +92,7 @@ func (g *Guard) simulated() bool {
 // locked runs f under the lock. If f panics, the outputs go off before the program dies.
 func (g *Guard) locked(f func()) {
 	g.mu.Lock()
+	g.turnBegan = g.timers.Elapsed()
 	returned := false
 	defer func() {
 		if !returned {
@@ -156,12 +160,18 @@ func (g *Guard) fail(err error) {
 // Halt switches every output off, drops every run without reporting it, and
 // ignores starts until Release.
 func (g *Guard) Halt() {
+	g.haltsAsked.Add(1)
 	g.locked(func() {
-		wasStuck := g.anyStuck()
-		if err := g.halt(); err != nil && !wasStuck {
-			g.watcher.PinFailed(err)
-		}
+		g.haltsAsked.Add(-1)
+		g.haltAsAsked()
 	})
+}
+
+func (g *Guard) haltAsAsked() {
+	wasStuck := g.anyStuck()
+	if err := g.halt(); err != nil && !wasStuck {
+		g.watcher.PinFailed(err)
+	}
 }
 
 // Halts returns the number of halts so far, for Release.

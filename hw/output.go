@@ -100,9 +100,12 @@ func (g *Guard) write(o *output, on bool) error {
 
 func (g *Guard) enforceMaxOn(o *output) {
 	since := o.changedAt
-	if g.operator.LastCall(o.name); !o.on || o.changedAt != since {
-		return
+	if g.operator.LastCall(o.name); o.on && o.changedAt == since {
+		g.cut(o)
 	}
+}
+
+func (g *Guard) cut(o *output) {
 	g.operator.Overran(o.name, *refuse("max_on", "%s was on for its maxOn of %s", o.name, loose.FormatDuration(o.MaxOn)))
 	if o.on && !o.stuck {
 		g.request(o.name, false)

@@ -62,9 +62,11 @@ func (s *Runner) review() { s.lookAt(s.oldestFirst((*run).hasConditions)) }
 func (s *Runner) lookAt(runs []*run) {
 	for _, r := range runs {
 		s.mayGoOn(r)
+		s.pins.Attend()
 	}
 	for _, r := range runs {
 		s.advance(r)
+		s.pins.Attend()
 	}
 }
 

@@ -17,6 +17,9 @@ type Pins interface {
 	// After calls f within the lock after d, unless stop is called first.
 	After(d time.Duration, f func()) (stop func())
 
+	// Attend lets the guard do what has become urgent during long work within the lock. It may end any run.
+	Attend()
+
 	Halted() bool
 	Output(name string) (on bool)
 	// Inputs has a bool for each input, as expressions see them. The caller must not change it.

@@ -49,6 +49,7 @@ func (r *rig) note(format string, args ...any) {
 func (r *rig) Locked(f func())                        { f() }
 func (r *rig) Attach(operator Operator)               { r.operator = operator }
 func (r *rig) After(d time.Duration, f func()) func() { return r.AfterFunc(d, f) }
+func (r *rig) Attend()                                {}
 func (r *rig) Halted() bool                           { return r.halted }
 func (r *rig) Output(name string) bool                { return r.levels[name] }
 func (r *rig) Inputs() map[string]any                 { return r.inputs }

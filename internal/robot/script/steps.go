@@ -27,6 +27,7 @@ func (s *Runner) advance(r *run) {
 		}
 		r.step.wait.stop()
 		r.steps, r.step = r.steps[1:], stepState{}
+		s.pins.Attend()
 	}
 	if !s.alive(r) || !r.EndsWithSteps && !s.waited(r, r.began+r.Duration-now, now) {
 		return
