@@ -18,6 +18,8 @@ type Robot struct {
 	// AllowedTopics are MQTT filters for all that scripts and sources may use. Nil allows any.
 	AllowedTopics []string
 	TopicPrefix   string
+	// Labels are what expressions see as labels.
+	Labels map[string]string
 	// Unwired is set for a robot whose file names no pin. Every pin is then taken to exist.
 	Unwired bool
 }

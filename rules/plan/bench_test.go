@@ -9,7 +9,6 @@ import (
 	"github.com/edgeagent/edge-agent/rules/plan/internal/task"
 )
 
-
 const benchSetting = `eventName: a, allowedStartTime: "08:00", allowedEndTime: "20:00", when: payload.level < 20,
   scheduleConstraints: {allowedDaysOfWeek: [mon, wed, fri]}`
 

@@ -14,7 +14,17 @@ import (
 
 // IsStop reports whether data is a stop command. It is safe on any goroutine,
 // so that outputs can go off before the engine has its turn.
-func IsStop(data []byte) bool { return command.IsStop(data) }
+func IsStop(data []byte) bool {
+	_, ok := command.AsStop(data)
+	return ok
+}
+
+// WouldStop is IsStop, but false for a fleet stop that this robot has already had
+// lifted, which the broker may send again. It is safe on any goroutine too.
+func (e *Engine) WouldStop(data []byte) bool {
+	c, ok := command.AsStop(data)
+	return ok && (!c.Fleet || !e.gate.WasLifted(c.ID))
+}
 
 // Command carries out one command, given as JSON. A refused command changes
 // nothing. The reply holds only once the Records are stored; it is not among the
@@ -94,8 +104,8 @@ func withoutDetails(whole []byte) []byte {
 
 func (e *Engine) scope() command.Scope {
 	return command.Scope{
-		Now: e.gate.Clock.Now(), RobotID: e.config.RobotID,
-		Queue: e.queue, Ended: e.ended, Rules: e.rules, Routines: e.routines, Facts: e.facts, Gate: &e.gate,
+		Now: e.gate.Clock.Now(), Robot: e.config.robot(), Log: e.config.Log,
+		Queue: e.queue, Ended: e.ended, Rules: e.rules, Routines: e.routines, Facts: e.facts, Gate: e.gate,
 	}
 }
 
@@ -121,11 +131,10 @@ func (e *Engine) execute(r *command.Request, origin Origin) (any, *command.Error
 		e.hear()
 		return c.Result(e.out.saidSince(before)), nil
 	case command.Stop:
-		return command.StopResult(e.stop(c.Cause)), nil
+		return e.obeyStop(c, origin), nil
 	case command.Resume:
-		lifted, refusal := e.gate.Resume(c.ID)
-		if refusal.Code == "" {
-			e.tellMoment()
+		lifted, refusal := e.gate.Resume(c.ID, c.Fleet)
+		if e.tellMoment(); refusal.Code == "" && e.gate.Stopped().Code == "" {
 			e.queue.Resume(e.desk.CatchUp)
 		}
 		return command.StopResult(lifted), command.Refusal(refusal)
@@ -151,9 +160,10 @@ func (e *Engine) rehearse(r *command.Request, origin Origin) (any, *command.Erro
 	twin := &Engine{config: e.config, gate: e.gate.Fork(), facts: e.facts.Fork()}
 	parts := newStored(e.config)
 	parts.ended = e.ended.Fork()
-	if err := twin.load(parts, e.snapshot(&e.gate)); err != nil {
+	if err := twin.load(parts, e.snapshot(e.gate)); err != nil {
 		return nil, command.Refusal(why.Becausef(why.Storage, "the queue could not be copied: %v", err))
 	}
+	twin.routines.CopyWatches(e.routines)
 	twin.Boot(time.UnixMilli(e.gate.Clock.Reading()), func(string) bool { return true })
 	result, refusal := twin.execute(r, origin)
 	if refusal != nil {

@@ -18,7 +18,6 @@ import (
 	"github.com/edgeagent/edge-agent/rules/plan/internal/slot"
 )
 
-
 // Config describes the robot. The zero value is usable.
 type Config struct {
 	RobotID string
@@ -28,15 +27,17 @@ type Config struct {
 	MaxPending int
 	// StateMaxAge is how long a state value lasts; 0 is until the next boot.
 	StateMaxAge time.Duration
+	// Log, if set, answers the log command. Work then has the entries to add to it.
+	Log Log
 }
 
-func (c Config) robot() slot.Robot { return slot.Robot{ID: c.RobotID, Pins: c.Robot} }
+func (c Config) robot() slot.Robot { return slot.Robot{ID: c.RobotID, File: c.Robot} }
 
 // Engine holds one robot's rules and queue. It calls its parts in order, and
 // passes on to each what the others hand back.
 type Engine struct {
 	config Config
-	gate   gate.Gate
+	gate   *gate.Gate
 	facts  *facts.Facts
 	stored
 
@@ -47,7 +48,7 @@ type Engine struct {
 // New returns an engine with no rules and a trusted clock.
 func New(config Config) *Engine {
 	config.MaxPending = cmp.Or(config.MaxPending, 100_000)
-	e := &Engine{config: config, facts: facts.New(config.robot(), config.StateMaxAge)}
+	e := &Engine{config: config, gate: &gate.Gate{}, facts: facts.New(config.robot(), config.StateMaxAge)}
 	_ = e.load(newStored(config), nil) // with no records, nothing can be damaged
 	return e
 }
@@ -77,7 +78,7 @@ func (e *Engine) Wake() (at time.Time, ok bool) {
 func (e *Engine) Take() Work {
 	w := e.out.work
 	e.out.work = Work{}
-	w.Records = e.changes(&e.gate)
+	w.Records = e.changes(e.gate)
 	return w
 }
 
@@ -86,6 +87,11 @@ func (e *Engine) Finished(now time.Time, taskID string, attempt int, outcome Out
 	e.setNow(now)
 	e.queue.Finished(taskID, attempt, outcome, reason)
 	e.finish()
+}
+
+// Progress reports where the script of a Start is, for plan to show. It is not stored.
+func (e *Engine) Progress(taskID string, attempt int, progress Progress) {
+	e.queue.SetProgress(taskID, attempt, progress)
 }
 
 // SetState merges a JSON object into state, key by key; null removes a key.

@@ -16,7 +16,6 @@ import (
 	"github.com/edgeagent/edge-agent/rules/plan/internal/why"
 )
 
-
 const anyTime = `{"eventName":"a"}`
 
 func TestBadInputChangesNothing(t *testing.T) {

@@ -13,7 +13,6 @@ import (
 	"github.com/edgeagent/edge-agent/rules/plan/internal/task"
 )
 
-
 type fataler interface {
 	Helper()
 	Fatalf(format string, args ...any)

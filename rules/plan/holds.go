@@ -3,6 +3,7 @@ package plan
 import (
 	"time"
 
+	"github.com/edgeagent/edge-agent/rules/plan/internal/command"
 	"github.com/edgeagent/edge-agent/rules/plan/internal/why"
 )
 
@@ -28,16 +29,30 @@ func (e *Engine) ClockChanged(now time.Time, trusted bool, step time.Duration) {
 // an earlier one cannot lift it.
 func (e *Engine) Stop(now time.Time, cause string) {
 	e.setNow(now)
-	e.stop(cause)
+	e.gate.Stop(cause)
+	e.cutForStop(cause)
 	e.finish()
 }
 
-func (e *Engine) stop(cause string) (id string) {
-	id = e.gate.Stop(cause)
+func (e *Engine) obeyStop(c command.Stop, origin Origin) (result any) {
+	switch {
+	case !c.Fleet:
+		result = command.StopResult(e.gate.Stop(c.Cause))
+	case !e.gate.WasLifted(c.ID):
+		result = command.StopResult(e.gate.StopFleet(c.ID, c.Cause))
+	case !origin.Halted:
+		return command.LiftedResult()
+	default:
+		result = command.LiftedResult()
+	}
+	e.cutForStop(c.Cause)
+	return result
+}
+
+func (e *Engine) cutForStop(cause string) {
 	if e.tellMoment(); !e.gate.Booting() { // else Boot does it, once the caller has reported the clock
 		e.queue.InterruptAll(why.Because(why.Stopped, "the robot was stopped ("+cause+")"))
 	}
-	return id
 }
 
 // SetStopInput reports the stop input. While it is asserted, resume is refused.

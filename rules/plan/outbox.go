@@ -12,10 +12,13 @@ import (
 // outbox turns what happens to tasks into the caller's Work.
 type outbox struct {
 	work Work
-	seq  int64 // of the last TaskChange; it is stored
+	// seq and runs number the last TaskChange and the last start. They are stored.
+	seq, runs int64
 }
 
 func (o *outbox) say(m Message) { o.work.Messages = append(o.work.Messages, m) }
+
+func (o *outbox) log(entry Entry) { o.work.Ended = append(o.work.Ended, entry) }
 
 func (o *outbox) change(t *task.Task, state string, reason Reason, now int64) *TaskChange {
 	o.seq++
@@ -30,7 +33,11 @@ func (o *outbox) change(t *task.Task, state string, reason Reason, now int64) *T
 func (o *outbox) report(event queue.Event, now int64) {
 	id := event.Task.ID
 	o.change(event.Task, event.State, event.Reason, now).WillRetry = event.WillRetry
+	if event.State == task.StateStarted {
+		o.runs++
+	}
 	if event.Run != nil {
+		event.Run.Run = o.runs
 		o.work.Starts = append(o.work.Starts, *event.Run)
 	}
 	if event.Abort {

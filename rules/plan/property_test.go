@@ -15,7 +15,6 @@ import (
 	"github.com/edgeagent/edge-agent/rules/plan/internal/why"
 )
 
-
 // referee judges each reported start by the rules in force, from the messages alone.
 type referee struct {
 	t        *rapid.T

@@ -20,8 +20,8 @@ func (r *rig) foretold(command string) {
 	if diff := cmp.Diff(asJSON(reply.Error), asJSON(told.Error)) + cmp.Diff(string(reply.Result), report.Get("result").Raw); diff != "" {
 		r.t.Fatalf("%s (-real +rehearsed):\n%s", command, diff)
 	}
-	for _, x := range report.Get(`effects.#(effect=="added")#.id`).Array() {
-		if r.engine.queue.Find(x.Str) == nil {
+	for _, x := range report.Get(`effects.#(effect=="added")#`).Array() {
+		if r.engine.queue.Find(x.Get("id").Str) == nil && x.Get("state").Str != "started" {
 			r.t.Fatalf("%s was to add %s, but did not", command, x)
 		}
 	}

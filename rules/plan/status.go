@@ -17,6 +17,10 @@ type Status struct {
 	// StopID is what resume needs to lift this stop.
 	StopID    string `json:"stopId,omitempty"`
 	StopCause string `json:"stopCause,omitempty"`
+	// FleetStopID is set while a fleet stop holds. StopID is the same, unless the robot has a stop of its own too.
+	FleetStopID string `json:"fleetStopId,omitempty"`
+	// LocalEdits is set if the rules in force came from a command, not from a topic or the robot's file.
+	LocalEdits bool `json:"localEdits,omitempty"`
 	// Rules is the answer to the last rule set offered.
 	Rules RulesStatus `json:"-"`
 	// Latest is the latest trusted time that the engine has seen.
@@ -36,11 +40,12 @@ type Queue struct {
 // Status returns a summary. It is cheap.
 func (e *Engine) Status() Status {
 	count, stops := e.queue.Count(), e.gate.Stops()
+	id, cause := stops.InForce()
 	timer, _ := e.queue.Wake()
 	return Status{
 		RulesVersion: e.rules.Number(), Revision: e.rules.Offers().Revision, Rules: e.lastOffer,
 		Queue:   Queue{count.All - count.Running, count.Held, count.Blocked, count.Running},
-		Stopped: stops.ID != "", StopID: stops.ID, StopCause: stops.Cause,
+		Stopped: id != "", StopID: id, StopCause: cause, FleetStopID: stops.FleetID, LocalEdits: e.rules.Edited(),
 		Latest: time.UnixMilli(e.gate.Clock.Latest()), Dormant: e.facts.Dormant() && timer == milli.Never,
 	}
 }

@@ -3,6 +3,7 @@ package plan
 import (
 	"time"
 
+	"github.com/edgeagent/edge-agent/rules/plan/internal/command"
 	"github.com/edgeagent/edge-agent/rules/plan/internal/history"
 	"github.com/edgeagent/edge-agent/rules/plan/internal/queue"
 	"github.com/edgeagent/edge-agent/rules/plan/internal/routine"
@@ -69,7 +70,8 @@ func (e *Engine) advance() {
 		case e.queue.HasDue():
 			e.queue.TakeDue()
 		case e.facts.Due() <= now:
-			e.conditions.Review()
+			stale := e.facts.Stale()
+			e.facts.Looked(e.conditions.Review(stale), e.routines.Review(e.world(), stale))
 		case e.queue.UseRoom():
 		case budget == 0 || e.gate.StartsHeld().Code != "":
 			return
@@ -110,15 +112,23 @@ func (e *Engine) hear() {
 		default:
 			e.routines.Started(t, e.Rules())
 		}
+		if !ends {
+			continue
+		}
 		// A routine may ask again for an id that it dropped.
-		if ends && (event.Reason.Code != why.RoutineChanged || t.Attempts() > 0) {
+		if event.Reason.Code != why.RoutineChanged || t.Attempts() > 0 {
 			e.ended.Remember(t.ID, history.MemoryOf(t, event.State, now))
+		}
+		if e.config.Log != nil {
+			e.out.log(command.EntryOf(t, event.State, now, e.rules.Number()))
 		}
 	}
 }
 
 func (e *Engine) world() routine.World {
-	return routine.World{Now: e.gate.Clock.Now(), Board: e.queue.Board(), RulesVersion: e.rules.Number(), Taken: e.desk.Taken}
+	return routine.World{
+		Now: e.gate.Clock.Now(), Board: e.queue.Board(), RulesVersion: e.rules.Number(), Facts: e.facts, Taken: e.desk.Taken,
+	}
 }
 
 // obey carries out what the routines want.
@@ -131,7 +141,7 @@ func (e *Engine) obey(orders []routine.Order) {
 			e.queue.SetPayload(order.Replaces, order.Raise.Payload)
 			e.queue.Amend(order.Replaces, func(t *task.Task) { t.Reissue(*order.Raise.Origin.Occurrence(), order.Afresh) })
 		default:
-			e.routines.Adopt(e.desk.Raise(&order.Raise))
+			e.routines.Adopt(e.desk.Raise(&order.Raise, order.Reason))
 		}
 		e.hear()
 	}
@@ -143,6 +153,7 @@ func (e *Engine) rebuild() {
 	e.facts.AssumeInputs(e.Rules())
 	e.facts.ForgetReaders()
 	e.queue.Rebuild(slot.NewBoard(e.Rules(), e.config.robot(), e.booked, e.gate.Clock.Now()), e.desk.Reconsider)
+	e.conditions.Doubt()
 	e.routines.RulesChanged()
 	for _, t := range e.routines.Tasks() {
 		e.desk.SyncFollowUps(t, before)

@@ -32,6 +32,7 @@ type stored struct {
 	conditions *intake.Conditions
 	out        outbox
 	lastOffer  RulesStatus
+	scratch    []Record
 	// saved is what the two shared records held when they were last written.
 	saved struct {
 		seq    int64
@@ -49,12 +50,16 @@ func newStored(config Config) stored {
 }
 
 // counters change with nearly every step.
-type counters struct{ seq, arrivals, latest int64 }
+type counters struct{ seq, arrivals, latest, runs int64 }
 
-func (n *counters) code(c *codec.Codec) { c.Numbers(&n.seq, &n.arrivals, &n.latest) }
+func (n *counters) code(c *codec.Codec) {
+	if c.Numbers(&n.seq, &n.arrivals, &n.latest); c.More() {
+		c.Numbers(&n.runs)
+	}
+}
 
 func (s *stored) countersRecord(latest int64) Record {
-	c, n := codec.Writer(24), counters{s.out.seq, s.queue.Arrivals(), latest}
+	c, n := codec.Writer(32), counters{s.out.seq, s.queue.Arrivals(), latest, s.out.runs}
 	n.code(&c)
 	return Record{Key: string(codec.Counters), Value: c.Bytes()}
 }
@@ -72,8 +77,8 @@ func (s *stored) latchesRecord(g *gate.Gate) Record {
 }
 
 // changes returns the records that have changed since the last call.
-func (s *stored) changes(g *gate.Gate) (out []Record) {
-	out = s.ended.Changes(out)
+func (s *stored) changes(g *gate.Gate) []Record {
+	out := s.ended.Changes(s.scratch[:0])
 	out = s.replies.Changes(out)
 	out = s.rules.Changes(out)
 	out = s.queue.Changes(out)
@@ -83,10 +88,15 @@ func (s *stored) changes(g *gate.Gate) (out []Record) {
 		out = append(out, s.latchesRecord(g))
 		saved.offer, saved.stops, saved.pauses = true, g.Stops(), maps.Clone(s.booked.Pauses)
 	}
-	if out != nil || s.saved.seq != s.out.seq || g.Clock.Unsaved() {
+	if len(out) > 0 || s.saved.seq != s.out.seq || g.Clock.Unsaved() {
 		out, s.saved.seq = append(out, s.countersRecord(g.Clock.Save())), s.out.seq
 	}
-	return out
+	const worthKeeping = 64
+	if s.scratch = nil; cap(out) > worthKeeping {
+		return out
+	}
+	s.scratch = out
+	return append([]Record(nil), out...)
 }
 
 type scanner = func(each func(key string, value []byte) error) error
@@ -137,6 +147,8 @@ func (l *loading) take(key string, value []byte) error {
 		return l.booked.Starts.Restore(key, value)
 	case codec.Task:
 		return l.tasks.Read(value)
+	case codec.Foreign:
+		return nil
 	default:
 		return errors.New("this release does not know its kind")
 	}
@@ -158,7 +170,8 @@ func (e *Engine) load(parts stored, scan scanner) error {
 		e.gate.Restore(l.counters.latest, l.latches.Stops)
 		l.routines.RulesChanged()
 	}
-	l.out.seq, l.lastOffer, l.booked.Pauses = l.counters.seq, l.latches.LastOffer, l.latches.Pauses
+	l.out.seq, l.out.runs = l.counters.seq, l.counters.runs
+	l.lastOffer, l.booked.Pauses = l.latches.LastOffer, l.latches.Pauses
 	l.saved.seq, l.saved.stops, l.saved.pauses, l.saved.offer = l.counters.seq, l.latches.Stops, maps.Clone(l.latches.Pauses), true
 	l.queue = queue.New(slot.NewBoard(l.rules.Set(), e.config.robot(), l.booked, l.counters.latest), l.counters.arrivals)
 	l.desk = intake.New(l.queue, e.facts, l.ended, l.rules, e.config.MaxPending)

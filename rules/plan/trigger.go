@@ -37,6 +37,9 @@ func (e *Engine) Trigger(now time.Time, data []byte, origin Origin) Decision {
 	if verdict.Expected != 0 {
 		d.ExpectedExecutedAt = milli.In(verdict.Expected, e.queue.Board().ZoneOf(event))
 	}
+	if verdict.Status == task.StatusRejected && e.config.Log != nil {
+		e.out.log(command.EntryOfRejection(in, verdict, milli.In(e.gate.Clock.Now(), e.queue.Board().ZoneOf(event))))
+	}
 	e.finish()
 	return *d
 }

@@ -18,6 +18,8 @@ type Origin struct {
 	Redelivered bool
 	// Refusal, if set, is the answer to anything but a stop.
 	Refusal *Reason
+	// Halted marks a stop for which the caller has already cut every script.
+	Halted bool
 	// MayRead exempts from Refusal the commands that change nothing.
 	MayRead bool
 }
@@ -32,13 +34,19 @@ type Work struct {
 	Starts []Start
 	// Messages are to be sent, in order.
 	Messages []Message
+	// Ended is for Config.Log. Store its entries with the Records, but for the rejections.
+	Ended []Entry
 }
 
 // Record is an entry of the engine's durable state. A nil Value deletes the Key.
+// No Key of the engine begins with "~", and Restore passes over those that do.
 type Record = work.Record
 
 // Start is one run of a task.
 type Start = work.Start
+
+// Progress says where the script of a running task is.
+type Progress = work.Progress
 
 // Outcome is how a run ended.
 type Outcome = work.Outcome

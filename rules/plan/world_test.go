@@ -11,7 +11,6 @@ import (
 	"github.com/edgeagent/edge-agent/rules/plan/internal/task"
 )
 
-
 // The random worlds of the property tests. Each rule is also held as plain
 // numbers, so that the tests can judge a start without asking the engine.
 

@@ -88,7 +88,7 @@ func (r *rig) answerAll(err error) {
 func (r *rig) starts(taskIDs ...string) (starts []work.Start) {
 	for _, id := range taskIDs {
 		r.runs++
-		starts = append(starts, work.Start{TaskID: id, Run: r.runs, Script: r.set.Scripts["s"], Payload: []byte(`{"shelf":"B-7"}`)})
+		starts = append(starts, work.Start{TaskID: id, Run: r.runs, Script: r.set.Scripts["s"], Payload: `{"shelf":"B-7"}`})
 	}
 	return starts
 }

@@ -20,12 +20,12 @@ const keyPrefix = "~abort/"
 
 // pledge is the onAbort of one run. The exported fields are its stored form.
 type pledge struct {
-	TaskID    string          `json:"taskId"`
-	Attempt   int             `json:"attempt"`
-	Run       int64           `json:"run"`
-	EventName string          `json:"eventName"`
-	Payload   json.RawMessage `json:"payload,omitempty"`
-	ScriptID  string          `json:"script"`
+	TaskID    string `json:"taskId"`
+	Attempt   int    `json:"attempt"`
+	Run       int64  `json:"run"`
+	EventName string `json:"eventName"`
+	Payload   string `json:"payload,omitempty"`
+	ScriptID  string `json:"script"`
 	// Messages are as of At, the start. They serve when the script or the time is no longer known.
 	At       time.Time        `json:"at"`
 	Messages []script.Message `json:"messages"`

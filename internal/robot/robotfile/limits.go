@@ -17,7 +17,7 @@ func (f *File) Robot() *rules.Robot {
 		robot = f.Wiring.Robot()
 	}
 	robot.StateNames, robot.StateTopics = slices.Sorted(maps.Keys(f.StateTopics)), slices.Sorted(maps.Values(f.StateTopics))
-	robot.AllowedTopics, robot.TopicPrefix = f.AllowedTopics, f.Broker.Prefix
+	robot.AllowedTopics, robot.TopicPrefix, robot.Labels = f.AllowedTopics, f.Broker.Prefix, f.Labels
 	return robot
 }
 

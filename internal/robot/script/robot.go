@@ -32,7 +32,7 @@ func (robot Robot) facts(start work.Start) *rules.Facts {
 		EventName: start.EventName, TaskID: start.TaskID, Attempt: start.Attempt, Run: start.Run,
 	}
 	// The engine wrote the payload. Without one, its fields are missing.
-	if root, err := loose.ParseJSON(start.Payload, loose.Limits{Bytes: len(start.Payload), Depth: 2 * live.Limits.Depth}); err == nil {
+	if root, err := loose.ParseJSON([]byte(start.Payload), loose.Limits{Bytes: len(start.Payload), Depth: 2 * live.Limits.Depth}); err == nil {
 		facts.Payload, _ = root.Value().(map[string]any)
 	}
 	return facts

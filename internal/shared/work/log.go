@@ -41,3 +41,9 @@ type LogPage struct {
 	// Next is empty on the last page.
 	Next string `json:"next,omitempty"`
 }
+
+// Log is where the entries are read back.
+type Log interface {
+	// Read returns a page. The text of the error for a bad cursor begins with "cursor".
+	Read(LogQuery) (LogPage, error)
+}

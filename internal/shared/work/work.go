@@ -3,7 +3,6 @@
 package work
 
 import (
-	"encoding/json"
 	"time"
 
 	"github.com/edgeagent/edge-agent/rules"
@@ -43,8 +42,8 @@ type Start struct {
 	// Run numbers the starts on this robot from 1, across restarts.
 	Run       int64
 	EventName string
-	// Payload is a JSON object, or nil.
-	Payload json.RawMessage
+	// Payload is a JSON object, or "".
+	Payload string
 	// RunWhile, if set, must hold for as long as the task runs.
 	RunWhile *rules.Expr
 }

@@ -56,7 +56,7 @@ func NameIn(n *loose.Node, key string) string { return new(loose.Reader).Read(n)
 func (d *Document) findSetting(event, robotID string) (settings *loose.Node, index int) {
 	settings = d.root.Get("settings")
 	return settings, slices.IndexFunc(settings.Kids, func(s loose.Node) bool {
-		return NameIn(&s, "eventName") == event && NameIn(&s, "robotId") == robotID
+		return loose.Normal(NameIn(&s, "eventName")) == loose.Normal(event) && NameIn(&s, "robotId") == robotID
 	})
 }
 
@@ -113,6 +113,11 @@ func (d *Document) RemoveBlock(days []time.Weekday, id string) (found bool) {
 	return found
 }
 
+// SetDayBlocks replaces the blocks of every day.
+func (d *Document) SetDayBlocks(grid *loose.Node) {
+	part(&d.root, "routines", loose.Map).Put("dayBlocks", *grid)
+}
+
 // CopyDay adds one day's blocks to other days, and reports whether it has any.
 // The copies get new ids, so each keeps its own place in its sequence.
 func (d *Document) CopyDay(from time.Weekday, targets []time.Weekday) bool {
@@ -149,6 +154,9 @@ func RoutineIDs(set *rules.Set) map[string]bool {
 	}
 	for _, r := range set.Routines.Recurring {
 		ids[r.ID] = true
+	}
+	for _, w := range set.Routines.Watches {
+		ids[w.ID] = true
 	}
 	return ids
 }

@@ -50,30 +50,34 @@ func (c *Codec) Err() error {
 	return nil
 }
 
-// Number codes a whole number.
-func Number[T ~int | ~int32 | ~int64 | ~uint8](c *Codec, v *T) {
+// number returns what was read, or else v.
+func (c *Codec) number(v int64) int64 {
 	if !c.reading {
-		c.out = binary.AppendVarint(c.out, int64(*v))
-		return
+		c.out = binary.AppendVarint(c.out, v)
+		return v
 	}
 	n, size := binary.Varint([]byte(c.in[:min(len(c.in), binary.MaxVarintLen64)]))
 	if size <= 0 {
 		c.damaged = true
-		return
+		return v
 	}
-	*v, c.in = T(n), c.in[size:]
+	c.in = c.in[size:]
+	return n
 }
+
+// Number codes a whole number.
+func Number[T ~int | ~int32 | ~int64 | ~uint8](c *Codec, v *T) { *v = T(c.number(int64(*v))) }
 
 // Numbers codes each of values.
 func (c *Codec) Numbers(values ...*int64) {
 	for _, v := range values {
-		Number(c, v)
+		*v = c.number(*v)
 	}
 }
 
 // length codes a count of things that each take at least a byte.
 func (c *Codec) length(n int) int {
-	if Number(c, &n); c.reading && (c.damaged || n < 0 || n > len(c.in)) {
+	if n = int(c.number(int64(n))); c.reading && (c.damaged || n < 0 || n > len(c.in)) {
 		c.damaged = true
 		return 0
 	}
@@ -93,13 +97,13 @@ func (c *Codec) Texts(values ...*string) {
 
 // Flags codes values as one number.
 func (c *Codec) Flags(values ...*bool) {
-	var set int
+	var set int64
 	for i, v := range values {
 		if *v {
 			set |= 1 << i
 		}
 	}
-	Number(c, &set)
+	set = c.number(set)
 	for i, v := range values {
 		*v = set&(1<<i) != 0
 	}

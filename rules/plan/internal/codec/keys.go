@@ -19,6 +19,8 @@ const (
 	Ended      = 's' // history
 	Task       = 't' // task
 	Version    = 'v' // history
+	// Foreign records are the caller's own, which it stores beside the engine's.
+	Foreign = '~'
 )
 
 // Key returns a key that sorts by n.

@@ -10,14 +10,15 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/edgeagent/edge-agent/internal/shared/live"
 	"github.com/edgeagent/edge-agent/internal/shared/loose"
+	"github.com/edgeagent/edge-agent/internal/shared/work"
 	"github.com/edgeagent/edge-agent/rules"
 	"github.com/edgeagent/edge-agent/rules/plan/internal/facts"
 	"github.com/edgeagent/edge-agent/rules/plan/internal/gate"
 	"github.com/edgeagent/edge-agent/rules/plan/internal/history"
 	"github.com/edgeagent/edge-agent/rules/plan/internal/queue"
 	"github.com/edgeagent/edge-agent/rules/plan/internal/routine"
+	"github.com/edgeagent/edge-agent/rules/plan/internal/slot"
 	"github.com/edgeagent/edge-agent/rules/plan/internal/why"
 )
 
@@ -25,8 +26,10 @@ type millis = int64
 
 // Scope is what a command may look at.
 type Scope struct {
-	Now      millis
-	RobotID  string
+	Now   millis
+	Robot slot.Robot
+	// Log is nil if the caller keeps none.
+	Log      work.Log
 	Queue    *queue.Queue
 	Ended    *history.Ended
 	Rules    *history.Rules
@@ -58,19 +61,22 @@ var table = map[string]kind{
 	"reschedule":     {readReschedule, []string{"taskId", "from", "until"}, NeedsClock | Rehearses},
 	"cancel":         {readCancel, []string{"taskId"}, Rehearses},
 	"lock":           {readLock, []string{"taskId", "locked"}, Rehearses},
-	"plan":           {showPlan, []string{"from", "until", "limit"}, ReadsOnly},
+	"plan":           {showPlan, []string{"from", "until", "limit", "cursor"}, ReadsOnly},
+	"log":            {showLog, []string{"from", "until", "eventName", "state", "taskId", "limit", "cursor"}, ReadsOnly},
+	"evaluate":       {showValue, []string{"field", "expression", "eventName", "payload", "rules", "message", "topic"}, ReadsOnly},
 	"constraints":    {showConstraints, []string{"from", "until"}, ReadsOnly},
-	"openings":       {showOpenings, []string{"eventName", "setting", "from", "until", "limit"}, ReadsOnly},
+	"openings":       {showOpenings, []string{"eventName", "setting", "rules", "from", "until", "limit"}, ReadsOnly},
 	"state":          {showState, nil, ReadsOnly},
-	"stop":           {readStop, nil, 0},
-	"resume":         {readResume, []string{"stopId"}, 0},
+	"stop":           {readStop, []string{"scope"}, 0},
+	"resume":         {readResume, []string{"stopId", "scope"}, 0},
 	"set-time":       {readSetTime, []string{"time", "force"}, 0},
-	"set-rules":      {readSetRules, []string{"rules"}, Rehearses},
+	"set-rules":      {readSetRules, []string{"rules", "summary"}, Rehearses},
 	"put-setting":    {readPutSetting, []string{"setting"}, Rehearses},
 	"remove-setting": {readRemoveSetting, []string{"eventName", "robotId"}, Rehearses},
 	"add-block":      {readAddBlock, []string{"day", "block", "replace"}, Rehearses},
 	"remove-block":   {readRemoveBlock, []string{"blockId", "day"}, Rehearses},
 	"copy-day":       {readCopyDay, []string{"day", "to"}, Rehearses},
+	"set-day-blocks": {readSetDayBlocks, []string{"dayBlocks"}, Rehearses},
 	"history":        {showHistory, []string{"version", "against"}, ReadsOnly},
 	"pin":            {readPin, []string{"version", "label", "pinned"}, 0},
 	"restore":        {readRestore, []string{"version"}, Rehearses},
@@ -94,13 +100,6 @@ func nameOf(text string) string {
 		}
 	}
 	return text
-}
-
-// IsStop reports whether data is a stop command. It is safe on any goroutine.
-func IsStop(data []byte) bool {
-	root, err := loose.ParseJSON(data, live.Limits)
-	name := root.Get("command")
-	return err == nil && name != nil && nameOf(name.Text) == "stop"
 }
 
 // Error says why a command was refused.

@@ -24,15 +24,19 @@ type openingView struct {
 }
 
 // showOpenings says when days and windows let each event start, as if the
-// queue were empty. With a setting, it answers as if that had been put.
+// queue were empty. With rules or a setting, it answers as if those were in force.
 func showOpenings(r *Request, s Scope) (any, *Error) {
-	set, robot, only := s.Rules.Set(), slot.Robot{ID: s.RobotID}, r.Field("eventName").Name()
+	set, err := r.draft(s)
+	if err != nil {
+		return nil, err
+	}
+	robot, only := s.Robot, r.Field("eventName").NormalName()
 	if setting := r.Field("setting"); setting.Given() {
-		draft, err := withSetting(s, setting)
+		draft, err := withSetting(s, set, setting)
 		if err != nil {
 			return nil, err
 		}
-		set, only, robot.ID = draft.Set, setting.Field("eventName").Name(), setting.Field("robotId").Name()
+		set, only, robot.ID = draft.Set, setting.Field("eventName").NormalName(), setting.Field("robotId").Name()
 	}
 	empty := slot.NewBoard(set, robot, &slot.Memory{}, milli.Past)
 	events := empty.Events()

@@ -3,9 +3,13 @@ package command
 import (
 	"cmp"
 	"encoding/json"
+	"fmt"
+	"math"
 	"slices"
 	"time"
 
+	"github.com/edgeagent/edge-agent/internal/shared/loose"
+	"github.com/edgeagent/edge-agent/internal/shared/work"
 	"github.com/edgeagent/edge-agent/rules/plan/internal/milli"
 	"github.com/edgeagent/edge-agent/rules/plan/internal/task"
 	"github.com/edgeagent/edge-agent/rules/plan/internal/why"
@@ -22,6 +26,8 @@ type taskView struct {
 	Locked       any              `json:"locked,omitempty"`
 	MovedByHand  bool             `json:"movedByHand,omitempty"`
 	ExpiresAt    time.Time        `json:"expiresAt,omitzero"`
+	Priority     int              `json:"priority,omitempty"`
+	Progress     *work.Progress   `json:"progress,omitempty"`
 	Generation   int              `json:"generation,omitempty"`
 	Payload      json.RawMessage  `json:"payload,omitempty"`
 	Dependencies []dependencyView `json:"dependencies,omitempty"`
@@ -50,6 +56,7 @@ func viewTask(s Scope, t *task.Task) taskView {
 		ID: t.ID, EventName: t.Class.Event, State: t.State(), Held: t.IsHeld(), MovedByHand: t.Terms.ByHand(),
 		Start: t.Time(start), End: t.Time(start + t.Duration()),
 		Payload: json.RawMessage(t.Payload), Reason: t.Reason(), Violations: t.Violations(),
+		Progress: s.Queue.Progress(t),
 	}
 	if lock := t.Terms.Lock(); lock != task.Unlocked {
 		v.Locked = lock.Value()
@@ -86,12 +93,39 @@ type planResult struct {
 	Now   time.Time  `json:"now"`
 	Tasks []taskView `json:"tasks"`
 	Total int        `json:"total"`
+	Next  string     `json:"next,omitempty"`
+}
+
+// planCursor is the last task of a page. The pages go through the queue by start
+// and arrival, and then through the tasks that ran, from the latest.
+type planCursor struct {
+	start   millis
+	arrival int64
+	ordinal int64 // of the tasks that ran, those below this are still to come
+}
+
+const cursorForm = "%d.%d.%d"
+
+func (c planCursor) String() string { return fmt.Sprintf(cursorForm, c.start, c.arrival, c.ordinal) }
+
+func (c planCursor) precedes(t *task.Task) bool {
+	return cmp.Or(cmp.Compare(c.start, t.At()), cmp.Compare(c.arrival, t.Arrival)) < 0
+}
+
+func readCursor(v loose.Value) planCursor {
+	c := planCursor{start: milli.Past, ordinal: math.MaxInt64}
+	if text := v.Str(); text != "" {
+		if _, err := fmt.Sscanf(text, cursorForm, &c.start, &c.arrival, &c.ordinal); err != nil || c.String() != text {
+			v.Errorf("%s is not the next of an earlier plan", loose.Quote(text))
+		}
+	}
+	return c
 }
 
 // showPlan lists the queue and, when asked from a time, what ran since then.
 func showPlan(r *Request, s Scope) (any, *Error) {
 	zone := s.Rules.Set().Zone
-	within, limit := r.span(zone), cmp.Or(r.Field("limit").Int(1, 100_000), 10_000)
+	within, limit, cursor := r.span(zone), cmp.Or(r.Field("limit").Int(1, 100_000), 10_000), readCursor(r.Field("cursor"))
 	if err := r.fault(); err != nil {
 		return nil, err
 	}
@@ -99,33 +133,48 @@ func showPlan(r *Request, s Scope) (any, *Error) {
 		start := shownStart(t, s.Now)
 		return !within.Shows(start, start+t.Duration())
 	})
-	slices.SortStableFunc(tasks, func(a, b *task.Task) int { return cmp.Compare(a.At(), b.At()) })
 	result := planResult{Now: milli.In(s.Now, zone), Tasks: []taskView{}, Total: len(tasks)}
-	tasks = tasks[:min(len(tasks), limit)]
+	tasks = slices.DeleteFunc(tasks, func(t *task.Task) bool { return !cursor.precedes(t) })
+	slices.SortStableFunc(tasks, func(a, b *task.Task) int { return cmp.Compare(a.At(), b.At()) })
+	more := len(tasks) > limit
+	if tasks = tasks[:min(len(tasks), limit)]; len(tasks) > 0 {
+		cursor.start, cursor.arrival = tasks[len(tasks)-1].At(), tasks[len(tasks)-1].Arrival
+	}
 	if within.From != milli.Past && within.From < s.Now {
-		result.addEnded(s, within, limit-len(tasks))
+		more = result.addEnded(s, within, limit-len(tasks), &cursor) || more
 	}
 	for _, t := range tasks {
 		result.Tasks = append(result.Tasks, viewTask(s, t))
 	}
 	slices.SortStableFunc(result.Tasks, func(a, b taskView) int { return a.Start.Compare(b.Start) })
+	if more {
+		result.Next = cursor.String()
+	}
 	return result, nil
 }
 
-// addEnded counts the tasks that ran within a span, and lists the latest.
-func (p *planResult) addEnded(s Scope, within milli.Span, limit int) {
-	for id, m := range s.Ended.Latest() {
+// addEnded counts the tasks that ran within a span, lists the next of them, and reports whether there are more.
+func (p *planResult) addEnded(s Scope, within milli.Span, limit int, cursor *planCursor) (more bool) {
+	first, end := s.Ended.Ordinals()
+	for ordinal := end - 1; ordinal >= first; ordinal-- {
+		id, m := s.Ended.At(ordinal)
 		if m.End < within.From {
 			break
 		}
 		if !m.Started || !within.Shows(m.Start, m.End) {
 			continue
 		}
-		if p.Total++; len(p.Tasks) < limit {
+		switch p.Total++; {
+		case ordinal >= cursor.ordinal:
+		case len(p.Tasks) == limit:
+			more = true
+		default:
 			zone := s.Queue.Board().ZoneOf(m.Event)
-			view := taskView{ID: id, EventName: m.Event, State: m.State, Start: milli.In(m.Start, zone), End: milli.In(m.End, zone)}
-			p.Tasks = append(p.Tasks, view)
+			cursor.ordinal, p.Tasks = ordinal, append(p.Tasks, taskView{
+				ID: id, EventName: m.Event, State: m.State, Start: milli.In(m.Start, zone), End: milli.In(m.End, zone), Reason: m.Reason,
+			})
 		}
 	}
 	slices.Reverse(p.Tasks)
+	return more
 }

@@ -3,6 +3,8 @@ package command
 import (
 	"time"
 
+	"github.com/edgeagent/edge-agent/internal/shared/loose"
+	"github.com/edgeagent/edge-agent/rules/internal/document"
 	"github.com/edgeagent/edge-agent/rules/plan/internal/milli"
 	"github.com/edgeagent/edge-agent/rules/plan/internal/task"
 	"github.com/edgeagent/edge-agent/rules/plan/internal/why"
@@ -17,13 +19,17 @@ type rehearsal struct {
 	Counts map[string]int `json:"counts"`
 	// Effects lists the first of the tasks that would change.
 	Effects []effect `json:"effects"`
+	// Changes are those to the rules.
+	Changes []loose.Change `json:"changes,omitzero"`
 }
 
 type effect struct {
 	ID        string `json:"id"`
 	EventName string `json:"eventName"`
 	// Effect is moved, blocked, unblocked, added, expired or cancelled.
-	Effect    string     `json:"effect"`
+	Effect string `json:"effect"`
+	// State is blocked for an added task that would be, and started for any that would start at once.
+	State     string     `json:"state,omitempty"`
 	From      time.Time  `json:"from,omitzero"`
 	To        time.Time  `json:"to,omitzero"`
 	ExpiresAt time.Time  `json:"expiresAt,omitzero"`
@@ -43,23 +49,45 @@ func Rehearsal(before, after Scope, result any, said []Said) any {
 	report := &rehearsal{DryRun: true, Result: result, Effects: []effect{}, Counts: map[string]int{
 		"unchanged": 0, "moved": 0, "blocked": 0, "unblocked": 0, "added": 0, task.StateExpired: 0, task.StateCancelled: 0,
 	}}
-	last := map[string]Said{}
+	if before.Rules.Number() != after.Rules.Number() {
+		report.Changes = document.Diff(before.Rules.Set(), after.Rules.Set())
+	}
+	last, started := map[string]Said{}, map[string]bool{}
 	for _, s := range said {
-		last[s.ID] = s
+		last[s.ID], started[s.ID] = s, started[s.ID] || s.State == task.StateStarted
+	}
+	add := func(x effect) {
+		if started[x.ID] {
+			x.State = task.StateStarted
+		}
+		report.add(x)
 	}
 	for _, t := range before.Queue.All() {
-		report.add(effectOn(after, t, last[t.ID]))
+		add(effectOn(after, t, last[t.ID]))
+	}
+	for _, s := range said { // a new task that takes no time is gone already
+		if s.State == task.StateStarted && before.Queue.Find(s.ID) == nil && after.Queue.Find(s.ID) == nil {
+			add(effect{ID: s.ID, EventName: s.EventName, Effect: "added", To: milli.In(after.Now, after.Queue.Board().ZoneOf(s.EventName))})
+		}
 	}
 	for _, t := range after.Queue.All() {
 		if before.Queue.Find(t.ID) == nil {
-			report.add(effect{ID: t.ID, EventName: t.Class.Event, Effect: "added", To: t.Time(t.At())})
+			add(addition(after, t))
 		}
 	}
 	return report
 }
 
+func addition(after Scope, t *task.Task) effect {
+	x := effect{ID: t.ID, EventName: t.Class.Event, Effect: "added", To: t.Time(t.At())}
+	if t.Phase() == task.Blocked {
+		x.State, x.Reason, x.ExpiresAt = task.StateBlocked, t.Reason(), viewTask(after, t).ExpiresAt
+	}
+	return x
+}
+
 func (r *rehearsal) add(x effect) {
-	if r.Counts[x.Effect]++; x.Effect != "unchanged" && len(r.Effects) < mostEffectsListed {
+	if r.Counts[x.Effect]++; (x.Effect != "unchanged" || x.State != "") && len(r.Effects) < mostEffectsListed {
 		r.Effects = append(r.Effects, x)
 	}
 }

@@ -25,7 +25,9 @@ type Request struct {
 type fields = loose.Value
 
 // Open reads what every command has. With an error, the Request has at most an ID.
-func Open(data []byte) (*Request, *Error) {
+func Open(data []byte) (*Request, *Error) { return open(data, limits) }
+
+func open(data []byte, limits loose.Limits) (*Request, *Error) {
 	root, err := loose.ParseJSON(data, limits)
 	if err != nil {
 		return &Request{ID: salvage(data, "id")}, refuse(why.Invalid, "%v", err)

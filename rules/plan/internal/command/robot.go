@@ -1,35 +1,62 @@
 package command
 
-import "time"
+import (
+	"strings"
+	"time"
+
+	"github.com/edgeagent/edge-agent/internal/shared/live"
+)
 
 // The commands on the robot as a whole.
 type (
-	// Stop holds all starts.
-	Stop struct{ Cause string }
-	// Resume lifts the stop with ID or, with "", whichever is in force.
-	Resume struct{ ID string }
+	// Stop holds all starts. One for the Fleet goes by the ID of its command, if it has one.
+	Stop struct {
+		Cause, ID string
+		Fleet     bool
+	}
+	// Resume lifts the stop with ID or, with "", all that are in force. One for the Fleet lifts no other.
+	Resume struct {
+		ID    string
+		Fleet bool
+	}
 	// SetTime is for the engine's caller to carry out.
 	SetTime struct {
 		Time time.Time `json:"time"`
 	}
 )
 
-// readStop never fails: a stop always acts.
-func readStop(r *Request, _ Scope) (any, *Error) {
-	c := Stop{"a stop command"}
+// AsStop reads data if it is a stop command. It is safe on any goroutine.
+func AsStop(data []byte) (c Stop, ok bool) {
+	if r, err := open(data, live.Limits); err == nil && r.Name == "stop" {
+		return r.stop(), true
+	}
+	return Stop{}, false
+}
+
+// stop never fails: a stop always acts.
+func (r *Request) stop() Stop {
+	c := Stop{Cause: "a stop command", ID: r.ID, Fleet: strings.EqualFold(r.Field("scope").Name(), "fleet")}
+	if c.Fleet {
+		c.Cause = "a fleet stop"
+	}
 	if r.Author != "" {
 		c.Cause += " by " + r.Author
 	}
-	return c, nil
+	return c
 }
+
+func readStop(r *Request, _ Scope) (any, *Error) { return r.stop(), nil }
 
 // StopResult is the reply to a Stop or a Resume.
 func StopResult(id string) any { return map[string]string{"stopId": id} }
 
+// LiftedResult is the reply to a fleet stop that comes again after it was lifted.
+func LiftedResult() any { return map[string]bool{"lifted": true} }
+
 func readResume(r *Request, _ Scope) (any, *Error) {
 	field := r.Field("stopId")
-	c := Resume{field.Name()}
-	if r.OverMQTT && !field.Given() {
+	c := Resume{field.Name(), r.Field("scope").Choice("robot", "fleet") == "fleet"}
+	if r.OverMQTT && !field.Given() && !c.Fleet {
 		field.Errorf("is missing; over MQTT, resume needs the stopId shown in the status")
 	}
 	return c, r.fault()

@@ -82,15 +82,27 @@ func wholeRules(s Scope, change string, field loose.Value) (ChangeRules, *Error)
 }
 
 func readSetRules(r *Request, s Scope) (any, *Error) {
-	field := r.Field("rules").Required()
+	field, change := r.Field("rules").Required(), r.Name
+	if summary := r.Field("summary").Name(); summary != "" && summary != history.Load {
+		change = summary
+	}
 	if err := r.fault(); err != nil {
 		return nil, err
 	}
-	return wholeRules(s, r.Name, field)
+	return wholeRules(s, change, field)
 }
 
-func withSetting(s Scope, setting loose.Value) (ChangeRules, *Error) {
-	d := document.Of(s.Rules.Set())
+// draft returns the rule set that a command brings to try something on, or else the one in force.
+func (r *Request) draft(s Scope) (*rules.Set, *Error) {
+	if field := r.Field("rules"); field.Given() {
+		c, err := wholeRules(s, "", field)
+		return c.Set, err
+	}
+	return s.Rules.Set(), nil
+}
+
+func withSetting(s Scope, set *rules.Set, setting loose.Value) (ChangeRules, *Error) {
+	d := document.Of(set)
 	d.PutSetting(setting.Node)
 	return made(s, "put-setting "+document.NameIn(setting.Node, "eventName"), d.JSON())
 }
@@ -100,7 +112,7 @@ func readPutSetting(r *Request, s Scope) (any, *Error) {
 	if !setting.Is(loose.Map) {
 		return nil, r.fault()
 	}
-	return withSetting(s, setting)
+	return withSetting(s, s.Rules.Set(), setting)
 }
 
 // edit applies change to the rules in force, once the arguments have been read. It may refuse.
@@ -123,7 +135,7 @@ func unless(found bool, format string, args ...any) *Error {
 }
 
 func readRemoveSetting(r *Request, s Scope) (any, *Error) {
-	event, robotID := r.Field("eventName").Required().Name(), r.Field("robotId").Name()
+	event, robotID := r.Field("eventName").Required().NormalName(), r.Field("robotId").Name()
 	return r.edit(s, event, func(d *document.Document) *Error {
 		return unless(d.RemoveSetting(event, robotID), "no setting has the event %s and this robotId", loose.Quote(event))
 	})
@@ -156,6 +168,15 @@ func readRemoveBlock(r *Request, s Scope) (any, *Error) {
 	id, days := r.Field("blockId").Required().Name(), readWeekdays(r.Field("day"))
 	return r.edit(s, id, func(d *document.Document) *Error {
 		return unless(d.RemoveBlock(days, id), "no block has the id %s", loose.Quote(id))
+	})
+}
+
+func readSetDayBlocks(r *Request, s Scope) (any, *Error) {
+	grid := r.Field("dayBlocks").Required()
+	grid.Is(loose.Map)
+	return r.edit(s, "", func(d *document.Document) *Error {
+		d.SetDayBlocks(grid.Node)
+		return nil
 	})
 }
 

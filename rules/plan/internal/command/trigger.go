@@ -30,15 +30,15 @@ func ReadTrigger(in *intake.Trigger, data []byte, board *slot.Board) error {
 	}
 	var reader loose.Reader
 	v := reader.Read(&root)
-	*in = intake.Trigger{Task: task.New(v.Field("id").Name()), Event: v.Field("eventName").Required().Name()}
+	*in = intake.Trigger{Task: task.New(v.Field("id").Name()), Event: v.Field("eventName").Required().NormalName()}
 	t := &in.Task
 	if payload := v.Field("payload"); payload.Is(loose.Map) {
 		t.Payload = string(payload.JSON())
-		if s := board.Setting(in.Event); s != nil && (s.When != nil || s.MergeBy != nil) {
+		if s := board.Setting(in.Event); s != nil && (s.When != nil || s.MergeBy != nil || s.PriorityExpr != nil) {
 			in.Payload, _ = payload.Value().(map[string]any)
 		}
 	}
-	in.Script = v.Field("scriptReferenceId").Name()
+	in.Script = v.Field("scriptReferenceId").NormalName()
 	t.Terms = readTerms(v, board.ZoneOf(in.Event))
 	for _, item := range v.Field("dependencies").Items() {
 		t.Dependencies = append(t.Dependencies, readDependency(item))

@@ -24,7 +24,7 @@ type Facts struct {
 	inputs       map[string]any
 	now, reading millis
 	watched      map[Reader]*watch
-	due          millis // the earliest due of the watched
+	due          millis // when Stale may next find something
 	fruitless    int    // minutes spent on looks in a row that changed nothing
 	scratch      rules.Facts
 }
@@ -32,8 +32,8 @@ type Facts struct {
 // New returns Facts with no state, and every input off. maxAge is how long a state value lasts; 0 is for good.
 func New(robot slot.Robot, maxAge time.Duration) *Facts {
 	f := &Facts{robot: robot, state: &live.State{MaxAge: maxAge}, inputs: map[string]any{}}
-	if robot.Pins != nil {
-		for _, name := range robot.Pins.Inputs {
+	if robot.Wired() {
+		for _, name := range robot.File.Inputs {
 			f.inputs[name] = false
 		}
 	}
@@ -70,7 +70,7 @@ func (f *Facts) SetInput(name string, on bool) {
 
 // AssumeInputs gives a robot with no list of pins each input that a script names, off until reported.
 func (f *Facts) AssumeInputs(set *rules.Set) {
-	if f.robot.Pins != nil {
+	if f.robot.Wired() {
 		return
 	}
 	for _, script := range set.Scripts {
@@ -92,6 +92,7 @@ func (f *Facts) lapse() { f.state.Lapse(milli.Duration(f.reading)) }
 
 // Subject is the task that an expression is about.
 type Subject struct {
+	// Class is nil if it is about no task.
 	Class *slot.Class
 	// Payload is a JSON object or "". Decoded, if not nil, saves reading it again.
 	Payload string
@@ -106,9 +107,13 @@ func (f *Facts) For(x *rules.Expr, s Subject) *rules.Facts {
 	}
 	state, inputs := f.Values()
 	f.scratch = rules.Facts{
-		Now: time.UnixMilli(f.now), RobotID: f.robot.ID, EventName: s.Class.Event, Payload: s.Decoded, State: state, Inputs: inputs,
+		Now: time.UnixMilli(f.now), RobotID: f.robot.ID, Labels: f.robot.Labels(), Payload: s.Decoded, State: state, Inputs: inputs,
 	}
-	if x.Period() != 0 {
+	if s.Class == nil {
+		return &f.scratch
+	}
+	// The runner evaluates runWhile too, and both leave its day to the rules, so that they agree.
+	if f.scratch.EventName = s.Class.Event; x.Period() != 0 && s.Class.Setting != nil && x != s.Class.Setting.RunWhile {
 		f.scratch.Day = s.Class.ServiceDay(f.now)
 	}
 	return &f.scratch

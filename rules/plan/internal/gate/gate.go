@@ -2,19 +2,10 @@ package gate
 
 import (
 	"cmp"
-	"strconv"
+	"sync/atomic"
 
-	"github.com/edgeagent/edge-agent/rules/plan/internal/milli"
 	"github.com/edgeagent/edge-agent/rules/plan/internal/why"
 )
-
-// Stops is the stored state of stop and resume.
-type Stops struct {
-	Count int `json:"stops,omitempty"`
-	// ID is that of the stop in force, if there is one.
-	ID    string `json:"stopId,omitempty"`
-	Cause string `json:"stopCause,omitempty"`
-}
 
 // Gate says whether tasks may move on. The zero value lets them.
 type Gate struct {
@@ -22,6 +13,7 @@ type Gate struct {
 
 	stops        Stops
 	stopReason   why.Reason
+	lifted       atomic.Pointer[string] // stops.Lifted, for other goroutines
 	stopInput    bool
 	storageFault string
 	startsHeld   why.Reason
@@ -41,7 +33,7 @@ func (g *Gate) Booting() bool { return g.booting }
 func (g *Gate) Restore(latest millis, stored Stops) {
 	g.booting = true
 	g.Clock.Restore(latest)
-	if g.storageFault != "" && g.stops.ID != "" {
+	if g.storageFault != "" && g.stopReason.Code != "" {
 		count := max(stored.Count, g.stops.Count)
 		stored = g.stops
 		stored.Count = count
@@ -56,7 +48,7 @@ func (g *Gate) Booted() { g.booting = false }
 func (g *Gate) Exit() { g.exiting = true }
 
 // Fork returns a copy for a dry run, which needs no store.
-func (g *Gate) Fork() Gate { return Gate{Clock: g.Clock, stopInput: g.stopInput} }
+func (g *Gate) Fork() *Gate { return &Gate{Clock: g.Clock, stopInput: g.stopInput} }
 
 // HoldStarts keeps tasks from starting until it is called with no reason.
 func (g *Gate) HoldStarts(reason why.Reason) { g.startsHeld = reason }
@@ -85,48 +77,4 @@ func (g *Gate) WhyShut() why.Reason {
 		return why.NoClock
 	}
 	return cmp.Or(g.NoStorage(), g.startsHeld)
-}
-
-// Stops returns the state to store.
-func (g *Gate) Stops() Stops { return g.stops }
-
-// Stopped says why the robot is stopped, if it is.
-func (g *Gate) Stopped() why.Reason { return g.stopReason }
-
-func (g *Gate) setStops(s Stops) {
-	if g.stops, g.stopReason = s, (why.Reason{}); s.ID != "" {
-		g.stopReason = why.Because(why.Stopped, "the robot is stopped ("+s.Cause+"); resume it with stopId "+s.ID)
-	}
-}
-
-// Stop stops the robot, under a new id, so that a resume meant for an earlier stop cannot lift it.
-func (g *Gate) Stop(cause string) (id string) {
-	// The time keeps ids apart even if an earlier stop could not be stored.
-	s := g.stops
-	s.Count++
-	s.ID, s.Cause = "stop-"+strconv.Itoa(s.Count)+"-"+strconv.FormatInt(g.Clock.reading/milli.Second, 36), cause
-	g.setStops(s)
-	return s.ID
-}
-
-// SetStopInput notes the stop input, and reports whether it calls for a new stop.
-func (g *Gate) SetStopInput(asserted bool) bool {
-	known := g.stopInput && g.stops.ID != ""
-	g.stopInput = asserted
-	return asserted && !known
-}
-
-// Resume lifts the stop with that id or, with "", whichever is in force.
-func (g *Gate) Resume(id string) (lifted string, refusal why.Reason) {
-	switch s := g.stops; {
-	case g.stopInput:
-		return "", why.Because(why.StopInput, "the stop input is still asserted; release it first")
-	case id != "" && s.ID == "":
-		return "", why.Becausef(why.NotFound, "the robot is not stopped, so there is no %s to lift", id)
-	case id != "" && id != s.ID:
-		return "", why.Becausef(why.StopMismatch, "the robot is held by %s (%s), not by %s", s.ID, s.Cause, id)
-	default:
-		g.setStops(Stops{Count: s.Count})
-		return s.ID, why.Reason{}
-	}
 }

@@ -1,10 +1,9 @@
 package history
 
 import (
-	"iter"
-
 	"github.com/edgeagent/edge-agent/rules/plan/internal/codec"
 	"github.com/edgeagent/edge-agent/rules/plan/internal/task"
+	"github.com/edgeagent/edge-agent/rules/plan/internal/why"
 )
 
 // KeptEnded is how many ended tasks are remembered, however old they are.
@@ -20,11 +19,17 @@ type Memory struct {
 	Start, Duration, End millis
 	Arrival              int64
 	First                task.Verdict
+	// Reason is why a task that started did not end as done.
+	Reason why.Reason
 }
 
 // MemoryOf describes a task that has that state at end.
 func MemoryOf(t *task.Task, state string, end millis) Memory {
-	return Memory{t.Class.Event, state, t.Attempts() > 0, t.At(), t.Duration(), end, t.Arrival, t.First}
+	m := Memory{Event: t.Class.Event, State: state, Start: t.At(), Duration: t.Duration(), End: end, Arrival: t.Arrival, First: t.First}
+	if m.Started = t.Attempts() > 0; m.Started {
+		m.Start, m.Reason = t.LastStart(), t.Reason()
+	}
+	return m
 }
 
 func (m *Memory) code(c *codec.Codec) {
@@ -32,6 +37,9 @@ func (m *Memory) code(c *codec.Codec) {
 	c.Flags(&m.Started)
 	c.Numbers(&m.Start, &m.Duration, &m.End, &m.Arrival)
 	m.First.Code(c)
+	if c.More() && (c.Reading() || m.Reason.Code != "") {
+		c.Reason(&m.Reason)
+	}
 }
 
 // Ended remembers the ids that have had their turn, so that none runs twice.
@@ -64,15 +72,12 @@ func (h *Ended) Recall(id string) (m Memory, known bool) {
 	return m, known
 }
 
-// Latest yields each id with its memory, newest first.
-func (h *Ended) Latest() iter.Seq2[string, Memory] {
-	return func(yield func(string, Memory) bool) {
-		for ordinal := h.next - 1; ordinal >= max(0, h.next-h.size); ordinal-- {
-			_, id, rest := openRecord(h.slots[ordinal%h.size])
-			var m Memory
-			if m.code(&rest); !yield(id, m) {
-				return
-			}
-		}
-	}
+// Ordinals returns the numbers of the oldest id that is remembered, and of the next to come.
+func (h *Ended) Ordinals() (first, end int64) { return max(0, h.next-h.size), h.next }
+
+// At returns the id with one of those numbers, and its memory.
+func (h *Ended) At(ordinal int64) (id string, m Memory) {
+	_, id, rest := openRecord(h.slots[ordinal%h.size])
+	m.code(&rest)
+	return id, m
 }

@@ -75,6 +75,11 @@ func (h *Rules) Number() int {
 	return h.versions[len(h.versions)-1].Number
 }
 
+// Edited reports whether the rules in force came from a command.
+func (h *Rules) Edited() bool {
+	return len(h.versions) > 0 && h.versions[len(h.versions)-1].Change != Load
+}
+
 // Versions returns those that are kept, oldest first, for reading.
 func (h *Rules) Versions() []*Version { return h.versions }
 
@@ -142,11 +147,11 @@ func (h *Rules) Pin(v *Version, pinned bool, label string) (refusal why.Reason) 
 // force have it already.
 func (h *Rules) Check(text []byte, strict bool) (set *rules.Set, problems rules.Problems) {
 	set, err := rules.Parse(text)
-	if errors.As(err, &problems) || h.robot.Pins == nil {
+	if errors.As(err, &problems) || h.robot.File == nil {
 		return set, problems
 	}
-	tolerated := h.set.Fit(h.robot.ID, h.robot.Pins)
-	for _, p := range set.Fit(h.robot.ID, h.robot.Pins) {
+	tolerated := h.set.Fit(h.robot.ID, h.robot.File)
+	for _, p := range set.Fit(h.robot.ID, h.robot.File) {
 		known := slices.ContainsFunc(tolerated, func(old rules.Problem) bool { return old.Field == p.Field && old.Message == p.Message })
 		if !p.Warning || strict && !known {
 			p.Warning = false
@@ -159,8 +164,8 @@ func (h *Rules) Check(text []byte, strict bool) (set *rules.Set, problems rules.
 // Warnings returns those of the rules in force.
 func (h *Rules) Warnings(now millis) rules.Problems {
 	warnings := slices.Concat(h.set.Warnings, h.set.Outdated(time.UnixMilli(now)))
-	if h.robot.Pins != nil {
-		warnings = append(warnings, h.set.Fit(h.robot.ID, h.robot.Pins)...)
+	if h.robot.File != nil {
+		warnings = append(warnings, h.set.Fit(h.robot.ID, h.robot.File)...)
 	}
 	return warnings
 }

@@ -1,6 +1,9 @@
 package intake
 
 import (
+	"slices"
+
+	"github.com/edgeagent/edge-agent/rules"
 	"github.com/edgeagent/edge-agent/rules/plan/internal/facts"
 	"github.com/edgeagent/edge-agent/rules/plan/internal/queue"
 	"github.com/edgeagent/edge-agent/rules/plan/internal/slot"
@@ -8,8 +11,8 @@ import (
 	"github.com/edgeagent/edge-agent/rules/plan/internal/why"
 )
 
-// Conditions applies the settings' conditions to the tasks of a queue: it holds a
-// task that may not start yet, and releases it once it may.
+// Conditions applies startWhen and runWhile to the tasks of a queue: it holds a
+// task that may not start yet, releases it once it may, and cuts one that may not go on.
 type Conditions struct {
 	queue *queue.Queue
 	facts *facts.Facts
@@ -18,39 +21,91 @@ type Conditions struct {
 // NewConditions returns the Conditions of a queue.
 func NewConditions(q *queue.Queue, f *facts.Facts) *Conditions { return &Conditions{q, f} }
 
-func readerOf(class *slot.Class) facts.Reader {
-	return facts.Reader{Class: class, X: class.Setting.StartWhen}
+// conditionsOf returns those that must hold for a start. They may be nil.
+func conditionsOf(class *slot.Class) [2]*rules.Expr {
+	if class.Setting == nil {
+		return [2]*rules.Expr{}
+	}
+	return [2]*rules.Expr{class.Setting.StartWhen, class.Setting.RunWhile}
+}
+
+// unmetToStart says why a task's conditions do not let it start, if they do not.
+func unmetToStart(f *facts.Facts, s facts.Subject) (reason why.Reason) {
+	for _, x := range conditionsOf(s.Class) {
+		if reason = f.Unmet(x, s); reason.Code != "" {
+			break
+		}
+	}
+	return reason
+}
+
+func each(class *slot.Class, do func(facts.Reader)) {
+	for _, x := range conditionsOf(class) {
+		if x != nil {
+			do(facts.Reader{Class: class, X: x})
+		}
+	}
 }
 
 // Admit reports whether a due task's conditions let it start. If not, it is held.
 func (c *Conditions) Admit(t *task.Task) bool {
-	reason := c.facts.Unmet(t.Class.Setting.StartWhen, SubjectOf(t))
-	if reason.Code != "" {
+	if reason := unmetToStart(c.facts, SubjectOf(t)); reason.Code != "" {
 		c.queue.Hold(t, reason)
-		c.facts.Watch(readerOf(t.Class))
+		each(t.Class, c.facts.Watch)
+		return false
 	}
-	return reason.Code == ""
+	if x := t.Class.Setting.RunWhile; x != nil {
+		c.facts.Watch(facts.Reader{Class: t.Class, X: x})
+	}
+	return true
 }
 
-// Doubt has the next Review look at every task that a condition holds, as after a boot.
+// Doubt has the next Review look at every task that is held or running, as after a boot.
 func (c *Conditions) Doubt() {
 	for _, class := range c.queue.HeldClasses() {
-		c.facts.Doubt(readerOf(class))
+		each(class, c.facts.Doubt)
+	}
+	for _, t := range c.queue.Running() {
+		each(t.Class, c.facts.Doubt)
 	}
 }
 
-// Review looks again at the conditions whose facts have changed.
-func (c *Conditions) Review() {
+// Review looks again at the conditions whose facts have changed, and reports whether that changed a task.
+func (c *Conditions) Review(stale []facts.Reader) (changed bool) {
 	var classes []*slot.Class
-	for _, r := range c.facts.Stale() {
-		classes = append(classes, r.Class)
+	for _, r := range stale {
+		if own := conditionsOf(r.Class); slices.Contains(own[:], r.X) && !slices.Contains(classes, r.Class) {
+			classes = append(classes, r.Class)
+		}
 	}
-	released := c.queue.Release(classes, func(t *task.Task) (why.Reason, bool) {
-		x := t.Class.Setting.StartWhen
-		return c.facts.Unmet(x, SubjectOf(t)), !x.ReadsPayload()
-	})
+	if classes == nil {
+		return false
+	}
+	changed = c.cutRunning(classes)
+	changed = c.queue.Release(classes, c.unmet) > 0 || changed
 	for _, class := range c.queue.HeldClasses() {
-		c.facts.Watch(readerOf(class))
+		each(class, c.facts.Watch)
 	}
-	c.facts.Looked(released > 0)
+	return changed
+}
+
+func (c *Conditions) unmet(t *task.Task) (reason why.Reason, alike bool) {
+	own := conditionsOf(t.Class)
+	return unmetToStart(c.facts, SubjectOf(t)), !slices.ContainsFunc(own[:], (*rules.Expr).ReadsPayload)
+}
+
+func (c *Conditions) cutRunning(classes []*slot.Class) (cut bool) {
+	for _, t := range c.queue.Running() {
+		if !slices.Contains(classes, t.Class) || t.Class.Setting.RunWhile == nil {
+			continue
+		}
+		x := t.Class.Setting.RunWhile
+		if reason := c.facts.Unmet(x, SubjectOf(t)); reason.Code != "" {
+			c.queue.Interrupt(t, reason)
+			cut = true
+		} else {
+			c.facts.Watch(facts.Reader{Class: t.Class, X: x})
+		}
+	}
+	return cut
 }

@@ -42,10 +42,15 @@ func (d *Desk) addFollowUps(parent *task.Task) {
 	}
 }
 
-// Raise queues a routine's task, and returns it as it is in the queue.
-func (d *Desk) Raise(draft *task.Task) *task.Task {
+// Raise queues a routine's task, and returns it as it is in the queue. With a
+// fault, it is cancelled at once, so that it does not go missing in silence.
+func (d *Desk) Raise(draft *task.Task, fault why.Reason) *task.Task {
 	t := d.queue.Enter(draft)
-	d.placeOwn(t)
+	if fault.Code != "" {
+		d.queue.End(t, task.StateCancelled, fault)
+	} else {
+		d.placeOwn(t)
+	}
 	return t
 }
 

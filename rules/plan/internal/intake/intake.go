@@ -206,7 +206,7 @@ func (d *Desk) wouldBeHeld(in *Trigger, start millis, startsHeld why.Reason) why
 			return dependency.Waiting()
 		}
 	}
-	return cmp.Or(startsHeld, d.facts.Unmet(in.Task.Class.Setting.StartWhen, in.subject()))
+	return cmp.Or(startsHeld, unmetToStart(d.facts, in.subject()))
 }
 
 // checkWhen evaluates when, or puts it off if it needs a time that is not known.

@@ -148,9 +148,9 @@ func (q *Queue) Finished(id string, attempt int, outcome work.Outcome, reason wh
 	case work.Failed:
 		s.end(e, task.StateFailed, reason)
 	case work.Interrupted:
-		s.interrupt([]*entry{e}, reason)
+		s.interrupt([]*entry{e}, reason, cutNow)
 	case work.Missed:
-		s.requeue(e, reason, false)
+		s.requeue(e, reason, neverBegun)
 		e.Miss()
 		q.placer.again(e)
 	}
@@ -158,5 +158,25 @@ func (q *Queue) Finished(id string, attempt int, outcome work.Outcome, reason wh
 
 // InterruptAll cuts every running task, and places again those that may retry.
 func (q *Queue) InterruptAll(reason why.Reason) {
-	q.starter.interrupt(q.roster.running.inOrder(), reason)
+	q.starter.interrupt(q.roster.running.inOrder(), reason, cutNow)
 }
+
+// Running returns the tasks that are running, in order of arrival.
+func (q *Queue) Running() []*task.Task { return tasksOf(q.roster.running.inOrder()) }
+
+// Interrupt cuts a task, if it is still running.
+func (q *Queue) Interrupt(t *task.Task, reason why.Reason) {
+	if t.Phase() == task.Running {
+		q.starter.interrupt([]*entry{q.entryOf(t)}, reason, cutNow)
+	}
+}
+
+// SetProgress notes where the script of a run is. A run that has ended is ignored.
+func (q *Queue) SetProgress(id string, attempt int, progress work.Progress) {
+	if e := q.roster.byID[id]; e != nil && e.Phase() == task.Running && e.Attempts() == attempt {
+		e.progress = &progress
+	}
+}
+
+// Progress returns what SetProgress last noted of a running task, or nil.
+func (q *Queue) Progress(t *task.Task) *work.Progress { return q.entryOf(t).progress }

@@ -171,7 +171,7 @@ func (x *edit) approach(origin, want millis, attempt func(millis) why.Reason) (l
 func (x *edit) commit(limit why.Reason) Edited {
 	p, e := x.placer, x.entries[0]
 	if e.Duration() != x.was[0].Duration {
-		e.Terms.Resize(e.Duration())
+		e.Resize()
 	}
 	reason := e.Reason()
 	if e.At() != x.was[0].At || limit.Code == "" {

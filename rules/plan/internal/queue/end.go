@@ -11,13 +11,22 @@ import (
 // An end sooner than planned by less than this is only the rounding of clocks.
 const noticeablyEarly = milli.Second / 10
 
+// cut is how a run came to be interrupted.
+type cut uint8
+
+const (
+	cutNow     cut = iota
+	cutUnseen      // by a loss of power, so that its time is unknown
+	neverBegun     // which uses up no retry
+)
+
 // interrupt cuts running tasks, and places again those that may retry.
-func (s *starter) interrupt(entries []*entry, reason why.Reason) {
+func (s *starter) interrupt(entries []*entry, reason why.Reason, how cut) {
 	var again []*entry
 	// Latest first, so that a running successor is interrupted rather than cancelled.
 	for _, e := range slices.Backward(entries) {
 		if e.MayRetry() {
-			s.requeue(e, reason, true)
+			s.requeue(e, reason, how)
 			again = append(again, e)
 		} else {
 			s.end(e, task.StateInterrupted, reason)
@@ -26,9 +35,13 @@ func (s *starter) interrupt(entries []*entry, reason why.Reason) {
 	s.placer.again(again...)
 }
 
-func (s *starter) requeue(e *entry, reason why.Reason, usesRetry bool) {
+func (s *starter) requeue(e *entry, reason why.Reason, how cut) {
+	ran := s.placer.Now - e.At()
+	if how == cutUnseen || how == neverBegun {
+		ran = 0
+	}
 	s.events = append(s.events, Event{Task: &e.Task, State: task.StateInterrupted, Reason: reason, WillRetry: true, Abort: s.endRun(e)})
-	s.placer.roster.change(e, func() { e.Requeue(usesRetry) })
+	s.placer.roster.change(e, func() { e.Requeue(ran, how == cutNow || how == cutUnseen) })
 	for _, next := range e.successors {
 		for i := range next.Dependencies {
 			if d := &next.Dependencies[i]; next.Pending() && d.On() == &e.Task {
@@ -45,7 +58,7 @@ func (s *starter) endRun(e *entry) (abort bool) {
 	if p.agenda.unstall(); p.Now > e.At()+e.Duration()+milli.Grace {
 		p.agenda.emptyLines()
 	}
-	abort, e.scriptRuns = e.scriptRuns, false
+	abort, e.scriptRuns, e.progress = e.scriptRuns, false, nil
 	return abort
 }
 

@@ -4,12 +4,14 @@ import (
 	"cmp"
 	"slices"
 
+	"github.com/edgeagent/edge-agent/internal/shared/loose"
 	"github.com/edgeagent/edge-agent/internal/shared/work"
 	"github.com/edgeagent/edge-agent/rules"
 	"github.com/edgeagent/edge-agent/rules/plan/internal/slot"
 	"github.com/edgeagent/edge-agent/rules/plan/internal/task"
 	"github.com/edgeagent/edge-agent/rules/plan/internal/why"
 )
+
 
 // Changes appends the records that have changed since the last call.
 func (q *Queue) Changes(out []work.Record) []work.Record { return q.roster.changes(out) }
@@ -36,7 +38,7 @@ func (s *Stored) Read(record []byte) error {
 	if s.byID == nil {
 		s.byID = map[string]*entry{}
 	}
-	s.byID[e.ID], s.entries, s.classes = e, append(s.entries, e), append(s.classes, [2]string{event, script})
+	s.byID[e.ID], s.entries, s.classes = e, append(s.entries, e), append(s.classes, [2]string{loose.Normal(event), loose.Normal(script)})
 	return err
 }
 
@@ -78,12 +80,12 @@ func (p *placer) bookRunning(e *entry) {
 // places again those whose clock or robot file may have changed. dated is as for
 // Resume.
 func (q *Queue) Boot(cutBy why.Reason, goesOn func(id string) bool, dated func(*task.Task)) {
-	var cut, again []*entry
+	var lost, again []*entry
 	for _, e := range q.roster.all() {
 		code, broken := e.Reason().Code, e.Class.Broken.Code != ""
 		switch {
 		case e.Phase() == task.Running && !goesOn(e.ID):
-			cut = append(cut, e)
+			lost = append(lost, e)
 		case e.Phase() == task.Undated:
 			e.Redate(q.placer.Reading) // an earlier boot's clock says nothing
 			again = append(again, e)
@@ -95,7 +97,7 @@ func (q *Queue) Boot(cutBy why.Reason, goesOn func(id string) bool, dated func(*
 			again = append(again, e)
 		}
 	}
-	q.starter.interrupt(cut, cutBy)
+	q.starter.interrupt(lost, cutBy, cutUnseen)
 	q.dateAndPlace(again, dated)
 }
 

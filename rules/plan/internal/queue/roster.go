@@ -29,6 +29,7 @@ type entry struct {
 	visited     bool // only within withSuccessors
 	scriptRuns  bool // the caller has its Start, and has not reported the end
 	displacedAt millis
+	progress    *work.Progress // of its script, while it runs
 }
 
 type entrySet map[*entry]struct{}

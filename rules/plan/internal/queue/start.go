@@ -109,6 +109,7 @@ func (s *starter) start(e *entry, day rules.Date, before millis) {
 		started.Run = &work.Start{
 			TaskID: e.ID, Attempt: e.Attempts(), Script: e.Class.Script, Duration: milli.Duration(e.Duration()),
 			EndsWithSteps: e.EndsWithSteps(), Due: e.Time(due), Before: e.Time(before),
+			EventName: e.Class.Event, Payload: e.Payload, RunWhile: e.Class.Setting.RunWhile,
 		}
 	}
 	s.events = append(s.events, started)

@@ -115,7 +115,7 @@ func (r *Routines) reviewPending(w World, wanted []task.Task, cause string, outd
 		o := *t.Origin.Occurrence()
 		event, comesAgain := events[t.ID]
 		switch s := t.Class.Setting; {
-		case o.Recurring || !t.Pending():
+		case o.Kind != task.Block || !t.Pending():
 		case t.Attempts() == 0 && (!comesAgain && outdated(&o) || comesAgain && event != t.Class.Event):
 			orders = append(orders, drop(t, cause))
 		case !comesAgain && s != nil: // it is already due, and lapses by the present rules

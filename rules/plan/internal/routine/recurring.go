@@ -6,6 +6,7 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/edgeagent/edge-agent/internal/shared/loose"
 	"github.com/edgeagent/edge-agent/rules"
 	"github.com/edgeagent/edge-agent/rules/plan/internal/milli"
 	"github.com/edgeagent/edge-agent/rules/plan/internal/task"
@@ -14,7 +15,7 @@ import (
 func (r *Routines) syncRecurring(w World) (orders []Order) {
 	pending := map[string]*task.Task{}
 	for _, t := range r.Tasks() {
-		if o := t.Origin.Occurrence(); o.Recurring {
+		if o := t.Origin.Occurrence(); o.Kind == task.Recurring {
 			pending[o.Chore] = t
 		}
 	}
@@ -30,6 +31,7 @@ func (r *Routines) syncRecurring(w World) (orders []Order) {
 		}
 	}
 	maps.DeleteFunc(r.state.LastEnds, func(id string, _ millis) bool { return !known[id] })
+	maps.DeleteFunc(r.state.Beats, func(id string, _ beat) bool { return !known[id] })
 	return orders
 }
 
@@ -38,21 +40,13 @@ func (r *Routines) syncEntry(w World, entry rules.Recurring, old *task.Task) []O
 	if old != nil && old.Attempts() > 0 {
 		return nil
 	}
-	o := task.Occurrence{Due: w.Now, Lapses: milli.Never, Recurring: true}
-	if lastEnd, ran := r.state.LastEnds[entry.ID]; ran {
-		o.Due = min(lastEnd+entry.Every.Milliseconds(), milli.Last)
-	} else if old != nil {
-		o.Due = old.Origin.Occurrence().Due
-	}
-	// After a cancel or a move to an earlier day, two can fall due on one date.
-	// The second keeps its number, even once the first is forgotten.
-	plain := entry.ID + "@" + rules.DateOf(milli.In(o.Due, w.Board.ZoneOf(entry.EventName))).String()
-	id := plain
-	if old != nil && strings.HasPrefix(old.ID, plain) {
-		id = old.ID
-	}
-	for n := 2; r.isSpent(w, id); n++ {
-		id = plain + "." + strconv.Itoa(n)
+	var id string
+	o := task.Occurrence{Kind: task.Recurring, Lapses: milli.Never}
+	if entry.Anchored {
+		id, o.Due, o.Lapses = r.nextBeat(w, entry)
+	} else {
+		delete(r.state.Beats, entry.ID)
+		id, o.Due = r.nextAfterEnd(w, entry, old)
 	}
 	switch t := choreTask(w, entry.Chore, id, o); {
 	case old == nil:
@@ -63,5 +57,57 @@ func (r *Routines) syncEntry(w World, entry rules.Recurring, old *task.Task) []O
 		return nil
 	default:
 		return []Order{r.raise(t)}
+	}
+}
+
+// nextAfterEnd returns the task of an entry that counts from the end of its last.
+func (r *Routines) nextAfterEnd(w World, entry rules.Recurring, old *task.Task) (id string, due millis) {
+	due = w.Now
+	if lastEnd, ran := r.state.LastEnds[entry.ID]; ran {
+		due = min(lastEnd+entry.Every.Milliseconds(), milli.Last)
+	} else if old != nil && old.Origin.Occurrence().Lapses == milli.Never {
+		due = old.Origin.Occurrence().Due
+	}
+	// After a cancel or a move to an earlier day, two can fall due on one date.
+	// The second keeps its number, even once the first is forgotten.
+	plain := entry.ID + "@" + rules.DateOf(milli.In(due, w.Board.ZoneOf(entry.EventName))).String()
+	if id = plain; old != nil && strings.HasPrefix(old.ID, plain) {
+		id = old.ID
+	}
+	for n := 2; r.isSpent(w, id); n++ {
+		id = plain + "." + strconv.Itoa(n)
+	}
+	return id, due
+}
+
+// beat is the dates of an entry with a from. Those before Floor are over.
+type beat struct {
+	From  rules.Date `json:"from"`
+	Every rules.Date `json:"every"`
+	Floor rules.Date `json:"floor"`
+}
+
+// nextBeat returns the task of an entry that keeps a beat: the first that is not over and has not lapsed.
+func (r *Routines) nextBeat(w World, entry rules.Recurring) (id string, due, lapses millis) {
+	zone := w.Board.ZoneOf(entry.EventName)
+	today, every := rules.DateOf(milli.In(w.Now, zone)), rules.Date(entry.Every/loose.Day)
+	b := r.state.Beats[entry.ID]
+	if b.From != entry.From || b.Every != every {
+		b, r.changed = beat{entry.From, every, today}, true
+		put(&r.state.Beats, entry.ID, b)
+	}
+	first := max(b.From, b.Floor, today-every+1)
+	for date := b.From + (first-b.From+every-1)/every*every; ; date += every {
+		if id = entry.ID + "@" + date.String(); !r.isSpent(w, id) {
+			return id, date.At(0, zone).UnixMilli(), (date + every).At(0, zone).UnixMilli()
+		}
+	}
+}
+
+func (r *Routines) passBeat(t *task.Task) {
+	o := t.Origin.Occurrence()
+	if b, keepsOne := r.state.Beats[o.Chore]; keepsOne {
+		b.Floor = max(b.Floor, rules.DateOf(t.Time(o.Due))+1)
+		r.state.Beats[o.Chore] = b
 	}
 }

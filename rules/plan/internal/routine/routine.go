@@ -14,6 +14,7 @@ import (
 	"github.com/edgeagent/edge-agent/internal/shared/work"
 	"github.com/edgeagent/edge-agent/rules"
 	"github.com/edgeagent/edge-agent/rules/plan/internal/codec"
+	"github.com/edgeagent/edge-agent/rules/plan/internal/facts"
 	"github.com/edgeagent/edge-agent/rules/plan/internal/milli"
 	"github.com/edgeagent/edge-agent/rules/plan/internal/slot"
 	"github.com/edgeagent/edge-agent/rules/plan/internal/task"
@@ -27,13 +28,14 @@ type World struct {
 	Now          millis
 	Board        *slot.Board
 	RulesVersion int
+	Facts        *facts.Facts
 	// Taken reports whether an id that is none of the routines' pending tasks has had its turn.
 	Taken func(id string) bool
 }
 
 // Order is one change that the routines want of the queue.
 type Order struct {
-	// Drop, if set, is to be cancelled for Reason.
+	// Drop, if set, is to be cancelled for Reason. So is a Raise that comes with one.
 	Drop   *task.Task
 	Reason why.Reason
 	// Otherwise Raise is to enter the queue, and be given to Adopt. If Replaces is
@@ -53,7 +55,8 @@ type Routines struct {
 	state       state
 	generations []*Generation
 	tasks       map[string]*task.Task // those that are in the queue
-	outdated    bool                  // the tasks may differ from what the rules ask for
+	watches     map[string]*watch
+	outdated    bool // the tasks may differ from what the rules ask for
 	changed     bool
 	deleted     []work.Record
 }
@@ -69,6 +72,10 @@ type state struct {
 	LastEnds map[string]millis `json:"lastEnds,omitempty"`
 	// Spent holds the recent occurrences that have ended, which must not come again.
 	Spent map[string]spent `json:"spent,omitempty"`
+	// Beats holds where each recurring entry with a from stands.
+	Beats map[string]beat `json:"beats,omitempty"`
+	// Raised counts the tasks of each watch.
+	Raised map[string]int `json:"raised,omitempty"`
 }
 
 type spent struct {
@@ -101,13 +108,13 @@ func (r *Routines) Due() millis {
 	if r.outdated {
 		return milli.Past
 	}
-	return r.nextGeneration()
+	return min(r.nextGeneration(), r.nextWatch())
 }
 
 // Sync returns what makes the routines' tasks match the rules and the time.
 func (r *Routines) Sync(w World) []Order {
 	r.outdated = false
-	return append(r.syncBlocks(w), r.syncRecurring(w)...)
+	return slices.Concat(r.syncBlocks(w), r.syncRecurring(w), r.syncWatches(w))
 }
 
 // isSpent reports whether an id has had its turn.
@@ -143,14 +150,15 @@ func (r *Routines) Ended(t *task.Task, state string, now millis) {
 	delete(r.tasks, t.ID)
 	r.changed = true
 	r.note(t, state)
-	if t.Reason().Code == why.RoutineChanged {
+	if t.Reason().Code == why.RoutineChanged || t.Origin.Occurrence().Kind == task.Watch {
 		return
 	}
 	s, o := &r.state, t.Origin.Occurrence()
 	maps.DeleteFunc(s.Spent, func(_ string, old spent) bool { return old.Due < now-spentFor })
 	put(&s.Spent, t.ID, spent{o.Due, state == task.StateExpired})
-	if o.Recurring {
+	if o.Kind == task.Recurring {
 		put(&s.LastEnds, o.Chore, now)
+		r.passBeat(t)
 		r.outdated = true
 	}
 }
@@ -164,12 +172,15 @@ func (r *Routines) Rewind(by, now millis) (orders []Order) {
 			s.LastEnds[id] = min(end+by, now)
 		}
 	}
+	if by < -milli.Day {
+		clear(s.Beats)
+	}
 	if by < -generationLead && s.Digest != "" {
 		s.Digest = "outdated"
 	}
 	for _, t := range r.Tasks() {
 		o := t.Origin.Occurrence()
-		if _, ran := s.LastEnds[o.Chore]; o.Recurring && !ran && t.Pending() && o.Due > now {
+		if _, ran := s.LastEnds[o.Chore]; o.Kind == task.Recurring && !ran && t.Pending() && o.Due > now {
 			orders = append(orders, drop(t, "the clock was set back"))
 		}
 	}

@@ -35,6 +35,9 @@ func (c cursor) in(sequence []json.RawMessage) int {
 
 func sequenceOf(t *task.Task, set *rules.Set) []json.RawMessage {
 	o := t.Origin.Occurrence()
+	if o.Kind != task.Block {
+		return nil
+	}
 	day := t.Time(o.Due).Weekday()
 	for i := range time.Weekday(7) {
 		if b := blockOn(set, (day+i)%7, o.Chore); b != nil {

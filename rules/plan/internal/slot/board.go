@@ -21,8 +21,19 @@ type millis = int64
 // Robot is the robot on which the rules apply.
 type Robot struct {
 	ID string
-	// Pins is nil if every pin exists.
-	Pins *rules.Robot
+	// File is what its own file says, or nil.
+	File *rules.Robot
+}
+
+// Wired reports whether the file lists the pins. Otherwise every pin exists.
+func (r Robot) Wired() bool { return r.File != nil && !r.File.Unwired }
+
+// Labels returns the robot's labels.
+func (r Robot) Labels() map[string]string {
+	if r.File == nil {
+		return nil
+	}
+	return r.File.Labels
 }
 
 // Memory is what outlasts a Board, and is stored. The zero value is empty.

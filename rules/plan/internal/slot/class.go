@@ -118,8 +118,8 @@ func (b *Board) script(event, ref string) (*rules.Script, why.Reason) {
 }
 
 func (b *Board) missingPin(script *rules.Script) string {
-	pins := b.robot.Pins
-	for i := 0; pins != nil && i < len(script.Steps); i++ {
+	pins := b.robot.File
+	for i := 0; b.robot.Wired() && i < len(script.Steps); i++ {
 		step := script.Steps[i]
 		_, isOutput := pins.Outputs[step.Name]
 		if step.Action == rules.SetOutput && !isOutput || step.Action == rules.WaitFor && !slices.Contains(pins.Inputs, step.Name) {
@@ -138,8 +138,8 @@ func (b *Board) claimsOf(limits []*limit, outputs []string) (claims []claim) {
 	pauses := map[string]time.Duration{}
 	for _, name := range outputs {
 		pauses[name] += 0
-		if b.robot.Pins != nil {
-			for rival, pause := range b.robot.Pins.Rivals(name) {
+		if b.robot.File != nil {
+			for rival, pause := range b.robot.File.Rivals(name) {
 				pauses[rival] = max(pauses[rival], pause)
 			}
 		}

@@ -3,22 +3,24 @@ package slot
 import (
 	"slices"
 
+	"github.com/edgeagent/edge-agent/internal/shared/loose"
 	"github.com/edgeagent/edge-agent/rules"
 	"github.com/edgeagent/edge-agent/rules/plan/internal/ledger"
 	"github.com/edgeagent/edge-agent/rules/plan/internal/milli"
 )
 
+
 func (b *Board) logStart(c *Class, s Slot) {
 	// Two chunks at most go for each that comes, so a clock that jumps ahead erases little.
 	if b.memory.Starts.Add(c.Event, s) {
-		b.dropOldestStarts(c)
-		b.dropOldestStarts(c)
+		b.dropOldestStarts(c.Event, c)
+		b.dropOldestStarts(c.Event, c)
 	}
 }
 
-func (b *Board) dropOldestStarts(c *Class) bool {
+func (b *Board) dropOldestStarts(event string, c *Class) bool {
 	_, needed := c.LookBack()
-	dropped := b.memory.Starts.DropOldest(c.Event, b.now, needed)
+	dropped := b.memory.Starts.DropOldest(event, b.now, needed)
 	for _, s := range dropped {
 		if b.now-s.At > ledger.KeptAge {
 			delete(b.load, s.Day)
@@ -33,8 +35,8 @@ func (b *Board) dropOldestStarts(c *Class) bool {
 // DropUnusedStarts ages out the starts of events that no longer have a setting.
 func (b *Board) DropUnusedStarts() {
 	for event := range b.memory.Starts.All() {
-		for more := b.settings[event] == nil; more; {
-			more = b.dropOldestStarts(b.Class(event, ""))
+		for more := b.settings[loose.Normal(event)] == nil; more; {
+			more = b.dropOldestStarts(event, b.Class(loose.Normal(event), ""))
 		}
 	}
 }
@@ -42,7 +44,7 @@ func (b *Board) DropUnusedStarts() {
 func (b *Board) recallStarts() {
 	recent := map[*ledger.Rate][]millis{}
 	for event, starts := range b.memory.Starts.All() {
-		c := b.Class(event, "")
+		c := b.Class(loose.Normal(event), "")
 		for _, s := range starts {
 			b.load[s.Day]++
 			for _, l := range c.limits {
@@ -84,7 +86,7 @@ func (c *Class) countPastStart(l *limit, s Slot) {
 // and pauses move along in the Memory. The Board must then be made anew.
 func (b *Board) Shift(by millis) {
 	for event := range b.memory.Starts.All() {
-		c := b.Class(event, "")
+		c := b.Class(loose.Normal(event), "")
 		frame, _ := c.LookBack()
 		b.memory.Starts.Shift(event, by, b.now, frame, c.Zone)
 	}

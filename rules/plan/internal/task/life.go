@@ -84,12 +84,15 @@ type Life struct {
 	// run is set only while Running.
 	run               run
 	attempts, retries int
+	lastStart         millis
+	// ranFor is how much of its duration earlier runs have done, under onInterrupt: resume.
+	ranFor millis
 }
 
 // run is what the script said when the task started. A rule update does not change it.
 type run struct {
-	outputs  []string
-	mayRetry bool
+	outputs           []string
+	mayRetry, resumes bool
 }
 
 func (l *Life) become(next Phase, reason why.Reason) {
@@ -139,15 +142,21 @@ func (l *Life) Block(violations []why.Reason, binding bool) {
 // Start begins a run of the class's script.
 func (l *Life) Start(at slot.Slot, c *slot.Class) {
 	l.become(Running, why.Reason{})
-	l.at.Slot, l.run = at, run{c.Outputs, c.Script != nil && c.Script.Retry}
+	if l.at.Slot, l.lastStart = at, at.At; c.Script != nil {
+		l.run = run{c.Outputs, c.Script.Retry, c.Script.Resume}
+	}
 	l.attempts++
 }
 
 // MayRetry reports whether a running task that is cut gets another run.
 func (l *Life) MayRetry() bool { return l.run.mayRetry && l.retries < mostRetries }
 
-// Requeue ends a run, for the task to be placed again. A lock holds again at the new slot.
-func (l *Life) Requeue(usesRetry bool) {
+// Requeue ends a run that is known to have lasted ran, for the task to be placed
+// again. A lock holds again at the new slot.
+func (l *Life) Requeue(ran millis, usesRetry bool) {
+	if l.run.resumes {
+		l.ranFor += ran
+	}
 	l.become(Unplaced, why.Reason{})
 	if l.tenure = none; usesRetry {
 		l.retries++
@@ -201,6 +210,9 @@ func (l *Life) Violations() []why.Reason { return l.violations }
 
 // Attempts counts its starts.
 func (l *Life) Attempts() int { return l.attempts }
+
+// LastStart returns when its last run began, if it has had one.
+func (l *Life) LastStart() millis { return l.lastStart }
 
 // Arrived returns when it came.
 func (l *Life) Arrived() millis { return l.arrived }

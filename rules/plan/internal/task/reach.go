@@ -50,9 +50,12 @@ func (t *Task) Reach(now millis) Reach {
 	for i := range t.Dependencies {
 		r.follow(&t.Dependencies[i], validity)
 	}
-	switch o := t.Origin.routine; {
-	case o != nil && !o.Recurring:
+	o := t.Origin.routine
+	if o != nil {
 		r.deadline(o.Lapses-1, 0, cause{field: byLapse})
+	}
+	switch {
+	case o != nil && o.Kind == Block: // its validity is part of when it lapses
 	case t.Terms.occurred != milli.Past:
 		r.deadline(t.Terms.occurred+validity, milli.Grace, cause{field: byValidity})
 	case !t.Origin.followUp:

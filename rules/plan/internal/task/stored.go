@@ -65,8 +65,15 @@ func (t *Task) code(c *codec.Codec, event, script *string) {
 		c.Texts(&o.Chore)
 		c.Numbers(&o.Due, &o.Lapses, &o.Duration)
 		codec.Number(c, &o.Generation)
-		c.Flags(&o.Recurring)
+		codec.Number(c, &o.Kind)
 	})
+	if c.Reading() && t.attempts > 0 {
+		t.lastStart = t.at.At // all that format 1 knows
+	}
+	if c.More() {
+		c.Numbers(&t.lastStart, &t.ranFor)
+		c.Flags(&t.run.resumes)
+	}
 }
 
 // codePhase codes the phase and the tenure, which the stored form spreads over flags.

@@ -55,15 +55,26 @@ type Origin struct {
 	routine  *Occurrence
 }
 
-// Occurrence ties a task to the block or the recurring entry that raised it.
+// Occurrence ties a task to the routine that raised it.
 type Occurrence struct {
-	Chore       string
+	Chore string
+	Kind  Kind
+	// Lapses is Never if only its setting gives it a deadline.
 	Due, Lapses millis
 	// Duration is as the routine gave it, before any resize; negative for the script's.
 	Duration   millis
 	Generation int
-	Recurring  bool
 }
+
+// Kind is the kind of a routine.
+type Kind uint8
+
+// The kinds. The numbers are stored.
+const (
+	Block Kind = iota
+	Recurring
+	Watch
+)
 
 // IsFollowUp reports whether the task came with its one predecessor.
 func (o Origin) IsFollowUp() bool { return o.followUp }
@@ -104,14 +115,20 @@ func (t *Task) Reissue(o Occurrence, afresh bool) {
 	}
 }
 
-// Length is how long the task lasts under the present rules.
+// Length is how long the task's next run lasts under the present rules.
 func (t *Task) Length() millis {
-	if t.Terms.duration >= 0 {
-		return t.Terms.duration
+	whole := t.Terms.duration
+	if b := t.Terms.Bounds(); whole < 0 {
+		whole = min(max(t.Class.Duration, b.MinDuration), b.MaxDuration)
 	}
-	b := t.Terms.Bounds()
-	return min(max(t.Class.Duration, b.MinDuration), b.MaxDuration)
+	if s := t.Class.Script; t.ranFor > 0 && s != nil && s.Resume {
+		return max(whole-t.ranFor, min(whole, t.Class.LeastDuration()))
+	}
+	return whole
 }
+
+// Resize makes the duration of its position its own, whatever earlier runs have done.
+func (t *Task) Resize() { t.Terms.duration, t.ranFor = t.at.Duration, 0 }
 
 // Measure gives its position the Length.
 func (t *Task) Measure() { t.at.Duration = t.Length() }
@@ -175,6 +192,7 @@ func (t *Task) Time(at millis) time.Time { return milli.In(at, t.Class.Zone) }
 func (t *Task) Shift(by, now millis) {
 	if t.phase == Running {
 		t.at.At = min(t.at.At+by, now)
+		t.lastStart = t.at.At
 	}
 	if by >= 0 {
 		return

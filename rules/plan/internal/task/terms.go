@@ -50,9 +50,6 @@ func (x *Terms) ByHand() bool { return x.byHand }
 // MoveByHand makes start the one that the task asks for, and clings to.
 func (x *Terms) MoveByHand(start millis) { x.asked, x.byHand = start, true }
 
-// Resize gives the task a duration of its own.
-func (x *Terms) Resize(duration millis) { x.duration = duration }
-
 // Contradiction names terms that can never hold together, or returns "".
 func (t *Task) Contradiction() string {
 	for _, d := range t.Dependencies {

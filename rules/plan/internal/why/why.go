@@ -62,5 +62,7 @@ const (
 	StaleVersion      = "stale_version"
 	StopMismatch      = "stop_mismatch"
 	StopInput         = "stop_input"
+	Displaced         = "displaced"
+	Preempted         = "preempted"
 	UnknownCommand    = "unknown_command"
 )
