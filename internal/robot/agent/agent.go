@@ -93,7 +93,9 @@ func New(config Config) (*Agent, error) {
 	if config.Observer == nil {
 		config.Observer = Observers{}
 	}
-	a := &Agent{config: config, engine: plan.New(config.Engine)}
+	a := &Agent{config: config}
+	config.Engine.Log = &a.storage.log
+	a.engine = plan.New(config.Engine)
 	a.storage.timers, a.stop.path = config.Clock, config.StopFile
 	a.inbox.init()
 	var err error

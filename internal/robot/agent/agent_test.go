@@ -58,7 +58,7 @@ type faultyStore struct {
 
 func (s faultyStore) Ready() error { return errors.Join(s.r.full, s.Store.Ready()) }
 
-func (s faultyStore) Commit(records []plan.Record, messages []persist.Message) error {
+func (s faultyStore) CommitLogged(records []plan.Record, messages []persist.Message, ended []plan.Entry) error {
 	if during := s.r.duringCommit; during != nil {
 		s.r.duringCommit = nil
 		during()
@@ -68,7 +68,7 @@ func (s faultyStore) Commit(records []plan.Record, messages []persist.Message) e
 		return s.r.broken
 	}
 	s.r.commits++
-	return s.Store.Commit(records, messages)
+	return s.Store.CommitLogged(records, messages, ended)
 }
 
 // judgedClock steps when it is judged, as a real one does when it takes the RTC's time.

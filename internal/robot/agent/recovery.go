@@ -83,6 +83,9 @@ func (a *Agent) load() error {
 	} else if err != nil {
 		return err
 	}
+	if unready == nil {
+		unready = a.storage.store.CompleteLog(a.engine.PastRuns())
+	}
 	if a.loaded = true; unready == nil {
 		a.settleDebts()
 	} else {

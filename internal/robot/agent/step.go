@@ -4,6 +4,7 @@ import (
 	"context"
 	"time"
 
+	"github.com/edgeagent/edge-agent/internal/robot/tasklog"
 	"github.com/edgeagent/edge-agent/persist"
 	"github.com/edgeagent/edge-agent/rules/plan"
 )
@@ -105,6 +106,7 @@ func (a *Agent) runBatch(waiting []job) (rest []job) {
 		a.rollBack(err, a.batch.cut)
 		work, taken = a.decide(waiting)
 	}
+	a.storage.log.Note(work.Ended, !a.storage.failing())
 	if a.storage.failing() {
 		a.answerUnstored(&work)
 	}
@@ -189,7 +191,7 @@ func (a *Agent) write(work *plan.Work, messages []persist.Message) error {
 		defer a.stall.during(timers, func() { a.runs.scripts.Interrupt(plan.Reason{Code: "storage_unavailable", Message: why}) })()
 	}
 	began := timers.Elapsed()
-	err := a.storage.store.Commit(work.Records, messages)
+	err := a.storage.store.CommitLogged(work.Records, messages, tasklog.Durable(work.Ended))
 	if err == nil {
 		a.config.Observer.Committed(timers.Elapsed() - began)
 	}

@@ -1,10 +1,12 @@
 package agent
 
 import (
+	"iter"
 	"sync/atomic"
 	"time"
 
 	"github.com/edgeagent/edge-agent/clock"
+	"github.com/edgeagent/edge-agent/internal/robot/tasklog"
 	"github.com/edgeagent/edge-agent/persist"
 	"github.com/edgeagent/edge-agent/rules/plan"
 )
@@ -12,7 +14,9 @@ import (
 // Store is what the agent needs of a persist.Store.
 type Store interface {
 	Scan(each func(key string, value []byte) error) error
-	Commit(records []plan.Record, messages []persist.Message) error
+	CommitLogged(records []plan.Record, messages []persist.Message, ended []plan.Entry) error
+	CompleteLog(past iter.Seq[plan.Entry]) error
+	tasklog.Store
 	Ready() error
 	Outbox() *persist.Outbox
 	Close() error
@@ -28,6 +32,7 @@ const (
 type storage struct {
 	timers   clock.Timers
 	store    Store
+	log      tasklog.Log
 	outbox   atomic.Pointer[persist.Outbox] // for other goroutines
 	fault    error                          // why nothing can be stored
 	retryAt  time.Duration
@@ -41,6 +46,7 @@ func (s *storage) open(openStore func() (Store, error)) error {
 	store, err := openStore()
 	if err == nil {
 		s.store = store
+		s.log.Attach(store)
 		s.outbox.Store(store.Outbox())
 	}
 	return err
