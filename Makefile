@@ -17,7 +17,7 @@ GO      := env -u GOARCH go
 BUILT   := $(or $(SOURCE_DATE_EPOCH),$(shell date +%s))
 LDFLAGS := -X main.version=$(VERSION) -X $(shell $(GO) list -m)/clock.built=$(BUILT)
 
-.PHONY: build robot package install test vehicle test-race test-browser test-board test-systemd lint lint-js bench fuzz clean
+.PHONY: build robot package install test vehicle mcp-client test-race test-browser test-board test-systemd lint lint-js bench fuzz clean
 
 build:
 	$(GO) build -ldflags '$(LDFLAGS)' -o bin/edge-agent ./cmd/edge-agent
@@ -41,6 +41,10 @@ test:
 # The tests of examples/vda5050 skip without this.
 vehicle:
 	npm ci --prefix e2e/testdata/vehicle --ignore-scripts --no-audit --no-fund
+
+# The tests of `edge-agent mcp` skip without this.
+mcp-client:
+	npm ci --prefix e2e/testdata/mcp-client --ignore-scripts --no-audit --no-fund
 
 test-race:
 	CGO_ENABLED=1 $(GO) test -race -short ./...

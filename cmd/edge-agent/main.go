@@ -36,7 +36,7 @@ func execute(args []string) int {
 	root.SetArgs(args)
 	root.AddCommand(
 		demoCommand(), runCommand(), checkCommand(), simulateCommand(), holidaysCommand(), ctlCommand(), fleetCommand(),
-		safeCommand(), jogCommand(), doctorCommand(), backupCommand(), restoreCommand(), schemaCommand(),
+		safeCommand(), jogCommand(), doctorCommand(), backupCommand(), restoreCommand(), schemaCommand(), mcpCommand(),
 	)
 	began := false
 	prepare(root, &began)
