@@ -35,13 +35,14 @@ scripts: {belt: {duration: 30s, steps: [{set: belt, to: on}]}}`
 type rig struct {
 	*Agent
 	Observers
-	t        *testing.T
-	dir      string
-	rules    string
-	clock    *clock.Virtual
-	bootStep time.Duration // how far the system clock is from the RTC
-	pins     *hw.Sim
-	broker   fakeBroker
+	t           *testing.T
+	dir         string
+	rules       string
+	clock       *clock.Virtual
+	bootStep    time.Duration // how far the system clock is from the RTC
+	pins        *hw.Sim
+	stateMaxAge time.Duration
+	broker      fakeBroker
 
 	full, broken error
 	duringCommit func()
@@ -104,7 +105,7 @@ func (r *rig) boot() {
 			return faultyStore{store, r}, err
 		},
 	}
-	if r.rules != "" {
+	if config.Engine.StateMaxAge = r.stateMaxAge; r.rules != "" {
 		config.Rules = []byte(r.rules)
 	}
 	var err error

@@ -14,7 +14,7 @@ import (
 // newRuns puts a runner on the guard, with a courier for its messages.
 func (a *Agent) newRuns() *runs {
 	engine, clock := a.config.Engine, a.config.Clock
-	robot := script.Robot{ID: engine.RobotID, Limits: engine.Robot}
+	robot := script.Robot{ID: engine.RobotID, File: engine.Robot}
 	post := courier.New(courier.Config{
 		Robot: robot, Clock: clock, Send: a.send,
 		Settled: func() { a.inbox.post(job{run: func() {}}) },
@@ -64,3 +64,6 @@ func (a *Agent) dropLapsedState(start plan.Start) {
 		_ = a.engine.SetState(a.now, "", loose.Encode(map[string]any{key: nil})) // it is a small object
 	}
 }
+
+// tellProgress is called before whatever may show it, so that a script's steps cost the loop nothing.
+func (a *Agent) tellProgress() { a.runs.scripts.Progress(a.engine.Progress) }

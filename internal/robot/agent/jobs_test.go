@@ -198,3 +198,48 @@ func TestTheNextTaskSeesTheStateThatEndedTheLast(t *testing.T) {
 	r.pass(time.Hour)
 	r.wantSent("go a")
 }
+
+func TestThePlanSaysWhatAJobWaitsFor(t *testing.T) {
+	r := newJobRig(t)
+	const want = `"progress":{"step":2,"steps":2,"waitsFor":"waitUntil ` + "`state.done == task.id`" + `, for at most 10m; state.done is missing"}`
+	if got := r.command(`{"command":"plan"}`).Result; !strings.Contains(string(got), want) {
+		t.Fatalf("%s", got)
+	}
+}
+
+const batteryRules = `
+settings: [{eventName: belt, runWhile: state.battery > 10, defaultScriptReferenceId: belt}, {eventName: note}]
+scripts: {belt: {duration: 50s, onInterrupt: retry, steps: [{set: belt, to: on}]}}`
+
+func TestRunWhileSwitchesOffWhileTheDiskHangs(t *testing.T) {
+	r := newRig(t, t.TempDir(), batteryRules)
+	r.hear(`{"battery":50}`)
+	r.trigger("t", "belt", "")
+	r.duringCommit = func() {
+		wasOn := r.beltIsOn()
+		if r.hear(`{"battery":9}`); !wasOn || r.beltIsOn() {
+			t.Error("the belt did not go off")
+		}
+	}
+	r.trigger("n", "note", "")
+	r.said = nil
+	r.pass(time.Second)
+	r.want("t interrupted 10:00:00, t planned 10:00:00")
+	r.hear(`{"battery":50}`)
+	r.pass(time.Minute)
+	r.want("t started 10:00:01, t done 10:00:51")
+}
+
+func TestAValueThatHasLapsedForTheRunnerUsesUpNoRetry(t *testing.T) {
+	r := newRig(t, t.TempDir(), batteryRules)
+	r.stateMaxAge = 20 * time.Second
+	r.powerCut()
+	r.duringCommit = func() {
+		r.hear(`{"battery":50}`)
+		r.clock.Advance(5 * time.Second) // the engine hears it this much later
+	}
+	r.trigger("t", "belt", "")
+	r.said = nil
+	r.pass(time.Minute)
+	r.want("t started 10:00:05, t interrupted 10:00:20, t planned 10:00:20")
+}

@@ -58,7 +58,7 @@ func (r *rig) boot() {
 	}
 	r.acks = nil
 	r.Courier = New(Config{
-		Robot: script.Robot{Limits: r.limits}, Clock: r.clock, Send: r.send,
+		Robot: script.Robot{File: r.limits}, Clock: r.clock, Send: r.send,
 		Settled: func() {}, GaveUp: func(error) { r.log = append(r.log, "gave up") },
 	})
 	var records []work.Record

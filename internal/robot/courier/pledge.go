@@ -161,7 +161,7 @@ func (c *Courier) revive(p *pledge, inForce *rules.Set) {
 		p.script = nil
 	}
 	p.Messages = slices.DeleteFunc(p.Messages, func(m script.Message) bool {
-		allowed := c.config.Robot.Limits.Allows(m.Topic)
+		allowed := c.config.Robot.File.Allows(m.Topic)
 		if !allowed {
 			c.config.GaveUp(fmt.Errorf("the onAbort of the task %s was not sent: %s has been taken out of allowedTopics", p.TaskID, m.Topic))
 		}

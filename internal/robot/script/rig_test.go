@@ -36,7 +36,7 @@ type rig struct {
 func newRig(t *testing.T) *rig {
 	r := &rig{Virtual: clock.NewVirtual(time.Date(2026, 10, 5, 10, 0, 0, 0, time.UTC)), t: t, levels: map[string]bool{}, inputs: map[string]any{"full": false}}
 	r.runner = New(r, Config{
-		Robot:       Robot{ID: "42", Labels: map[string]string{"site": "berlin"}, Limits: &rules.Robot{AllowedTopics: []string{"x", "lift/#"}}},
+		Robot:       Robot{ID: "42", File: &rules.Robot{Labels: map[string]string{"site": "berlin"}, AllowedTopics: []string{"x", "lift/#"}}},
 		StateMaxAge: time.Hour, Now: func() time.Time { return r.Read().Time }, Post: r, Finished: r.finished,
 	})
 	return r
@@ -116,7 +116,7 @@ func (r *rig) startWhile(runWhile, id, script string) {
 	}
 	s := set.Scripts["s"]
 	start := work.Start{
-		TaskID: id, Attempt: 2, Run: 7, EventName: "fetch", Payload: []byte(`{"shelf":"B-7","loud":true,"topic":"doors/3"}`),
+		TaskID: id, Attempt: 2, Run: 7, EventName: "fetch", Payload: `{"shelf":"B-7","loud":true,"topic":"doors/3"}`,
 		Script: s, Duration: s.Duration, EndsWithSteps: s.EndsWithSteps,
 	}
 	if runWhile != "" {

@@ -12,10 +12,9 @@ import (
 
 // Robot is what scripts know of the robot that they run on.
 type Robot struct {
-	ID     string
-	Labels map[string]string
-	// Limits has the topics that they may use. It may be nil.
-	Limits *rules.Robot
+	ID string
+	// File has its labels, and the topics that they may use. It may be nil.
+	File *rules.Robot
 }
 
 // Message is what a publish step sends.
@@ -27,12 +26,13 @@ type Message struct {
 
 // facts returns what stays the same throughout a run.
 func (robot Robot) facts(start work.Start) *rules.Facts {
-	facts := &rules.Facts{
-		RobotID: robot.ID, Labels: robot.Labels,
-		EventName: start.EventName, TaskID: start.TaskID, Attempt: start.Attempt, Run: start.Run,
+	facts := &rules.Facts{RobotID: robot.ID, EventName: start.EventName, TaskID: start.TaskID, Attempt: start.Attempt, Run: start.Run}
+	if robot.File != nil {
+		facts.Labels = robot.File.Labels
 	}
 	// The engine wrote the payload. Without one, its fields are missing.
-	if root, err := loose.ParseJSON([]byte(start.Payload), loose.Limits{Bytes: len(start.Payload), Depth: 2 * live.Limits.Depth}); err == nil {
+	limits := loose.Limits{Bytes: len(start.Payload), Depth: 2 * live.Limits.Depth}
+	if root, err := loose.ParseJSON([]byte(start.Payload), limits); err == nil {
 		facts.Payload, _ = root.Value().(map[string]any)
 	}
 	return facts
@@ -42,7 +42,7 @@ func (robot Robot) message(step *rules.Step, facts *rules.Facts) (m Message, err
 	if !step.AtMostOnce {
 		m.QoS = 1
 	}
-	m.Topic, m.Payload, err = step.Message(facts, robot.Limits)
+	m.Topic, m.Payload, err = step.Message(facts, robot.File)
 	return m, err
 }
 
