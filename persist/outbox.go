@@ -47,11 +47,19 @@ type Outbox struct {
 	dropped   int
 	cache     [cachedParcels]Parcel
 
-	epoch, storedEpoch uint64
+	session, storedSession Session
 }
 
-// epochKey is absent until the first EndEpoch.
-const epochKey = "!epoch"
+// Session is what the link has to remember of its session at the broker.
+type Session struct {
+	// Epoch tells apart deliveries that look alike.
+	Epoch uint64
+	// Filters are the subscriptions that it may have beside the robot's own topics, with NUL between them.
+	Filters string
+}
+
+// sessionKey is absent while the Session is zero.
+const sessionKey = "!epoch"
 
 type extent struct{ size, messages int32 }
 
@@ -75,24 +83,26 @@ func (o *Outbox) load(b backend) error {
 	if o.delivered = o.first; err != nil {
 		return err
 	}
-	epoch, err := b.get(epochKey)
-	o.epoch, _ = binary.Uvarint(epoch)
-	o.storedEpoch = o.epoch
+	value, err := b.get(sessionKey)
+	if epoch, size := binary.Uvarint(value); size > 0 {
+		o.session = Session{epoch, string(value[size:])}
+	}
+	o.storedSession = o.session
 	return err
 }
 
-// Epoch is a number by which the link tells apart deliveries that look alike.
-func (o *Outbox) Epoch() uint64 {
+// Session returns it as last changed.
+func (o *Outbox) Session() Session {
 	o.mu.Lock()
 	defer o.mu.Unlock()
-	return o.epoch
+	return o.session
 }
 
-// EndEpoch raises Epoch. The next Commit stores it, so nothing that was made under it is durable without it.
-func (o *Outbox) EndEpoch() {
+// ChangeSession leaves the storing to the next Commit, so nothing that is done after it is durable without it.
+func (o *Outbox) ChangeSession(change func(*Session)) {
 	o.mu.Lock()
 	defer o.mu.Unlock()
-	o.epoch++
+	change(&o.session)
 }
 
 func (o *Outbox) push(e extent) {
@@ -130,14 +140,14 @@ func (o *Outbox) stage(changes []work.Record, messages []Message) (_ []work.Reco
 	for i := range forgotten {
 		changes = append(changes, work.Record{Key: numberedKey(outboxPrefix, o.first+i)})
 	}
-	epoch := o.epoch
-	if epoch != o.storedEpoch {
-		changes = append(changes, work.Record{Key: epochKey, Value: binary.AppendUvarint(nil, epoch)})
+	session := o.session
+	if session != o.storedSession {
+		changes = append(changes, work.Record{Key: sessionKey, Value: append(binary.AppendUvarint(nil, session.Epoch), session.Filters...)})
 	}
 	return changes, func() {
 		o.mu.Lock()
 		defer o.mu.Unlock()
-		o.first, o.parcels, o.storedEpoch = o.first+forgotten, o.parcels[forgotten:], epoch
+		o.first, o.parcels, o.storedSession = o.first+forgotten, o.parcels[forgotten:], session
 		for i, parcel := range added {
 			o.push(extents[i])
 			if len(added) <= cachedParcels && extents[i].size <= valueThreshold {
@@ -185,7 +195,7 @@ type Backlog struct {
 	Waiting int `json:"waiting"`
 	// Dropped messages were pushed out by newer ones since the store was opened.
 	Dropped int `json:"dropped"`
-	// Untidy is set when a Commit would delete delivered messages, or store a new epoch.
+	// Untidy is set when a Commit would delete delivered messages, or store a changed Session.
 	Untidy bool `json:"-"`
 }
 
@@ -193,5 +203,5 @@ type Backlog struct {
 func (o *Outbox) Backlog() Backlog {
 	o.mu.Lock()
 	defer o.mu.Unlock()
-	return Backlog{o.waiting, o.dropped, o.delivered > o.first || o.epoch != o.storedEpoch}
+	return Backlog{o.waiting, o.dropped, o.delivered > o.first || o.session != o.storedSession}
 }

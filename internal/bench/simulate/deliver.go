@@ -1,10 +1,11 @@
 package simulate
 
 import (
-	"maps"
 	"slices"
 
+	"github.com/edgeagent/edge-agent/internal/robot/agent"
 	"github.com/edgeagent/edge-agent/internal/shared/timeline"
+	"github.com/edgeagent/edge-agent/internal/shared/topics"
 	"github.com/edgeagent/edge-agent/rules/plan"
 )
 
@@ -21,22 +22,48 @@ func (s *simulation) addressed(in Input) Input {
 }
 
 // deliver hands another program's message to all that listen to its topic.
-func (s *simulation) deliver(topic string, message []byte) {
-	s.note(timeline.Event{Kind: timeline.Heard, Name: topic, Payload: message})
-	names := slices.Sorted(maps.Keys(s.Robot.StateTopics))
-	names = slices.DeleteFunc(names, func(name string) bool { return s.Robot.StateTopics[name] != topic })
-	if topic == s.Robot.Broker.Topic(s.Robot.RobotID, "state") {
-		names = append(names, "")
+func (s *simulation) deliver(m agent.Heard) {
+	s.note(timeline.Event{Kind: timeline.Heard, Name: m.Topic, Payload: m.Payload})
+	hearing := s.agent.Hear(m, nil)
+	for _, fault := range hearing.Faults {
+		s.warn(fault.Error())
 	}
-	for _, name := range names {
-		s.agent.SetStateFrom(topic, name, message, func(err error) {
-			if err != nil {
-				s.warn("the state that came from " + topic + " is dropped: " + err.Error())
-			}
-		})
+	if !hearing.Listened {
+		s.warn("nothing listens to " + m.Topic + "; give the rules a source for it, or --config a robot file that has it among its stateTopics")
 	}
-	if len(names) == 0 {
-		s.warn("nothing listens to " + topic + "; give --config a robot file that has it among its stateTopics")
+}
+
+// waitsAtBroker reports whether an input is kept for a robot that is off.
+func (s *simulation) waitsAtBroker(in Input) bool {
+	return in.kind == triggerInput || in.kind == commandInput ||
+		in.kind == messageInput && slices.ContainsFunc(s.subscribed, func(filter string) bool { return topics.Covers(filter, in.topic) })
+}
+
+// lastStop returns the index of the last stop that waits at the broker, or -1. Nothing starts ahead of it.
+func (s *simulation) lastStop() int {
+	for i, in := range slices.Backward(s.queued) {
+		if in.kind == commandInput && plan.IsStop([]byte(in.data)) {
+			return i
+		}
+	}
+	return -1
+}
+
+// catchUp hands in what waited at the broker.
+func (s *simulation) catchUp() {
+	queued, lastStop := s.queued, s.lastStop()
+	s.queued = nil
+	for i, in := range queued {
+		if in.kind == messageInput {
+			s.deliver(agent.Heard{Topic: in.topic, Payload: []byte(in.data), Stale: true})
+			s.agent.Step()
+		} else {
+			s.apply(in)
+		}
+		if i == lastStop {
+			s.agent.HoldStarts(plan.Reason{})
+			s.agent.Step()
+		}
 	}
 }
 

@@ -31,14 +31,15 @@ type Scenario struct {
 
 type simulation struct {
 	Scenario
-	emit   func(timeline.Event)
-	clock  *clock.Virtual
-	store  *persist.Store
-	driver *hw.Sim
-	agent  *agent.Agent // nil while the power is off
-	levels map[string]bool
-	queued []Input // what the broker keeps while the power is off
-	err    error
+	emit       func(timeline.Event)
+	clock      *clock.Virtual
+	store      *persist.Store
+	driver     *hw.Sim
+	agent      *agent.Agent // nil while the power is off
+	levels     map[string]bool
+	queued     []Input  // what the broker keeps while the power is off
+	subscribed []string // the sources' topics when it went off
+	err        error
 }
 
 // Run passes all that happens to emit, and returns the status at the end.
@@ -128,10 +129,11 @@ func (s *simulation) apply(in Input) {
 			s.powerOn()
 			return
 		}
+		s.subscribed = s.agent.Sources().Filters
 		fail(s.agent.Close())
 		s.agent = nil
 	case s.agent == nil:
-		if in.kind == triggerInput || in.kind == commandInput {
+		if s.waitsAtBroker(in) {
 			s.queued = append(s.queued, in)
 		}
 	case in.kind == triggerInput:
@@ -142,7 +144,7 @@ func (s *simulation) apply(in Input) {
 		s.note(timeline.Event{Kind: timeline.State, Payload: []byte(in.data)})
 		s.agent.SetState("", []byte(in.data), fail)
 	case in.kind == messageInput:
-		s.deliver(in.topic, []byte(in.data))
+		s.deliver(agent.Heard{Topic: in.topic, Payload: []byte(in.data)})
 	case in.kind == pinInput:
 		fail(s.agent.Board().Flip(in.data, in.on))
 	}
@@ -154,13 +156,16 @@ func (s *simulation) apply(in Input) {
 func (s *simulation) powerOn() {
 	s.agent, s.err = agent.New(agent.Config{
 		Engine: s.Robot.Engine(), Wiring: s.Robot.Wiring, Buttons: s.Robot.Buttons, Rules: s.Rules,
-		Driver: s.driver, Clock: s.clock, Observer: s, Publish: s.publish,
+		Driver: s.driver, Clock: s.clock, Observer: s, Publish: s.publish, StateTopics: s.Robot.AllStateTopics(),
 		OpenStore: func() (agent.Store, error) { return s.store, nil },
 	})
 	for _, name := range slices.Sorted(maps.Keys(s.levels)) {
 		if s.err == nil {
 			s.err = s.agent.Board().Flip(name, s.levels[name])
 		}
+	}
+	if s.err == nil && s.lastStop() >= 0 {
+		s.agent.HoldStartsAtBoot(agent.CatchingUp)
 	}
 	if s.err == nil {
 		s.err = s.agent.Start(nil)
@@ -169,11 +174,7 @@ func (s *simulation) powerOn() {
 		s.agent, s.err = nil, fmt.Errorf("the simulated robot did not start: %w", s.err)
 		return
 	}
-	queued := s.queued
-	s.queued = nil
-	for _, in := range queued {
-		s.apply(in)
-	}
+	s.catchUp()
 }
 
 // The simulation is the agent's Observer.

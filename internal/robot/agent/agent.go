@@ -35,6 +35,8 @@ type Config struct {
 	Rules []byte
 	// Buttons maps inputs to the events that they raise.
 	Buttons map[string]string
+	// StateTopics maps names in state to topics; "" has the robot's own state topic.
+	StateTopics map[string]string
 	// Observer, if set, is told of all that happens.
 	Observer Observer
 	// Publish, if set, takes the messages of scripts in place of the Outlet.
@@ -75,6 +77,10 @@ type Agent struct {
 	halts   unheardHalts
 	runs    *runs
 
+	stateNames map[string][]string // by topic
+	stateQueue stateQueue
+	sources    sourceBoard
+
 	loaded  bool // the engine has been loaded at least once
 	reading clock.Reading
 	now     time.Time
@@ -82,7 +88,7 @@ type Agent struct {
 
 	started   atomic.Bool
 	status    atomic.Pointer[Status]
-	lastError *Incident
+	incidents incidents
 }
 
 // New claims the pins, with every output off.
@@ -98,6 +104,7 @@ func New(config Config) (*Agent, error) {
 	a.engine = plan.New(config.Engine)
 	a.storage.timers, a.stop.path = config.Clock, config.StopFile
 	a.inbox.init()
+	a.initHearing()
 	var err error
 	if a.guard, err = hw.Claim(config.Wiring, config.Driver, config.Clock, pinWatcher{a}); err != nil {
 		return nil, err

@@ -2,23 +2,176 @@ package agent
 
 import (
 	"cmp"
+	"errors"
+	"fmt"
+	"maps"
+	"slices"
 
 	"github.com/edgeagent/edge-agent/internal/shared/live"
+	"github.com/edgeagent/edge-agent/rules"
+	"github.com/edgeagent/edge-agent/rules/plan"
 )
+
+// Other programs' messages are read on the goroutine that brings them. One that nothing wants
+// never reaches the loop, and none waits for it, so a flood holds up no message behind it.
+
+// Heard is another program's message.
+type Heard struct {
+	Topic   string
+	Payload []byte
+	// Retained and Stale mark a message of unknown age: the broker's last, or one that it kept for a robot that was away.
+	Retained, Stale bool
+	// Receipt and Redelivered are as in plan.Origin. A message with no Receipt will not come again, and is shed in a flood.
+	Receipt     string
+	Redelivered bool
+}
+
+// Hearing is what became of a message at once.
+type Hearing struct {
+	// Listened is false if it is on neither a state topic nor that of a source.
+	Listened bool
+	Triggers int
+	// Faults are also logged and counted.
+	Faults []error
+}
+
+var errFlood = errors.New("its messages come faster than the robot can store them, so some that were sent at QoS 0 are dropped")
+
+// Hear hands in a message for the state topics and sources that listen to it. stored, if set,
+// is called once the triggers that it raises are durable; with none, before Hear returns.
+func (a *Agent) Hear(m Heard, stored func([]plan.Decision)) (h Hearing) {
+	for _, name := range a.stateNames[m.Topic] {
+		h.Listened = true
+		if err := a.hearState(m, name, nil); err != nil {
+			h.Faults = append(h.Faults, err)
+		}
+	}
+	sources := a.sources.current()
+	var raised []raising
+	if !m.Retained {
+		raised = a.raise(sources, m, &h)
+	}
+	if h.Triggers = len(raised); h.Triggers == 0 {
+		if stored != nil {
+			stored(nil)
+		}
+		return h
+	}
+
+	var decisions []plan.Decision
+	j := job{size: len(m.Payload), done: answering(stored, &decisions), run: func() {
+		if now := a.sources.of(a.engine.Rules()); now != sources { // new rules were ahead of it in the inbox
+			sources, raised = now, a.raise(now, m, &Hearing{})
+		}
+		decisions = nil
+		for _, r := range raised {
+			decisions = append(decisions, a.engine.Trigger(a.now, r.trigger, r.origin))
+		}
+	}}
+	for _, r := range raised {
+		j.size += len(r.trigger)
+	}
+	if m.Receipt == "" {
+		j.sent = true
+		a.inbox.post(j)
+		return h
+	}
+	if j.done != nil {
+		j.done = a.stall.counting(j.done)
+	}
+	a.inbox.send(j)
+	return h
+}
+
+// raising is a trigger from a source.
+type raising struct {
+	trigger []byte
+	origin  plan.Origin
+}
+
+func (a *Agent) raise(sources *Sources, m Heard, h *Hearing) (raised []raising) {
+	for _, source := range sources.list {
+		if !source.Matches(m.Topic) {
+			continue
+		}
+		h.Listened = true
+		trigger, err := source.Trigger(m.Topic, m.Payload, a.config.Engine.RobotID, a.Labels())
+		if trigger != nil && m.Receipt == "" && a.inbox.crowded() {
+			trigger, err = nil, fmt.Errorf("source %s: %w", source.Name, errFlood)
+		}
+		if a.incidents.heard(listener{"source", source.Name}, m.Topic, err); err != nil {
+			h.Faults = append(h.Faults, err)
+		}
+		if trigger == nil {
+			continue
+		}
+		origin := plan.Origin{Source: "source " + source.Name, Topic: m.Topic, Redelivered: m.Redelivered}
+		if m.Receipt != "" {
+			origin.Receipt = m.Receipt + "-" + source.Name
+		}
+		raised = append(raised, raising{trigger, origin})
+	}
+	return raised
+}
 
 // SetState hands in a state message; see plan.Engine.SetState for name.
 func (a *Agent) SetState(name string, data []byte, done func(error)) {
-	a.SetStateFrom(cmp.Or(name, "state"), name, data, done)
+	_ = a.hearState(Heard{Topic: cmp.Or(a.config.StateTopics[name], "the state topic"), Payload: data}, name, done) // done gets it
 }
 
-// SetStateFrom is SetState for a message whose topic is known.
-func (a *Agent) SetStateFrom(topic, name string, data []byte, done func(error)) {
-	var err error
-	j := job{size: len(data), sent: true, done: answering(done, &err), run: func() {
-		if err = a.engine.SetState(a.now, name, data); err != nil {
-			a.noteError("a message on " + topic + " cannot be read, so the state that came from there is dropped: " + err.Error())
+func (a *Agent) hearState(m Heard, name string, done func(error)) error {
+	update := live.ReadUpdate(name, m.Payload)
+	// A value of unknown age is of no use. A retained message that cannot be read still takes back the one before.
+	if m.Stale || m.Retained && a.config.Engine.StateMaxAge != 0 && update.Err == nil {
+		return nil
+	}
+	report := func(err error) error {
+		if err != nil {
+			err = fmt.Errorf("a message on %s cannot be read, so the state that came from there is dropped: %w", m.Topic, err)
 		}
-	}}
-	a.inbox.awaitRoom()
-	a.runs.scripts.Hear(live.ReadUpdate(name, data), func() { a.inbox.post(j) })
+		a.incidents.heard(listener{"state", m.Topic}, m.Topic, err)
+		return err
+	}
+	fault := report(update.Err)
+	a.runs.scripts.Hear(update, func() {
+		if news := a.stateQueue.add(name, m.Payload, update.Err == nil, done); news != nil {
+			a.inbox.post(job{sent: true, done: news.answer, run: func() {
+				if news.tell(a.engine, a.now); news.readable && news.err != nil { // there are too many keys
+					_ = report(news.err)
+				}
+			}})
+		}
+	})
+	return fault
+}
+
+// crowded leaves room for the inputs whose sender would have to wait.
+func (in *inbox) crowded() bool {
+	in.mu.Lock()
+	defer in.mu.Unlock()
+	return in.size > inboxSize/2
+}
+
+func (a *Agent) initHearing() {
+	a.stateNames = namesByTopic(a.config.StateTopics)
+	a.incidents.clock, a.incidents.log = a.config.Clock, a.config.Log
+	a.incidents.changed = func() {
+		if a.outlet != nil {
+			a.outlet.Wake()
+		}
+	}
+	a.sources.robot = a.config.Engine.Robot
+	a.sources.forbidden = func(s *rules.Source) {
+		a.incidents.note(cause{"forbidden", s.Name}, "source "+s.Name+" is not listened to: "+s.Topic+" lies outside allowedTopics")
+	}
+	a.sources.of(a.engine.Rules())
+}
+
+// namesByTopic turns Config.StateTopics round.
+func namesByTopic(topics map[string]string) map[string][]string {
+	names := map[string][]string{}
+	for _, name := range slices.Sorted(maps.Keys(topics)) {
+		names[topics[name]] = append(names[topics[name]], name)
+	}
+	return names
 }

@@ -38,7 +38,7 @@ func (a *Agent) Command(data []byte, origin plan.Origin, replied func(plan.Reply
 			a.batch.newTime = &timeToSet{reply.SetTime, a.config.Clock.Elapsed()}
 		}
 	}
-	if origin.Retained || !plan.IsStop(data) {
+	if origin.Halted = !origin.Retained && a.engine.WouldStop(data); !origin.Halted {
 		a.hand(data, origin, run, answering(replied, &reply))
 		return
 	}
@@ -77,6 +77,11 @@ func (a *Agent) OfferRules(data []byte, origin plan.Origin, lasting bool, answer
 			a.debts.oweRules(data, origin)
 		}
 	}, answering(answered, &status))
+}
+
+// CatchingUp is why starts are held while a robot that returns reads its backlog.
+var CatchingUp = plan.Reason{
+	Code: "catching_up", Message: "the robot first reads what waited for it at the broker, which may hold a stop or new rules",
 }
 
 // HoldStartsAtBoot is HoldStarts for before Start, which would else start the tasks that are already due.

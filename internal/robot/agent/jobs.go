@@ -18,7 +18,7 @@ func (a *Agent) newRuns() *runs {
 	post := courier.New(courier.Config{
 		Robot: robot, Clock: clock, Send: a.send,
 		Settled: func() { a.inbox.post(job{run: func() {}}) },
-		GaveUp:  func(err error) { a.inbox.post(job{run: func() { a.noteError(err.Error()) }}) },
+		GaveUp:  func(err error) { a.incidents.note(onAbortCause, err.Error()) },
 	})
 	scripts := script.New(a.guard.Controls(), script.Config{
 		Robot: robot, StateMaxAge: engine.StateMaxAge, Post: post, Finished: a.finished,

@@ -36,7 +36,7 @@ func (w pinWatcher) StopInputChanged(asserted bool) {
 func (w pinWatcher) PinFailed(err error) {
 	a := w.agent
 	a.inbox.post(a.stopJob(func() {
-		a.noteError(err.Error())
+		a.incidents.note(pinCause, err.Error())
 		a.engine.Stop(a.now, err.Error())
 	}, nil))
 }

@@ -31,7 +31,7 @@ func (a *Agent) checkStorage() {
 
 func (a *Agent) loseStorage(err error) {
 	if a.storage.lose(err) {
-		a.noteError(err.Error())
+		a.incidents.note(storageCause, err.Error())
 	}
 	a.engine.SetStorageFault(a.config.Clock.Read().Time, err)
 }
@@ -126,7 +126,7 @@ func (a *Agent) answerUnstored(work *plan.Work) {
 	}
 	if status := a.engine.Status(); status.Stopped {
 		if err := a.stop.file(status.StopID); err != nil {
-			a.noteError("this robot cannot store its stop: " + err.Error())
+			a.incidents.note(storageCause, "this robot cannot store its stop: "+err.Error())
 		}
 	}
 }

@@ -1,12 +1,14 @@
 package agent
 
 import (
+	"slices"
 	"time"
 
 	"github.com/edgeagent/edge-agent/clock"
 	"github.com/edgeagent/edge-agent/internal/shared/loose"
 	"github.com/edgeagent/edge-agent/internal/shared/machine"
 	"github.com/edgeagent/edge-agent/persist"
+	"github.com/edgeagent/edge-agent/rules"
 	"github.com/edgeagent/edge-agent/rules/plan"
 )
 
@@ -16,24 +18,24 @@ type Status struct {
 	RobotID string `json:"robotId"`
 	Version string `json:"version"`
 	// BootID lets a tool tell that it runs on the robot itself.
-	BootID string `json:"bootId,omitempty"`
+	BootID string            `json:"bootId,omitempty"`
+	Labels map[string]string `json:"labels,omitempty"`
 	plan.Status
-	Clock     clock.Reading   `json:"clock"`
-	Storage   Storage         `json:"storage"`
-	Outbox    persist.Backlog `json:"outbox"`
-	LastError *Incident       `json:"lastError,omitempty"`
+	Clock   clock.Reading   `json:"clock"`
+	Storage Storage         `json:"storage"`
+	Outbox  persist.Backlog `json:"outbox"`
+	// OwedAborts counts the runs whose onAbort the broker has yet to take.
+	OwedAborts int `json:"owedAborts,omitempty"`
+	// BadMessages counts, by source or state topic, those since boot that could not be used.
+	BadMessages map[string]int `json:"badMessages,omitempty"`
+	// LastError is the newest that has not been cured.
+	LastError *Incident `json:"lastError,omitempty"`
 }
 
 // Storage says whether the agent can store anything.
 type Storage struct {
 	OK      bool   `json:"ok"`
 	Problem string `json:"problem,omitempty"`
-}
-
-// Incident is something that went wrong.
-type Incident struct {
-	At      time.Time `json:"at"`
-	Message string    `json:"message"`
 }
 
 // Status returns the state after the last step, without waiting for the loop.
@@ -44,29 +46,38 @@ func (a *Agent) Status() Status {
 	if outbox := a.Outbox(); outbox != nil {
 		status.Outbox = outbox.Backlog()
 	}
+	status.OwedAborts = a.runs.courier.Owed()
+	status.LastError, status.BadMessages = a.incidents.latest()
 	return status
 }
+
+// Labels returns those of the robot file. The caller must not change them.
+func (a *Agent) Labels() map[string]string {
+	if robot := a.config.Engine.Robot; robot != nil {
+		return robot.Labels
+	}
+	return nil
+}
+
+// Halting reports whether the outputs are off for a stop that the engine has yet to hear of.
+func (a *Agent) Halting() bool { return a.halts.count.Load() > 0 }
 
 func (a *Agent) updateStatus() {
 	status := &Status{
 		Online: true, RobotID: a.config.Engine.RobotID, Version: a.config.Version, BootID: machine.BootID(),
-		Status: a.engine.Status(), Storage: Storage{OK: a.storage.fault == nil}, LastError: a.lastError,
+		Labels: a.Labels(), Status: a.engine.Status(), Storage: Storage{OK: a.storage.fault == nil},
 	}
 	if a.storage.fault != nil {
 		status.Storage.Problem = a.storage.fault.Error()
+	} else {
+		a.incidents.cure(storageCause)
 	}
 	if before := a.status.Swap(status); status.Stopped && (before == nil || before.StopID != status.StopID) {
 		a.config.Log.Warn("the robot is stopped", "cause", status.StopCause, "stopId", status.StopID)
 	} else if before != nil && before.Stopped && !status.Stopped {
 		a.config.Log.Info("the robot has resumed")
+		a.incidents.cure(pinCause)
 	}
-}
-
-func (a *Agent) noteError(message string) {
-	if a.lastError == nil || a.lastError.Message != message {
-		a.config.Log.Error(message)
-	}
-	a.lastError = &Incident{a.config.Clock.Read().Time.UTC().Truncate(time.Second), message}
 }
 
 func (a *Agent) observe(m plan.Message) {
@@ -75,20 +86,37 @@ func (a *Agent) observe(m plan.Message) {
 	case *plan.TaskChange:
 		switch m.State {
 		case "failed":
-			a.noteError("the task " + m.ID + " failed: " + m.Reason.Message)
-		case "interrupted":
-			a.config.Log.Warn("a task was interrupted", "id", m.ID, "why", m.Reason.Message)
+			a.incidents.note(eventCause(m.EventName), "the task "+m.ID+" failed: "+m.Reason.Message)
+		case "done":
+			a.incidents.cure(eventCause(m.EventName))
+			a.incidents.cure(onAbortCause)
 		}
 	case *plan.RulesStatus:
 		if len(m.Errors) > 0 {
-			a.noteError("a rule set was rejected: " + m.Errors[0].String())
+			a.incidents.note(rulesCause, "a rule set was rejected: "+m.Errors[0].String())
 			return
 		}
+		a.incidents.cureWhere(a.settledByRules)
 		a.config.Log.Info("rules applied", "version", m.Version)
 		for _, warning := range m.Warnings {
 			a.config.Log.Warn("rules: " + warning.String())
 		}
 	}
+}
+
+// settledByRules reports whether the rules in force, being new, have done away with a cause.
+func (a *Agent) settledByRules(c cause) bool {
+	set := a.engine.Rules()
+	source := slices.IndexFunc(set.Sources, func(s *rules.Source) bool { return s.Name == c.name })
+	switch c.kind {
+	case "event":
+		return !slices.ContainsFunc(set.SettingsFor(a.config.Engine.RobotID), func(s *rules.Setting) bool { return s.EventName == c.name })
+	case "source":
+		return source < 0
+	case "forbidden":
+		return source < 0 || a.config.Engine.Robot.Allows(set.Sources[source].Topic)
+	}
+	return c == rulesCause
 }
 
 // The topics that the agent sends on, after robots/ID/.
@@ -98,6 +126,8 @@ const (
 	RepliesTopic     = "replies"
 	RulesStatusTopic = "rules/status"
 	StatusTopic      = "status"
+	// SeenTopic keeps what the last will, which is fixed when the robot connects, cannot say.
+	SeenTopic = "seen"
 )
 
 // Encode returns a message as it goes on the wire.

@@ -135,6 +135,7 @@ func (a *Agent) decide(jobs []job) (work plan.Work, taken int) {
 	a.followClock(false)
 	a.engine.Tick(a.now)
 	work = a.engine.Take()
+	a.sources.of(a.engine.Rules())
 	a.batch.cut = a.runs.abort(work.Aborts)
 	a.runs.conclude(work.Messages)
 	work.Messages = append(work.Messages, a.batch.replies...)
@@ -173,7 +174,7 @@ func (a *Agent) commit(work *plan.Work) error {
 	a.debts.paid()
 	a.runs.courier.Stored()
 	if err := a.stop.stored(); err != nil {
-		a.noteError(err.Error())
+		a.incidents.note(stopFileCause, err.Error())
 	}
 	if stored != nil {
 		a.outlet.Wake()

@@ -7,6 +7,7 @@ import (
 
 	mqtt "github.com/eclipse/paho.mqtt.golang"
 
+	"github.com/edgeagent/edge-agent/internal/robot/agent"
 	"github.com/edgeagent/edge-agent/rules"
 )
 
@@ -44,7 +45,7 @@ func (s *session) receive(m mqtt.Message) {
 		if s.isStop(m) {
 			s.hand(m, true)
 		}
-	case s.kindOf(m.Topic()) == kindOther:
+	case s.kindOf(m.Topic()) == kindFleetStop && !s.isStop(m), s.kindOf(m.Topic()) == kindOther && !s.mayTrigger(m):
 		b.markSeen = b.markSeen || b.mark != nil && bytes.Contains(m.Payload(), b.mark)
 		b.spilled = b.spilled || m.Qos() > 0
 		s.hand(m, true)
@@ -55,6 +56,12 @@ func (s *session) receive(m mqtt.Message) {
 			b.spilled = true
 		}
 	}
+}
+
+// mayTrigger reports whether a message of another program belongs among the triggers of the backlog.
+// At QoS 0 it is new, and may be state, which has to be known before anything starts.
+func (s *session) mayTrigger(m mqtt.Message) bool {
+	return m.Qos() > 0 && !m.Retained() && m.Topic() != s.base+agent.StatusTopic
 }
 
 // handOver empties the backlog, but for the triggers behind its last command if keepTriggers is set.
@@ -71,7 +78,7 @@ func (s *session) handOver(keepTriggers bool) {
 	}
 	for i, m := range b.gathered {
 		switch s.kindOf(m.Topic()) {
-		case kindTrigger:
+		case kindTrigger, kindOther:
 			triggers = append(triggers, m)
 		case kindRules:
 			if s.isReplaced(m, b.gathered[i+1:]) {

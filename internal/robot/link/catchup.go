@@ -3,7 +3,10 @@ package link
 import (
 	"context"
 	"crypto/rand"
+	"slices"
 	"time"
+
+	mqtt "github.com/eclipse/paho.mqtt.golang"
 
 	"github.com/edgeagent/edge-agent/internal/robot/agent"
 	"github.com/edgeagent/edge-agent/internal/shared/loose"
@@ -15,10 +18,6 @@ import (
 // MQTT does not mark the end of that. But a broker answers a ping behind what it has sent, and sends more only
 // as it gets acknowledgements. So the robot works in rounds: ping, store what came, acknowledge it. A round in
 // which nothing comes is the last. So is one that brings back the mark, a message that the robot sent itself.
-
-var catchingUp = plan.Reason{
-	Code: "catching_up", Message: "the robot first reads what waited for it at the broker, which may hold a stop or new rules",
-}
 
 const (
 	// A clustered broker begins to deliver a moment after it has accepted the connection.
@@ -39,45 +38,63 @@ func (s *session) catchUp(resumed bool) error {
 		}
 		b.with(func() { s.handOver(true) })
 	}
-	if err := s.whileReading(s.subscribe); err != nil {
+	if err := firstError(s.awaitAgent, func() error { return s.whileReading(s.subscribe) }); err != nil {
 		return err
 	}
-	for began, fullest, marked := time.Now(), 0, !s.mayMark; ; {
-		var kept int
-		b.with(func() { kept = s.triggersGathered() })
-		if !marked && (kept > 0 || time.Since(began) > steadyAfter) {
-			marked = true
-			if err := s.whileReading(s.sendMark); err != nil {
-				return err
-			}
-		}
-		// Until the agent has stored them, messages that were handed over keep their places in flight.
-		b.with(func() { b.spilled = false })
-		if err := firstError(s.awaitAgent, s.readRound); err != nil {
+	for r := (rounds{began: time.Now()}); ; {
+		last, err := s.round(&r)
+		if err != nil {
 			return err
 		}
-		var last bool
-		b.with(func() {
-			count := len(b.gathered)
-			fullest = max(fullest, count)
-			drained := count == 0 || 2*count <= fullest && time.Since(began) > steadyAfter
-			last = b.markSeen || drained && !b.spilled
-			s.handOver(last || !marked)
-		})
-		// The rules may call for a further subscription, and what that brings belongs to the backlog.
-		subscribed := false
-		if err := firstError(s.awaitAgent, func() error {
-			return s.whileReading(func() (err error) {
-				subscribed, err = s.doChores()
-				return err
-			})
-		}); err != nil {
-			return err
-		}
-		if last && !subscribed {
+		if last {
 			return s.finishCatchingUp()
 		}
 	}
+}
+
+// rounds is what the rounds so far have shown.
+type rounds struct {
+	began   time.Time
+	fullest int // the broker lets at least this many be in flight
+	marked  bool
+}
+
+// round leaves the triggers in the backlog if it is the last, or if the next may show that it was.
+func (s *session) round(r *rounds) (last bool, err error) {
+	b := &s.backlog
+	var kept int
+	b.with(func() { kept = len(b.gathered) })
+	if !r.marked && (kept > 0 || time.Since(r.began) > steadyAfter) {
+		r.marked = true
+		if err := s.whileReading(func() error { return s.marking.try(s.sendMark) }); err != nil {
+			return false, err
+		}
+	}
+	// Until the agent has stored them, messages that were handed over keep their places in flight.
+	b.with(func() { b.spilled = false })
+	if err := firstError(s.awaitAgent, s.readRound); err != nil {
+		return false, err
+	}
+	b.with(func() {
+		count := len(slices.DeleteFunc(slices.Clone(b.gathered), func(m mqtt.Message) bool { return m.Qos() == 0 }))
+		r.fullest = max(r.fullest, count)
+		drained := count == 0 || 2*count <= r.fullest && time.Since(r.began) > steadyAfter
+		last = b.markSeen || drained && !b.spilled
+		s.handOver(true)
+	})
+	// The rules decide what the sources hear, and may call for a subscription that adds to the backlog.
+	if err := s.awaitAgent(); err != nil {
+		return false, err
+	}
+	if !last && r.marked {
+		b.with(func() { s.handOver(false) })
+	}
+	err = s.whileReading(func() error {
+		subscribed, err := s.doChores()
+		last = last && !subscribed
+		return err
+	})
+	return last, err
 }
 
 func firstError(steps ...func() error) error {
@@ -87,15 +104,6 @@ func firstError(steps ...func() error) error {
 		}
 	}
 	return nil
-}
-
-func (s *session) triggersGathered() (count int) {
-	for _, m := range s.backlog.gathered {
-		if s.kindOf(m.Topic()) == kindTrigger {
-			count++
-		}
-	}
-	return count
 }
 
 func (s *session) finishCatchingUp() error {
@@ -164,11 +172,9 @@ func (s *session) whileReading(request func() error) error {
 func (s *session) sendMark() error {
 	topic, nonce := s.base+agent.StatusTopic, rand.Text()
 	s.backlog.with(func() { s.backlog.mark = []byte(nonce) })
-	s.mayMark = false // for good, if this is a broker that hangs up on what it forbids
 	if _, err := s.subscribeTo(map[string]byte{topic: 1}); err != nil {
 		return err
 	}
-	s.mayMark = true
 	mark := loose.Encode(struct {
 		agent.Status
 		Mark string `json:"catchingUp"`

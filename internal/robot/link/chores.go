@@ -4,7 +4,6 @@ import (
 	"context"
 	"fmt"
 	"slices"
-	"strings"
 	"time"
 )
 
@@ -12,6 +11,7 @@ import (
 type chores struct {
 	unsubscribe   []string
 	fetchPrevious bool
+	fetchState    bool
 	// acknowledged are settled by a round trip.
 	acknowledged []receipt
 }
@@ -28,13 +28,24 @@ func (s *session) attend(resumed bool) {
 	defer s.agent.HaltOnPanic()
 	if !resumed {
 		s.receipts.endDoubt()
+		s.noteFilters(nil)
 	}
+	s.agent.LinkUp()
 	err := s.catchUp(resumed)
 	s.wake.raise()
+	seenDue := time.NewTicker(seenEvery)
+	defer seenDue.Stop()
+	if err == nil {
+		err = s.saySeen()
+	}
 	for allRedelivered := time.After(redeliveredWithin); err == nil; {
 		select {
 		case <-s.choreAdded:
 			_, err = s.doChores()
+		case <-s.conditionChanged:
+			err = s.saySeen()
+		case <-seenDue.C:
+			err = s.saySeen()
 		case <-allRedelivered:
 			s.receipts.endDoubt()
 		case <-s.alive.Done():
@@ -60,6 +71,14 @@ func (s *session) doChores() (subscribed bool, err error) {
 			return false, err
 		}
 	}
+	if subscribed, err = s.followSources(); err != nil {
+		return false, err
+	}
+	if c.fetchState {
+		if err := s.fetchState(); err != nil {
+			return false, err
+		}
+	}
 	if c.acknowledged != nil {
 		if _, err := s.conn.roundTrip(); err != nil {
 			return false, err
@@ -68,24 +87,5 @@ func (s *session) doChores() (subscribed bool, err error) {
 	for _, receipt := range c.acknowledged {
 		s.receipts.settle(receipt, true)
 	}
-	return c.fetchPrevious, nil
-}
-
-// subscribe is done on each connection: the broker may have lost the session.
-func (s *session) subscribe() error {
-	refused, err := s.subscribeTo(s.subscriptions())
-	if refused != nil {
-		problem := "the broker refused the subscription to " + strings.Join(refused, ", ") + "; check its ACL"
-		s.problem.Store(&problem)
-		s.Log.Error(problem)
-	}
-	return err
-}
-
-func (s *session) subscribeTo(filters map[string]byte) (refused []string, err error) {
-	token := s.client.SubscribeMultiple(filters, nil)
-	if err := s.await(token); err != nil {
-		return nil, fmt.Errorf("subscribing: %w", err)
-	}
-	return refusals(token), nil
+	return subscribed || c.fetchPrevious, nil
 }

@@ -24,7 +24,7 @@ type courier struct {
 	base   string // robots/ID/, under the prefix
 	outbox func() *persist.Outbox
 	log    *slog.Logger
-	limit  sizeLimit
+	limit  *sizeLimit
 
 	waiting, inFlight           []letter
 	waitingBytes, bytesInFlight int
@@ -103,8 +103,9 @@ func (c *courier) refill() bool {
 }
 
 // send publishes what the window has room for. Without mayTry it stops at a letter that might end the connection.
-func (c *courier) send(client mqtt.Client, mayTry bool) {
-	for c.bytesInFlight < window && !c.trying() && c.refill() {
+// mayGo is asked after a letter has been taken from the outbox.
+func (c *courier) send(client mqtt.Client, mayTry bool, mayGo func() bool) {
+	for c.bytesInFlight < window && !c.trying() && c.refill() && mayGo() {
 		l := c.waiting[0]
 		if why := c.limit.refusal(l.size); why != "" && !l.shortened {
 			c.waiting[0] = c.shortened(l, why)
@@ -172,7 +173,8 @@ func (c *courier) recall() (suspect bool) {
 		c.log.Warn("the broker hangs up on large messages; set broker.maxMessageSize to its limit", "bytes", c.inFlight[0].size)
 	}
 	c.waiting, c.waitingBytes = append(c.inFlight, c.waiting...), c.waitingBytes+c.bytesInFlight
-	c.inFlight, c.bytesInFlight, c.limit.proven = nil, 0, 0
+	c.inFlight, c.bytesInFlight = nil, 0
+	c.limit.reconnected()
 	c.dropStatus()
 	return suspect
 }

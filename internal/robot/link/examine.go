@@ -60,7 +60,7 @@ func (c *Config) examine(address string, date calendar) Finding {
 	}
 	defer client.Disconnect(uint(farewellTimeout.Milliseconds()))
 
-	switch refused, err := Subscribe(client, c.subscriptions()); {
+	switch refused, err := Subscribe(client, c.fixedFilters()); {
 	case err != nil:
 		return Finding{"fail", address + ", on subscribing: " + err.Error(), "let this user read the robot's topics in the broker's ACL"}
 	case refused != nil:

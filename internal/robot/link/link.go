@@ -30,8 +30,8 @@ type Config struct {
 	TrustedKeys []ed25519.PublicKey
 	// StateTopics maps names in state to other programs' topics.
 	StateTopics map[string]string
-	// StateLapses is set when the robot has a stateMaxAge.
-	StateLapses bool
+	// AllowedTopics is nil if the robot file sets no limit.
+	AllowedTopics []string
 	// SetTimeHint is a command line that sets the robot's clock without the broker.
 	SetTimeHint string
 	Log         *slog.Logger
@@ -46,11 +46,11 @@ type Link struct {
 	session  atomic.Pointer[session]
 	state    atomic.Pointer[State]
 
-	// stateNames has the names in state for each topic; "" stands for the robot's own.
-	stateNames map[string][]string
+	fleetStops string // fleet/stop/, under the prefix
 	courier    courier
 	receipts   receipts
-	mayMark    bool
+	// These go beyond what the broker has to allow a robot.
+	marking, hearingFleetStops, sayingSeen, lookingOut optional
 }
 
 // State says whether the link is up.
@@ -66,17 +66,13 @@ func New(config Config, a *agent.Agent) *Link {
 	config.Log = cmp.Or(config.Log, slog.New(slog.DiscardHandler))
 	base := config.Broker.Topic(config.RobotID, "")
 	l := &Link{
-		Config: config, agent: a, base: base, mayMark: true,
-		verifier:   signing.Verifier{RobotID: config.RobotID, Keys: config.TrustedKeys},
-		stateNames: map[string][]string{base + "state": {""}},
-		courier:    courier{base: base, outbox: a.Outbox, log: config.Log, limit: sizeLimit{configured: config.Broker.MaxMessageSize}},
-		receipts:   receipts{outbox: a.Outbox, used: true, inDoubt: true},
-	}
-	for name, topic := range config.StateTopics {
-		l.stateNames[topic] = append(l.stateNames[topic], name)
+		Config: config, agent: a, base: base, fleetStops: config.Broker.Prefixed(fleetStopTopics),
+		verifier: signing.Verifier{RobotID: config.RobotID, Keys: config.TrustedKeys},
+		courier:  courier{base: base, outbox: a.Outbox, log: config.Log, limit: &sizeLimit{configured: config.Broker.MaxMessageSize}},
+		receipts: receipts{outbox: a.Outbox, used: true, inDoubt: true},
 	}
 	l.state.Store(&State{})
-	a.HoldStartsAtBoot(catchingUp)
+	a.HoldStartsAtBoot(agent.CatchingUp)
 	return l
 }
 
@@ -169,18 +165,6 @@ func digest(parts ...[]byte) string {
 		hash.Write(part)
 	}
 	return strconv.FormatUint(hash.Sum64(), 36)
-}
-
-func (c *Config) subscriptions() map[string]byte {
-	base := c.Broker.Topic(c.RobotID, "")
-	// At QoS 1 the broker would keep state for an absent robot, and hand it over stale.
-	filters := map[string]byte{
-		base + "triggers": 1, base + "commands": 1, base + "rules": 1, c.Broker.FleetRulesTopic(): 1, base + "state": 0,
-	}
-	for _, topic := range c.StateTopics {
-		filters[topic] = 0
-	}
-	return filters
 }
 
 // Wake implements agent.Outlet.

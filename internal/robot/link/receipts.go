@@ -35,15 +35,17 @@ type receipt struct {
 	connection int
 }
 
-func (r *receipts) issue(m mqtt.Message) receipt {
+// issue needs a topic only where there is more than one.
+func (r *receipts) issue(m mqtt.Message, topic string) receipt {
 	r.mu.Lock()
 	defer r.mu.Unlock()
 	r.unsettled++
 	var epoch []byte
-	if outbox := r.outbox(); outbox != nil && outbox.Epoch() > 0 {
-		epoch = strconv.AppendUint(nil, outbox.Epoch(), 10)
+	if outbox := r.outbox(); outbox != nil && outbox.Session().Epoch > 0 {
+		epoch = strconv.AppendUint(nil, outbox.Session().Epoch, 10)
 	}
-	return receipt{digest(epoch, []byte{byte(m.MessageID() >> 8), byte(m.MessageID())}, m.Payload()), r.connection}
+	packetID := []byte{byte(m.MessageID() >> 8), byte(m.MessageID())}
+	return receipt{digest(epoch, packetID, []byte(topic), m.Payload()), r.connection}
 }
 
 // settle is for a receipt that named no task, or whose acknowledgement the broker is known to have.
@@ -58,7 +60,7 @@ func (r *receipts) settle(one receipt, namedATask bool) {
 
 func (r *receipts) advance() {
 	if outbox := r.outbox(); r.used && !r.inDoubt && r.unsettled == 0 && outbox != nil {
-		outbox.EndEpoch()
+		outbox.ChangeSession(func(s *persist.Session) { s.Epoch++ })
 		r.used = false
 	}
 }

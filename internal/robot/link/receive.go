@@ -1,11 +1,14 @@
 package link
 
 import (
+	"slices"
 	"strings"
 
 	mqtt "github.com/eclipse/paho.mqtt.golang"
 
+	"github.com/edgeagent/edge-agent/internal/robot/agent"
 	"github.com/edgeagent/edge-agent/internal/shared/live"
+	"github.com/edgeagent/edge-agent/internal/shared/loose"
 	"github.com/edgeagent/edge-agent/internal/shared/signing"
 	"github.com/edgeagent/edge-agent/rules"
 	"github.com/edgeagent/edge-agent/rules/plan"
@@ -18,11 +21,12 @@ const longestMessage = 5 * rules.MaxSize
 type kind int
 
 const (
-	// kindOther is state, the robot's own status, or a topic that the session still has from an earlier robot file.
+	// kindOther is state, a source's topic, the robot's own status, or a topic that is no longer wanted.
 	kindOther kind = iota
 	kindTrigger
 	kindCommand
 	kindRules
+	kindFleetStop
 )
 
 func (l *Link) kindOf(topic string) kind {
@@ -34,15 +38,33 @@ func (l *Link) kindOf(topic string) kind {
 	case l.base + "rules", l.Broker.FleetRulesTopic(), l.Broker.PreviousRulesTopic():
 		return kindRules
 	}
+	if strings.HasPrefix(topic, l.fleetStops) {
+		return kindFleetStop
+	}
 	return kindOther
 }
 
 func (l *Link) isStop(m mqtt.Message) bool {
-	if l.kindOf(m.Topic()) != kindCommand || m.Retained() {
+	switch l.kindOf(m.Topic()) {
+	case kindCommand:
+		payload, _ := signing.Unwrap(m.Payload())
+		return !m.Retained() && plan.IsStop(payload)
+	case kindFleetStop:
+		return stopsRobot(m.Payload(), l.agent.Labels())
+	}
+	return false
+}
+
+// stopsRobot reports whether a message on a fleet's stop topic is a stop for a robot with those labels.
+// A selection that cannot be read selects all: in doubt, the robot stops.
+func stopsRobot(message []byte, labels map[string]string) bool {
+	if !plan.IsStop(message) {
 		return false
 	}
-	payload, _ := signing.Unwrap(m.Payload())
-	return plan.IsStop(payload)
+	root, _ := loose.ParseJSON(message, live.Limits) // IsStop has read it
+	selection := root.Get("select")
+	return selection == nil || selection.Kind != loose.Map ||
+		!slices.ContainsFunc(selection.Kids, func(label loose.Node) bool { return labels[label.Key] != label.Text })
 }
 
 // hand passes a message to the agent. waited is set for one that may have lain at the broker.
@@ -52,15 +74,28 @@ func (s *session) hand(m mqtt.Message, waited bool) {
 	case kindTrigger:
 		s.handTrigger(m, origin)
 	case kindCommand:
-		var data []byte
-		data, origin.Refusal = s.verifier.Command(m.Payload())
-		s.agent.Command(data, origin, func(plan.Reply) { s.acknowledge(m) })
+		if s.lookout.isSecondCopy(s, m, byMain) {
+			s.agent.Inspect(func(*plan.Engine) { s.acknowledge(m) })
+		} else {
+			s.handCommand(m, origin, func() { s.acknowledge(m) })
+		}
 	case kindRules:
 		s.handRules(m, origin)
-	case kindOther:
-		s.handState(m)
+	case kindFleetStop:
+		// It is retained so that it stands until it is lifted. The engine knows by its id whether it has been.
+		if origin.Retained = false; s.isStop(m) {
+			s.agent.Command(m.Payload(), origin, nil)
+		}
 		s.acknowledge(m)
+	case kindOther:
+		s.handOther(m, origin.Waited)
 	}
+}
+
+func (s *session) handCommand(m mqtt.Message, origin plan.Origin, done func()) {
+	var data []byte
+	data, origin.Refusal = s.verifier.Command(m.Payload())
+	s.agent.Command(data, origin, func(plan.Reply) { done() })
 }
 
 // acknowledge does nothing once the session has ended; the message then comes again.
@@ -75,24 +110,42 @@ func (s *session) handTrigger(m mqtt.Message, origin plan.Origin) {
 		s.agent.Trigger(m.Payload(), origin, func(plan.Decision) {})
 		return
 	}
-	receipt := s.receipts.issue(m)
+	receipt := s.receipts.issue(m, "")
 	origin.Receipt, origin.Redelivered = receipt.name, m.Duplicate()
-	s.agent.Trigger(m.Payload(), origin, func(d plan.Decision) {
-		if s.acknowledge(m); strings.Contains(d.ID, receipt.name) {
-			s.addChore(func(c *chores) { c.acknowledged = append(c.acknowledged, receipt) })
-		} else {
-			s.receipts.settle(receipt, false)
-		}
-	})
+	s.agent.Trigger(m.Payload(), origin, func(d plan.Decision) { s.conclude(m, receipt, d) })
 }
 
-func (s *session) handState(m mqtt.Message) {
-	for _, name := range s.stateNames[m.Topic()] {
-		// The age of a retained value is unknown. One that cannot be read still takes back the one before.
-		if !m.Retained() || !s.StateLapses || live.ReadUpdate(name, m.Payload()).Err != nil {
-			s.agent.SetStateFrom(m.Topic(), name, m.Payload(), nil)
+// conclude acknowledges a message whose triggers are decided and stored.
+func (s *session) conclude(m mqtt.Message, r receipt, decisions ...plan.Decision) {
+	s.acknowledge(m)
+	if slices.ContainsFunc(decisions, func(d plan.Decision) bool { return strings.Contains(d.ID, r.name) }) {
+		s.addChore(func(c *chores) { c.acknowledged = append(c.acknowledged, r) })
+	} else {
+		s.receipts.settle(r, false)
+	}
+}
+
+func (s *session) handOther(m mqtt.Message, waited bool) {
+	heard := agent.Heard{Topic: m.Topic(), Payload: m.Payload(), Retained: m.Retained()}
+	var stored func([]plan.Decision)
+	if m.Qos() > 0 {
+		receipt := s.receipts.issue(m, m.Topic())
+		heard.Receipt, heard.Redelivered, heard.Stale = receipt.name, m.Duplicate(), waited && !m.Retained()
+		stored = func(decisions []plan.Decision) { s.conclude(m, receipt, decisions...) }
+	}
+	if heard.Stale && s.isStateTopic(m.Topic()) { // a source shares it, so the broker has kept its messages
+		s.addChore(func(c *chores) { c.fetchState = true })
+	}
+	s.lookout.weigh(s, s.agent.Hear(heard, stored).Triggers > 0)
+}
+
+func (c *Config) isStateTopic(topic string) bool {
+	for _, own := range c.StateTopics {
+		if own == topic {
+			return true
 		}
 	}
+	return false
 }
 
 // handRules also looks after a robot that rejects the fleet's rules, perhaps

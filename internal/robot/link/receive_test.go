@@ -5,6 +5,7 @@ import (
 	"math/rand/v2"
 	"strings"
 	"testing"
+	"time"
 
 	"github.com/edgeagent/edge-agent/internal/shared/testkit"
 )
@@ -115,7 +116,7 @@ func TestEveryUnreadableStateMessageDropsItsValuesAndNamesItsTopic(t *testing.T)
 
 func TestUnreadableRetainedStateCountsAlthoughItsAgeIsUnknown(t *testing.T) {
 	s := newSite(t, testkit.Strict{})
-	s.config.StateTopics, s.config.StateLapses = map[string]string{"battery": "site/battery"}, true
+	s.config.StateTopics, s.engine.StateMaxAge = map[string]string{"battery": "site/battery"}, time.Hour
 	s.boot().online()
 	s.client.Send("site/battery", "96")
 	s.drain()

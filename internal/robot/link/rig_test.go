@@ -5,8 +5,10 @@ import (
 	"context"
 	"fmt"
 	"log/slog"
+	"maps"
 	"strings"
 	"sync"
+	"sync/atomic"
 	"testing"
 	"time"
 
@@ -54,10 +56,15 @@ type robot struct {
 	agent.Observers
 	t      *testing.T
 	config Config
-	dir    string
-	rules  string
-	clock  clock.Clock
-	link   *Link
+	engine plan.Config
+	// disk is locked to make commits hang.
+	disk    sync.RWMutex
+	commits atomic.Int32
+	beltOn  atomic.Bool
+	dir     string
+	rules   string
+	clock   clock.Clock
+	link    *Link
 	// off shuts it down in good order.
 	off func()
 
@@ -70,7 +77,7 @@ type robot struct {
 func newRobot(t *testing.T, url string) *robot {
 	system := clock.Open("system", "")
 	t.Cleanup(func() { system.Close() })
-	r := &robot{t: t, dir: t.TempDir(), rules: rulesWith(1, ""), clock: system, off: func() {}}
+	r := &robot{t: t, dir: t.TempDir(), rules: rulesWith(1, ""), clock: system, engine: plan.Config{RobotID: "42"}, off: func() {}}
 	r.config = Config{Broker: Broker{URLs: []string{url}}, RobotID: "42", Log: slog.New(slog.NewTextHandler(r, nil))}
 	t.Cleanup(func() {
 		if r.off(); t.Failed() {
@@ -81,10 +88,15 @@ func newRobot(t *testing.T, url string) *robot {
 }
 
 func (r *robot) boot() *robot {
+	stateTopics := map[string]string{"": "robots/42/state"}
+	maps.Copy(stateTopics, r.config.StateTopics)
 	var err error
 	r.Agent, err = agent.New(agent.Config{
-		Engine: plan.Config{RobotID: "42"}, Driver: &hw.Sim{}, Clock: r.clock, Rules: []byte(r.rules), Observer: r, Log: r.config.Log,
-		OpenStore: func() (agent.Store, error) { return persist.Open(r.dir) },
+		Engine: r.engine, Driver: &hw.Sim{}, Clock: r.clock, Rules: []byte(r.rules), Observer: r, Log: r.config.Log, StateTopics: stateTopics,
+		OpenStore: func() (agent.Store, error) {
+			store, err := persist.Open(r.dir)
+			return gatedStore{store, r}, err
+		},
 	})
 	must(r.t, err)
 	r.link = New(r.config, r.Agent)
@@ -103,6 +115,32 @@ func (r *robot) boot() *robot {
 		must(r.t, r.Close())
 	})
 	return r
+}
+
+type gatedStore struct {
+	*persist.Store
+	r *robot
+}
+
+func (s gatedStore) Commit(records []plan.Record, messages []persist.Message) error {
+	s.r.disk.RLock()
+	defer s.r.disk.RUnlock()
+	s.r.commits.Add(1)
+	return s.Store.Commit(records, messages)
+}
+
+// hangDisk makes commits wait until free is called.
+func (r *robot) hangDisk() (free func()) {
+	r.disk.Lock()
+	free = sync.OnceFunc(r.disk.Unlock)
+	r.t.Cleanup(free)
+	return free
+}
+
+func (r *robot) Switched(pin string, _, on bool) {
+	if pin == "belt" {
+		r.beltOn.Store(on)
+	}
 }
 
 func (r *robot) online() *robot {

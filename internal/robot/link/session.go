@@ -11,7 +11,6 @@ import (
 	mqtt "github.com/eclipse/paho.mqtt.golang"
 
 	"github.com/edgeagent/edge-agent/internal/robot/agent"
-	"github.com/edgeagent/edge-agent/internal/shared/loose"
 	"github.com/edgeagent/edge-agent/persist"
 )
 
@@ -24,10 +23,13 @@ type session struct {
 	alive   context.Context
 	end     context.CancelCauseFunc
 
-	backlog    backlog
-	holdStarts func() // acts only the first time
-	caughtUp   atomic.Bool
-	problem    atomic.Pointer[string]
+	backlog       backlog
+	holdStarts    func() // acts only the first time
+	caughtUp      atomic.Bool
+	subscriptions subscriptions
+	lookout       lookout
+	// stepsOnTrial counts scripts' messages in flight that may be too large.
+	stepsOnTrial atomic.Int32
 
 	mu         sync.Mutex
 	pending    pending
@@ -35,7 +37,8 @@ type session struct {
 	chores     chores
 	choreAdded signal
 
-	status statusPacer
+	status           statusPacer
+	conditionChanged signal
 }
 
 // pending is what other goroutines want sent.
@@ -50,14 +53,12 @@ const (
 	onlineAfter = 2 * time.Second
 )
 
-func (l *Link) offline() []byte {
-	return loose.Encode(map[string]any{"online": false, "robotId": l.RobotID})
-}
-
 func (l *Link) newSession(address string) *session {
-	s := &session{Link: l, address: address, wake: newSignal(), choreAdded: newSignal(), backlog: backlog{arrived: newSignal()}}
+	s := &session{Link: l, address: address, wake: newSignal(), choreAdded: newSignal(), conditionChanged: newSignal()}
+	s.backlog.arrived = newSignal()
+	s.subscriptions.sources.Store(l.agent.Sources())
 	s.alive, s.end = context.WithCancelCause(context.Background())
-	s.holdStarts = sync.OnceFunc(func() { l.agent.HoldStarts(catchingUp) })
+	s.holdStarts = sync.OnceFunc(func() { l.agent.HoldStarts(agent.CatchingUp) })
 	return s
 }
 
@@ -99,10 +100,9 @@ func (s *session) serve(ctx context.Context) error {
 
 // dial ties a connection to the session, so that the end of either is the end of both.
 func (s *session) dial(options *mqtt.ClientOptions) error {
-	status := s.agent.Status()
 	dialed := make(chan *conn, 1)
 	go func() {
-		c, err := dialer{calendarOf(status.Clock, status.Latest), direct}.dial(options.Servers[0], options.TLSConfig)
+		c, err := s.dialer().dial(options.Servers[0], options.TLSConfig)
 		if err != nil {
 			s.end(err)
 			return
@@ -118,6 +118,11 @@ func (s *session) dial(options *mqtt.ClientOptions) error {
 	case <-s.alive.Done():
 		return context.Cause(s.alive)
 	}
+}
+
+func (l *Link) dialer() dialer {
+	status := l.agent.Status()
+	return dialer{calendarOf(status.Clock, status.Latest), direct}
 }
 
 func (s *session) pump(ctx context.Context) error {
@@ -153,11 +158,7 @@ func (s *session) pump(ctx context.Context) error {
 }
 
 func (s *session) showState() {
-	state := State{Connected: true, Broker: s.address}
-	if problem := s.problem.Load(); problem != nil {
-		state.Problem = *problem
-	}
-	if s.State() != state {
+	if state := (State{true, s.address, s.subscriptions.problem()}); s.State() != state {
 		s.state.Store(&state)
 	}
 }
@@ -172,20 +173,20 @@ func (s *session) flush() {
 	}
 	s.mu.Lock()
 	q := s.pending
-	if s.pending = (pending{}); s.courier.congested() {
-		s.pending.steps, q.steps = q.steps, nil
-	}
+	s.pending = pending{}
 	s.mu.Unlock()
-	for _, st := range q.steps {
-		s.sendStep(st)
+	if waiting := s.sendSteps(q.steps); waiting != nil {
+		s.mu.Lock()
+		s.pending.steps = append(waiting, s.pending.steps...)
+		s.mu.Unlock()
 	}
 	// A trial may cost the connection, and a stop at the end of the backlog must get through first.
-	mayTry := s.caughtUp.Load()
-	if s.courier.send(s.client, mayTry); q.unstored != nil {
+	mayTry := s.caughtUp.Load() && s.stepsOnTrial.Load() == 0
+	if s.courier.send(s.client, mayTry, s.hearsItsSources); q.unstored != nil {
 		for _, m := range q.unstored {
 			s.courier.add(m)
 		}
-		s.courier.send(s.client, mayTry)
+		s.courier.send(s.client, mayTry, s.hearsItsSources)
 	}
 }
 
@@ -218,6 +219,9 @@ func (s *session) farewell() {
 		case <-s.courier.progress():
 		case <-s.alive.Done():
 		}
+	}
+	if s.caughtUp.Load() && s.sayingSeen.allowed() {
+		s.publishSeen()
 	}
 	_ = s.await(s.client.Publish(s.base+agent.StatusTopic, 1, true, s.offline())) // failing that, the will says the same
 	s.client.Disconnect(uint(farewellTimeout.Milliseconds()))

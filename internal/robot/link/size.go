@@ -9,6 +9,7 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+	"sync"
 	"time"
 
 	"github.com/edgeagent/edge-agent/internal/shared/loose"
@@ -50,15 +51,19 @@ func packetSize(topic string, payload []byte) int {
 // ask, and a broker just hangs up. So a packet larger than any before it travels alone, on trial.
 type sizeLimit struct {
 	configured int // 0 if it is not
-	proven     int // on this connection
-	suspect    int
-	hangUps    int
-	learned    int
-	learnedAt  time.Time
+
+	mu        sync.Mutex
+	proven    int // on this connection
+	suspect   int
+	hangUps   int
+	learned   int
+	learnedAt time.Time
 }
 
 // refusal says why a packet is too large, or is empty.
 func (l *sizeLimit) refusal(size int) string {
+	l.mu.Lock()
+	defer l.mu.Unlock()
 	switch {
 	case l.configured > 0 && size > l.configured:
 		return fmt.Sprintf("it has %d bytes, and broker.maxMessageSize is %d", size, l.configured)
@@ -68,9 +73,21 @@ func (l *sizeLimit) refusal(size int) string {
 	return ""
 }
 
-func (l *sizeLimit) needsTrial(size int) bool { return size > max(l.proven, smallestLimit) }
+func (l *sizeLimit) needsTrial(size int) bool {
+	l.mu.Lock()
+	defer l.mu.Unlock()
+	return size > max(l.proven, smallestLimit)
+}
+
+func (l *sizeLimit) reconnected() {
+	l.mu.Lock()
+	defer l.mu.Unlock()
+	l.proven = 0
+}
 
 func (l *sizeLimit) passed(size int) {
+	l.mu.Lock()
+	defer l.mu.Unlock()
 	if l.proven = max(l.proven, size); size >= l.suspect {
 		l.hangUps = 0
 	}
@@ -78,6 +95,8 @@ func (l *sizeLimit) passed(size int) {
 
 // failed notes that the connection ended during a trial, and reports whether that settles it.
 func (l *sizeLimit) failed(size int) (learned bool) {
+	l.mu.Lock()
+	defer l.mu.Unlock()
 	if l.suspect, l.hangUps = size, l.hangUps+1; l.hangUps < hangUpsToBelieve {
 		return false
 	}

@@ -4,8 +4,11 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"slices"
 	"sync/atomic"
 	"time"
+
+	"github.com/edgeagent/edge-agent/internal/robot/agent"
 )
 
 // stepTimeout is how long a script's message may wait for its turn, and how long the broker may then stay silent.
@@ -20,19 +23,21 @@ var (
 type step struct {
 	topic   string
 	payload []byte
+	qos     byte
+	wanted  context.Context
 	done    func(error)
 	claimed atomic.Bool // by whoever sends it or gives it up
 }
 
 func (st *step) giveUp(why error) {
 	if !st.claimed.Swap(true) {
-		st.done(why)
+		go st.done(why)
 	}
 }
 
 // Publish implements agent.Outlet.
-func (l *Link) Publish(_ context.Context, topic string, payload []byte, _ byte, done func(error)) error {
-	st := &step{topic: topic, payload: payload, done: done}
+func (l *Link) Publish(ctx context.Context, topic string, payload []byte, qos byte, done func(error)) error {
+	st := &step{topic: topic, payload: payload, qos: qos, wanted: ctx, done: done}
 	s := l.session.Load()
 	if s == nil || !s.client.IsConnectionOpen() || !s.enqueue(func(q *pending) { q.steps = append(q.steps, st) }) {
 		return errAway
@@ -41,29 +46,69 @@ func (l *Link) Publish(_ context.Context, topic string, payload []byte, _ byte, 
 	return nil
 }
 
-func (s *session) sendStep(st *step) {
-	if why := s.courier.limit.refusal(packetSize(st.topic, st.payload)); why != "" {
-		st.giveUp(fmt.Errorf("the message is too large for the broker (too_large): %s", why))
+// sendSteps returns those that have to wait. Once written, a message cannot be called back, so it is written only when it can leave soon.
+func (s *session) sendSteps(steps []*step) (waiting []*step) {
+	for i, st := range steps {
+		size := packetSize(st.topic, st.payload)
+		if err := st.wanted.Err(); err != nil {
+			st.giveUp(err)
+		} else if why := s.courier.limit.refusal(size); why != "" {
+			st.giveUp(fmt.Errorf("%w (too_large): %s", agent.ErrTooLarge, why))
+		}
+		onTrial := s.courier.limit.needsTrial(size)
+		switch {
+		case st.claimed.Load():
+		case s.courier.congested(), s.stepsOnTrial.Load() > 0, onTrial && (s.courier.trying() || !s.caughtUp.Load()):
+			return slices.DeleteFunc(steps[i:], func(st *step) bool { return st.claimed.Load() })
+		case !st.claimed.Swap(true):
+			s.sendStep(st, onTrial)
+		}
 	}
-	if st.claimed.Swap(true) {
-		return
+	return nil
+}
+
+func (s *session) sendStep(st *step, onTrial bool) {
+	token := s.client.Publish(st.topic, st.qos, false, st.payload)
+	if onTrial {
+		s.stepsOnTrial.Add(1)
 	}
-	token := s.client.Publish(st.topic, 1, false, st.payload)
+	answered := make(chan error, 1)
 	go func() {
-		for look := time.After(stepTimeout); ; look = time.After(stepTimeout / 10) {
-			select {
-			case <-token.Done():
-				st.done(token.Error())
-				return
-			case <-s.alive.Done():
-				s.conn.wire.abort() // first, so that the message cannot arrive after its task has failed
-				st.done(s.await(token))
-				return
-			case <-look:
-				if s.conn.silentFor(stepTimeout) {
-					s.end(errSilent)
-				}
+		err := s.await(token)
+		if err == nil && st.qos == 0 { // nothing acknowledges it, but the broker reads in order
+			_, err = s.conn.roundTrip()
+		}
+		answered <- err
+	}()
+	go func() {
+		err := s.awaitStep(answered)
+		if err != nil {
+			s.end(err)
+			s.conn.wire.abort() // first, so that the message cannot arrive after its task has failed
+		}
+		if size := packetSize(st.topic, st.payload); onTrial {
+			if err == nil {
+				s.courier.limit.passed(size)
+			} else if !errors.Is(context.Cause(s.alive), errSilent) {
+				s.courier.limit.failed(size)
+			}
+			s.stepsOnTrial.Add(-1)
+			s.wake.raise()
+		}
+		st.done(err)
+	}()
+}
+
+// awaitStep ends a connection that has gone silent sooner than it would otherwise count as dead.
+func (s *session) awaitStep(answered <-chan error) error {
+	for look := time.After(stepTimeout); ; look = time.After(stepTimeout / 10) {
+		select {
+		case err := <-answered:
+			return err
+		case <-look:
+			if s.conn.silentFor(stepTimeout) {
+				s.end(errSilent)
 			}
 		}
-	}()
+	}
 }

@@ -6,6 +6,7 @@ import (
 	"crypto/ed25519"
 	"errors"
 	"fmt"
+	"maps"
 	"os"
 	"path/filepath"
 	"slices"
@@ -55,6 +56,14 @@ func (f *File) Engine() plan.Config {
 		config.Robot = f.Robot()
 	}
 	return config
+}
+
+// AllStateTopics is StateTopics with the robot's own state topic, under the name "".
+func (f *File) AllStateTopics() map[string]string {
+	all := map[string]string{}
+	maps.Copy(all, f.StateTopics)
+	all[""] = f.Broker.Topic(f.RobotID, "state")
+	return all
 }
 
 // CheckID says why a text cannot be a robot's id.

@@ -10,7 +10,8 @@ func LinkConfig(r *robotfile.File) link.Config {
 	local := *r
 	local.Broker = link.Broker{} // the hint is for when the broker is out of reach
 	return link.Config{
-		Broker: r.Broker, RobotID: r.RobotID, TrustedKeys: r.TrustedKeys, StateTopics: r.StateTopics, StateLapses: r.StateMaxAge != 0,
-		SetTimeHint: Ctl(&local, "set-time", "--force"),
+		Broker: r.Broker, RobotID: r.RobotID, TrustedKeys: r.TrustedKeys, StateTopics: r.StateTopics,
+		AllowedTopics: r.AllowedTopics,
+		SetTimeHint:   Ctl(&local, "set-time", "--force"),
 	}
 }

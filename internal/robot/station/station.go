@@ -102,7 +102,8 @@ func (s *Station) agentConfig(machineClock clock.Clock, server *web.Server) agen
 	r := s.Robot
 	config := agent.Config{
 		Engine: r.Engine(), Wiring: r.Wiring, Buttons: r.Buttons, Rules: s.Rules, Driver: hw.Chips(), Clock: machineClock,
-		StopFile: filepath.Join(r.DataDir, "STOP"), Alive: watchdog(), Version: s.Version, Log: s.Log,
+		StateTopics: r.AllStateTopics(),
+		StopFile:    filepath.Join(r.DataDir, "STOP"), Alive: watchdog(), Version: s.Version, Log: s.Log,
 		OpenStore: func() (agent.Store, error) {
 			store, err := persist.Open(r.DataDir)
 			if err != nil {
