@@ -14,6 +14,7 @@ import (
 	"net/url"
 	"strings"
 	"time"
+	"unicode"
 
 	"github.com/tidwall/gjson"
 
@@ -47,6 +48,9 @@ func NewHTTP(config HTTPConfig) (Robot, error) {
 	var err error
 	if config.Address, err = parseAddress(config.Address); err != nil {
 		return nil, err
+	}
+	if config.Token = strings.TrimSpace(config.Token); strings.ContainsFunc(config.Token, unicode.IsControl) {
+		return nil, errors.New("the token must be one line, without control characters")
 	}
 	// The token must go nowhere else: through no proxy, and after no redirect.
 	client := &http.Client{
