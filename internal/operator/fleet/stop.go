@@ -86,7 +86,7 @@ func (a *Answers) judge() *Answers {
 // The stop goes out before the fleet is read, and is retained. Robots that have not answered by the
 // end of that get it as a command too, which reaches one whose ACL or release lacks the fleet's topic.
 func (f *Fleet) Stop(ctx context.Context, selector Selector) (*Answers, error) {
-	stop := standingStop{remote.NewID(), "stop", "fleet", f.Conn.Author, time.Now().UTC().Truncate(time.Second), selector}
+	stop := standingStop{remote.NewID(), "stop", "fleet", f.Conn.Author, time.Now().UTC().Truncate(time.Millisecond), selector}
 	command, answers := remote.Sealed{ID: stop.ID, Payload: loose.Encode(stop)}, &Answers{StopID: stop.ID}
 	deaf := f.hearReplies(ctx)
 	notTaken := f.Conn.Retain(ctx, stopTopic(selector), command.Payload)
