@@ -20,10 +20,7 @@ import (
 type standIn struct {
 	client mqtt.Client
 	base   string
-	status struct {
-		agent.Status
-		FleetStopID string `json:"fleetStopId,omitempty"`
-	}
+	status agent.Status
 }
 
 func startStandIn(url, id string) (stop func()) {
@@ -46,7 +43,8 @@ func (s *standIn) send(topic string, retain bool, message any) {
 
 func (s *standIn) sendStatus() {
 	s.send(agent.StatusTopic, true, s.status)
-	s.send("seen", true, map[string]any{"at": time.Now().UTC().Truncate(time.Second), "fleetStopId": s.status.FleetStopID})
+	seen := map[string]any{"at": time.Now().UTC().Truncate(time.Second), "fleetStopId": s.status.FleetStopID}
+	s.client.Publish(s.base+agent.SeenTopic, 0, true, loose.Encode(seen))
 }
 
 func (s *standIn) receive(_ mqtt.Client, m mqtt.Message) {

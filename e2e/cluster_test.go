@@ -83,3 +83,39 @@ func TestAClusterLosesANode(t *testing.T) {
 		t.Error("the agent never had to change nodes")
 	}
 }
+
+func TestAFleetIsRunFromAnyNodeOfACluster(t *testing.T) {
+	if testing.Short() {
+		t.Skip("it takes a while")
+	}
+	t.Parallel()
+	_, urls := startCluster(t)
+	client, dir := testkit.Connect(t, urls[2]), t.TempDir()
+	r := newRobot(t, "42", urls[0], "", "").start()
+	client.Await(status, "online=true")
+	calls := 0
+	fleet := func(args ...string) string {
+		calls++
+		out, _ := testkit.Run(t, 0, append([]string{"fleet", "--broker", urls[calls%len(urls)], "--timeout", "60s"}, args...)...)
+		return out
+	}
+	for _, event := range []string{"note", "other"} {
+		contains(t, fleet("push", testkit.Write(t, dir, "rules.yaml", "eventName: "+event)), "1 applied")
+	}
+	contains(t, fleet("rollback"), "1 applied")
+	contains(t, fleet("history"), "rollback to")
+	r.Signal(syscall.SIGTERM)
+	client.Await(status, "online=false")
+	client.Send(triggers, `{"id":"waits","eventName":"note"}`)
+	contains(t, fleet("stop"), "1 offline")
+	r.start()
+	client.Await(status, "stopped=true", "queue.pending=1")
+	contains(t, fleet("resume"), "1 resumed")
+	client.Await(tasks, "id=waits", "state=done")
+	contains(t, fleet("log"), "waits")
+	client.Forget()
+	r.Signal(syscall.SIGTERM)
+	client.Await(status, "online=false")
+	fleet("retire", "42")
+	testkit.Eventually(t, "every node to drop it", func() bool { return strings.Contains(fleet("status"), "nothing to list") })
+}

@@ -56,7 +56,7 @@ func read(t *testing.T, path string) string {
 func TestTheExampleBrokerConfinesEachRobot(t *testing.T) {
 	t.Parallel()
 	dir, port := t.TempDir(), testkit.FreePort(t)
-	makeCertificates(t, dir, "broker", "42", "7", "operator")
+	makeCertificates(t, dir, "broker", "42", "7", "operator", "guard")
 	testkit.StartMosquittoWith(t, port, strings.NewReplacer(
 		"/etc/mosquitto/certs", dir, "/var/lib/mosquitto", dir, "/etc/mosquitto", testkit.Root("examples"),
 		"listener 8883", fmt.Sprintf("listener %d 127.0.0.1", port),
@@ -76,8 +76,12 @@ func TestTheExampleBrokerConfinesEachRobot(t *testing.T) {
 	neighbour.Send(commands, `{"command":"stop"}`)
 	neighbour.Send(decisions, `{"id":"forged"}`)
 	neighbour.Send("fleet/rules", `{"eventName":"forged"}`)
-	flags := []string{"--broker", url, "--ca-file", dir + "/ca.pem", "--cert-file", dir + "/operator.pem", "--key-file", dir + "/operator.key"}
-	testkit.Run(t, 0, append([]string{"fleet", "push", testkit.Write(t, dir, "rules.yaml", plainRules)}, flags...)...)
+	run := func(name string, status int, args ...string) string {
+		out, errs := testkit.Run(t, status, append(args, "--broker", url, "--ca-file", dir+"/ca.pem",
+			"--cert-file", dir+"/"+name+".pem", "--key-file", dir+"/"+name+".key")...)
+		return out + errs
+	}
+	run("operator", 0, "fleet", "push", testkit.Write(t, dir, "rules.yaml", plainRules))
 	operator.Send(triggers, `{"id":"t","eventName":"call"}`)
 	operator.Await(decisions, "id=t", "status=run", "rulesVersion=1")
 	operator.Await("robots/42/nav")
@@ -86,6 +90,16 @@ func TestTheExampleBrokerConfinesEachRobot(t *testing.T) {
 	if len(neighbour.Matching(decisions))+len(neighbour.Matching(triggers))+len(operator.Matching(decisions, "id=forged")) > 0 {
 		t.Error("robot 7 reached beyond its own topics")
 	}
+
+	neighbour.Retain("fleet/stop/all", `{"id":"forged","command":"stop","scope":"fleet"}`)
+	contains(t, run("guard", 0, "fleet", "status"), "1 robot: 1 online.")
+	contains(t, run("guard", 0, "fleet", "history"), "(in force)", "1 applied")
+	contains(t, run("guard", 1, "fleet", "push", dir+"/rules.yaml"), "ACL")
+	contains(t, run("guard", 0, "fleet", "stop"), "1 stopped")
+	contains(t, run("operator", 0, "fleet", "resume"), "1 resumed")
+	contains(t, run("operator", 0, "fleet", "log"), "call")
+	operator.Retain("fleet/stop/all", `{"id":"retained-only","command":"stop","scope":"fleet"}`)
+	operator.Await("robots/42/seen", "fleetStopId=retained-only")
 	if _, errs := testkit.Run(t, 1, "fleet", "status", "--broker", url); !strings.Contains(errs, "certificate") {
 		t.Error(errs)
 	}

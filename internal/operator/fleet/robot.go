@@ -17,10 +17,8 @@ type Robot struct {
 	Status agent.Status
 	Rules  plan.RulesStatus
 
-	labels map[string]string
-	// present is from the status, and seen from the topic that outlasts it.
-	present, seen condition
-	sent          json.RawMessage // the status
+	seen condition       // from the topic that outlasts the status
+	sent json.RawMessage // the status
 }
 
 type condition struct {
@@ -32,28 +30,24 @@ type condition struct {
 // ReadStatus takes in a status message, or leaves the robot as it is.
 func (r *Robot) ReadStatus(message []byte) error {
 	var status agent.Status
-	var more struct {
-		condition
-		Labels map[string]string `json:"labels"`
+	err := json.Unmarshal(message, &status)
+	if err == nil {
+		r.Status, r.sent = status, message
 	}
-	if err := cmp.Or(json.Unmarshal(message, &status), json.Unmarshal(message, &more)); err != nil {
-		return err
-	}
-	r.Status, r.labels, r.present, r.sent = status, more.Labels, more.condition, message
-	return nil
+	return err
 }
 
 // last returns the latest that is known of the robot.
 func (r *Robot) last() condition {
 	if r.Status.Online {
-		return r.present
+		return condition{LocalEdits: r.Status.LocalEdits, FleetStopID: r.Status.FleetStopID}
 	}
 	return r.seen
 }
 
 // LocalStop returns the id of a stop that holds an online robot, unless fleet stop made it.
 func (r *Robot) LocalStop() string {
-	if r.Status.StopID == r.present.FleetStopID {
+	if r.Status.StopID == r.Status.FleetStopID {
 		return ""
 	}
 	return r.Status.StopID

@@ -62,7 +62,7 @@ func (s Selector) flag() []string {
 
 // pick returns the robots that a selector matches, and fails if there is none: that is most likely a typing error.
 func (s *Survey) pick(selector Selector) ([]*Robot, error) {
-	robots := slices.DeleteFunc(s.Robots(), func(r *Robot) bool { return !selector.matches(r.labels) })
+	robots := slices.DeleteFunc(s.Robots(), func(r *Robot) bool { return !selector.matches(r.Status.Labels) })
 	if len(robots) > 0 {
 		return robots, nil
 	} else if len(s.robots) == 0 {
@@ -70,7 +70,7 @@ func (s *Survey) pick(selector Selector) ([]*Robot, error) {
 	}
 	known := map[string]bool{}
 	for _, robot := range s.robots {
-		for name, value := range robot.labels {
+		for name, value := range robot.Status.Labels {
 			known[name+"="+value] = true
 		}
 	}

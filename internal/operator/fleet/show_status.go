@@ -80,7 +80,7 @@ func ShowRobots(t *term.Terminal, robots ...*Robot) {
 		}
 		rows = append(rows, []string{
 			r.ID, r.presence(), r.rules(), revision, clock, queue, r.stop(),
-			cmp.Or(r.Status.Version, "-"), cmp.Or(Selector(r.labels).String(), "-"), cmp.Or(r.problem(), "-"),
+			cmp.Or(r.Status.Version, "-"), cmp.Or(Selector(r.Status.Labels).String(), "-"), cmp.Or(r.problem(), "-"),
 		})
 	}
 	if rows != nil {

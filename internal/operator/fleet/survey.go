@@ -33,15 +33,14 @@ type Survey struct {
 	stops map[string]standingStop
 }
 
-const seenTopic = "seen"
-
 func newSurvey() *Survey {
 	return &Survey{robots: map[string]*Robot{}, heard: map[string]bool{}, stops: map[string]standingStop{}}
 }
 
 func isSurveyed(m remote.Message) bool {
 	_, name := m.Robot()
-	return name == agent.StatusTopic || name == agent.RulesStatusTopic || name == seenTopic || strings.HasPrefix(m.Topic, stopsTopic)
+	ofRobot := name == agent.StatusTopic || name == agent.RulesStatusTopic || name == agent.SeenTopic
+	return ofRobot || strings.HasPrefix(m.Topic, stopsTopic)
 }
 
 // Find returns what the broker retains of one robot, or nil.
@@ -82,7 +81,7 @@ func (s *Survey) read(ctx context.Context, f *Fleet, robotID string, also ...str
 		f.progress("reading", len(s.robots), 0)
 	}, hear)()
 	// One by one, so that fewer messages wait at the broker. An ACL may be older than the later ones.
-	for i, filter := range slices.Concat(needed, []string{remote.Topic(robotID, seenTopic)}, also) {
+	for i, filter := range slices.Concat(needed, []string{remote.Topic(robotID, agent.SeenTopic)}, also) {
 		if err := f.Conn.Subscribe(ctx, filter); err != nil && (i < len(needed) || !errors.Is(err, remote.ErrRefused)) {
 			return err
 		}
@@ -168,7 +167,7 @@ func (s *Survey) note(m remote.Message) *Robot {
 		if robot.Rules = rules; rules.Status == "applied" {
 			s.revision = max(s.revision, rules.Revision)
 		}
-	case name == seenTopic && json.Unmarshal(m.Payload, &seen) == nil:
+	case name == agent.SeenTopic && json.Unmarshal(m.Payload, &seen) == nil:
 		robot.seen = seen
 	case strings.HasPrefix(m.Topic, stopsTopic):
 		// A stop that comes in while a command runs is newer than that command, and none of its business.
