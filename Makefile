@@ -83,6 +83,11 @@ bench:
 FUZZTIME ?= 1m
 fuzz:
 	$(GO) test ./rules -run '^$$' -fuzz FuzzParse -fuzztime $(FUZZTIME)
+	$(GO) test ./rules -run '^$$' -fuzz FuzzExpression -fuzztime $(FUZZTIME)
+	$(GO) test ./rules -run '^$$' -fuzz FuzzSource -fuzztime $(FUZZTIME)
+	$(GO) test ./internal/bench/ruletest -run '^$$' -fuzz FuzzRead -fuzztime $(FUZZTIME)
+	$(GO) test ./internal/bench/simulate -run '^$$' -fuzz FuzzReadInputs -fuzztime $(FUZZTIME)
+	$(GO) test ./internal/shared/holidays -run '^$$' -fuzz FuzzRead -fuzztime $(FUZZTIME)
 	$(GO) test ./rules/plan -run '^$$' -fuzz FuzzTrigger -fuzztime $(FUZZTIME)
 	$(GO) test ./rules/plan -run '^$$' -fuzz FuzzCommand -fuzztime $(FUZZTIME)
 

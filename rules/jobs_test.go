@@ -56,15 +56,18 @@ func TestJobsAndOrderAreRead(t *testing.T) {
 	fetch, vacuum, spill := set.Scripts["fetch"], set.Scripts["vacuum"], set.Settings[1]
 	deep, watch := set.Routines.Recurring[0], set.Routines.Watches[0]
 	got := fmt.Sprintln(set.Warnings, fetch.Duration, fetch.EndsWithSteps, fetch.Steps[1].AtMostOnce, fetch.OnAbort[0].AtMostOnce,
-		vacuum.Retry, vacuum.Resume, spill.Priority, spill.Preempt, deep.Anchored, deep.From, watch.ID, watch.For, fetch.Steps[2].Until.Reads())
-	expect(t, "fields", " 10m0s true true false true true -3 true true 2026-12-14 bin-full 30s [[state lift job] [state lift status]]\n", got, nil)
+		vacuum.Retry, vacuum.Resume, spill.Priority, spill.Preempt, deep.Anchored, deep.From, watch.ID, watch.For,
+		fetch.Steps[2].Until.Reads())
+	expect(t, "fields", " 10m0s true true false true true -3 true true 2026-12-14 bin-full 30s [[state lift job] [state lift status]]\n",
+		got, nil)
 	if again := mustParse(t, string(set.JSON())); string(again.JSON()) != string(set.JSON()) {
 		t.Errorf("the export changes:\n%s\n%s", set.JSON(), again.JSON())
 	}
 }
 
 func TestWhatAStepSends(t *testing.T) {
-	robot := &Robot{AllowedTopics: []string{"doors/+/set", "site/#", "+/robots/#", "agv"}, StateTopics: []string{"agv"}, TopicPrefix: "site"}
+	robot := &Robot{AllowedTopics: []string{"doors/+/set", "site/#", "+/robots/#", "agv"}, StateTopics: []string{"agv"},
+		TopicPrefix: "site"}
 	const fixed, steered = "publish: doors/1/set, ", "publishExpr: payload.to"
 	for _, c := range [][3]string{
 		{fixed + "payload: OPEN", `{}`, "doors/1/set OPEN"},
@@ -72,7 +75,8 @@ func TestWhatAStepSends(t *testing.T) {
 			`doors/1/set {"at":"2026-10-05T18:00:00.000Z","by":"42","id":"t","job":7,"try":2}`},
 		{fixed + "payloadExpr: payload.x", `{"x":"a <b>"}`, "doors/1/set a <b>"},
 		{fixed + "payloadExpr: payload.x", `{"x":[1.5,null,"<"]}`, `doors/1/set [1.5,null,"<"]`},
-		{fixed + `payloadExpr: 'merge({a: 1, b: 1}, {b: payload.x ?? nil, c: payload.x == "y"})'`, `{}`, `doors/1/set {"a":1,"b":null,"c":false}`},
+		{fixed + `payloadExpr: 'merge({a: 1, b: 1}, {b: payload.x ?? nil, c: payload.x == "y"})'`, `{}`,
+			`doors/1/set {"a":1,"b":null,"c":false}`},
 		{fixed + "payloadExpr: payload.x", `{}`, "!payload.x is missing"},
 		{fixed + "payloadExpr: '{a: [{b: payload.x}]}'", `{}`, "!payload.x is missing"},
 		{fixed + "payloadExpr: 'let m = {a: payload.x}; m'", `{}`, "!payload.x is missing"},
@@ -258,8 +262,9 @@ func TestFitOfJobs(t *testing.T) {
 	set := mustParse(t, jobRules)
 	for want, robot := range map[string]Robot{
 		"": {Unwired: true, StateNames: []string{"lift", "vac"}, AllowedTopics: []string{"lift/#", "shelves/+/+", "doors/#"}},
-		`line 18: scripts.fetch.onAbort[0]: "lift/42/cancel" is not within`:        {Unwired: true, AllowedTopics: []string{}},
-		`sources[0].topic: "shelves/+/level" is not within`:                        {Unwired: true, AllowedTopics: []string{"shelves/A1/level"}},
+		`line 18: scripts.fetch.onAbort[0]: "lift/42/cancel" is not within`: {Unwired: true, AllowedTopics: []string{}},
+		`sources[0].topic: "shelves/+/level" is not within`: {Unwired: true,
+			AllowedTopics: []string{"shelves/A1/level"}},
 		`"doors/#" takes in an agent's own topics`:                                 {Unwired: true, TopicPrefix: "doors"},
 		"state.lift is none of this robot's stateTopics; did you mean state.lfit?": {Unwired: true, StateNames: []string{"lfit"}},
 		`no output "horn"`: {},

@@ -50,6 +50,11 @@ func TestSchemaAgreesWithTheReader(t *testing.T) {
 	}
 	schema := compiler.MustCompile("rules.json")
 	for _, text := range append(exampleFiles(t),
+		strings.Replace(jobRules, "2026/12/14", "2026-12-14", 1),
+		"settings: []\nscripts: {s: {steps: [{waitUntil: state.x}]}}",
+		"settings: []\nscripts: {s: {steps: [{publish: x, payload: 1, payloadExpr: '1'}]}}",
+		"settings: []\nscripts: {s: {steps: [], onAbort: [{wait: 1s}]}}",
+		"settings: [{eventName: a}]\nsources: [{name: s, eventName: a}]",
 		"{eventName: a, robotId: 42, scheduleConstraints: null}",
 		"settings: [{eventName: a, scheduleConstraints: {allowedWeeksOfMonth: [{week: last, dayOfWeek: fri}], "+
 			"allowedBusinessDaysOfMonth: [last]}}]",

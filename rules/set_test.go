@@ -163,6 +163,7 @@ func FuzzParse(f *testing.F) {
 	for _, text := range exampleFiles(f) {
 		f.Add([]byte(text))
 	}
+	f.Add([]byte(jobRules))
 	f.Add([]byte(`{"eventName":"a","when":"any(payload.x, .y in 1..3) && robotId % 2 == 0","maxPerDay":"day","revision":1}`))
 	f.Add([]byte("settings: [{eventName: 1, scheduleConstraints: {allowedWeeksOfMonth: [{week: last, dayOfWeek: fr}], " +
 		"allowedDates: 12-24..01-02}}]"))

@@ -99,7 +99,7 @@ func (p *reader) readSources(list loose.Value) {
 		s := &Source{
 			Name:        readUniqueName(v, firstLines),
 			EventName:   p.readEvent(v.Field("eventName").Required()),
-			Topic:       topic.Topic(),
+			Topic:       topic.Name(),
 			When:        p.compile(v.Field("when"), roles["sources.when"], nil),
 			PayloadExpr: p.compile(v.Field("payloadExpr"), roles["sources.payloadExpr"], nil),
 			IDExpr:      p.compile(v.Field("idExpr"), roles["sources.idExpr"], nil),

@@ -52,7 +52,7 @@ func (p *reader) readStep(v loose.Value, within string) Step {
 	case !v.Is(loose.Map):
 	case v.Get("set") != nil:
 		only("set", "to")
-		step = Step{Action: SetOutput, Name: v.Field("set").Required().Name(), On: readLevel(v.Field("to").Required())}
+		step = Step{Action: SetOutput, Name: v.Field("set").Required().NormalName(), On: readLevel(v.Field("to").Required())}
 	case v.Get("wait") != nil:
 		only("wait")
 		step = readWait(v.Field("wait").Required())
@@ -86,7 +86,7 @@ func readWait(wait loose.Value) Step {
 
 // readInputName only warns, because an input may be called anything.
 func readInputName(v loose.Value) string {
-	name := v.Name()
+	name := v.NormalName()
 	root, _, dotted := strings.Cut(name, ".")
 	if _, known := exprNames[root]; known && dotted || strings.ContainsAny(name, "=<>!&|(") {
 		v.Warnf("%s looks like an expression, but waitFor takes the name of an input; write waitUntil", loose.Quote(name))
@@ -109,7 +109,7 @@ func (p *reader) readPublish(v loose.Value, within string) Step {
 	}
 	if topic, computed := eitherField(v, "publish"); computed {
 		step.TopicExpr = p.demand(topic, roles[within+"publishExpr"])
-	} else if step.Name = topic.Required().Topic(); step.Name != "" {
+	} else if step.Name = topic.Required().Name(); step.Name != "" {
 		if err := checkDestination(step.Name); err != nil && !strings.ContainsFunc(step.Name, endsConnection) {
 			topic.Errorf("%v", err)
 		} else if touchesOwn(step.Name, "") {

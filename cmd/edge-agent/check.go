@@ -16,7 +16,7 @@ import (
 
 func checkCommand() *cobra.Command {
 	var config, robotID, from string
-	var asJSON bool
+	var asJSON, strict bool
 	c := &cobra.Command{
 		Use:     "check RULES",
 		Short:   "Check a rule set, and say what each setting means",
@@ -39,18 +39,22 @@ func checkCommand() *cobra.Command {
 				return err
 			}
 			report := file.Explain(cmp.Or(now, time.Now().Truncate(time.Minute)))
-			if asJSON {
+			if report.OK = !strict || len(file.Warnings) == 0; asJSON {
 				printJSON(report)
-				return nil
+			} else {
+				printProblems(os.Stderr, args[0], file.Warnings)
+				report.Print(os.Stdout, args[0])
 			}
-			printProblems(os.Stderr, args[0], file.Warnings)
-			report.Print(os.Stdout, args[0])
+			if !report.OK {
+				return errors.New("--strict allows no warnings")
+			}
 			return nil
 		},
 	}
-	c.Flags().StringVar(&config, "config", "", "a robot file, to check the scripts against its pins and limits")
+	c.Flags().StringVar(&config, "config", "", "a robot file, to check the rules against its pins, limits and topics")
 	c.Flags().StringVar(&robotID, "robot-id", "", "show only the settings that hold on this robot")
 	c.Flags().StringVar(&from, "from", "", "list the openings from this time (default: now)")
+	c.Flags().BoolVar(&strict, "strict", false, "exit with 1 on a warning too")
 	c.Flags().BoolVar(&asJSON, "json", false, "print the result as JSON")
 	return c
 }

@@ -35,7 +35,8 @@ func execute(args []string) int {
 	root.SetVersionTemplate("edge-agent {{.Version}}\n")
 	root.SetArgs(args)
 	root.AddCommand(
-		demoCommand(), runCommand(), checkCommand(), simulateCommand(), holidaysCommand(), ctlCommand(), fleetCommand(),
+		demoCommand(), runCommand(), checkCommand(), simulateCommand(), testCommand(),
+		holidaysCommand(), ctlCommand(), fleetCommand(),
 		safeCommand(), jogCommand(), doctorCommand(), backupCommand(), restoreCommand(), schemaCommand(), mcpCommand(),
 	)
 	began := false

@@ -5,8 +5,8 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/edgeagent/edge-agent/internal/operator/term"
 	"github.com/edgeagent/edge-agent/internal/robot/claim"
-	"github.com/edgeagent/edge-agent/internal/shared/timeline"
 )
 
 func safeCommand() *cobra.Command {
@@ -26,7 +26,7 @@ func safeCommand() *cobra.Command {
 			if fileErr = inFile(config, fileErr); err != nil {
 				return err
 			}
-			fmt.Println(timeline.Count(outputs, "output"), "driven off")
+			fmt.Println(term.Count(outputs, "output"), "driven off")
 			return fileErr
 		},
 	}

@@ -49,6 +49,25 @@ func ReadInputs(data []byte, zone *time.Location) ([]Input, error) {
 	if syntax, ok := errors.AsType[*loose.SyntaxError](err); ok {
 		return nil, rules.Problems{{Line: syntax.Line, Message: syntax.Message}}
 	}
+	return readEntries(all, zone)
+}
+
+// InputsOf is ReadInputs for the entries of a list that has been parsed.
+func InputsOf(list []loose.Node, zone *time.Location) ([]Input, error) {
+	return readEntries(nodes(list), zone)
+}
+
+func nodes(list []loose.Node) iter.Seq2[int, string] {
+	return func(yield func(int, string) bool) {
+		for _, entry := range list {
+			if !yield(entry.Line, string(entry.JSON())) {
+				return
+			}
+		}
+	}
+}
+
+func readEntries(all iter.Seq2[int, string], zone *time.Location) ([]Input, error) {
 	var inputs []Input
 	var problems rules.Problems
 	for number, line := range all {
@@ -61,7 +80,7 @@ func ReadInputs(data []byte, zone *time.Location) ([]Input, error) {
 	if problems != nil {
 		return nil, problems
 	}
-	slices.SortStableFunc(inputs, func(a, b Input) int { return cmp.Or(a.At.Compare(b.At), cmp.Compare(a.line, b.line)) })
+	slices.SortStableFunc(inputs, func(a, b Input) int { return a.At.Compare(b.At) })
 	return inputs, nil
 }
 
@@ -77,13 +96,7 @@ func entries(text string) (iter.Seq2[int, string], error) {
 		text = "[" + objectsMeet.ReplaceAllString(text, "},$1") + "]"
 	}
 	root, err := loose.ParseJSON([]byte(text), loose.Limits{Bytes: len(text), Depth: deepest})
-	return func(yield func(int, string) bool) {
-		for _, entry := range root.Kids {
-			if !yield(entry.Line, string(entry.JSON())) {
-				return
-			}
-		}
-	}, err
+	return nodes(root.Kids), err
 }
 
 var objectsMeet = regexp.MustCompile(`\}( *\n\s*\{)`)
@@ -135,7 +148,7 @@ func readLine(line string, zone *time.Location) (in Input, err error) {
 	case fields["state"].Exists():
 		in.kind, in.data = stateInput, fields["state"].Raw
 	case fields["input"].Exists():
-		in.kind, in.data = pinInput, fields["input"].String()
+		in.kind, in.data = pinInput, loose.Normal(fields["input"].String())
 		in.on, err = readSwitch("on", fields["on"])
 	case fields["power"].Exists():
 		in.kind = powerInput

@@ -84,7 +84,7 @@ func Run(scenario Scenario, emit func(timeline.Event)) (agent.Status, error) {
 
 func hasRoutines(set *rules.Set) bool {
 	hasBlocks := func(blocks []rules.Block) bool { return blocks != nil }
-	return set.Routines.Recurring != nil || slices.ContainsFunc(set.Routines.Week[:], hasBlocks)
+	return set.Routines.Recurring != nil || set.Routines.Watches != nil || slices.ContainsFunc(set.Routines.Week[:], hasBlocks)
 }
 
 // nextEvent returns how long it is until a script or the engine acts by itself.

@@ -31,10 +31,7 @@ func Check(text []byte, robot *robotfile.File, now time.Time) (*File, error) {
 	if err != nil {
 		return nil, err
 	}
-	problems := slices.Concat(set.Warnings, set.Outdated(now))
-	if limits := robot.Engine().Robot; limits != nil {
-		problems = append(problems, set.Fit(robot.RobotID, limits)...)
-	}
+	problems := slices.Concat(set.Warnings, set.Outdated(now), set.Fit(robot.RobotID, robot.Robot()))
 	if slices.ContainsFunc(problems, func(p rules.Problem) bool { return !p.Warning }) {
 		return nil, problems
 	}
@@ -47,6 +44,7 @@ type Report struct {
 	Problems rules.Problems  `json:"problems"`
 	Rules    json.RawMessage `json:"rules"`
 	Settings []Setting       `json:"settings"`
+	Sections []Section       `json:"sections"`
 
 	set *rules.Set
 }
@@ -69,6 +67,7 @@ type Opening struct {
 // Explain lists the openings from now. If the robot has an id, only its settings are shown.
 func (f *File) Explain(now time.Time) *Report {
 	report := &Report{OK: true, Problems: append(rules.Problems{}, f.Warnings...), Rules: f.JSON(), Settings: []Setting{}, set: f.Set}
+	report.Sections = sections(f.Set)
 	settings := f.Settings
 	if f.robot.RobotID != "" {
 		settings = f.SettingsFor(f.robot.RobotID)

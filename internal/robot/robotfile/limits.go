@@ -30,7 +30,7 @@ func (r *reader) readAllowedTopics(v loose.Value) {
 	}
 	r.file.AllowedTopics = []string{}
 	for _, item := range v.Items() {
-		filter := item.Topic()
+		filter := item.Name()
 		if err := topics.CheckFilter(filter); err != nil {
 			item.Errorf("%v", err)
 		}

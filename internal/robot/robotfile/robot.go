@@ -131,7 +131,7 @@ func (r *reader) read(v loose.Value) {
 		v.Field("robotId").Errorf("%v", CheckID(f.RobotID))
 	}
 	r.readBroker(v.Field("broker"))
-	f.Broker.Prefix = cmp.Or(v.Field("topicPrefix").Topic(), f.Broker.Prefix)
+	f.Broker.Prefix = cmp.Or(v.Field("topicPrefix").Name(), f.Broker.Prefix)
 	f.DataDir, f.RulesFile, f.TokenFile = r.path(v.Field("dataDir")), r.path(v.Field("rules")), r.path(v.Field("tokenFile"))
 	f.GPIO, f.Clock = v.Field("gpio").Choice("periph", "sim"), v.Field("clock").Choice("auto", "rtc", "system")
 	f.RTCDevice, f.Listen = r.path(v.Field("rtcDevice")), v.Field("listen").Name()
@@ -142,7 +142,7 @@ func (r *reader) read(v loose.Value) {
 	r.readKeys(v.Field("trustedKeys"))
 	f.StateTopics = map[string]string{}
 	for _, entry := range v.Field("stateTopics").Entries() {
-		if f.StateTopics[entry.Key] = entry.Required().Topic(); strings.ContainsAny(f.StateTopics[entry.Key], "+#") {
+		if f.StateTopics[entry.Key] = entry.Required().Name(); strings.ContainsAny(f.StateTopics[entry.Key], "+#") {
 			entry.Errorf("holds a wildcard; name one topic")
 		}
 	}
@@ -164,7 +164,7 @@ func (r *reader) readBroker(v loose.Value) {
 		} else if v.Field("url").Given() {
 			urls.Errorf("is given beside url; keep one")
 		}
-		b.Username, b.Prefix = v.Field("username").Name(), v.Field("topicPrefix").Topic()
+		b.Username, b.Prefix = v.Field("username").Name(), v.Field("topicPrefix").Name()
 		if size := v.Field("maxMessageSize"); size.Given() {
 			b.MaxMessageSize, _ = loose.As(size, link.ParseSize)
 		}

@@ -14,6 +14,7 @@ func (r *reader) readWiring(v loose.Value) {
 	w := &hw.Wiring{Outputs: map[string]hw.Output{}, Inputs: map[string]hw.Input{}}
 	var outputs []string
 	for _, entry := range v.Field("outputs").Entries() {
+		entry.Key = loose.Normal(entry.Key)
 		outputs = append(outputs, entry.Key)
 		if output := r.readOutput(entry.Required(), "maxOn"); output != nil {
 			w.Outputs[entry.Key] = *output
@@ -23,6 +24,7 @@ func (r *reader) readWiring(v loose.Value) {
 	w.StopInput = r.readInput(v.Field("stopInput"))
 	r.file.Buttons = map[string]string{}
 	for _, entry := range v.Field("inputs").Entries() {
+		entry.Key = loose.Normal(entry.Key)
 		if entry.Key == hw.StopInputName && w.StopInput != nil {
 			entry.Errorf("is the name of the stopInput; rename it")
 		}
@@ -81,7 +83,7 @@ func (r *reader) readPin(v loose.Value) string {
 func readInterlock(v loose.Value, outputs []string) (lock rules.Interlock) {
 	field := v.Field("outputs").Required()
 	for _, item := range field.Items() {
-		name := item.Name()
+		name := item.NormalName()
 		if !slices.Contains(outputs, name) {
 			item.Errorf("there is no output %s; %s", loose.Quote(name), loose.Hint(name, outputs))
 		}

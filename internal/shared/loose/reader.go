@@ -226,10 +226,7 @@ func (v Value) Respell(kind Kind, text string) { v.Kind, v.Text = kind, text }
 const LongestName = 256
 
 // Name reads a name or an id, which may be written as a number.
-func (v Value) Name() string { return v.Topic() }
-
-// Topic reads an MQTT topic or filter.
-func (v Value) Topic() string {
+func (v Value) Name() string {
 	text, ok := v.Scalar()
 	if !ok {
 		return ""

@@ -229,14 +229,6 @@ func When(t, now time.Time) string {
 	}
 }
 
-// Count returns "1 task" or "2 tasks".
-func Count(n int, noun string) string {
-	if n == 1 {
-		return "1 " + noun
-	}
-	return fmt.Sprintf("%d %ss", n, noun)
-}
-
 func shorten(text string) string {
 	const longest = 300
 	if len(text) > longest {

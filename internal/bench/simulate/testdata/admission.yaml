@@ -1,5 +1,5 @@
 # Whether a trigger runs now, later or never.
-# cases_test.go explains the form.
+# docs/testing.md explains the form.
 
 - name: inside the window
   rules:

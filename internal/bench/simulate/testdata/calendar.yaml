@@ -1,5 +1,5 @@
 # Windows and day fields across zones and DST. The answers come from python-dateutil's RFC 5545 rules and the IANA zone data.
-# cases_test.go explains the form.
+# docs/testing.md explains the form.
 
 - name: calendar 1
   rules:

@@ -1,5 +1,5 @@
 # Limits, shared constraints and balanced placement.
-# cases_test.go explains the form.
+# docs/testing.md explains the form.
 
 - name: three in five minutes, sliding
   rules:

@@ -1,5 +1,5 @@
 # Dependencies, bounds, locks and edits by hand.
-# cases_test.go explains the form.
+# docs/testing.md explains the form.
 
 - name: elastic chain pushes
   rules:

@@ -1,5 +1,5 @@
 # Routines and rule updates.
-# cases_test.go explains the form.
+# docs/testing.md explains the form.
 
 - name: Mondays and Saturdays, past the first week
   rules:

@@ -1,5 +1,5 @@
 # What happens while tasks run: sensors, limits of the robot, stops, power and the clock.
-# cases_test.go explains the form.
+# docs/testing.md explains the form.
 
 - name: maxOn cuts a task that its trigger made too long
   rules: &belt

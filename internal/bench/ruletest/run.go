@@ -1,0 +1,84 @@
+package ruletest
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"strings"
+	"time"
+
+	"github.com/edgeagent/edge-agent/internal/bench/simulate"
+	"github.com/edgeagent/edge-agent/internal/operator/rulefile"
+	"github.com/edgeagent/edge-agent/internal/robot/robotfile"
+	"github.com/edgeagent/edge-agent/internal/shared/loose"
+)
+
+// Result is how a test went. It passed if there are no Failures.
+type Result struct {
+	// Failures each say what was wanted and what happened.
+	Failures []string
+	Timeline string
+}
+
+// Run runs the test on a rule set and a robot, unless it brings its own.
+func (t Test) Run(rulesText []byte, robot *robotfile.File) Result {
+	own := *cmp.Or(t.robot, robot)
+	own.RobotID = cmp.Or(t.robotID, own.RobotID, robot.RobotID)
+	if t.rules != nil {
+		rulesText = t.rules
+	}
+	file, err := rulefile.Check(rulesText, &own, time.Time{})
+	switch {
+	case t.refused != "" && err == nil:
+		return failed(fmt.Errorf("refused\n  wanted: an error that holds %q\n  got:    the rules load", t.refused))
+	case t.refused != "" && !strings.Contains(strings.ToLower(err.Error()), strings.ToLower(t.refused)):
+		return failed(fmt.Errorf("refused\n  wanted: an error that holds %q\n  got:    %s", t.refused, withoutLines(err)))
+	case t.refused != "":
+		return Result{}
+	case err != nil:
+		return failed(fmt.Errorf("the rules do not load: %s", withoutLines(err)))
+	}
+	scenario, err := t.scenario(file, &own)
+	if err != nil {
+		return failed(err)
+	}
+	var story strings.Builder
+	o := &observer{zone: file.Zone, seen: map[[2]string]any{}, levels: map[string]bool{}}
+	if err := simulate.Print(&story, scenario, file.Zone, false, o.see); err != nil {
+		return Result{[]string{err.Error()}, story.String()}
+	}
+	result := Result{Timeline: story.String()}
+	for _, x := range t.expect {
+		if !o.meets(x) {
+			result.Failures = append(result.Failures, fmt.Sprintf("%s, on line %d\n  wanted: %s\n  got:    %s",
+				strings.TrimSuffix(x.part+" of "+x.id, " of "), x.want.Line, show(x.want.JSON()), show(loose.Encode(o.get(x.part, x.id)))))
+		}
+	}
+	return result
+}
+
+func failed(err error) Result { return Result{Failures: []string{err.Error()}} }
+
+func show(value []byte) string {
+	if string(value) == "null" {
+		return "none"
+	}
+	return string(value)
+}
+
+func (t Test) scenario(file *rulefile.File, robot *robotfile.File) (s simulate.Scenario, err error) {
+	s = simulate.Scenario{Rules: file.Text, Robot: robot}
+	if s.Inputs, err = simulate.InputsOf(t.inputs, file.Zone); err != nil {
+		return s, err
+	}
+	// Read has checked both times, and one that is absent stays zero.
+	s.From, _ = loose.ParseTime(t.from, file.Zone)
+	s.Until, _ = loose.ParseTime(t.until, file.Zone)
+	if s.From.IsZero() {
+		s.From = s.Inputs[0].At
+	}
+	if !s.Until.IsZero() && s.Until.Before(s.From) {
+		return s, errors.New("until is before the test begins, so nothing can happen; move it")
+	}
+	return s, nil
+}

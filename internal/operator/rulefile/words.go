@@ -1,0 +1,142 @@
+package rulefile
+
+import (
+	"fmt"
+	"maps"
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/tidwall/gjson"
+
+	"github.com/edgeagent/edge-agent/internal/shared/loose"
+	"github.com/edgeagent/edge-agent/rules"
+)
+
+// Section is a part of the rule set other than a setting, in plain words.
+type Section struct {
+	Title string   `json:"title"`
+	Words []string `json:"words"`
+}
+
+func sections(set *rules.Set) []Section {
+	all := []Section{{"Sources", describeSources(set.Sources)}, {"Routines", describeRoutines(set.Routines)}}
+	for _, id := range slices.Sorted(maps.Keys(set.Scripts)) {
+		all = append(all, Section{"Script " + id, describeScript(set.Scripts[id])})
+	}
+	all = append(all, Section{"Named expressions", describeNamed(set)})
+	return slices.DeleteFunc(all, func(s Section) bool { return s.Words == nil })
+}
+
+func brief(text string) string {
+	const longest = 200
+	if text = oneLine(text); len(text) > longest {
+		text = strings.ToValidUTF8(text[:longest], "") + "…"
+	}
+	return "`" + text + "`"
+}
+
+// clause is empty without an expression.
+func clause(lead string, x *rules.Expr) string {
+	if x == nil {
+		return ""
+	}
+	return lead + brief(x.Source())
+}
+
+func describeSources(sources []*rules.Source) (lines []string) {
+	for _, s := range sources {
+		lines = append(lines, fmt.Sprintf("%s: a message on %s raises %s%s%s%s.", s.Name, s.Topic, s.EventName,
+			clause(" if ", s.When), clause(", with the payload ", s.PayloadExpr), clause(", once for each ", s.IDExpr)))
+	}
+	return lines
+}
+
+func describeRoutines(routines rules.Routines) (lines []string) {
+	for i := range 7 {
+		day := time.Weekday((i + 1) % 7)
+		var blocks []string
+		for _, b := range routines.Week[day] {
+			blocks = append(blocks, loose.FormatTimeOfDay(b.Start)+" "+b.ID+" ("+b.EventName+")")
+		}
+		if blocks != nil {
+			lines = append(lines, fmt.Sprintf("%-9s  %s", day, strings.Join(blocks, ", ")))
+		}
+	}
+	for _, r := range routines.Recurring {
+		due := loose.FormatDuration(r.Every) + " after it last ended"
+		if r.Anchored {
+			due = fmt.Sprintf("every %s, counted from %s %s", loose.FormatDuration(r.Every), r.From.Weekday(), r.From)
+		}
+		lines = append(lines, fmt.Sprintf("%s (%s) is due %s.", r.ID, r.EventName, due))
+	}
+	for _, w := range routines.Watches {
+		rise := "turns true"
+		if w.For > 0 {
+			rise += " and stays so for " + loose.FormatDuration(w.For)
+		}
+		lines = append(lines, fmt.Sprintf("%s (%s) is raised each time %s %s%s.",
+			w.ID, w.EventName, brief(w.When.Source()), rise, clause(", with the payload ", w.PayloadExpr)))
+	}
+	return lines
+}
+
+func describeScript(s *rules.Script) (lines []string) {
+	for i, step := range s.Steps {
+		lines = append(lines, fmt.Sprintf("%d. %s", i+1, describeStep(step)))
+	}
+	if length := loose.FormatDuration(s.Duration); s.EndsWithSteps {
+		lines = append(lines, "It is planned for "+length+", and ends with its last step.")
+	} else {
+		lines = append(lines, "It lasts "+length+".")
+	}
+	if s.Resume {
+		lines = append(lines, "If it is interrupted, it runs again from its first step, for the time that was left.")
+	} else if s.Retry {
+		lines = append(lines, "If it is interrupted, it runs again from its first step.")
+	}
+	for _, step := range s.OnAbort {
+		lines = append(lines, "If it does not end as done: "+describeStep(step))
+	}
+	return lines
+}
+
+func describeStep(s rules.Step) string {
+	level, length := map[bool]string{true: "on", false: "off"}[s.On], loose.FormatDuration(s.Duration)
+	var text string
+	switch s.Action {
+	case rules.SetOutput:
+		text = "Switch " + s.Name + " " + level
+	case rules.Wait:
+		text = "Wait " + length
+	case rules.WaitRest:
+		text = "Wait for the rest of the task's time"
+	case rules.WaitFor:
+		text = "Wait until " + s.Name + " is " + level + "; fail after " + length
+	case rules.WaitUntil:
+		text = clause("Wait until ", s.Until) + "; fail after " + length + clause(", or when ", s.FailWhen)
+	case rules.Publish:
+		message := brief(string(s.Payload))
+		if s.PayloadExpr != nil {
+			message = clause("the value of ", s.PayloadExpr)
+		} else if len(s.Payload) == 0 {
+			message = "an empty message"
+		}
+		if text = "Send " + message + " to " + s.Name + clause("", s.TopicExpr); s.AtMostOnce {
+			text += ", with QoS 0"
+		}
+	}
+	return text + clause("; only if ", s.If) + "."
+}
+
+func describeNamed(set *rules.Set) (lines []string) {
+	for name, source := range gjson.GetBytes(set.JSON(), "expressions").ForEach {
+		if source.IsObject() {
+			source = source.Get("expr")
+		}
+		if source.Exists() && name.Exists() {
+			lines = append(lines, name.Str+" is "+brief(source.String())+".")
+		}
+	}
+	return lines
+}
