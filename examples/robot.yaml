@@ -15,5 +15,5 @@ inputs:
   button:     {pin: GPIO6, debounce: 50ms, trigger: event.fetch}
 stopInput: {pin: GPIO13, activeLow: true, pull: down}
 heartbeat: {pin: GPIO19}
-stateTopics: {agv: uagv/v2/acme/0042/state}
+stateTopics: {agv: uagv/v2/acme/0042/state, cart: cart/state}
 stateMaxAge: 10m

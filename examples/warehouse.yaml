@@ -46,6 +46,19 @@ settings:
     allowedEndTime: "22:00"
     placement: balanced
 
+  - eventName: event.deliver
+    description: Send the cart to a packing desk that is running out of boxes
+    mergeBy: payload.desk
+    maxConcurrentTriggers: 1
+    defaultScriptReferenceId: drive
+
+sources:
+  - name: desks
+    topic: desks/+/boxes
+    when: message.left < 5
+    eventName: event.deliver
+    payloadExpr: '{desk: topic[1]}'
+
 constraints:
   - name: open-days
     description: Nobody handles stock on a holiday
@@ -85,6 +98,14 @@ scripts:
       - {set: vacuum, to: on}
       - {wait: rest}
       - {set: vacuum, to: off}
+  drive:
+    steps:
+      - {publish: cart/go, payloadExpr: '{job: task.run, to: payload.desk}'}
+      - waitUntil: state.cart.job == task.run && state.cart.status == "arrived"
+        failWhen: state.cart.job == task.run && state.cart.status == "no route"
+        timeout: 2m
+    onAbort:
+      - {publish: cart/cancel, payloadExpr: '{job: task.run}'}
 
 routines:
   dayBlocks:

@@ -1,4 +1,4 @@
-// Package demo is the whole product on one machine: a broker, a robot on simulated pins, and work for it.
+// Package demo is the whole product on one machine: a broker, a robot on simulated pins, a cart, and work for them.
 package demo
 
 import (
@@ -85,7 +85,7 @@ func Run(until context.Context, config Config) error {
 		Version: config.Version,
 		Robot: &robotfile.File{
 			RobotID: robotID, Broker: d.address(), DataDir: filepath.Join(dir, "data"),
-			GPIO: "sim", Clock: "system", Listen: config.Listen,
+			GPIO: "sim", Clock: "system", Listen: config.Listen, StateTopics: map[string]string{"cart": cartState},
 		},
 		Rules: []byte(examples.Warehouse),
 		Log:   slog.New(slog.NewTextHandler(config.Errors, &slog.HandlerOptions{Level: slog.LevelError})),
@@ -142,6 +142,10 @@ func (d *demo) perform(ctx context.Context, console string) error {
 	if err := client.AwaitOnline(ctx); err != nil {
 		return err
 	}
+	floor, err := joinFloor(ctx, d.address(), d.clock, d.show)
+	if err != nil {
+		return err
+	}
 	send := func(triggers []string) error {
 		for _, trigger := range triggers {
 			if _, err := client.Trigger(ctx, []byte(trigger)); err != nil {
@@ -157,12 +161,13 @@ func (d *demo) perform(ctx context.Context, console string) error {
 	d.greet(console)
 	d.showing = true
 	d.mu.Unlock()
-	return send([]string{
+	err = send([]string{
 		`{"id":"fetch-1","eventName":"event.fetch","payload":{"bin":"A-17"}}`,
 		`{"id":"fetch-2","eventName":"event.fetch","payload":{"bin":"C-03"}}`,
 		`{"id":"restock-1","eventName":"event.restock","payload":{"shelf":4,"level":10}}`,
 		`{"id":"restock-2","eventName":"event.restock","payload":{"shelf":7,"level":85}}`,
 	})
+	return errors.Join(err, floor.runLow("north", 3))
 }
 
 func (d *demo) greet(console string) {
@@ -177,6 +182,10 @@ Send a trigger of your own with either of these:
 
   mosquitto_pub -h 127.0.0.1 -p %d -q 1 -t robots/%s/triggers -m '{"eventName":"event.fetch"}'
   edge-agent ctl --broker %[1]s --robot-id %[3]s trigger event.fetch
+
+Or speak as a desk's sensor, and the cart drives there. It knows north, east and south:
+
+  mosquitto_pub -h 127.0.0.1 -p %[2]d -q 1 -t desks/east/boxes -m '{"left":2}'
 
 `, d.broker.URL(), d.broker.Port, robotID)
 }

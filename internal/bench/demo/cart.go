@@ -1,0 +1,85 @@
+package demo
+
+import (
+	"encoding/json"
+	"sync"
+	"time"
+
+	"github.com/edgeagent/edge-agent/clock"
+)
+
+// The cart's topics, as examples/warehouse.yaml uses them.
+const (
+	cartGo     = "cart/go"
+	cartCancel = "cart/cancel"
+	cartState  = "cart/state"
+)
+
+const (
+	metresPerTick = 2
+	tick          = time.Second
+)
+
+// metresTo says how far each desk is from the store, where every drive begins.
+var metresTo = map[string]int{"north": 6, "east": 10, "south": 30}
+
+// report is what the cart says of its job.
+type report struct {
+	Job    int64  `json:"job"`
+	Status string `json:"status"`
+	To     string `json:"to"`
+	Left   int    `json:"metresLeft"`
+}
+
+// cart is a vehicle that knows nothing of the agent: it takes a job, drives, and reports.
+type cart struct {
+	timers clock.Timers
+	say    func(report) // must not block
+
+	mu  sync.Mutex
+	job *report // nil while it stands
+}
+
+// hear takes a message on cartGo or cartCancel. A new job replaces the one under way.
+func (c *cart) hear(topic string, message []byte) {
+	var order report
+	if json.Unmarshal(message, &order) != nil {
+		return
+	}
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	switch {
+	case topic == cartGo:
+		order.Left = metresTo[order.To]
+		if c.job = &order; order.Left == 0 {
+			c.halt("no route")
+		} else {
+			c.drive(c.job)
+		}
+	case c.job != nil && c.job.Job == order.Job:
+		c.halt("cancelled")
+	}
+}
+
+func (c *cart) drive(job *report) {
+	if job.Left <= 0 {
+		c.halt("arrived")
+		return
+	}
+	job.Status = "driving"
+	c.say(*job)
+	c.timers.AfterFunc(tick, func() {
+		c.mu.Lock()
+		defer c.mu.Unlock()
+		if c.job == job {
+			job.Left -= metresPerTick
+			c.drive(job)
+		}
+	})
+}
+
+func (c *cart) halt(status string) {
+	c.job.Status = status
+	c.say(*c.job)
+	c.job = nil
+}
