@@ -245,3 +245,20 @@ func TestWhatSilenceSuggestsCanBePasted(t *testing.T) {
 	again, _, _ := strings.Cut(silence, "\nCheck")
 	contains(t, paste(t, again, ""), "is a duplicate")
 }
+
+func TestRulesThatFailTheirTestsAreNotPushed(t *testing.T) {
+	f := newFleet(t)
+	f.start("1")
+	tests := testkit.Write(t, f.dir, "tests.yaml", `
+- name: it runs at once
+  inputs: [{at: 2026-10-05 08:00, id: t, eventName: good}]
+  expect: {starts: {t: 2026-10-05 08:00}}`)
+	want(t, f.push(0, "good", "belt", "--test", tests), "applied", `["1"]`)
+	other := testkit.Write(t, f.dir, "other.yaml", "eventName: other")
+	contains(t, f.text(1, "fleet", "push", other, "--test", tests), "FAIL  it runs at once", "nothing was pushed")
+	for _, file := range []string{f.dir + "/gone.yaml", testkit.Write(t, f.dir, "none.yaml", "[]"), ""} {
+		f.run(1, "fleet", "push", other, "--test", file)
+	}
+	want(t, f.run(0, "fleet", "history"), "#", "1")
+	f.wantRules("good", "1")
+}
