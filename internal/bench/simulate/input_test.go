@@ -22,6 +22,8 @@ func TestFormsOfInput(t *testing.T) {
 		first + " // why":                                  "this is a comment",
 		`{"at":"2026-10-05","topic":"a/#","message":1}`:    "no topic to publish to",
 		`{"at":"2026-10-05","topic":"a"}`:                  "message is missing",
+		`{"at":"2026-10-05","state":{"a":NaN}}`:            "no NaN",
+		`{"at":"2026-10-05","state":{},}`:                  "a comma stands before",
 		`{"at":46300.5,"state":{}}`:                        "serial date",
 	} {
 		inputs, err := ReadInputs([]byte(text), time.UTC)

@@ -36,6 +36,9 @@ func Read(data []byte, q Query) (events []Event, warnings rules.Problems, err er
 	if err != nil {
 		return nil, nil, rules.Problems{{Message: err.Error()}}
 	}
+	if strings.TrimSpace(text.string) == "" {
+		return nil, nil, rules.Problems{{Message: "the file is empty; export it again"}}
+	}
 	warn := func(message string) {
 		if problem := (rules.Problem{Warning: true, Message: message}); !slices.Contains(warnings, problem) {
 			warnings = append(warnings, problem)
@@ -48,6 +51,9 @@ func Read(data []byte, q Query) (events []Event, warnings rules.Problems, err er
 		events, err = readCalendars(text.string, q, warn)
 	} else {
 		events, err = readTable(text.string, q)
+		if fence := loose.FindFence(text.string); err != nil && fence != nil {
+			err = rules.Problems{{Line: fence.Line, Message: fence.Message}}
+		}
 	}
 	events = slices.DeleteFunc(events, func(e Event) bool { return e.Last < q.From || e.First > q.Until || !q.selects(e.Name) })
 	for i := range events {

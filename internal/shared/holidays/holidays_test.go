@@ -76,6 +76,8 @@ func TestTables(t *testing.T) {
 		"Name;Date\nNew Year;46023\n":                                               "serial date, probably for 2026-01-01",
 		"Date,Name\n2026-05-01,May\n,Easter\n":                                      "line 3: the date is missing",
 		"Date\n2026-02-30\n":                                                        "not on the calendar",
+		"```csv\n2026-01-01\n```\n":                                                 "line 1: this is a Markdown code fence",
+		" \n":                                                                       "the file is empty",
 		"just words":                                                                "no row has a date",
 	} {
 		if got := dates(text, Query{}); !strings.Contains(got, want) {

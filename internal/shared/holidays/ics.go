@@ -7,6 +7,7 @@ import (
 	"strconv"
 	"strings"
 	"time"
+	"unicode"
 
 	ics "github.com/arran4/golang-ical"
 
@@ -49,7 +50,7 @@ func tidy(text string) string {
 	var own, components strings.Builder
 	depth := 0
 	for line := range strings.Lines(text) {
-		line = spaceAfterName.ReplaceAllString(strings.TrimSpace(line), "$1$2$3")
+		line = spaceAfterName.ReplaceAllString(strings.TrimSpace(strings.Map(blankControl, line)), "$1$2$3")
 		if line == "" || emptyProperty.MatchString(line) {
 			continue
 		}
@@ -71,6 +72,14 @@ func tidy(text string) string {
 		}
 	}
 	return own.String() + components.String()
+}
+
+// blankControl keeps a stray character in a description from refusing the whole file.
+func blankControl(r rune) rune {
+	if unicode.IsControl(r) {
+		return ' '
+	}
+	return r
 }
 
 // calendar is what the entries of one VCALENDAR share.

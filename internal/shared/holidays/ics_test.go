@@ -48,6 +48,7 @@ func TestRecurrenceAsFeedsWriteIt(t *testing.T) {
 		{"DTSTART:20260105 SEQUENCE:0 | DTSTART:20260106 SEQUENCE:1", "[01-06]"},
 
 		{"DTSTART:20260105 RRULE: EXDATE;VALUE=DATE: RDATE: DTEND: RECURRENCE-ID:", "[01-05]"},
+		{"DTSTART:20260105 DESCRIPTION:\x1b[32mgreen", "[01-05]"},
 		{mondays + "EXDATE:20260112,20260119,", "[01-05 01-26]"},
 	} {
 		if got := dates(feed(c[0], ""), Query{}); got != c[1] {

@@ -96,7 +96,14 @@ func jsonFault(text string) *SyntaxError {
 	var syntax *json.SyntaxError
 	if errors.As(json.Unmarshal([]byte(text), new(any)), &syntax) {
 		line := 1 + strings.Count(text[:min(int(syntax.Offset), len(text))], "\n")
-		return &SyntaxError{Line: line, Message: "not valid JSON: " + syntax.Error()}
+		cause, at := syntax.Error(), max(min(int(syntax.Offset), len(text))-1, 0)
+		switch before, rest := strings.TrimSpace(text[:at]), text[at:]; {
+		case strings.HasPrefix(rest, "NaN") || strings.HasPrefix(rest, "Infinity"):
+			cause = "it has no NaN or Infinity; write null"
+		case strings.HasSuffix(before, ",") && strings.IndexAny(rest, "]}") == 0:
+			cause = "a comma stands before a closing bracket; remove it"
+		}
+		return &SyntaxError{Line: line, Message: "not valid JSON: " + cause}
 	}
 	return &SyntaxError{Message: "not valid JSON"}
 }

@@ -22,6 +22,15 @@ func isOddSpace(r rune) bool {
 	return r > unicode.MaxASCII && (unicode.Is(unicode.Zs, r) || r == '\u200b' || r == '\u2060' || r == '\ufeff')
 }
 
+// FindFence returns the error for the first Markdown fence in text, or nil.
+func FindFence(text string) *SyntaxError {
+	lines := strings.Split(text, "\n")
+	if i := slices.IndexFunc(lines, isFence); i >= 0 {
+		return &SyntaxError{Line: i + 1, Message: pasted(lines[i])}
+	}
+	return nil
+}
+
 func isFence(line string) bool {
 	return strings.HasPrefix(line, "```") || strings.HasPrefix(line, "~~~")
 }
@@ -55,23 +64,16 @@ var curlyQuote = regexp.MustCompile(`(^|[:,{\[-])\s*[“”„‘’]`)
 // blamePaste returns the likelier cause of a syntax error, or else that error.
 // The parser's own words are kept, in case the suspect is only prose.
 func blamePaste(text string, fault *SyntaxError) error {
-	var near *SyntaxError
-	number := 0
-	for line := range strings.Lines(text) {
-		number++
-		cause := pasted(line)
-		if isFence(line) {
-			return &SyntaxError{Line: number, Message: cause}
-		}
-		if near == nil && cause != "" {
-			near = &SyntaxError{Line: number, Message: cause}
+	if fence := FindFence(text); fence != nil {
+		return fence
+	}
+	for i, line := range strings.Split(text, "\n") {
+		if cause := pasted(line); cause != "" {
+			stopped, _, _ := strings.Cut(fault.Message, ";")
+			return &SyntaxError{Line: i + 1, Message: fmt.Sprintf("%s (reading stopped at line %d: %s)", cause, fault.Line, stopped)}
 		}
 	}
-	if near == nil {
-		return fault
-	}
-	near.Message += fmt.Sprintf(" (reading stopped at line %d: %s)", fault.Line, strings.Split(fault.Message, ";")[0])
-	return near
+	return fault
 }
 
 // pastedIn is pasted for a key or a value that YAML has read without complaint.

@@ -61,7 +61,8 @@ func Closest(word string, candidates []string) string {
 		return ""
 	}
 	word = strings.ToLower(word)
-	best, least := "", max(2, len(word)/3)+1
+	letters := utf8.RuneCountInString(word)
+	best, least := "", max(2, letters/3)+1
 	for _, candidate := range candidates {
 		plain := strings.ToLower(candidate)
 		distance := levenshtein.ComputeDistance(word, plain)
@@ -71,7 +72,7 @@ func Closest(word string, candidates []string) string {
 		if len(word) >= 4 && strings.Contains(plain, word) {
 			distance = min(distance, 2)
 		}
-		if distance < least && distance < len(word) {
+		if distance < least && distance < letters {
 			best, least = candidate, distance
 		}
 	}
