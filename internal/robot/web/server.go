@@ -13,6 +13,7 @@ import (
 	"strings"
 	"time"
 
+	"github.com/edgeagent/edge-agent/examples"
 	"github.com/edgeagent/edge-agent/internal/robot/agent"
 	"github.com/edgeagent/edge-agent/internal/robot/benchclock"
 	"github.com/edgeagent/edge-agent/internal/robot/link"
@@ -44,6 +45,7 @@ var routes = []route{
 	{http.MethodGet, "/healthz", open, (*Server).health},
 	{http.MethodGet, "/metrics", read, (*Server).metrics},
 	{http.MethodGet, "/v1/openapi.json", open, (*Server).openAPI},
+	{http.MethodGet, "/v1/rules.schema.json", open, (*Server).rulesSchema},
 	{http.MethodGet, "/v1/status", read, (*Server).status},
 	{http.MethodGet, "/v1/events", read, (*Server).events},
 	{http.MethodPost, "/v1/triggers", write, (*Server).trigger},
@@ -52,6 +54,7 @@ var routes = []route{
 	{http.MethodGet, "/v1/rules", read, (*Server).getRules},
 	{http.MethodPut, "/v1/rules", write, (*Server).putRules},
 	{http.MethodPost, "/v1/commands", read, (*Server).command}, // the engine knows which ones write
+	{http.MethodPost, "/v1/holidays", read, (*Server).readHolidays},
 	{http.MethodPost, "/v1/bench/inputs", write, (*Server).flipInput},
 	{http.MethodPost, "/v1/bench/state", write, (*Server).setState},
 	{http.MethodPost, "/v1/bench/jump", write, (*Server).jump},
@@ -153,4 +156,8 @@ func ask[T any](w http.ResponseWriter, r *http.Request, send func(answer func(T)
 
 func (*Server) openAPI(w http.ResponseWriter, r *http.Request) {
 	http.ServeFileFS(w, r, files, "openapi.json")
+}
+
+func (*Server) rulesSchema(w http.ResponseWriter, _ *http.Request) {
+	respond(w, http.StatusOK, []byte(examples.Schema))
 }

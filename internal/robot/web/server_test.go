@@ -16,6 +16,7 @@ import (
 	"github.com/tidwall/gjson"
 
 	"github.com/edgeagent/edge-agent/clock"
+	"github.com/edgeagent/edge-agent/examples"
 	"github.com/edgeagent/edge-agent/hw"
 	"github.com/edgeagent/edge-agent/internal/robot/agent"
 	"github.com/edgeagent/edge-agent/internal/robot/benchclock"
@@ -70,6 +71,7 @@ func newAPI(t *testing.T, access Access) *api {
 	must(t, err)
 	a := &api{s, t, server.URL, gjson.ParseBytes(text), jsonschema.NewCompiler(), map[string]bool{}}
 	must(t, a.compiler.AddResource("openapi.json", a.spec.Value()))
+	must(t, a.compiler.AddResource("rules.schema.json", gjson.Parse(examples.Schema).Value()))
 	return a
 }
 
@@ -111,6 +113,8 @@ func TestEveryRouteDoesWhatOpenAPISays(t *testing.T) {
 	a := newAPI(t, Access{})
 	a.call("GET /healthz", "", 200, `"ok":true`)
 	a.call("GET /v1/openapi.json", "", 200, `"openapi"`)
+	a.call("GET /v1/rules.schema.json", "", 200, `"ruleSet"`)
+	a.call("POST /v1/holidays?from=2026-01-01&until=2026-12-31", "2026-12-25,Christmas", 200, `"name":"Christmas"`)
 	a.call("POST /v1/triggers", `{"id":"a","eventName":"fill"}`, 200, `"deferred"`)
 	a.call("POST /v1/triggers", `{"id":"b","eventName":"fill"}`, 200, `T10:00:00Z`)
 	a.call("POST /v1/triggers", `{"eventName":"note","payload":{"ok":false}}`, 200, `"condition_false"`)
