@@ -49,7 +49,7 @@ mcp-client:
 test-race:
 	CGO_ENABLED=1 $(GO) test -race -short ./...
 
-test-browser:
+test-browser: node_modules/.package-lock.json
 	$(GO) test -tags browser -count=1 ./e2e/browser
 
 # CUTS is the number of power cuts.
@@ -71,9 +71,11 @@ lint: $(TOOLS)/golangci-lint-$(LINT_VERSION)
 	$(GO) vet -tags robot ./cmd/...
 	$< run
 
-lint-js:
-	npm ci --no-audit --no-fund
+lint-js: node_modules/.package-lock.json
 	npm run lint
+
+node_modules/.package-lock.json: package-lock.json
+	npm ci --no-audit --no-fund
 
 bench:
 	$(MAKE) robot GOARCH=$(shell $(GO) env GOHOSTARCH)

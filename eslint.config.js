@@ -1,10 +1,15 @@
 import js from '@eslint/js';
 import globals from 'globals';
+import typescript from 'typescript-eslint';
+
+// Together these refuse every use of a value whose type is `any`.
+const unsafe = ['argument', 'assignment', 'call', 'member-access', 'return'];
 
 export default [
   js.configs.recommended,
+  typescript.configs.base,
   {
-    languageOptions: { globals: globals.browser },
+    languageOptions: { globals: globals.browser, parserOptions: { project: 'internal/robot/web/jsconfig.json' } },
     rules: {
       eqeqeq: ['error', 'smart'],
       'prefer-const': 'error',
@@ -17,6 +22,7 @@ export default [
         'error',
         ...['innerHTML', 'outerHTML', 'insertAdjacentHTML'].map(property => ({ property })),
       ],
+      ...Object.fromEntries(unsafe.map(use => [`@typescript-eslint/no-unsafe-${use}`, 'error'])),
     },
   },
 ];

@@ -4,16 +4,8 @@ package browser
 
 import (
 	"net/http"
-	"strconv"
-	"strings"
 	"syscall"
 	"testing"
-
-	"github.com/chromedp/cdproto/input"
-	"github.com/chromedp/chromedp"
-	"github.com/chromedp/chromedp/kb"
-
-	"github.com/edgeagent/edge-agent/internal/shared/testkit"
 )
 
 const rules = `
@@ -40,21 +32,24 @@ func TestNow(t *testing.T) {
 	const markup = `<img src=x onerror=window.trouble='markup ran'><b>bold</b>`
 	c.open("now", 1280)
 	c.see(".empty", "Nothing is running")
-	c.fill("payload", `{"note": "`+markup+`"}`)
+	c.press("Add a detail")
+	c.fill("detailName", "note")
+	c.fill("detailValue", markup)
 	c.click("#trigger .primary", "Send")
 	c.see("[data-pin=belt][data-on]", "on")
-	c.see(".list code", markup)
+	c.see(".list .clamped", markup)
 	c.gone("main img, main b")
 	c.click("[data-pin=full]", "")
 	c.see("[data-pin=belt]", "off")
 	c.click("[data-pin=full]", "on")
 
-	c.fill("state", `{"battery": 5}`)
+	c.fill("stateName", "battery")
+	c.fill("stateValue", "5")
 	c.click("#state button", "Set")
 	c.see(".facts dd", "5")
 	c.click("#trigger .primary", "Send")
 	c.see(".list li", "(state.battery ?? 100) > 30` is false")
-	c.fill("state", `{"battery": 90}`)
+	c.fill("stateValue", "90")
 	c.click("#state button", "Set")
 	c.see("[data-pin=belt][data-on]", "on")
 
@@ -74,104 +69,42 @@ func TestNow(t *testing.T) {
 	c.gone("main img, main b")
 }
 
-func TestPlan(t *testing.T) {
-	c := start(t, rules, "")
-	c.trigger(`{"id":"A","eventName":"job","duration":"2h","start":"2026-10-05 09:00"}`)
-	c.trigger(`{"id":"B","eventName":"job","duration":"2h","dependencies":["A"],"constraints":{"maxStart":"2026-10-09"}}`)
-	c.open("plan", 1280)
-	c.press("Day")
-	c.await("the chart of one day", `document.querySelectorAll('.day').length == 1`)
-	c.see(".arrows .arrow", "")
-
-	t.Log("a drag shows the cascade, then pushes the successor")
-	width, err := strconv.ParseFloat(c.eval(`document.querySelector('.canvas').clientWidth`), 64)
-	must(t, err)
-	drag := func(selector string, hours float64, meanwhile func()) {
-		x, y := c.centre(selector, "")
-		to := x + width*hours/24
-		c.do(chromedp.MouseEvent(input.DispatchMouseEventTypeMousePressed, x, y, chromedp.ButtonLeft, chromedp.ClickCount(1)),
-			chromedp.MouseEvent(input.DispatchMouseEventTypeMouseMoved, to, y, chromedp.ButtonLeft))
-		meanwhile()
-		c.do(chromedp.MouseEvent(input.DispatchMouseEventTypeMouseReleased, to, y, chromedp.ButtonLeft, chromedp.ClickCount(1)))
-	}
-	drag("[data-id=A]", 3, func() {
-		c.see(".ghost[data-for=B]", "")
-		c.engineHas(plan, starts, `["2026-10-05T09:00:00Z","2026-10-05T11:00:00Z"]`)
-	})
-	c.engineHas(plan, starts, `["2026-10-05T12:00:00Z","2026-10-05T14:00:00Z"]`)
-	c.see(`[data-id=B][aria-label*="14:00 to"]`, "")
-	drag("[data-id=B] [data-edge=end]", 1, func() {})
-	c.engineHas(plan, "tasks.1.end", `"2026-10-05T17:00:00Z"`)
-	c.see(`[data-id=B][aria-label*="17:00"]`, "")
-	drag("[data-id=B]", -4, func() { c.see(".hint .short", "cannot start before A ends") })
-	c.see(".toast.warn", "cannot start before A ends")
-
-	t.Log("the keyboard moves and resizes")
-	c.click("[data-id=A]", "")
-	c.eval(`document.querySelector('[data-id=A]').focus()`)
-	c.do(chromedp.KeyEvent(kb.ArrowDown + kb.ArrowRight + kb.Enter))
-	c.engineHas(plan, starts, `["2026-10-05T13:15:00Z","2026-10-05T15:15:00Z"]`)
-	c.see(`[data-id=A][aria-label*="13:15"]:focus`, "")
-	c.do(chromedp.KeyEvent(kb.ArrowLeft, chromedp.KeyModifiers(chromedp.ModifierShift)), chromedp.KeyEvent(kb.Enter))
-	c.engineHas(plan, "tasks.0.end", `"2026-10-05T15:00:00Z"`)
-	c.see(`[data-id=A][aria-label*="15:00"]`, "")
-
-	t.Log("the picker offers exactly the options")
-	c.press("Choose a day…")
-	options := c.command(`{"command":"options","taskId":"A","from":"2026-10-01","until":"2026-11-01"}`).Get("slots.#.start").Raw
-	c.see(".picker .open", "")
-	offered := c.eval(`JSON.stringify([...document.querySelectorAll('.picker .open')].map(e => e.dataset.start))`)
-	if offered != options || strings.Count(options, "T08") != 3 {
-		t.Fatalf("the engine lists %s, the picker %s", options, offered)
-	}
-	c.click(`[data-start="2026-10-06T08:00:00Z"]`, "")
-	c.engineHas(plan, "tasks.0.start", `"2026-10-06T08:00:00Z"`)
-	c.press("Week")
-	c.click(".link", "A")
-	c.press("Reschedule")
-	c.engineHas(plan, "tasks.0.start", `"2026-10-08T08:00:00Z"`)
-	c.see("#task", "Thu 8 Oct")
-	c.choose("lock", "true")
-	c.see("[data-id=A] .lock", "")
-	c.press("Cancel…")
-	c.see("dialog", "2 cancelled")
-	c.submit("Cancel the task")
-	c.see(".empty", "No tasks on these days")
-}
-
 func TestRules(t *testing.T) {
 	c := start(t, rules, "")
 	c.trigger(`{"id":"A","eventName":"job"}`)
 	c.open("rules", 1280)
-	c.see("[data-constraint=thursdays]:has(.warn) .fault", "A")
-	c.see("[data-constraint=few] .good", "satisfied")
+	c.see("[data-entry$=thursdays]:has(.warn) .fault", "A")
+	c.see("[data-entry$=few] .good", "Kept")
 
-	c.press("Edit job")
+	c.press("Edit job job")
 	c.see(".open[data-date='2026-10-05']", "")
 	c.fill("allowedStartTime", "26:00")
 	c.see("[data-field=allowedStartTime] .error", "not a time of day")
 	c.fill("allowedStartTime", "9am")
+	c.unfold("Certain dates")
 	c.fill("excludedDates", "2026-10-06")
 	c.click("[name=allowedDaysOfWeek][value=mon]", "")
 	c.await("a preview without Mondays and the 6th",
 		`[...document.querySelectorAll('.preview .open')].map(e => e.textContent).join() == '1,8,13,15,20,22,27,29'`)
 	c.submit("Review…")
 	c.see("dialog td", "Thu 8 Oct, 09:00")
+	c.see(".change:has(del):has(ins)", "Days of the weekMon, Tue, ThuTue, Thu")
 	c.submit("Save")
 	c.gone("dialog")
 	const latest = `{"command":"history","version":2}`
 	c.engineHas(latest, "rules.settings.1.[allowedStartTime,balanceWithin,scheduleConstraints]",
 		`["09:00","9d",{"allowedDaysOfWeek":["tue","thu"],"excludedDates":["2026-10-06"]}]`)
-	c.see("[data-constraint=thursdays] .good", "satisfied")
+	c.see("[data-entry$=thursdays] .good", "Kept")
 
 	t.Log("an edit of a stale version is refused")
-	c.press("New setting…")
+	c.press("Add a job")
 	c.fill("eventName", "mine")
 	c.await("the preview", `document.querySelectorAll('.preview .open').length == 31`)
 	c.call(http.MethodPut, "/v1/triggers/settings", `{"eventName":"theirs"}`)
 	c.submit("Review…")
 	c.see("dialog .error", "version 3 is in force")
 	c.press("Cancel")
+	c.submit("Discard")
 
 	t.Log("what is exported can be imported")
 	c.eval(`(make => {
@@ -185,7 +118,7 @@ func TestRules(t *testing.T) {
 	c.fill("text", "settings: [{eventNam: a}]")
 	c.submit("Review…")
 	c.see("dialog .error", `did you mean "eventName"`)
-	c.do(chromedp.SetUploadFiles(chromedp.CSS("[name=file]"), []string{testkit.Write(t, t.TempDir(), "rules.json", exported)}))
+	c.upload("file", "rules.json", exported)
 	c.await("the file's text", `document.querySelector('[name=text]').value.includes('theirs')`)
 	c.submit("Review…")
 	c.submit("Replace")
@@ -197,7 +130,7 @@ func TestWeekAndHistory(t *testing.T) {
 	c := start(t, rules, "")
 	const ids = "tasks.#.id"
 	c.open("week", 1280)
-	c.press("Add a block on Tuesday")
+	c.press("Add on Tuesday")
 	c.fill("id", "floor")
 	c.choose("eventName", "job")
 	c.fill("start", "9")
@@ -210,7 +143,7 @@ func TestWeekAndHistory(t *testing.T) {
 	c.engineHas(plan, "tasks.#.[id,payload.item]", `[["floor@2026-10-06","a1"]]`)
 
 	c.press("Copy Tuesday")
-	c.click("[name=to][value=Thursday]", "")
+	c.click("[name=to][value=thursday]", "")
 	c.submit("Review…")
 	c.submit("Copy")
 	c.click("[data-day=Thursday] .face", "floor-thu")
@@ -224,25 +157,25 @@ func TestWeekAndHistory(t *testing.T) {
 	c.engineHas(plan, ids, `["floor-thu@2026-10-08"]`)
 
 	c.click("nav a", "History")
-	c.press("Diff of version 4")
-	c.see(".change:has(.removed):has(.added)", "thursday[floor-thu].start")
+	c.press("Changes in version 4")
+	c.see(".change:has(del):has(ins)", "Thursday: floor-thu › Start09:0011:00")
 	c.press("Close")
 	c.press("Pin version 2")
 	c.fill("label", "<i>first</i>")
 	c.submit("Pin")
-	c.see(".badge", "pinned: <i>first</i>")
+	c.see(".badge", "Pinned: <i>first</i>")
 	c.press("Restore version 2")
 	c.see("dialog", "come back as version 6")
-	c.press("Cancel")
+	c.press("Go back")
 	c.engineHas(`{"command":"history"}`, "current", "5")
 	c.press("Restore version 2")
 	c.submit("Restore")
 	c.engineHas(plan, ids, `["floor@2026-10-06"]`)
-	c.see("[data-generation='5']", "newest")
-	c.press("Roll back to generation 1")
+	c.see("[data-generation='5']", "Newest")
+	c.press("Roll back to schedule 1")
 	c.submit("Roll back")
 	c.engineHas(`{"command":"generations"}`, "generations.#.generation", "[1,6]")
-	c.see("[data-generation='6']", "rolled back")
+	c.see("[data-generation='6']", "Rolled back")
 }
 
 func TestTokenAndDisconnection(t *testing.T) {
@@ -261,5 +194,5 @@ func TestTokenAndDisconnection(t *testing.T) {
 	c.see(".banner.bad", "Disconnected")
 	c.launch()
 	c.gone(".banner")
-	c.see(".log", "interrupted")
+	c.see(".log", "Interrupted")
 }

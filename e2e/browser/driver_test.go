@@ -36,6 +36,7 @@ type console struct {
 
 func newBrowser(t *testing.T) context.Context {
 	options := append(chromedp.DefaultExecAllocatorOptions[:], chromedp.ExecPath(testkit.Program(t, "chromium")), chromedp.DisableGPU,
+		chromedp.Env("TZ=Europe/Berlin"), // which no time on the page may depend on
 		chromedp.Flag("disable-quic", true), chromedp.Flag("disable-component-update", true),
 		chromedp.Flag("host-resolver-rules", "MAP * ~NOTFOUND, EXCLUDE 127.0.0.1"))
 	if os.Geteuid() == 0 {
@@ -61,7 +62,9 @@ func start(t *testing.T, rules, token string) *console {
 	}
 	c.launch()
 	c.command(`{"command":"set-time","time":"2026-10-05T06:00:00Z"}`)
-	c.call(http.MethodPut, "/v1/rules", rules)
+	if rules != "" {
+		c.call(http.MethodPut, "/v1/rules", rules)
+	}
 	return c
 }
 
@@ -188,6 +191,46 @@ func (c *console) submit(label string) {
 	c.click("dialog footer .primary", label)
 }
 
+// save takes a form through its review, and waits until the page has the new rules.
+func (c *console) save() {
+	c.t.Helper()
+	c.submit("Review…")
+	c.submit("Save")
+	c.gone("dialog")
+}
+
+// done hands a form back to the one that it was opened from.
+func (c *console) done() {
+	c.t.Helper()
+	c.submit("Done")
+	c.await("the form below", "!"+find("dialog footer .primary", "Done"))
+}
+
+func (c *console) unfold(title string) {
+	c.t.Helper()
+	c.click("details:not([open]) > summary", title)
+}
+
+func (c *console) keys(keys string) {
+	c.t.Helper()
+	c.do(chromedp.KeyEvent(keys))
+}
+
+func (c *console) upload(name, file, content string) {
+	c.t.Helper()
+	selector := fmt.Sprintf("[name=%q]", name)
+	c.see(selector, "")
+	c.do(chromedp.SetUploadFiles(chromedp.CSS(selector), []string{testkit.Write(c.t, c.t.TempDir(), file, content)}))
+}
+
+// rulesHave checks a part of the rules in force.
+func (c *console) rulesHave(path, want string) {
+	c.t.Helper()
+	if got := c.call(http.MethodGet, "/v1/rules", "").Get(path).Raw; got != want {
+		c.t.Errorf("%s:\nwant %s\ngot  %s", path, want, got)
+	}
+}
+
 func (c *console) fill(name, text string) {
 	c.t.Helper()
 	selector := fmt.Sprintf("[name=%q]", name)
@@ -196,9 +239,10 @@ func (c *console) fill(name, text string) {
 	c.do(chromedp.KeyEvent(text))
 }
 
+// choose sets a list of choices or a date.
 func (c *console) choose(name, value string) {
 	c.t.Helper()
-	c.see(fmt.Sprintf("[name=%q] option", name), "")
+	c.see(fmt.Sprintf("[name=%q]:is(input, :has(option[value=%q]))", name, value), "")
 	const script = "(e => { e.value = %q; ['input', 'change'].map(kind => e.dispatchEvent(new Event(kind, {bubbles: true}))); })(%s)"
 	c.eval(fmt.Sprintf(script, value, find(fmt.Sprintf("[name=%q]", name), "")))
 }

@@ -5,9 +5,11 @@ package browser
 import (
 	"flag"
 	"fmt"
+	"net/http"
 	"os"
 	"os/exec"
 	"path/filepath"
+	"strings"
 	"testing"
 
 	"github.com/chromedp/chromedp"
@@ -15,48 +17,123 @@ import (
 	"github.com/edgeagent/edge-agent/internal/shared/testkit"
 )
 
-var shots = flag.String("shots", "", "a folder for a screenshot of each page of the demo")
+var shots = flag.String("shots", "", "a folder for screenshots, in both themes and at three widths")
 
-func TestEveryPageOfTheDemoFitsItsScreen(t *testing.T) {
-	address := fmt.Sprint("127.0.0.1:", testkit.FreePort(t))
-	testkit.Start(t, exec.Command(testkit.Binary(), "demo", "--port", "0", "--listen", address)).Await("restock-2")
-	c := &console{t: t, ctx: newBrowser(t), url: "http://" + address}
-	c.call("PUT", "/v1/triggers/settings?author=ops",
-		`{"eventName":"event.patrol","robotId":7,"allowedStartTime":"22:00","allowedEndTime":"06:00"}`)
-	for width, theme := range map[int64]string{1360: "light", 768: "dark", 400: "light"} {
-		look := func(name string) {
-			if c.eval("document.documentElement.scrollWidth > innerWidth") == "true" {
-				t.Errorf("%s is wider than %d pixels", name, width)
-			}
-			if *shots != "" {
-				image, err := chromedp.Run(c.ctx, chromedp.FullScreenshot(100))
-				must(t, err)
-				must(t, os.WriteFile(filepath.Join(*shots, fmt.Sprintf("%s-%d.png", name, width)), image, 0o644))
-			}
+const desktop, tablet, phone = 1360, 768, 360
+
+const seriousFindings = `axe.run({resultTypes: ['violations']}).then(({violations}) => {
+	const serious = violations.filter(v => ['serious', 'critical'].includes(v.impact));
+	window.findings = '=' + serious.map(v => v.id + ': ' + v.nodes[0].html.slice(0, 200) + '\n' + v.nodes[0].failureSummary).join('\n');
+})`
+
+const tooWide = `[document.documentElement, ...document.querySelectorAll('dialog .body, dialog footer')]
+	.some(e => e.scrollWidth > e.clientWidth)`
+
+// look checks what is on the screen now, in both themes: that it fits a desk, a tablet and a phone,
+// and that axe finds nothing serious.
+func (c *console) look(name string) {
+	c.t.Helper()
+	if c.eval("typeof axe") == "undefined" {
+		axe, err := os.ReadFile("../../node_modules/axe-core/axe.min.js")
+		if err != nil {
+			c.t.Fatalf("run npm ci first: %v", err)
 		}
-		for _, page := range [][2]string{
-			{"now", ".log"}, {"plan", ".bar"}, {"rules", ".weekdays"}, {"week", ".block"}, {"history", "[data-generation]"},
-		} {
-			c.open(page[0], width)
+		c.eval("(() => {" + string(axe) + "\n})()")
+	}
+	for _, width := range []int64{phone, tablet, desktop} {
+		c.do(chromedp.EmulateViewport(width, 900))
+		c.settle()
+		if c.eval(tooWide) == "true" {
+			c.t.Errorf("%s is wider than %d pixels", name, width)
+		}
+		if c.eval(`document.querySelector('#stop').getBoundingClientRect().bottom > 70`) == "true" {
+			c.t.Errorf("at %d pixels, Stop has slipped to where a dialog is closed", width)
+		}
+		for _, theme := range []string{"dark", "light"} {
 			c.eval("document.documentElement.dataset.theme = '" + theme + "'")
-			c.see(page[1], "")
-			if page[0] == "plan" {
-				if width < 520 {
-					c.press("3 days")
+			c.shoot(fmt.Sprintf("%s-%d-%s.png", name, width, theme))
+			if width == desktop && theme == "light" || width == phone && theme == "dark" {
+				c.eval("window.findings = ''," + seriousFindings)
+				if findings := c.await("axe's findings", "window.findings"); findings != "=" {
+					c.t.Errorf("%s, %s, %d pixels: %s", name, theme, width, findings[1:])
 				}
-				c.click(".link", "lorry-1")
-				c.eval("scrollTo(0, 0)")
-			}
-			look(page[0])
-			if dialog := map[string][2]string{
-				"plan":    {"Choose a day…", ".picker .calendar"},
-				"rules":   {"Edit event.restock", ".preview .open"},
-				"history": {"Diff of version 2", ".change"},
-			}[page[0]]; dialog[0] != "" {
-				c.press(dialog[0])
-				c.see(dialog[1], "")
-				look(page[0] + "-dialog")
 			}
 		}
 	}
+}
+
+// settle waits for the frames in which the chart follows a new width.
+func (c *console) settle() {
+	c.t.Helper()
+	c.eval(`(window.framesSeen = 0, function count() { if (++window.framesSeen < 4) requestAnimationFrame(count); })()`)
+	c.await("a few frames", "window.framesSeen == 4")
+}
+
+func (c *console) shoot(name string) {
+	c.t.Helper()
+	if *shots == "" {
+		return
+	}
+	c.eval("scrollTo(0, 0)")
+	image, err := chromedp.Run(c.ctx, chromedp.FullScreenshot(100))
+	must(c.t, err)
+	must(c.t, os.WriteFile(filepath.Join(*shots, name), image, 0o644))
+}
+
+const crossedLabels = `[...document.querySelectorAll('.bar :is(.left, .right)')].filter(label => {
+	const box = label.getBoundingClientRect(), origin = document.querySelector('.arrows').getBoundingClientRect();
+	return [...document.querySelectorAll('.arrow polyline')].some(line =>
+		Array.from({length: line.getTotalLength()}, (_, i) => line.getPointAtLength(i)).some(({x, y}) =>
+			x + origin.x > box.left && x + origin.x < box.right && y + origin.y > box.top && y + origin.y < box.bottom));
+}).map(label => label.textContent).join()`
+
+func TestEveryPageOfTheDemo(t *testing.T) {
+	address := fmt.Sprint("127.0.0.1:", testkit.FreePort(t))
+	testkit.Start(t, exec.Command(testkit.Binary(), "demo", "--port", "0", "--listen", address)).Await("restock-2")
+	c := &console{t: t, ctx: newBrowser(t), url: "http://" + address}
+	c.call(http.MethodPut, "/v1/triggers/settings?author=ops",
+		`{"eventName":"event.patrol","robotId":7,"allowedStartTime":"22:00","allowedEndTime":"06:00"}`)
+	for _, page := range [][2]string{
+		{"now", ".log"}, {"log", ".link"}, {"rules", ".steps"}, {"week", ".block"}, {"history", "[data-generation]"},
+	} {
+		c.open(page[0], desktop)
+		c.see(page[1], "")
+		c.look(page[0])
+	}
+	c.press("Changes in version 2")
+	c.see(".change", "")
+	c.look("history-changes")
+
+	c.open("rules", desktop)
+	c.press("Edit job event.restock")
+	c.see(".preview .open", "")
+	c.look("rules-job")
+
+	c.open("plan", desktop)
+	c.see(".arrow", "")
+	// The demo runs on the real date, so which tasks are in view varies.
+	c.click(fmt.Sprintf(".bar[data-id=%q]", c.eval(find(".arrow", "")+".dataset.to")), "")
+	c.see(".arrow.chosen", "")
+	c.see(".bar :is(.left, .right)", "")
+	if crossed := c.eval(crossedLabels); crossed != "" {
+		t.Errorf("arrows cross the labels %s", crossed)
+	}
+	c.look("plan")
+	c.press("Choose a day…")
+	c.see(".picker .calendar", "")
+	c.look("plan-days")
+}
+
+func TestEveryForm(t *testing.T) {
+	c := start(t, everything, "")
+	c.call(http.MethodPost, "/v1/bench/state", `{"battery":64,"lift":{"status":"idle"}}`)
+	for _, form := range forms {
+		c.open(form.page, desktop)
+		c.press(form.button)
+		c.await("the engine's answers", `!document.querySelector('.preview:not(:has(.open)), .trial:not(:has(dt))')`)
+		c.look("form-" + strings.Fields(form.button)[1])
+	}
+	c.open("rules", desktop)
+	c.see(".steps", "")
+	c.look("rules-everything")
 }

@@ -1,11 +1,15 @@
 // What the robot is doing, and the bench.
-import { command, post } from '../api.js';
-import { now, ownSettings, robot } from '../robot.js';
-import { attempt } from '../ui/dialog.js';
-import { button, card, empty, fill, h, sentence, stateBadge } from '../ui/dom.js';
-import { dateOf, dayLabel, span, timeOf, wallClock, when, zone } from '../ui/time.js';
+import { bench, command } from '../api.js';
+import { now, ownSettings, robot, zoneOf } from '../robot.js';
+import { badge, button, card, empty, fill, h, muted } from '../ui/dom.js';
+import { dateOf, dayLabel, homeZone, span, wallClock, when, zoneLabel, zoneNote } from '../ui/time.js';
+import { attempt } from '../ui/toast.js';
+import { count, number, sentence, stateBadge, stateOf } from '../ui/words.js';
+import { welcome } from './entries.js';
 import { stateForm, triggerForm } from './now-forms.js';
-import { cancelTask } from './task-actions.js';
+import { runningList, runningTasks, taskTitle } from '../tasks/running.js';
+
+const MOST_UPCOMING = 5;
 
 /** @param {string} label @param {string} value @param {string} detail @param {string} kind */
 const tile = (label, value, detail, kind) =>
@@ -19,137 +23,107 @@ const tile = (label, value, detail, kind) =>
 
 function tiles() {
   const { clock, link, queue, outbox, rulesVersion, revision } = robot.status;
+  const trust = clock.trusted ? `Clock trusted: ${clock.source}` : 'Clock not trusted';
+  const unsent = outbox.waiting > 0 && !link.connected && `${count(outbox.waiting, 'message')} to send`;
+  const linkDetail = unsent || (link.problem ?? link.broker ?? 'It works on its own');
+  const jobs = count(ownSettings().length, 'job') + (revision ? `, revision ${revision}` : '');
   return [
     tile(
-      `${dayLabel(dateOf(now()))} · ${zone}`,
+      `${dayLabel(dateOf(now()))} · ${zoneLabel(homeZone)}`,
       wallClock(now()).slice(11, 16),
-      clock.trusted ? `Clock trusted: ${clock.source}` : 'Clock not trusted',
+      trust,
       clock.trusted ? 'good' : 'bad',
     ),
     tile(
-      'Broker',
+      'Network',
       link.connected ? 'Connected' : 'Offline',
-      outbox.waiting > 0 && !link.connected
-        ? `${outbox.waiting} messages wait`
-        : (link.problem ?? link.broker ?? 'Connecting…'),
+      linkDetail,
       link.connected && !link.problem ? 'good' : 'warn',
     ),
     tile(
-      'Queue',
-      `${queue.pending} waiting`,
-      `${queue.held} held, ${queue.blocked} blocked`,
-      queue.blocked ? 'bad' : 'good',
+      'Tasks',
+      `${number(queue.pending)} waiting`,
+      `${number(queue.held)} on hold, ${number(queue.blocked)} blocked`,
+      queue.blocked ? 'stuck' : 'good',
     ),
-    tile(
-      'Rules',
-      rulesVersion ? `Version ${rulesVersion}` : 'None yet',
-      revision ? `Revision ${revision}` : `${ownSettings().length} events`,
-      rulesVersion ? 'good' : 'warn',
-    ),
+    tile('Rules', rulesVersion ? `Version ${rulesVersion}` : 'None yet', jobs, rulesVersion ? 'good' : 'warn'),
   ];
+}
+
+/** @param {[string, boolean]} pin */
+const face = ([name, on]) => [h('i'), h('span', {}, name), h('small', {}, on ? 'on' : 'off')];
+
+/** @param {[string, boolean]} pin @returns {HTMLElement} */
+const lamp = ([name, on]) => h('div', { class: 'pin', 'data-pin': name, 'data-on': on }, face([name, on]));
+
+/** @param {[string, boolean]} pin @returns {HTMLElement} */
+function lever([name, on]) {
+  const marks = { 'aria-checked': String(on), 'data-pin': name, 'data-key': name, 'data-on': on };
+  const flip = () => attempt(() => bench.flip(name, !on));
+  return h('button', { type: 'button', class: 'pin', role: 'switch', ...marks, onclick: flip }, face([name, on]));
 }
 
 function pins() {
   const { outputs, inputs, simulated } = robot.status.pins;
-  const face = (/** @type {string} */ name, /** @type {boolean} */ on) => [
-    h('i'),
-    h('span', {}, name),
-    h('small', {}, on ? 'on' : 'off'),
-  ];
-  const lamp = (/** @type {[string, any]} */ [name, on]) =>
-    h('div', { class: 'pin', 'data-pin': name, 'data-on': on }, face(name, on));
-  const lever = (/** @type {[string, any]} */ [name, on]) =>
-    h(
-      'button',
-      {
-        type: 'button',
-        class: 'pin',
-        role: 'switch',
-        'aria-checked': String(on),
-        'data-pin': name,
-        'data-key': name,
-        'data-on': on,
-        onclick: () => attempt(() => post('v1/bench/inputs', { name, on: !on })),
-      },
-      face(name, on),
-    );
   const group = (/** @type {string} */ title, /** @type {HTMLElement[]} */ items) =>
     items.length > 0 && [h('h3', {}, title), h('div', { class: 'pins' }, items)];
   const groups = [
     group('Outputs', Object.entries(outputs).map(lamp)),
-    group(
-      simulated ? 'Inputs: press to flip' : 'Inputs',
-      Object.entries(inputs).map(pin => (simulated ? lever : lamp)(pin)),
-    ),
+    group(simulated ? 'Inputs: press to flip' : 'Inputs', Object.entries(inputs).map(simulated ? lever : lamp)),
   ];
-  return groups.some(Boolean) ? groups : empty('No pins', 'Neither the robot file nor a script names one.');
+  return groups.some(Boolean) ? groups : muted('Neither the robot file nor a script names any.');
 }
 
-/** @param {any} task */
-const title = task =>
-  h('div', { class: 'title' }, h('strong', {}, task.id), h('span', { class: 'muted' }, task.eventName));
-
-/** @param {any} task */
-const payload = task => task.payload && h('code', {}, JSON.stringify(task.payload));
-
-/** @param {any} task */
-function runningTask(task) {
-  const [start, end] = [Date.parse(task.start), Date.parse(task.end)];
-  return h(
-    'li',
-    {},
-    h(
-      'div',
-      { class: 'grow' },
-      title(task),
-      payload(task),
-      h('progress', {
-        max: 100,
-        'aria-label': 'Progress',
-        value: Math.round(100 * Math.min(1, (now() - start) / Math.max(end - start, 1))),
-      }),
-      h('small', {}, `Since ${timeOf(start)}; ${end > now() ? `${span(end - now())} to go` : 'finishing'}`),
-    ),
-    button('Cancel', () => cancelTask(task), { 'aria-label': `Cancel ${task.id}` }),
-  );
-}
-
-/** @param {any} task */
+/** @param {Api.Task} task */
 function waitingTask(task) {
-  const timed = !task.held && task.state === 'planned';
+  const time = [
+    h('strong', {}, when(task.start, zoneOf(task.eventName))),
+    h('small', {}, `in ${span(Date.parse(task.start) - now())}`),
+  ];
   return h(
     'li',
     {},
-    h('div', { class: 'grow' }, title(task), payload(task), h('p', { class: 'muted' }, sentence(task.reason?.message))),
-    h(
-      'div',
-      { class: 'aside' },
-      timed
-        ? [h('strong', {}, when(task.start)), h('small', {}, `in ${span(Date.parse(task.start) - now())}`)]
-        : stateBadge(task.held ? 'held' : task.state),
-    ),
+    h('div', { class: 'grow' }, taskTitle(task), muted(sentence(task.reason?.message))),
+    h('div', { class: 'aside' }, stateOf(task) === 'planned' ? time : stateBadge(stateOf(task))),
   );
 }
 
-/** @param {any} event */
+/** @param {Api.Task[]} tasks */
+function upcoming(tasks) {
+  if (tasks.length === 0)
+    return empty('Nothing is waiting', 'A task that cannot start at once shows up here, with the reason.');
+  const more = robot.status.queue.pending - tasks.length;
+  return [
+    h('ul', { class: 'list' }, tasks.map(waitingTask)),
+    more > 0 && h('a', { class: 'more', href: '#plan' }, `${number(more)} more in the plan`),
+  ];
+}
+
+/** @param {Api.Event} event */
 function activityLine(event) {
-  const level = event.on ? 'on' : 'off';
-  const [state, text] = /** @type {Record<string, string[]>} */ ({
-    decision: [event.status, event.id],
-    task: [event.state, event.id],
-    rules: [event.status, `rules version ${event.version}`],
-    pin: ['pin', `${event.name} ${level}`],
-    input: ['input', `${event.name} ${level}`],
-  })[event.type];
-  return h(
-    'li',
-    {},
-    h('time', {}, wallClock(event.at).slice(11)),
-    stateBadge(state),
-    h('span', {}, text, event.reason && h('span', { class: 'muted' }, ` · ${event.reason.message}`)),
+  /** @param {HTMLElement} mark @param {Ui.Children} text */
+  const line = (mark, text, zone = homeZone) =>
+    h(
+      'li',
+      {},
+      h('time', {}, wallClock(event.at, zone).slice(11), h('small', {}, zoneNote(zone))),
+      mark,
+      h('span', {}, text),
+    );
+  if (event.type === 'rules') return line(stateBadge(event.status), `Rules version ${event.version}`);
+  if (event.type !== 'decision' && event.type !== 'task') {
+    return line(badge('plain', event.type === 'pin' ? 'Output' : 'Input'), `${event.name} ${event.on ? 'on' : 'off'}`);
+  }
+  const why = event.reason && h('span', { class: 'muted' }, ` · ${sentence(event.reason.message)}`);
+  const state = event.type === 'task' ? event.state : event.status;
+  return line(
+    state === 'started' ? badge('good', 'Started') : stateBadge(state),
+    [event.id, why],
+    zoneOf(event.eventName),
   );
 }
 
+/** @returns {Ui.Page} */
 export function nowPage() {
   const parts = {
     tiles: h('div', { class: 'tiles' }),
@@ -159,66 +133,53 @@ export function nowPage() {
     activity: h('div'),
   };
   const { simulated } = robot.status.pins;
-  const trigger = triggerForm();
-  const state = stateForm();
-  const jump = simulated && button('Jump to next task', () => attempt(() => post('v1/bench/jump')));
-  const root = h(
+  const [trigger, state, first] = [triggerForm(), stateForm(), welcome()];
+  const jump = simulated && button('Jump to next task', () => attempt(bench.jump));
+  const columns = h(
     'div',
-    { class: 'page' },
-    h('h1', { class: 'hidden' }, 'Now'),
-    parts.tiles,
+    { class: 'columns' },
     h(
       'div',
-      { class: 'columns' },
-      h(
-        'div',
-        { class: 'stack' },
-        card('Running', parts.running),
-        card('Up next', parts.next, jump),
-        card('Activity', parts.activity),
-      ),
-      h(
-        'div',
-        { class: 'stack' },
-        card(simulated ? 'Pins (simulated)' : 'Pins', parts.pins),
-        card('Send a trigger', trigger.root),
-        card('State', state.root),
-      ),
+      { class: 'stack' },
+      card('Running', parts.running),
+      card('Up next', parts.next, jump),
+      card('Just now', parts.activity, h('a', { href: '#log' }, 'Open the Log')),
+    ),
+    h(
+      'div',
+      { class: 'stack' },
+      card('Ask for a job', trigger.root),
+      card(`Outputs and inputs${simulated ? ' (simulated)' : ''}`, parts.pins),
+      card('Readings', state.root),
     ),
   );
+  first.hidden = columns.hidden = true;
   let loaded = -1;
-  /** @type {any} */
-  let plan;
+  /** @type {Api.Task[]} */
+  let waiting = [];
 
   async function update() {
-    if (loaded !== robot.changes) {
-      const changes = robot.changes;
-      plan = await command('plan', { limit: 200 });
-      loaded = changes;
+    const { changes, status } = robot;
+    if (loaded !== changes) {
+      const { tasks } = await command('plan', { limit: status.queue.running + MOST_UPCOMING });
+      [waiting, loaded] = [tasks.filter(task => task.state !== 'started').slice(0, MOST_UPCOMING), changes];
     }
-    const running = plan.tasks.filter((/** @type {any} */ t) => t.state === 'started');
-    const waiting = plan.tasks.filter((/** @type {any} */ t) => t.state !== 'started').slice(0, 5);
-    const more = robot.status.queue.pending - waiting.length;
-    const activity = robot.activity.filter(e => e.state !== 'planned').slice(0, 10);
+    const running = await runningTasks();
+    first.hidden = robot.rules.settings.length > 0;
+    columns.hidden = !first.hidden && status.queue.pending + status.queue.running === 0;
     fill(parts.tiles, tiles());
     fill(parts.pins, pins());
-    fill(
-      parts.running,
-      running.length ? h('ul', { class: 'list' }, running.map(runningTask)) : empty('Nothing is running'),
-    );
-    fill(
-      parts.next,
-      waiting.length
-        ? h('ul', { class: 'list' }, waiting.map(waitingTask))
-        : empty('Nothing is waiting', 'A trigger that cannot run at once shows up here, with the reason.'),
-      more > 0 && h('a', { class: 'more', href: '#plan' }, `${more} more in the plan`),
-    );
-    fill(
-      parts.activity,
-      activity.length ? h('ul', { class: 'log' }, activity.map(activityLine)) : empty('Nothing has happened yet'),
-    );
+    fill(parts.running, running.length > 0 ? runningList(running) : empty('Nothing is running'));
+    fill(parts.next, upcoming(waiting));
+    const activity = robot.activity.slice(0, 10).map(activityLine);
+    fill(parts.activity, activity.length > 0 ? h('ul', { class: 'log' }, activity) : empty('Nothing has happened yet'));
     trigger.update();
     await state.update();
   }
-  return { root, update };
+  // The time, the link and a task's step change without an event.
+  return {
+    root: h('div', { class: 'page' }, h('h1', { class: 'hidden' }, 'Now'), parts.tiles, first, columns),
+    update,
+    ticks: () => true,
+  };
 }

@@ -1,178 +1,236 @@
-// The week's plan: the chart, the chosen task, and a list of all.
-import { command } from '../api.js';
-import { now } from '../robot.js';
-import { attempt } from '../ui/dialog.js';
-import { button, card, empty, field, fill, h, select, sentence, stateBadge, table } from '../ui/dom.js';
-import { addDays, dateOf, dayLabel, instantOf, iso, midnight, span, wallClock, when, zone } from '../ui/time.js';
-import { gantt } from './gantt.js';
-import { cancelTask, editTask, pickDate } from './task-actions.js';
+// The plan: the chart, the chosen task, and a list of all.
+import { command, readPlan } from '../api.js';
+import { chart } from '../chart/chart.js';
+import { shows, titleOf, turned, viewAt, ZOOMS } from '../chart/view.js';
+import { now, ownJobs, refresh, robot, zoneOf } from '../robot.js';
+import { all, button, card, debounce, empty, fill, h, muted, offer, oneTabStop, select, table } from '../ui/dom.js';
+import { DAY, homeZone, iso, when, zoneLabel } from '../ui/time.js';
+import { count, detailsInWords, number, sentence, stateBadge, stateLabel, stateOf } from '../ui/words.js';
+import { isWaiting, taskPanel } from '../tasks/panel.js';
 
-const MOST_TASKS = 400;
+/** @typedef {import('../chart/layout.js').Item} Item */
 
-/** @type {[string, string][]} */
-const LOCKS = [
-  ['false', 'Not locked'],
-  ['true', 'Everything'],
-  ['start', 'Start'],
-  ['end', 'End'],
-  ['duration', 'Duration'],
-  ['position', 'Position'],
-];
+const PAGE = 25;
+const STATES = /** @type {const} */ ([
+  'planned',
+  'started',
+  'held',
+  'blocked',
+  'done',
+  'failed',
+  'interrupted',
+  'cancelled',
+]);
 
-/** @param {string} label @param {string} action @param {string} value @param {(at: string) => any} apply */
-function timeForm(label, action, value, apply) {
-  const input = h('input', { type: 'datetime-local', name: label, 'data-key': `${label} time`, required: true });
-  input.defaultValue = wallClock(value).slice(0, 16).replace(' ', 'T');
-  return h(
-    'form',
-    {
-      class: 'inline',
-      onsubmit: (/** @type {Event} */ event) => {
-        event.preventDefault();
-        apply(iso(instantOf(input.value)));
-      },
-    },
-    field(label, input),
-    h('button', { 'data-key': action }, action),
-  );
+/** @type {WeakMap<Api.Task, string>} */
+const searchTexts = new WeakMap();
+
+/** @param {Api.Task} task */
+function textOf(task) {
+  const text =
+    searchTexts.get(task) ??
+    [task.id, task.eventName, task.reason?.message, detailsInWords(task.payload)].join(' ').toLowerCase();
+  searchTexts.set(task, text);
+  return text;
 }
 
-/** @param {any} task */
-function controls(task) {
-  const taskId = task.id;
-  const lock = select('lock', LOCKS, String(task.locked ?? false));
-  Object.assign(lock.dataset, { key: 'lock', was: lock.value });
-  lock.onchange = () => attempt(() => command('lock', { taskId, locked: lock.value }));
-  return h(
-    'div',
-    { class: 'fields' },
-    timeForm('Start', 'Move', task.start, start => editTask('move', { taskId, start })),
-    timeForm('End', 'Resize', task.end, to => editTask('resize', { taskId, edge: 'end', to })),
-    field('Lock', lock),
-    h(
-      'div',
-      { class: 'actions' },
-      button('Choose a day…', () => pickDate(task)),
-      button('Reschedule', () => editTask('reschedule', { taskId })),
-      button('Cancel…', () => cancelTask(task), { class: 'danger' }),
-    ),
-  );
+/** @typedef {{from: number, until: number}} Span */
+
+/** @param {Span} outer @param {Span} inner */
+const covers = (outer, inner) => outer.from <= inner.from && inner.until <= outer.until;
+
+/** @param {() => void} changed */
+function filters(changed) {
+  const search = h('input', {
+    type: 'search',
+    name: 'search',
+    'aria-label': 'Search',
+    placeholder: 'Search tasks, details and reasons',
+  });
+  const job = select('job', []);
+  const state = select('state', [
+    ['', 'Every state'],
+    ...STATES.map(s => /** @type {[string, string]} */ ([s, stateLabel(s)])),
+  ]);
+  [job.ariaLabel, state.ariaLabel] = ['Job', 'State'];
+
+  /** @param {Item[]} items */
+  function apply(items) {
+    const words = search.value.toLowerCase().split(/\s+/).filter(Boolean);
+    const [onlyJob, onlyState] = [job.value, state.value];
+    return items.filter(
+      ({ task }) =>
+        (!onlyJob || task.eventName === onlyJob) &&
+        (!onlyState || stateOf(task) === onlyState) &&
+        words.every(word => textOf(task).includes(word)),
+    );
+  }
+  const node = h('div', { class: 'row filters', role: 'search', oninput: debounce(changed, 150) }, search, job, state);
+  return { node, job, apply, searching: () => search.value.trim() !== '' };
 }
 
-/** @param {any} task */
-function details(task) {
-  if (!task)
-    return empty('No task is chosen', 'Choose one in the chart or the list to see why it waits, and to change it.');
-  const fact = (/** @type {string} */ name, /** @type {import('../ui/dom.js').Children} */ value) =>
-    value && [h('dt', {}, name), h('dd', {}, value)];
-  const reasons = task.violations ?? (task.reason ? [task.reason] : []);
-  return h(
-    'div',
-    { id: 'task', class: 'fields' },
-    h('div', { class: 'title' }, h('strong', {}, task.id), stateBadge(task.held ? 'held' : task.state)),
-    h(
-      'dl',
-      { class: 'facts' },
-      fact('Event', task.eventName),
-      fact('When', `${when(task.start)}, for ${span(Date.parse(task.end) - Date.parse(task.start))}`),
-      fact('Why', reasons.length > 0 && reasons.map((/** @type {any} */ r) => h('p', {}, sentence(r.message)))),
-      fact(
-        'After',
-        task.dependencies?.map((/** @type {any} */ d) =>
-          h('p', {}, `${d.id} (${d.type}, ${d.min}${d.max ? ` to ${d.max}` : ' or more'})`),
+/** @param {(item: Item) => void} pick */
+function taskList(pick) {
+  const [rows, pager] = [h('div', { class: 'entries' }), h('div', { class: 'pager' })];
+  let first = 0;
+  /** @type {Item[]} */
+  let items = [];
+
+  /** @param {Item} item */
+  const row = item => [
+    button(item.task.id, () => pick(item), { class: 'link' }),
+    h('span', { class: 'nowrap' }, when(item.start, zoneOf(item.task.eventName))),
+    stateBadge(stateOf(item.task)),
+    sentence(item.task.reason?.message),
+  ];
+
+  /** @param {number} at */
+  function turn(at) {
+    first = Math.max(0, Math.min(at, Math.floor((items.length - 1) / PAGE) * PAGE));
+    const page = items.slice(first, first + PAGE);
+    fill(rows, page.length === 0 ? empty('No tasks here') : table(['Task', 'Start', 'State', 'Why'], page.map(row)));
+    oneTabStop(rows, '.link');
+    fill(
+      pager,
+      items.length > PAGE && [
+        muted(`${number(first + 1)}–${number(first + page.length)} of ${number(items.length)}`),
+        h(
+          'div',
+          { class: 'segments' },
+          button('Previous', () => turn(first - PAGE), { disabled: first === 0 }),
+          button('Next', () => turn(first + PAGE), { disabled: first + PAGE >= items.length }),
         ),
-      ),
-      fact('Expires', task.expiresAt && when(task.expiresAt)),
-      fact('Payload', task.payload && h('code', {}, JSON.stringify(task.payload))),
-    ),
-    ['planned', 'blocked'].includes(task.state)
-      ? controls(task)
-      : task.state === 'started' && button('Cancel…', () => cancelTask(task), { class: 'danger' }),
-  );
+      ],
+    );
+  }
+
+  /** @param {Item[]} listed */
+  function show(listed) {
+    items = listed;
+    turn(first);
+  }
+  return { node: [rows, pager], show, rewind: () => (first = 0) };
 }
 
+/** @returns {Ui.Page} */
 export function planPage() {
-  let first = dateOf(now());
-  let days = innerWidth < 520 ? 1 : innerWidth < 900 ? 3 : 7;
+  let view = viewAt(now(), innerWidth < 520 ? DAY : innerWidth < 900 ? 3 * DAY : 7 * DAY);
   let chosen = '';
-  /** @type {any} */
-  let plan = { tasks: [] };
-  const [toolbar, panel, list] = [h('div', { class: 'actions' }), h('div'), h('div')];
-  const heading = h('h1');
-  const chart = gantt(choose);
+  /** What was last read, which may cover more than the view. */
+  let known = {
+    from: 0,
+    until: 0,
+    items: /** @type {Item[]} */ ([]),
+    openings: /** @type {Api.Openings[]} */ ([]),
+    view,
+  };
+  const [heading, toolbar, panel, summary] = [
+    h('h1'),
+    h('div', { class: 'actions' }),
+    h('div', { tabindex: -1 }),
+    h('p', { class: 'muted', role: 'status' }),
+  ];
+  const filter = filters(() => go(view));
+  const drawing = chart({ choose, zoom });
+  const list = taskList(item => {
+    choose(item.task.id);
+    if (!shows(view, item)) go(viewAt(item.start, view.length));
+    (all(panel, 'button')[0] ?? panel).focus();
+  });
   const root = h(
     'div',
     { class: 'page' },
     h('div', { class: 'page-head' }, heading, toolbar),
-    chart.root,
-    h('div', { class: 'columns' }, card('Tasks', list), card('Task', panel)),
+    filter.node,
+    drawing.root,
+    h('div', { class: 'columns panel-first' }, card('Chosen task', panel), card('Tasks', list.node, summary)),
   );
 
   /** @param {string} id */
   function choose(id) {
     chosen = id;
-    chart.choose(id);
-    fill(panel, details(plan.tasks.find((/** @type {any} */ t) => t.id === id)));
+    drawing.choose(id);
+    fill(panel, taskPanel(known.items.findLast(item => item.task.id === id)?.task));
   }
 
-  /** @param {string} date @param {number} count */
-  const go = (date, count) => () =>
-    attempt(async () => {
-      [first, days] = [date, count];
-    });
+  /** A search looks beyond the view, through all that is to come. */
+  const wanted = () => (filter.searching() ? { from: Math.min(view.from, now()), until: Infinity } : view);
 
-  async function update() {
-    const dates = Array.from({ length: days + 1 }, (_, i) => addDays(first, i));
-    const range = { from: iso(midnight(first)), until: iso(midnight(dates[days])) };
-    const [loaded, openings] = await Promise.all([
-      command('plan', { ...range, limit: MOST_TASKS }),
-      command('openings', range),
-    ]);
-    plan = loaded;
-    fill(heading, dayLabel(first), days > 1 && ` – ${dayLabel(dates[days - 1])}`, h('small', {}, zone));
+  /** @param {import('../chart/view.js').View} other */
+  function go(other) {
+    view = other;
+    list.rewind();
+    if (covers(known, wanted()) && covers(known.view, view)) draw();
+    else refresh();
+  }
+
+  /** @param {number} at */
+  function zoom(at) {
+    const closer = ZOOMS.map(([, length]) => length).findLast(length => length < view.length && length <= DAY);
+    if (closer) go(viewAt(at, closer));
+    else choose(filter.apply(known.items).find(item => item.start >= at)?.task.id ?? chosen);
+  }
+
+  /** @returns {number} what stays in view when the zoom changes */
+  function focalPoint() {
+    const inView = known.items.filter(item => shows(view, item));
+    const present = now() >= view.from && now() < view.until ? now() : undefined;
+    return Math.max(view.from, inView.find(item => item.task.id === chosen)?.start ?? present ?? inView[0]?.start ?? 0);
+  }
+
+  function drawToolbar() {
+    const zooms = ZOOMS.map(([label, length]) =>
+      button(label, () => go(viewAt(focalPoint(), length)), { 'aria-pressed': String(length === view.length) }),
+    );
+    fill(heading, titleOf(view), h('small', {}, zoneLabel(homeZone)));
     fill(
       toolbar,
-      h(
-        'div',
-        { class: 'segments', 'data-first': first },
-        [1, 3, 7].map(n =>
-          button(n === 7 ? 'Week' : n === 1 ? 'Day' : '3 days', go(first, n), { 'aria-pressed': String(n === days) }),
-        ),
-      ),
+      h('div', { class: 'segments' }, zooms),
       h(
         'div',
         { class: 'segments' },
-        button('‹', go(addDays(first, -days), days), { 'aria-label': 'Earlier' }),
-        button('Today', go(dateOf(now()), days)),
-        button('›', go(dates[days], days), { 'aria-label': 'Later' }),
+        button('‹', () => go(turned(view, -1)), { 'aria-label': 'Earlier' }),
+        button('Now', () => go(viewAt(now(), view.length))),
+        button('›', () => go(turned(view, 1)), { 'aria-label': 'Later' }),
       ),
     );
-    chart.show(dates, plan.tasks, openings.events);
+  }
+
+  function draw() {
+    const matches = filter.apply(known.items);
+    const inView = matches.filter(item => shows(view, item));
+    const elsewhere =
+      robot.status.queue.pending - known.items.filter(item => shows(view, item) && isWaiting(item.task)).length;
+    const others = elsewhere > 0 ? `; ${number(elsewhere)} more waiting at other times` : '';
+    drawToolbar();
+    drawing.show({
+      view,
+      items: inView,
+      jobs: filter.job.value ? [filter.job.value] : ownJobs(),
+      openings: known.openings,
+    });
+    list.show(filter.searching() ? matches : inView);
     fill(
-      list,
-      plan.tasks.length === 0
-        ? empty('No tasks on these days')
-        : h(
-            'div',
-            { class: 'tall' },
-            table(
-              ['Task', 'Start', 'State', 'Why it waits'],
-              plan.tasks.map((/** @type {any} */ t) => [
-                button(t.id, () => choose(t.id), { class: 'link' }),
-                h('span', { class: 'nowrap' }, when(t.start)),
-                stateBadge(t.held ? 'held' : t.state),
-                sentence(t.reason?.message),
-              ]),
-            ),
-          ),
-      plan.total > plan.tasks.length &&
-        h(
-          'p',
-          { class: 'note warn' },
-          `These are ${plan.tasks.length} of ${plan.total} tasks. Show fewer days to see the rest.`,
-        ),
+      summary,
+      filter.searching()
+        ? `${number(matches.length)} found, ${number(inView.length)} in the chart`
+        : count(inView.length, 'task') + others,
     );
     choose(chosen);
+  }
+
+  async function update() {
+    const [asked, { from, until }] = [view, wanted()];
+    const [tasks, { events }] = await Promise.all([
+      readPlan({ from: iso(from), until: until === Infinity ? undefined : iso(until) }),
+      command('openings', { from: iso(asked.from), until: iso(asked.until) }),
+    ]);
+    const items = tasks
+      .map(task => ({ task, start: Date.parse(task.start), end: Date.parse(task.end) }))
+      .sort((a, b) => a.start - b.start);
+    known = { from, until, items, openings: events, view: asked };
+    offer(filter.job, [['', 'Every job'], ...new Set([...ownJobs(), ...tasks.map(task => task.eventName)])]);
+    draw();
   }
   return { root, update };
 }

@@ -1,168 +1,217 @@
-// The settings and the shared constraints, with import and export.
+// Everything in the rules but the timetable.
 import { command } from '../api.js';
-import { robot } from '../robot.js';
-import { change, download } from '../ui/change.js';
-import { attempt, form } from '../ui/dialog.js';
-import { badge, button, card, empty, field, fill, h, sentence } from '../ui/dom.js';
-import { DAY_NAMES } from '../ui/time.js';
-import { editSetting } from './setting-form.js';
+import { editCalendar } from '../forms/calendar.js';
+import { editJob } from '../forms/job.js';
+import { editLimit } from '../forms/limit.js';
+import { editFormula, formulaOf } from '../forms/named-formula.js';
+import { editScript } from '../forms/script.js';
+import { editSource, editWatch } from '../forms/starters.js';
+import { editAsText } from '../forms/text.js';
+import { stringify } from '../json.js';
+import { now, robot } from '../robot.js';
+import {
+  datesInWords,
+  hoursInWords,
+  jobTitle,
+  joined,
+  limitsInWords,
+  stepInWords,
+  workInWords,
+} from '../rules/describe.js';
+import { removeJob } from '../rules/edit.js';
+import { undoButton } from '../rules/review.js';
+import { badge, button, card, facts, fill, h, muted } from '../ui/dom.js';
+import { download } from '../ui/files.js';
+import { dateOf } from '../ui/time.js';
+import { durationInWords, number, sentence } from '../ui/words.js';
+import { entryList, welcome } from './entries.js';
 
-/** @param {any} s a setting @param {number} baseVersion */
-function settingRow(s, baseVersion) {
-  const { allowedDaysOfWeek: days, timezone: _, ...otherDays } = s.scheduleConstraints ?? {};
-  const name = s.robotId == null ? s.eventName : `${s.eventName} on robot ${s.robotId}`;
-  const facts = [
-    s.windowExpr
-      ? 'Windows by expression'
-      : s.allowedStartTime || s.allowedEndTime
-        ? `${s.allowedStartTime ?? '00:00'}–${s.allowedEndTime ?? '24:00'}`
-        : 'Any time',
-    (s.dayExpr || Object.keys(otherDays).length > 0) && 'Further day rules',
-    s.maxConcurrentTriggers &&
-      `${s.maxConcurrentTriggers} ${s.allowedConcurrencyTimeframe ? `in ${s.allowedConcurrencyTimeframe}` : 'at once'}`,
-    s.maxPerDay != null && `${s.maxPerDay} a day`,
-    s.defaultScriptReferenceId != null && `Script ${s.defaultScriptReferenceId}`,
-    s.placement === 'balanced' && 'Balanced',
-    s.isReschedulable === false && 'Never deferred',
+/** @typedef {import('./entries.js').Entry} Entry */
+
+/** @param {Api.Setting} setting @param {number} index @returns {Entry} */
+const job = (setting, index) => ({
+  kind: 'job',
+  name: jobTitle(setting),
+  description: setting.description,
+  body: [muted(joined([hoursInWords(setting) || 'Any time', limitsInWords(setting)])), muted(workInWords(setting))],
+  edit: () => editJob(index),
+  remove: rules => removeJob(rules, index),
+});
+
+/** @param {[string, Api.Script]} entry @returns {Entry} */
+const script = ([name, { description, steps }]) => ({
+  kind: 'script',
+  name,
+  description,
+  body: h(
+    'ol',
+    { class: 'steps muted' },
+    (steps ?? []).map(step => h('li', {}, stepInWords(step))),
+  ),
+  edit: () => editScript(name),
+  remove: rules => delete rules.scripts?.[name],
+});
+
+/** @param {Api.ConstraintReport} report */
+function breaches({ name, tasks, violations }) {
+  const listed = violations.slice(0, 3);
+  return [
+    listed.map(v =>
+      h(
+        'p',
+        { class: 'fault' },
+        h('strong', {}, v.taskId),
+        ` ${sentence(v.message.replace(` (constraint ${name})`, ''))}`,
+      ),
+    ),
+    tasks.length > listed.length && h('p', { class: 'fault' }, `And ${number(tasks.length - listed.length)} more.`),
   ];
-  const remove = () =>
-    attempt(() =>
-      change(`Remove ${name}?`, 'Remove', 'remove-setting', {
-        eventName: s.eventName,
-        robotId: s.robotId,
-        baseVersion,
-      }),
-    );
-  return h(
-    'li',
-    {},
-    h(
-      'div',
-      { class: 'grow' },
-      h(
-        'div',
-        { class: 'title' },
-        h('strong', {}, s.eventName),
-        s.robotId != null && badge('plain', `robot ${s.robotId}`),
-      ),
-      s.description && h('p', {}, s.description),
-      h('p', { class: 'muted' }, facts.filter(Boolean).join(' · ')),
-    ),
-    h(
-      'div',
-      { class: 'weekdays', role: 'img', 'aria-label': days ? days.join(', ') : 'every weekday' },
-      DAY_NAMES.map(day => h('span', { 'data-on': !days || days.includes(day.slice(0, 3).toLowerCase()) }, day[0])),
-    ),
-    h(
-      'div',
-      { class: 'actions' },
-      button('Edit', () => editSetting(s, baseVersion), { 'aria-label': `Edit ${name}` }),
-      button('Remove', remove, { class: 'quiet', 'aria-label': `Remove ${name}` }),
+}
+
+/** @param {Api.Constraint} constraint @param {number} index @param {Api.ConstraintReport} [report] @returns {Entry} */
+const limit = (constraint, index, report) => ({
+  kind: 'shared limit',
+  name: String(constraint.name),
+  description: constraint.description,
+  badges: [
+    report && (report.satisfied ? badge('good', 'Kept') : badge(constraint.prefer ? 'warn' : 'stuck', 'Not kept')),
+    constraint.prefer && badge('plain', 'Preference'),
+  ],
+  body: [
+    muted(joined([hoursInWords(constraint), limitsInWords(constraint)])),
+    muted('For ', constraint.events.includes('*') ? 'every job' : constraint.events.join(', ')),
+    report && breaches(report),
+  ],
+  edit: () => editLimit(index),
+  remove: rules => rules.constraints?.splice(index, 1),
+});
+
+/** @param {Api.Watch} entry @param {number} index @returns {Entry} */
+const watch = (entry, index) => ({
+  kind: 'watch',
+  name: String(entry.id),
+  description: entry.description,
+  body: muted(
+    `Starts ${entry.eventName} when `,
+    h('code', {}, String(entry.when)),
+    entry.for && ` for ${durationInWords(entry.for)}`,
+  ),
+  edit: () => editWatch(index),
+  remove: rules => rules.routines?.watches?.splice(index, 1),
+});
+
+/** @param {Api.Source} entry @param {number} index @returns {Entry} */
+const source = (entry, index) => ({
+  kind: 'message',
+  name: String(entry.name),
+  description: entry.description,
+  body: muted(
+    `Starts ${entry.eventName} on ${entry.topic}`,
+    entry.when != null && [', if ', h('code', {}, String(entry.when))],
+  ),
+  edit: () => editSource(index),
+  remove: rules => rules.sources?.splice(index, 1),
+});
+
+/** @param {Api.RuleSet} rules @returns {Entry[]} */
+const formulas = ({ expressions = {} }) =>
+  Object.entries(expressions).map(([name, entry]) => ({
+    kind: 'formula',
+    name,
+    description: formulaOf(entry).description,
+    body: h('code', {}, String(formulaOf(entry).expr)),
+    edit: () => editFormula(name),
+    remove: rules => delete rules.expressions?.[name],
+  }));
+
+/** @param {Api.RuleSet} rules */
+function calendar({ timezone = 'UTC', holidays = [], description }) {
+  const toCome = holidays.filter(entry => !/^\d{4}/.test(entry) || entry.slice(-10) >= dateOf(now()));
+  const listed = toCome.slice(0, 5).map(entry => h('p', {}, datesInWords(entry)));
+  const rest = toCome.length > listed.length && muted(`And ${number(toCome.length - listed.length)} more.`);
+  return facts([
+    ['Time zone', timezone],
+    ['Holidays', listed.length > 0 ? [listed, rest] : 'None to come'],
+    ['Note', description],
+  ]);
+}
+
+/** @param {Api.RuleSet} rules @param {Api.ConstraintReport[]} reports */
+function cards(rules, reports) {
+  const limits = (rules.constraints ?? []).map((c, i) =>
+    limit(
+      c,
+      i,
+      reports.find(report => report.name === String(c.name)),
     ),
   );
-}
-
-/** @param {any} c an entry of the constraints report */
-function constraintRow(c) {
-  const unlisted = c.tasks.length - c.violations.length;
-  return h(
-    'li',
-    { 'data-constraint': c.name },
-    h(
-      'div',
-      { class: 'grow' },
-      h(
-        'div',
-        { class: 'title' },
-        h('strong', {}, c.name),
-        c.satisfied ? badge('good', 'satisfied') : badge(c.prefer ? 'warn' : 'bad', 'violated'),
-        c.prefer && badge('plain', 'preference'),
-      ),
-      h('p', {}, c.description),
-      h('p', { class: 'muted' }, c.events.includes('*') ? 'Every event' : c.events.join(', ')),
-      c.violations.map((/** @type {any} */ v) =>
-        h(
-          'p',
-          { class: 'fault' },
-          h('strong', {}, v.taskId),
-          ` ${sentence(v.message.replace(` (constraint ${c.name})`, ''))}`,
-        ),
-      ),
-      unlisted > 0 && h('p', { class: 'fault' }, `And ${unlisted} more.`),
-    ),
+  const scripts = Object.entries(rules.scripts ?? {}).map(script);
+  const [watches, sources] = [(rules.routines?.watches ?? []).map(watch), (rules.sources ?? []).map(source)];
+  const add = (/** @type {string} */ kind, /** @type {() => unknown} */ open) =>
+    button('Add', open, { 'aria-label': `Add a ${kind}` });
+  const jobs = card(
+    'Jobs',
+    entryList(rules.settings.map(job), ''),
+    button('Add a job', () => editJob(-1), { class: 'primary' }),
   );
-}
-
-/** Files may be UTF-16, as Windows saves them. @param {File} file */
-async function readText(file) {
-  const bytes = new Uint8Array(await file.arrayBuffer());
-  const encoding =
-    bytes[0] === 0xff || bytes[1] === 0 ? 'utf-16le' : bytes[0] === 0xfe || bytes[0] === 0 ? 'utf-16be' : 'utf-8';
-  return new TextDecoder(encoding).decode(bytes);
-}
-
-/** @param {string} title @param {string} initial */
-function editAsText(title, initial) {
-  const baseVersion = robot.version;
-  const text = h('textarea', { name: 'text', rows: 16, spellcheck: 'false', required: true, value: initial });
-  const file = h('input', { type: 'file', name: 'file', accept: '.yaml,.yml,.json' });
-  file.onchange = async () => {
-    if (file.files?.[0]) text.value = await readText(file.files[0]);
-  };
-  form(
-    title,
-    h(
-      'div',
-      { class: 'fields' },
-      !initial && field('File', file),
-      field('Rule set, in YAML or JSON', text, 'It replaces all of this robot’s rules.'),
+  const left = [
+    rules.settings.length === 0 ? welcome() : jobs,
+    card(
+      'Scripts',
+      entryList(scripts, 'What the robot does for a job, step by step.'),
+      add('script', () => editScript()),
     ),
-    'Review…',
-    () => change('Replace the rules?', 'Replace', 'set-rules', { rules: text.value, baseVersion }),
-  );
+  ];
+  const right = [
+    card(
+      'Holidays and time zone',
+      calendar(rules),
+      button('Edit', () => editCalendar(), { 'aria-label': 'Edit holidays and time zone' }),
+    ),
+    card(
+      'Shared limits',
+      entryList(limits, 'Days, hours or numbers that hold for several jobs together.'),
+      add('shared limit', () => editLimit(-1)),
+    ),
+    card(
+      'Watches',
+      entryList(watches, 'Start a job when a condition holds, such as a full bin.'),
+      add('watch', () => editWatch(-1)),
+    ),
+    card(
+      'Messages',
+      entryList(sources, 'Start a job when another program sends a message.'),
+      add('message', () => editSource(-1)),
+    ),
+    card(
+      'Named formulas',
+      entryList(formulas(rules), 'Write a condition once, and use it by name.'),
+      add('formula', () => editFormula()),
+    ),
+  ];
+  return [left, right].map(column => h('div', { class: 'stack' }, column));
 }
 
+/** @returns {Ui.Page} */
 export function rulesPage() {
-  const [heading, settings, constraints] = [h('h1'), h('div'), h('div')];
-  const root = h(
-    'div',
-    { class: 'page' },
-    h(
-      'div',
-      { class: 'page-head' },
-      heading,
+  const [head, columns] = [h('div', { class: 'page-head' }), h('div', { class: 'columns' })];
+
+  async function update() {
+    const report = await command('constraints', {});
+    const { rules, version } = robot;
+    fill(
+      head,
+      h('h1', {}, 'Rules', h('small', {}, version ? `version ${version}` : 'none yet')),
       h(
         'div',
         { class: 'actions' },
+        undoButton(),
         button('Import…', () => editAsText('Import rules', '')),
-        button('Export', () => download(`rules-v${robot.version}.json`, robot.rules)),
-        button('Edit as text…', () => editAsText('Edit all rules', JSON.stringify(robot.rules, null, 2))),
-        button('New setting…', () => editSetting(null, robot.version), { class: 'primary' }),
+        button('Export', () => download(robot.version, robot.rules)),
+        button('Edit as text…', () => editAsText('Edit all rules', stringify(robot.rules, 2))),
       ),
-    ),
-    h('div', { class: 'columns' }, card('Settings', settings), card('Shared constraints', constraints)),
-  );
-
-  async function update() {
-    const { rules, version } = robot;
-    const report = await command('constraints');
-    fill(heading, 'Rules', h('small', {}, version ? `version ${version}` : 'none yet'));
-    fill(
-      settings,
-      rules.settings.length === 0
-        ? empty('No settings', 'The robot rejects every trigger until an event has one.')
-        : h(
-            'ul',
-            { class: 'list', 'data-version': version },
-            rules.settings.map((/** @type {any} */ s) => settingRow(s, version)),
-          ),
     );
-    fill(
-      constraints,
-      report.constraints.length === 0
-        ? empty('No constraints', 'A constraint is one rule that several events share. Add one with “Edit as text”.')
-        : h('ul', { class: 'list' }, report.constraints.map(constraintRow)),
-    );
+    fill(columns, cards(rules, report.constraints));
   }
-  return { root, update };
+  return { root: h('div', { class: 'page' }, head, columns), update };
 }

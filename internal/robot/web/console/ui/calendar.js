@@ -1,6 +1,7 @@
 // A month of days. Which ones are open is always the engine's answer.
 import { button, h } from './dom.js';
-import { addDays, DAY_NAMES, dayLabel } from './time.js';
+import { addDays, dayLabel, WEEK } from './time.js';
+import { capital } from './words.js';
 
 /** @param {string} date @param {number} [months] @returns {string} the first of its month, or of a later one */
 export function monthOf(date, months = 0) {
@@ -33,7 +34,7 @@ export function calendar(month, cell, turn) {
     h(
       'div',
       { class: 'days' },
-      DAY_NAMES.map(name => h('abbr', { title: name }, name.slice(0, 2))),
+      WEEK.map(capital).map(name => h('abbr', { title: name }, name.slice(0, 2))),
       cells,
     ),
   );

@@ -1,109 +1,116 @@
-// Dialogs and notices.
-import { command, Refusal } from '../api.js';
+// Modal dialogs.
+import { command } from '../api.js';
 import { refresh } from '../robot.js';
-import { button, byId, h, sentence } from './dom.js';
-
-/** @param {string} text @param {string} [kind] */
-export function toast(text, kind = 'plain') {
-  const notice = h('div', { class: `toast ${kind}` }, sentence(text));
-  byId('toasts').replaceChildren(notice);
-  setTimeout(() => notice.remove(), kind === 'plain' ? 4000 : 10000);
-}
+import { all, button, byId, h } from './dom.js';
+import { showErrors, unfold } from './errors.js';
 
 /**
- * Runs a change, shows its refusal if there is one, and redraws.
- * @template T @param {() => Promise<T>} action @returns {Promise<T | undefined>}
+ * @typedef {object} Options
+ * @property {string} title
+ * @property {Ui.Children} body
+ * @property {string} [action] the main button; without one the dialog only shows something
+ * @property {string} [dismiss] the other button
+ * @property {() => Promise<unknown>} [submit] the dialog stays open if this throws or returns false
+ * @property {() => boolean} [isFilled] whether closing would lose work; by default, once anything was typed
+ * @property {(error: unknown) => void} [failed] shows what submit threw
  */
-export async function attempt(action) {
-  try {
-    return await action();
-  } catch (error) {
-    toast(/** @type {Error} */ (error).message, 'bad');
-    return undefined;
-  } finally {
-    await refresh();
-  }
-}
 
-/**
- * Puts each error beside the field that its path ends in, and the rest at the top.
- * @param {HTMLElement} root @param {Error | null} error
- */
-export function showErrors(root, error) {
-  root.querySelectorAll('.error').forEach(old => old.remove());
-  root.querySelectorAll('[aria-invalid]').forEach(control => control.removeAttribute('aria-invalid'));
-  if (!error) return;
-  const listed = error instanceof Refusal ? error.errors.filter(e => !e.warning) : [];
-  for (const fault of listed.length ? listed : [{ message: error.message, field: '', line: 0 }]) {
-    const names = (fault.field ?? '')
-      .replace(/\[\d+]/g, '')
-      .split('.')
-      .reverse();
-    const place = names.map(name => root.querySelector(`[data-field="${CSS.escape(name)}"]`)).find(Boolean);
-    const where = place
-      ? ''
-      : [fault.line && `Line ${fault.line}`, fault.field]
-          .filter(Boolean)
-          .map(part => `${part}: `)
-          .join('');
-    (place ?? root.querySelector('.errors'))?.append(
-      h('p', { class: 'error', role: 'alert' }, where + sentence(fault.message)),
-    );
-    place?.querySelector('input, select, textarea')?.setAttribute('aria-invalid', 'true');
-    place?.closest('details')?.setAttribute('open', '');
-  }
-}
-
-/**
- * Shows a modal form. It stays open, with the errors, if submit throws or returns false.
- * @param {string} title
- * @param {import('./dom.js').Children} body
- * @param {string | null} action the label of the main button, or null for none
- * @param {(form: HTMLFormElement) => Promise<any>} [submit]
- * @returns {Promise<boolean> & {element: HTMLFormElement, close: () => void}} whether it was submitted
- */
-export function form(title, body, action, submit = async () => {}) {
-  const main = action ? h('button', { class: 'primary' }, action) : null;
-  // A modal covers the page's own Stop.
-  const stop = button('Stop', () => attempt(() => command('stop', { author: 'the console' })), { class: 'stop small' });
-  const element = h(
-    'form',
-    {},
-    h('header', {}, h('h2', {}, title), stop),
-    h('div', { class: 'body' }, h('div', { class: 'errors' }), body),
-    h(
-      'footer',
-      {},
-      button(action ? 'Cancel' : 'Close', () => dialog.close()),
-      main,
-    ),
+/** A modal covers the page's own Stop. This one keeps away from the corner that closes. @param {HTMLElement} form */
+function stopButton(form) {
+  const stop = button(
+    'Stop robot',
+    async () => {
+      try {
+        await command('stop', {});
+        stop.textContent = 'Stopped';
+      } catch (error) {
+        showErrors(form, error);
+      }
+      await refresh();
+    },
+    { class: 'stop small' },
   );
-  const dialog = h('dialog', { 'aria-label': title }, element);
-  element.onsubmit = async event => {
+  return stop;
+}
+
+/** The page's Stop can still be seen behind a dialog, so it still acts. @param {MouseEvent} event */
+function aimsAtStop(event) {
+  const { left, right, top, bottom } = byId('stop').getBoundingClientRect();
+  return event.clientX >= left && event.clientX <= right && event.clientY >= top && event.clientY <= bottom;
+}
+
+/**
+ * Shows a modal form.
+ * @param {Options} options
+ * @returns {{form: HTMLFormElement, close: () => void, submitted: Promise<boolean>}}
+ */
+export function dialog({ title, body, action, dismiss = action ? 'Cancel' : 'Close', submit, isFilled, failed }) {
+  let typed = false;
+  const holdsWork = isFilled ?? (() => typed && action !== undefined);
+  const form = h('form', { oninput: () => (typed = true) });
+  const [stop, main] = [stopButton(form), action ? h('button', { class: 'primary' }, action) : null];
+  const content = h('div', { class: 'body' }, body);
+  const modal = h('dialog', { 'aria-label': title }, form);
+  form.append(
+    h('header', {}, h('h2', {}, title), button('×', leave, { class: 'quiet icon', 'aria-label': 'Close this dialog' })),
+    content,
+    h('div', { class: 'errors' }),
+    h('footer', {}, stop, h('small', { class: 'field-name' }), button(dismiss, leave), main),
+  );
+
+  async function leave() {
+    const question = { title: 'Discard what you entered?', action: 'Discard', dismiss: 'Keep editing' };
+    if (!holdsWork() || (await dialog({ ...question, body: h('p', {}, 'It has not been saved.') }).submitted))
+      modal.close();
+  }
+
+  /** @param {Event} event */
+  function leaveInstead(event) {
     event.preventDefault();
-    if (main) main.disabled = true;
+    leave();
+  }
+
+  // A browser closes a dialog at the second Escape whatever its cancel handler says, so the key itself is caught.
+  modal.onkeydown = event => void (event.key === 'Escape' && leaveInstead(event));
+  modal.oncancel = event => void (event.target === modal && leaveInstead(event));
+  modal.onclick = event => void (event.target === modal && aimsAtStop(event) && stop.click());
+  // The second half of a double click on Review must not save.
+  main?.addEventListener('click', event => event.detail > 1 && event.preventDefault());
+  form.addEventListener('invalid', event => event.target instanceof Element && unfold(event.target), true);
+  form.onsubmit = async event => {
+    event.preventDefault();
+    if (!main || main.ariaDisabled) return;
+    main.ariaDisabled = 'true';
     try {
-      showErrors(element, null);
-      if ((await submit(element)) !== false) dialog.close('submitted');
+      showErrors(form, null);
+      if ((await submit?.()) !== false) modal.close('submitted');
     } catch (error) {
-      showErrors(element, /** @type {Error} */ (error));
-      element.querySelector('.error')?.scrollIntoView({ block: 'nearest' });
+      if (failed) failed(error);
+      else showErrors(form, error);
+      form.querySelector('.error')?.scrollIntoView({ block: 'center' });
     }
-    if (main) main.disabled = false;
+    main.ariaDisabled = null;
   };
-  document.body.append(dialog);
-  dialog.showModal();
-  /** @type {HTMLElement | null} */ (
-    element.querySelector('.body :is(input, select, textarea, button):enabled:not([readonly]), footer button')
-  )?.focus();
-  const closed = new Promise(resolve => {
-    dialog.onclose = () => {
-      dialog.remove();
-      resolve(dialog.returnValue === 'submitted');
+
+  const warnOfLoss = (/** @type {Event} */ event) => holdsWork() && event.preventDefault();
+  addEventListener('beforeunload', warnOfLoss);
+  document.body.append(modal);
+  modal.showModal();
+  const first = all(content, 'input, select, textarea')[0];
+  if (!first) content.tabIndex = 0; // so that the keyboard can scroll it
+  (first ?? all(form, 'footer button:not(.stop)')[0]).focus();
+
+  /** @type {Promise<boolean>} */
+  const submitted = new Promise(resolve => {
+    modal.onclose = () => {
+      removeEventListener('beforeunload', warnOfLoss);
+      modal.remove();
+      resolve(modal.returnValue === 'submitted');
     };
   });
-  return Object.assign(closed, { element, close: () => dialog.close() });
+  return { form, submitted, close: () => modal.close() };
 }
 
-/** @param {string} title @param {import('./dom.js').Children} text @param {string} action */
-export const confirm = (title, text, action) => form(title, typeof text === 'string' ? h('p', {}, text) : text, action);
+/** @param {string} title @param {Ui.Children} text @param {string} action @param {string} [dismiss] */
+export const confirm = (title, text, action, dismiss) =>
+  dialog({ title, body: typeof text === 'string' ? h('p', {}, text) : text, action, dismiss }).submitted;

@@ -1,0 +1,40 @@
+// The form for a constraint, which the console calls a shared limit.
+import { jobsOf, put } from '../rules/edit.js';
+import { row } from '../ui/dom.js';
+import { boxes, text, wholeNumber } from './controls.js';
+import { Editor } from './editor.js';
+import { group, section } from './groups.js';
+import { timing } from './timing.js';
+
+/** @param {number} index in the constraints, or -1 for a new one */
+export function editLimit(index) {
+  const editor = new Editor();
+  /** @type {[string, string][]} */
+  const jobs = jobsOf(editor.rules).map(name => [name, name]);
+  const preference =
+    'With a weight such as 5 it forbids nothing. It only steers jobs that are planned for the least busy day.';
+  const { node, read } = group(
+    editor.rules.constraints?.[index] ?? { events: ['*'] },
+    (/** @type {Ui.Show<Api.Constraint>} */ show) => [
+      row(show('name', text({ required: true })), show('description', text())),
+      show('events', boxes([['*', 'Every job'], ...jobs])),
+      timing(show, editor, false),
+      section('How strict', show('prefer', wholeNumber({ placeholder: 'a firm limit', hint: preference }))),
+    ],
+  );
+  // "Every job" and single jobs rule each other out.
+  node.addEventListener('input', ({ target }) => {
+    if (!(target instanceof HTMLInputElement) || target.name !== 'events') return;
+    for (const box of node.querySelectorAll('input')) {
+      if (box.name === 'events' && (box.value === '*') !== (target.value === '*')) box.checked = false;
+    }
+  });
+  const subject = () => `shared limit ${read().name}`;
+  return editor.open({
+    title: index < 0 ? 'New shared limit' : `Edit ${subject()}`,
+    node,
+    read,
+    subject,
+    apply: rules => `constraints[${put((rules.constraints ??= []), index, read())}]`,
+  });
+}
