@@ -66,6 +66,7 @@ func TestPins(t *testing.T) {
 		`there is no line "BUTTN"`, "BUTTON (gpiochip0:4)", "gpiochip0:7", "exit 1")
 
 	b.startAgent(online)
+	b.expect("/usr/bin/edge-agent jog belt"+withConfig, "an agent holds the pins", "exit 1")
 	b.expect("/usr/bin/edge-agent run --data /tmp/second --listen off"+withConfig, `BELT is busy: "edge-agent" holds it`, "SPARE", "exit 1")
 	b.client.Send(triggers, `{"id":"mqtt","eventName":"blip"}`)
 	b.awaitLevels(beltLine, "10")
@@ -108,6 +109,29 @@ func TestPins(t *testing.T) {
 	b.client.Send(triggers, `{"id":"relay","eventName":"relay","duration":"1h"}`)
 	b.client.Await(tasks, "id=relay", "reason.code=max_on")
 	b.awaitLevels(relayLine, "101")
+}
+
+func TestJog(t *testing.T) {
+	b := newBoard(t)
+	const jog = "/usr/bin/edge-agent jog" + withConfig
+	b.powerOn("utc", false)
+	b.expect(jog+" belt --for 700ms", "inputs: button off, stop off", "exit 0")
+	b.awaitLevels(beltLine, "10")
+	if !strings.HasPrefix(b.levels(heartbeatLine), "10") {
+		t.Error("there was no heartbeat")
+	}
+	b.expect(jog+" relay --for 5s", "maxOn", "exit 1")
+	b.awaitLevels(relayLine, "101")
+
+	t.Log("it shows an input as it changes, and the stop input cuts it and refuses the next")
+	b.run(jog + " belt --for 10s & jog=$!")
+	b.awaitLevels(beltLine, "101")
+	b.drive(buttonLine, 1)
+	b.qemu.Await("input  button on")
+	b.drive(stopLine, 1)
+	b.expect("wait $jog", "exit 1")
+	b.expect(jog+" belt", "the stop input is on", "exit 1")
+	b.awaitLevels(beltLine, "1010")
 }
 
 // Its dates lie far ahead, since none before the build is trusted. 7 October 2054 is a Wednesday.

@@ -164,6 +164,7 @@ func TestSystemdUpgradeFromTheRelease(t *testing.T) {
 	const upgrade = "DEBIAN_FRONTEND=noninteractive dpkg -i /opt/test/new.deb && cmp /opt/test/robot.yaml /etc/edge-agent/robot.yaml"
 	b.succeed("dpkg -i /opt/test/released.deb && " + configure + " && systemctl enable --now edge-agent")
 	b.deferATask()
+	b.succeed(ctl + "trigger note --id before")
 	levels := b.startBelt()
 	b.run("chown root: /var/lib/edge-agent/badger/MANIFEST") // as that release's doctor did under sudo
 
@@ -171,6 +172,7 @@ func TestSystemdUpgradeFromTheRelease(t *testing.T) {
 	b.succeed(upgrade+" && "+rootsFiles, "root has 0 files")
 	b.awaitLevels(beltLine, levels+"0")
 	b.wantTheDeferredTask()
+	b.succeed(ctl+"log --state done --json", `"before"`)
 	b.succeed(ctl+"status --json", `"version":"0.1`)
 	levels = b.startBelt()
 	b.succeed(upgrade)

@@ -4,7 +4,6 @@ import (
 	"bytes"
 	"cmp"
 	"context"
-	"encoding/json"
 	"errors"
 	"fmt"
 	"time"
@@ -40,11 +39,7 @@ func (s *Server) subject(ctx context.Context, given arguments) (text []byte, r *
 		if err != nil {
 			return nil, err
 		}
-		var identity struct{ Labels map[string]string }
-		if err := json.Unmarshal(loose.Encode(answer), &identity); err != nil {
-			return nil, err
-		}
-		r.RobotID, r.Labels = answer.Status.RobotID, identity.Labels
+		r.RobotID, r.Labels = answer.Status.RobotID, answer.Status.Labels
 		current, err := rulesInForce(ctx, robot)
 		return []byte(gjson.GetBytes(current, "rules").Raw), err
 	})

@@ -47,7 +47,8 @@ func (a *Access) allows(r *http.Request, need permission) bool {
 
 func (a *Access) refusal() plan.Reason {
 	if a.Token == "" {
-		return plan.Reason{Code: "unauthorized", Message: "this robot has trustedKeys and no token, so nothing can be changed over HTTP; set tokenFile in its robot file"}
+		const why = "this robot has trustedKeys and no token, so nothing can be changed over HTTP; set tokenFile in its robot file"
+		return plan.Reason{Code: "unauthorized", Message: why}
 	}
 	return plan.Reason{Code: "unauthorized", Message: "this needs the robot's token, sent as Authorization: Bearer TOKEN"}
 }
@@ -88,7 +89,8 @@ func (a *Access) guard(next http.Handler) http.Handler {
 		header.Set("Cache-Control", "no-store")
 		switch {
 		case !a.knowsHost(r.Host):
-			fail(w, http.StatusForbidden, problem{"forbidden", "this agent is not known as " + loose.Quote(r.Host) + "; add the name to hosts in its robot file", "Host"})
+			why := "this agent is not known as " + loose.Quote(r.Host) + "; add the name to hosts in its robot file"
+			fail(w, http.StatusForbidden, problem{"forbidden", why, "Host"})
 		case origins.Check(r) != nil:
 			fail(w, http.StatusForbidden, problem{"forbidden", "a page from another origin may change nothing here", "Origin"})
 		default:

@@ -26,7 +26,8 @@ func (s *Server) health(w http.ResponseWriter, r *http.Request) {
 		return
 	}
 	if !s.Agent.Status().Storage.OK {
-		fail(w, http.StatusServiceUnavailable, problem{Code: "storage_unavailable", Message: "the agent cannot store anything; /v1/status says why"})
+		const why = "the agent cannot store anything; /v1/status says why"
+		fail(w, http.StatusServiceUnavailable, problem{Code: "storage_unavailable", Message: why})
 		return
 	}
 	respond(w, http.StatusOK, []byte(`{"ok":true}`))
@@ -99,30 +100,41 @@ func (s *Server) command(w http.ResponseWriter, r *http.Request) {
 }
 
 func (s *Server) carryOut(w http.ResponseWriter, r *http.Request, command []byte) {
-	reply, ok := ask(w, r, func(answer func(plan.Reply)) { s.Agent.Command(command, s.origin(r), answer) })
-	if !ok {
-		return
+	if reply, ok := s.send(w, r, command); ok {
+		respond(w, statusOf(reply), loose.Encode(reply))
 	}
-	status := http.StatusOK
-	if !reply.OK {
-		status = cmp.Or(faults[reply.Error.Code], http.StatusConflict)
-	}
-	respond(w, status, loose.Encode(reply))
 }
+
+func (s *Server) send(w http.ResponseWriter, r *http.Request, command []byte) (plan.Reply, bool) {
+	return ask(w, r, func(answer func(plan.Reply)) { s.Agent.Command(command, s.origin(r), answer) })
+}
+
+func statusOf(reply plan.Reply) int {
+	if reply.OK {
+		return http.StatusOK
+	}
+	return cmp.Or(faults[reply.Error.Code], http.StatusConflict)
+}
+
+func failParameter(w http.ResponseWriter, name string, known []string) {
+	fail(w, http.StatusBadRequest, problem{"invalid", "unknown parameter " + loose.Quote(name) + "; " + loose.Hint(name, known), name})
+}
+
+var editParameters = []string{"dryRun", "author", "baseVersion"}
 
 // edit turns a PUT into the command that it stands for.
 func (s *Server) edit(w http.ResponseWriter, r *http.Request, command map[string]any) {
 	if match := r.Header.Get("If-Match"); match != "" && match != "*" {
 		command["baseVersion"] = strings.Trim(strings.TrimPrefix(match, "W/"), `"`)
 	}
-	for _, key := range []string{"dryRun", "author", "baseVersion"} {
+	for _, key := range editParameters {
 		if r.URL.Query().Has(key) {
 			command[key] = r.URL.Query().Get(key)
 		}
 	}
 	for key := range r.URL.Query() {
 		if command[key] == nil || key == "command" {
-			fail(w, http.StatusBadRequest, problem{"invalid", "unknown parameter " + loose.Quote(key) + "; choose from dryRun, author, baseVersion", key})
+			failParameter(w, key, editParameters)
 			return
 		}
 	}

@@ -33,7 +33,8 @@ const (
 // NewMonitor returns a Monitor that dates events by a clock.
 func NewMonitor(c clock.Clock) *Monitor {
 	latency := func(name, help string) prometheus.Histogram {
-		return prometheus.NewHistogram(prometheus.HistogramOpts{Name: name, Help: help, Buckets: prometheus.ExponentialBuckets(0.000125, 2, 16)})
+		buckets := prometheus.ExponentialBuckets(0.000125, 2, 16)
+		return prometheus.NewHistogram(prometheus.HistogramOpts{Name: name, Help: help, Buckets: buckets})
 	}
 	counter := func(name, help string, labels ...string) *prometheus.CounterVec {
 		return prometheus.NewCounterVec(prometheus.CounterOpts{Name: name, Help: help}, labels)
@@ -156,7 +157,8 @@ func (s *Server) metrics(w http.ResponseWriter, r *http.Request) {
 	bit := map[bool]int{true: 1}
 	queue := status.Queue
 	gauge("queue_depth", "Tasks that wait to start.", queue.Pending, nil)
-	for state, count := range map[string]int{"planned": queue.Pending - queue.Held - queue.Blocked, "held": queue.Held, "blocked": queue.Blocked, "running": queue.Running} {
+	planned := queue.Pending - queue.Held - queue.Blocked
+	for state, count := range map[string]int{"planned": planned, "held": queue.Held, "blocked": queue.Blocked, "running": queue.Running} {
 		gauge("tasks", "Tasks that have not ended, by state.", count, prometheus.Labels{"state": state})
 	}
 	gauge("clock_trusted", "1 while the clock is trusted.", bit[status.Clock.Trusted], nil)

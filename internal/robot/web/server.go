@@ -48,6 +48,7 @@ var routes = []route{
 	{http.MethodGet, "/v1/rules.schema.json", open, (*Server).rulesSchema},
 	{http.MethodGet, "/v1/status", read, (*Server).status},
 	{http.MethodGet, "/v1/events", read, (*Server).events},
+	{http.MethodGet, "/v1/log", read, (*Server).getLog},
 	{http.MethodPost, "/v1/triggers", write, (*Server).trigger},
 	{http.MethodGet, "/v1/triggers/settings", read, (*Server).getSettings},
 	{http.MethodPut, "/v1/triggers/settings", write, (*Server).putSetting},
@@ -101,7 +102,8 @@ func (s *Server) Handler() http.Handler {
 		}
 		switch {
 		case allowed == nil:
-			fail(w, http.StatusNotFound, problem{Code: "not_found", Message: "there is nothing at " + loose.Quote(r.URL.Path) + "; /v1/openapi.json lists the routes"})
+			why := "there is nothing at " + loose.Quote(r.URL.Path) + "; /v1/openapi.json lists the routes"
+			fail(w, http.StatusNotFound, problem{Code: "not_found", Message: why})
 		case method == http.MethodGet && allowed[0] == http.MethodGet:
 			static.ServeHTTP(w, r)
 		default:
@@ -150,7 +152,8 @@ func ask[T any](w http.ResponseWriter, r *http.Request, send func(answer func(T)
 	case <-r.Context().Done():
 	case <-time.After(answerWithin):
 	}
-	fail(w, http.StatusServiceUnavailable, problem{Code: "busy", Message: "the agent did not answer in time; it may yet act, so repeat the request with the same id"})
+	const why = "the agent did not answer in time; it may yet act, so repeat the request with the same id"
+	fail(w, http.StatusServiceUnavailable, problem{Code: "busy", Message: why})
 	return result, false
 }
 

@@ -46,8 +46,14 @@ type api struct {
 
 func newAPI(t *testing.T, access Access) *api {
 	bench := benchclock.New(clock.NewVirtual(time.Date(2026, 10, 5, 6, 0, 0, 0, time.UTC)))
-	s := &Server{Monitor: NewMonitor(bench), Link: func() link.State { return link.State{} }, Bench: bench, Access: access, Log: slog.New(slog.DiscardHandler)}
-	config := agent.Config{Driver: &hw.Sim{}, Clock: bench, Observer: s.Monitor, Rules: []byte(testRules), OpenStore: func() (agent.Store, error) { return persist.Open(t.TempDir()) }}
+	s := &Server{
+		Monitor: NewMonitor(bench), Link: func() link.State { return link.State{} },
+		Bench: bench, Access: access, Log: slog.New(slog.DiscardHandler),
+	}
+	config := agent.Config{
+		Driver: &hw.Sim{}, Clock: bench, Observer: s.Monitor, Rules: []byte(testRules),
+		OpenStore: func() (agent.Store, error) { return persist.Open(t.TempDir()) },
+	}
 	config.Engine.RobotID = "42"
 	var err error
 	s.Agent, err = agent.New(config)
@@ -101,7 +107,8 @@ func (a *api) call(request, body string, status int, want string, headers ...str
 		a.t.Errorf("%s: the error is not JSON", request)
 	}
 	if a.spec.Get("paths").Map()[r.URL.Path].Get(strings.ToLower(method)).Exists() && isJSON {
-		pointer := "openapi.json#/paths/" + strings.ReplaceAll(r.URL.Path, "/", "~1") + "/" + strings.ToLower(method) + "/responses/" + outcome + "/content/application~1json/schema"
+		pointer := "openapi.json#/paths/" + strings.ReplaceAll(r.URL.Path, "/", "~1") + "/" + strings.ToLower(method) +
+			"/responses/" + outcome + "/content/application~1json/schema"
 		if err := a.compiler.MustCompile(pointer).Validate(gjson.ParseBytes(answer).Value()); err != nil {
 			a.t.Errorf("%s: openapi.json does not describe %.200s: %v", request, answer, err)
 		}
@@ -123,7 +130,12 @@ func TestEveryRouteDoesWhatOpenAPISays(t *testing.T) {
 	a.call("POST /v1/bench/inputs", `{"name":"full","on":true}`, 200, "ok")
 	a.call("POST /v1/bench/state", `{"battery":5}`, 200, "ok")
 	a.call("POST /v1/bench/jump", "", 200, "T10:00:00Z")
-	a.call("POST /v1/commands", `{"command":"plan","from":"2026-10-05"}`, 200, `"state":"done","start":"2026-10-05T08:00:00Z","end":"2026-10-05T09:00:00Z"`)
+	a.call("POST /v1/commands", `{"command":"plan","from":"2026-10-05"}`, 200,
+		`"state":"done","start":"2026-10-05T08:00:00Z","end":"2026-10-05T09:00:00Z"`)
+	a.call("GET /v1/log?state=done&from=2026-10-05T10:30:00+02:00&eventName=", "", 200, `{"entries":[{"id":"a",`)
+	a.call("GET /v1/log?until=2026-10-05T10:30:00%2B02:00&state=done", "", 200, `{"entries":[]}`)
+	a.call("GET /v1/log?limit=1", "", 200, `"next":"1-0"`)
+	a.call("GET /v1/log?cursor=1-0", "", 200, `"state":"rejected"`)
 	a.call("POST /v1/bench/jump", "", 409, "nothing_planned")
 
 	a.call("GET /v1/triggers/settings", "", 200, `"settings":[{"eventName":"fill"`)
@@ -154,7 +166,8 @@ func TestEveryRouteDoesWhatOpenAPISays(t *testing.T) {
 		described += len(operations.Map())
 	}
 	for _, r := range routes {
-		if !a.answered[r.method+" "+r.path] || !a.spec.Get("paths").Map()[r.path].Get(strings.ToLower(r.method)).Exists() || described != len(routes) {
+		operation := a.spec.Get("paths").Map()[r.path].Get(strings.ToLower(r.method))
+		if !a.answered[r.method+" "+r.path] || !operation.Exists() || described != len(routes) {
 			t.Errorf("%s %s is not both tried and described", r.method, r.path)
 		}
 	}
@@ -183,6 +196,10 @@ func TestBadRequestsNameTheirField(t *testing.T) {
 	a.call("PUT /v1/rules?dryrun=1", "settings: []", 400, `"field":"dryrun"`)
 	a.call("GET /v1/triggers/settings?eventName=x", "", 404, `"field":"eventName"`)
 	a.call("POST /v1/bench/inputs", `{"name":"full"}`, 400, `"field":"on"`)
+	a.call("GET /v1/log?command=resume", "", 400, `"field":"command"`)
+	a.call("GET /v1/log?state=done&state=failed", "", 400, "twice")
+	a.call("GET /v1/log?state=borken", "", 400, `"field":"state"`)
+	a.call("GET /v1/log?cursor=x", "", 400, "cursor")
 	a.call("DELETE /v1/rules", "", 405, "GET or PUT")
 	a.call("GET /pages/", "", 404, "not_found")
 	a.call("GET /../server.go", "", 404, "not_found")
@@ -204,7 +221,8 @@ func TestForeignPagesAreKeptOut(t *testing.T) {
 	a.call("GET /v1/status", "", 403, "Host", "Host: evil.example")
 	a.call("GET /v1/status", "", 200, `"stopped":false`, "Host: localhost:8080")
 	a.call("POST /v1/commands", stop, 200, "stopId", "Origin: "+a.url)
-	if policy := a.call("GET /", "", 200, "<!doctype html>").Get("Content-Security-Policy"); !strings.HasPrefix(policy, "default-src 'none'") || strings.Contains(policy, "unsafe") {
+	policy := a.call("GET /", "", 200, "<!doctype html>").Get("Content-Security-Policy")
+	if !strings.HasPrefix(policy, "default-src 'none'") || strings.Contains(policy, "unsafe") {
 		t.Error(policy)
 	}
 }
