@@ -29,7 +29,7 @@ func (a *Agent) Trigger(data []byte, origin plan.Origin, decided func(plan.Decis
 func (a *Agent) Command(data []byte, origin plan.Origin, replied func(plan.Reply)) {
 	var reply plan.Reply
 	run := func() {
-		a.tellProgress()
+		a.runs.tellProgress(a.engine)
 		reply = a.engine.Command(a.now, data, origin)
 		if origin.Topic != "" {
 			a.batch.replies = append(a.batch.replies, &reply)
@@ -96,5 +96,5 @@ func (a *Agent) HoldStarts(reason plan.Reason) {
 
 // Inspect calls look on the loop, with the engine to read.
 func (a *Agent) Inspect(look func(*plan.Engine)) {
-	a.hand(nil, plan.Origin{}, a.tellProgress, func() { look(a.engine) })
+	a.hand(nil, plan.Origin{}, func() { a.runs.tellProgress(a.engine) }, func() { look(a.engine) })
 }

@@ -7,7 +7,6 @@ import (
 
 	"github.com/edgeagent/edge-agent/internal/robot/courier"
 	"github.com/edgeagent/edge-agent/internal/robot/script"
-	"github.com/edgeagent/edge-agent/internal/shared/loose"
 	"github.com/edgeagent/edge-agent/rules/plan"
 )
 
@@ -51,19 +50,8 @@ func (a *Agent) finished(start plan.Start, outcome plan.Outcome, reason plan.Rea
 			a.runs.ended(start)
 		}
 		if outcome == plan.Interrupted && start.RunWhile != nil {
-			a.dropLapsedState(start)
+			a.runs.tellLapses(a.engine, a.now, start.RunWhile)
 		}
 		a.engine.Finished(a.now, start.TaskID, start.Attempt, outcome, reason)
 	}})
 }
-
-// dropLapsedState keeps the engine from retrying a task on a value that has lapsed
-// for the runner: the engine heard it later, and so would keep it for longer.
-func (a *Agent) dropLapsedState(start plan.Start) {
-	for _, key := range a.runs.scripts.Lacks(start.RunWhile) {
-		_ = a.engine.SetState(a.now, "", loose.Encode(map[string]any{key: nil})) // it is a small object
-	}
-}
-
-// tellProgress is called before whatever may show it, so that a script's steps cost the loop nothing.
-func (a *Agent) tellProgress() { a.runs.scripts.Progress(a.engine.Progress) }

@@ -201,7 +201,8 @@ func TestTheNextTaskSeesTheStateThatEndedTheLast(t *testing.T) {
 
 func TestThePlanSaysWhatAJobWaitsFor(t *testing.T) {
 	r := newJobRig(t)
-	const want = `"progress":{"step":2,"steps":2,"waitsFor":"waitUntil ` + "`state.done == task.id`" + `, for at most 10m; state.done is missing"}`
+	const waitsFor = "waitUntil `state.done == task.id`, for at most 10m; state.done is missing"
+	const want = `"progress":{"step":2,"steps":2,"waitsFor":"` + waitsFor + `"}`
 	if got := r.command(`{"command":"plan"}`).Result; !strings.Contains(string(got), want) {
 		t.Fatalf("%s", got)
 	}

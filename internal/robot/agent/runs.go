@@ -3,10 +3,12 @@ package agent
 import (
 	"sync"
 	"sync/atomic"
+	"time"
 
 	"github.com/edgeagent/edge-agent/hw"
 	"github.com/edgeagent/edge-agent/internal/robot/courier"
 	"github.com/edgeagent/edge-agent/internal/robot/script"
+	"github.com/edgeagent/edge-agent/internal/shared/loose"
 	"github.com/edgeagent/edge-agent/rules"
 	"github.com/edgeagent/edge-agent/rules/plan"
 )
@@ -57,6 +59,17 @@ func (r *runs) conclude(messages []plan.Message) {
 				r.courier.CallOffTask(change.ID)
 			}
 		}
+	}
+}
+
+// tellProgress is called before whatever may show it, so that a script's steps cost the loop nothing.
+func (r *runs) tellProgress(engine *plan.Engine) { r.scripts.Progress(engine.Progress) }
+
+// tellLapses keeps the engine from retrying a task on a value that has lapsed for
+// the runner: the engine heard it later, and so would keep it for longer.
+func (r *runs) tellLapses(engine *plan.Engine, now time.Time, runWhile *rules.Expr) {
+	for _, key := range r.scripts.Lacks(runWhile) {
+		_ = engine.SetState(now, "", loose.Encode(map[string]any{key: nil})) // it is a small object
 	}
 }
 

@@ -140,7 +140,7 @@ func (c *Courier) answered(p *pledge, l *letter, err error) {
 // note takes in the outcome of one try, and reports whether the letter needs no other.
 func (c *Courier) note(p *pledge, l *letter, err error) (finished bool) {
 	if errors.Is(err, ErrTooLarge) {
-		c.config.GaveUp(fmt.Errorf("the onAbort of the task %s to %s was not sent: %w", p.TaskID, l.message.Topic, err))
+		c.giveUp(p, l.message, err)
 	} else if err != nil {
 		c.stopRetry()
 		c.stopRetry = c.config.Clock.AfterFunc(retryEvery, c.Retry)
@@ -148,6 +148,10 @@ func (c *Courier) note(p *pledge, l *letter, err error) (finished bool) {
 	}
 	p.strike(l)
 	return true
+}
+
+func (c *Courier) giveUp(p *pledge, m script.Message, why error) {
+	c.config.GaveUp(fmt.Errorf("the onAbort of the task %s to %s was not sent: %w", p.TaskID, m.Topic, why))
 }
 
 func (c *Courier) settleIfSent(p *pledge) {

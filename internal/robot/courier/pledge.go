@@ -2,6 +2,7 @@ package courier
 
 import (
 	"encoding/json"
+	"errors"
 	"fmt"
 	"reflect"
 	"slices"
@@ -163,7 +164,7 @@ func (c *Courier) revive(p *pledge, inForce *rules.Set) {
 	p.Messages = slices.DeleteFunc(p.Messages, func(m script.Message) bool {
 		allowed := c.config.Robot.File.Allows(m.Topic)
 		if !allowed {
-			c.config.GaveUp(fmt.Errorf("the onAbort of the task %s was not sent: %s has been taken out of allowedTopics", p.TaskID, m.Topic))
+			c.giveUp(p, m, errors.New("the topic has been taken out of allowedTopics"))
 		}
 		return !allowed
 	})

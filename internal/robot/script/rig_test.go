@@ -34,9 +34,11 @@ type rig struct {
 }
 
 func newRig(t *testing.T) *rig {
-	r := &rig{Virtual: clock.NewVirtual(time.Date(2026, 10, 5, 10, 0, 0, 0, time.UTC)), t: t, levels: map[string]bool{}, inputs: map[string]any{"full": false}}
+	monday := time.Date(2026, 10, 5, 10, 0, 0, 0, time.UTC)
+	file := &rules.Robot{Labels: map[string]string{"site": "berlin"}, AllowedTopics: []string{"x", "lift/#"}}
+	r := &rig{Virtual: clock.NewVirtual(monday), t: t, levels: map[string]bool{}, inputs: map[string]any{"full": false}}
 	r.runner = New(r, Config{
-		Robot:       Robot{ID: "42", File: &rules.Robot{Labels: map[string]string{"site": "berlin"}, AllowedTopics: []string{"x", "lift/#"}}},
+		Robot:       Robot{ID: "42", File: file},
 		StateMaxAge: time.Hour, Now: func() time.Time { return r.Read().Time }, Post: r, Finished: r.finished,
 	})
 	return r

@@ -54,11 +54,12 @@ func (robot Robot) OnAbort(start work.Start, now time.Time) (messages []Message,
 	facts := robot.facts(start)
 	facts.Now = now
 	for i, step := range start.Script.OnAbort {
-		wanted, m := true, Message{}
+		wanted := true
 		if step.If != nil {
 			wanted, err = step.If.Holds(facts)
 		}
 		if err == nil && wanted {
+			var m Message
 			m, err = robot.message(&step, facts)
 			messages = append(messages, m)
 		}
