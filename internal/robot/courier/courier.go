@@ -26,6 +26,8 @@ const (
 	retryEvery = time.Second
 	// longestHold is how late a job's message may be, for an onAbort ahead of it.
 	longestHold = 2 * time.Second
+	// mostOnTheirWay keeps each call short after a long time offline: the pins may be locked during it.
+	mostOnTheirWay = 64
 )
 
 // ErrTooLarge is from a Config's Send for a message that would be refused however often it was tried.
@@ -105,12 +107,14 @@ func (c *Courier) Retry() {
 	_ = c.flush() // it has arranged to try again
 }
 
-// flush sends every letter that is due and not on its way, in order. It stops at the first that cannot go.
+// flush sends the letters that are due and not on their way, in order, and settles the
+// pledges that have none left. It stops at the first letter that cannot go.
 func (c *Courier) flush() error {
 	if c.closed {
 		return errors.New("the agent has ended")
 	}
-	for _, p := range slices.Clone(c.due) {
+	for i := 0; i < min(len(c.due), mostOnTheirWay); {
+		p := c.due[i]
 		for _, l := range slices.Clone(p.letters(c.config.Robot, c.config.Clock.Read())) {
 			if l.onItsWay {
 				continue
@@ -120,7 +124,11 @@ func (c *Courier) flush() error {
 				return err
 			}
 		}
-		c.settleIfSent(p)
+		if len(p.unsent) > 0 {
+			i++
+		} else {
+			c.settle(i)
+		}
 	}
 	return nil
 }
@@ -129,7 +137,7 @@ func (c *Courier) answered(p *pledge, l *letter, err error) {
 	c.mu.Lock()
 	defer c.mu.Unlock()
 	if l.onItsWay = false; !c.closed && c.note(p, l, err) {
-		c.settleIfSent(p)
+		_ = c.flush() // it has arranged to try again
 	}
 	if c.idle != nil && !c.anyOnItsWay() {
 		close(c.idle)
@@ -154,12 +162,11 @@ func (c *Courier) giveUp(p *pledge, m script.Message, why error) {
 	c.config.GaveUp(fmt.Errorf("the onAbort of the task %s to %s was not sent: %w", p.TaskID, m.Topic, why))
 }
 
-func (c *Courier) settleIfSent(p *pledge) {
-	i := slices.Index(c.due, p)
-	if i < 0 || len(p.unsent) > 0 {
-		return
-	}
-	c.due, c.settled = slices.Delete(c.due, i, i+1), append(c.settled, p.key())
+// settle lets the held messages go behind the last pledge.
+func (c *Courier) settle(i int) {
+	c.settled = append(c.settled, c.due[i].key())
+	copy(c.due[1:], c.due[:i])
+	c.due[0], c.due = nil, c.due[1:]
 	if c.config.Settled(); len(c.due) > 0 {
 		return
 	}

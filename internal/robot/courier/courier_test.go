@@ -152,6 +152,22 @@ func TestABootSendsWhatWasPledgedInOrderWithThePresentTime(t *testing.T) {
 	r.want(strings.Join(want, ", "), 20)
 }
 
+func TestABacklogGoesOutLittleByLittleAndWhole(t *testing.T) {
+	r := newRig(t)
+	const runs = 3*mostOnTheirWay + 1
+	for run := range runs {
+		r.commit(fmt.Sprint(run))
+	}
+	for r.boot(); len(r.acks) > 0; r.answerAll(nil) {
+		if len(r.acks) > mostOnTheirWay {
+			t.Fatal(len(r.acks), "are on their way")
+		}
+	}
+	if r.commit(); len(r.log) != runs || len(r.store) != 0 {
+		t.Fatal(len(r.log), "sent,", len(r.store), "stored")
+	}
+}
+
 func TestAPledgeOutlastsItsRulesAndTheClock(t *testing.T) {
 	for name, change := range map[string]func(*rig){
 		"the script is gone":    func(r *rig) { r.use("settings: []") },
