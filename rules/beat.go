@@ -31,12 +31,13 @@ func (p *reader) warnOfSlip(v loose.Value, entry Recurring) {
 	}
 	// Times are on the wall clock, and count from the midnight of trialYear.
 	isOpen := func(at time.Duration) bool {
-		return !slices.ContainsFunc(hard, func(r *Rule) bool { return !p.opens(r, at) })
+		return p.slipTrials < mostSlipTrials && !slices.ContainsFunc(hard, func(r *Rule) bool { return !p.opens(r, at) })
 	}
 	first, ok := firstOpening(hard, isOpen)
 	const horizon = 10 * 366 * loose.Day
-	for round := time.Duration(1); ok && length > 0 && round*(entry.Every+length) < horizon && p.slipTrials < mostSlipTrials; round++ {
-		if beat := first + round*entry.Every; isOpen(beat) && !isOpen(beat+round*length) {
+	for round := time.Duration(1); ok && length > 0 && round*(entry.Every+length) < horizon; round++ {
+		beat := first + round*entry.Every
+		if !isOpen(beat+round*length) && isOpen(beat) {
 			v.Field("every").Warnf("counts from the last end, so each task is due %s later than the one before, "+
 				"and task %d slips out of its window; add from with a date, for a fixed beat", loose.FormatDuration(length), round+1)
 			return

@@ -45,7 +45,8 @@ func FuzzSource(f *testing.F) {
 				EventName string
 				Payload   map[string]json.RawMessage
 			}
-			if trigger != nil && (err != nil || json.Unmarshal(trigger, &read) != nil || read.EventName != source.EventName || read.Payload == nil) {
+			isTrigger := json.Unmarshal(trigger, &read) == nil && read.EventName == source.EventName && read.Payload != nil
+			if trigger != nil && (err != nil || !isTrigger) {
 				t.Fatalf("%s, %v", trigger, err)
 			}
 		}

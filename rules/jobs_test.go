@@ -83,6 +83,8 @@ func TestWhatAStepSends(t *testing.T) {
 		{fixed + "payloadExpr: 'map(payload.x, .id)'", `{"x":[{"id":1},{}]}`, "!.id is missing"},
 		{fixed + `payloadExpr: '"n-" + string(payload.x)'`, `{}`, "!is missing"},
 		{fixed + `payloadExpr: '{go: !(payload.x == "open")}'`, `{}`, "!payload.x is missing"},
+		{fixed + `payloadExpr: 'let open = payload.x == "open"; {go: !open}'`, `{}`, "!payload.x is missing"},
+		{fixed + `payloadExpr: '{go: (payload.x == "open") == false}'`, `{}`, "!payload.x is missing"},
 		{fixed + "payloadExpr: '{a: 1 / payload.x}'", `{"x":0}`, "!Inf"},
 		{`publishExpr: '"doors/" + payload.n + "/set"'`, `{"n":3}`, "!write string(payload.n)"},
 		{steered, `{"to":"doors/3/set"}`, "doors/3/set "},

@@ -45,7 +45,7 @@ func (s *Script) Outputs() []string {
 
 func (p *reader) readScripts(scripts loose.Value) {
 	for _, v := range scripts.Entries() {
-		s := &Script{ID: strings.TrimSpace(v.Key)}
+		s := &Script{ID: loose.Normal(strings.TrimSpace(v.Key))}
 		if p.set.Scripts[s.ID] != nil {
 			v.Errorf("is given twice; keep one")
 		}

@@ -29,7 +29,8 @@ func (s *simulation) deliver(m agent.Heard) {
 		s.warn(fault.Error())
 	}
 	if !hearing.Listened {
-		s.warn("nothing listens to " + m.Topic + "; give the rules a source for it, or --config a robot file that has it among its stateTopics")
+		s.warn("nothing listens to " + m.Topic +
+			"; give the rules a source for it, or --config a robot file that has it among its stateTopics")
 	}
 }
 

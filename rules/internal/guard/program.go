@@ -54,7 +54,8 @@ type Program struct {
 func Compile(root ast.Node, use Use, names Names) (*Program, error) {
 	r := &rewriter{
 		use: use, names: names, config: conf.CreateNew(),
-		slots: map[string]int{}, lets: map[string]ast.Node{}, direct: map[ast.Node]func(*machine) any{},
+		slots: map[string]int{}, lets: map[string]ast.Node{}, negatedLets: map[string]bool{},
+		direct: map[ast.Node]func(*machine) any{},
 	}
 	var guarded ast.Node
 	if use == Condition {

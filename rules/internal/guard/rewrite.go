@@ -21,12 +21,13 @@ func (p position) aside() position { return position{negated: p.negated} }
 
 // rewriter builds the guarded tree beside the written one, which the errors quote.
 type rewriter struct {
-	use    Use
-	names  Names
-	config *conf.Config
-	slots  map[string]int      // of machine.names
-	lets   map[string]ast.Node // what each stands for
-	direct map[ast.Node]func(*machine) any
+	use         Use
+	names       Names
+	config      *conf.Config
+	slots       map[string]int      // of machine.names
+	lets        map[string]ast.Node // what each stands for
+	negatedLets map[string]bool     // those used under a negation
+	direct      map[ast.Node]func(*machine) any
 }
 
 // through returns a node that pays for the value of node, and passes it through check.
@@ -61,7 +62,8 @@ func (r *rewriter) value(node ast.Node, at position) ast.Node {
 		return r.path(path)
 	}
 	switch n := node.(type) {
-	case *ast.IdentifierNode, *ast.BytesNode:
+	case *ast.IdentifierNode:
+		r.negatedLets[n.Value] = r.negatedLets[n.Value] || at.negated
 		return node
 	case *ast.PointerNode:
 		if n.Name != "" {
@@ -86,7 +88,8 @@ func (r *rewriter) value(node ast.Node, at position) ast.Node {
 		return &ast.ConditionalNode{Cond: r.truth(n.Cond, at.aside()), Exp1: r.value(n.Exp1, at), Exp2: r.value(n.Exp2, at)}
 	case *ast.VariableDeclaratorNode:
 		r.lets[n.Name] = n.Value
-		return &ast.VariableDeclaratorNode{Name: n.Name, Value: r.value(n.Value, at.aside()), Expr: r.value(n.Expr, at)}
+		body := r.value(n.Expr, at)
+		return &ast.VariableDeclaratorNode{Name: n.Name, Value: r.value(n.Value, position{negated: r.negatedLets[n.Name]}), Expr: body}
 	case *ast.ArrayNode:
 		return copyWith(n, func(item ast.Node) ast.Node { return r.part(item, at.aside()) })
 	case *ast.PairNode:
@@ -215,6 +218,9 @@ func (r *rewriter) compare(n *ast.BinaryNode, at position) ast.Node {
 	case n.Operator == "<" || n.Operator == "<=" || n.Operator == "in":
 		rightAt = at
 	}
+	if negates(n) {
+		leftAt.negated, rightAt.negated = true, true
+	}
 	side := func(node, other ast.Node, at position) ast.Node {
 		if s, ok := spanOf(node); ok && n.Operator == "in" && node == n.Right {
 			return &ast.ConstantNode{Value: s}
@@ -231,6 +237,12 @@ func (r *rewriter) compare(n *ast.BinaryNode, at position) ast.Node {
 		m.payForSpelling(args[0], args[1])
 		return t.answer(m, compare(args[0], args[1]), args[0], args[1])
 	}, side(n.Left, n.Right, leftAt), side(n.Right, n.Left, rightAt))
+}
+
+// negates reports whether n is x == false or x != true.
+func negates(n *ast.BinaryNode) bool {
+	opposite, ok := map[string]bool{"==": false, "!=": true}[n.Operator]
+	return ok && (is(n.Left, opposite) || is(n.Right, opposite))
 }
 
 func isSearch(node ast.Node) bool {

@@ -132,3 +132,10 @@
     - {at: 2026-10-05T10:00:00Z, id: a, eventName: restock}
   until: 2026-10-05T12:00:00Z
   expect: {starts: {a: null}, decisions: {a: {status: held}}}
+
+- name: an accent in either Unicode form names the same event and script
+  rules: {settings: [{eventName: "cafe\u0301", defaultScriptReferenceId: "th\u00e9"}], scripts: {"the\u0301": {steps: []}}}
+  inputs:
+    - {at: 2026-10-05T10:00:00Z, id: joined, eventName: "caf\u00e9"}
+    - {at: 2026-10-05T10:00:00Z, id: apart, eventName: "cafe\u0301", scriptReferenceId: "the\u0301"}
+  expect: {states: {joined: done, apart: done}}
