@@ -54,7 +54,8 @@ func TestJogOutlivesTheReaderOfItsOutput(t *testing.T) {
 	must(t, err)
 	defer writer.Close()
 	must(t, reader.Close())
-	cmd := exec.Command(testkit.Binary(), "jog", "belt", "--for", "50ms", "--config", testkit.Write(t, t.TempDir(), "robot.yaml", joggedRobot))
+	config := testkit.Write(t, t.TempDir(), "robot.yaml", joggedRobot)
+	cmd := exec.Command(testkit.Binary(), "jog", "belt", "--for", "50ms", "--config", config)
 	cmd.Stdout = writer
 	must(t, cmd.Run())
 }

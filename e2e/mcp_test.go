@@ -111,7 +111,9 @@ func TestMCPEditsASignedRobot(t *testing.T) {
 	startAssistant(t, flags...).use("add_block", `{"day":"monday","block":`+block+`}`, true, "error.code=unauthorized")
 
 	a := startAssistant(t, append(flags, "--key", dir+"/fleet.key")...)
-	for _, hints := range []string{`"add_block",false,false`, `"remove_block",false,true`, `"set_day_blocks",false,true`, `"put_setting",false,true`} {
+	for _, hints := range []string{
+		`"add_block",false,false`, `"remove_block",false,true`, `"set_day_blocks",false,true`, `"put_setting",false,true`,
+	} {
 		if tools := a.tools(); !strings.Contains(tools, hints) || len(gjson.Parse(tools).Array()) != 10 {
 			t.Error(tools)
 		}

@@ -45,14 +45,16 @@ func TestTheLogLevel(t *testing.T) {
 		client.Await("robots/"+level+"/tasks", "state=done")
 		r.Signal(syscall.SIGTERM)
 		out := r.Output()
-		if want != [2]bool{strings.Contains(out, "trigger decided"), strings.Contains(out, "task ended")} || !strings.Contains(out, "WARN") {
+		got := [2]bool{strings.Contains(out, "trigger decided"), strings.Contains(out, "task ended")}
+		if got != want || !strings.Contains(out, "WARN") {
 			t.Errorf("%s:\n%s", level, out)
 		}
 	}
 	run := newRobot(t, "1", "off", "", "").command("run")
 	testkit.Run(t, 2, append(run, "--log-level", "loud")...)
 	testkit.Run(t, 2, append(run, "--log-format", "xml")...)
-	if _, errs := testkit.Run(t, 1, append(run, "--log-format", "json", "--rules", "gone.yaml")...); gjson.Get(errs, "level").Str != "ERROR" {
+	_, errs := testkit.Run(t, 1, append(run, "--log-format", "json", "--rules", "gone.yaml")...)
+	if gjson.Get(errs, "level").Str != "ERROR" {
 		t.Error(errs)
 	}
 }

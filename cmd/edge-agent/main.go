@@ -25,9 +25,10 @@ func main() { os.Exit(execute(os.Args[1:])) }
 
 func execute(args []string) int {
 	root := &cobra.Command{
-		Use:           "edge-agent",
-		Short:         "Decides on a robot when each task may run, and runs it",
-		Long:          "edge-agent takes triggers over MQTT, decides by its rules whether each runs now, later or never,\nkeeps the queue through power cuts, and drives the robot's pins.\n\nTry it with: edge-agent demo",
+		Use:   "edge-agent",
+		Short: "Decides on a robot when each task may run, and runs it",
+		Long: "edge-agent takes triggers over MQTT, decides by its rules whether each runs now, later or never,\n" +
+			"keeps the queue through power cuts, and drives the robot's pins.\n\nTry it with: edge-agent demo",
 		Version:       release(),
 		SilenceErrors: true,
 		SilenceUsage:  true,

@@ -16,8 +16,9 @@ func TestTheBenchToolsNeedNoRobot(t *testing.T) {
 	testkit.Must(t, err)
 	s := &Server{Robot: robot, Open: func() (ctl.Robot, error) { return nil, errors.New("the robot is away") }}
 	const (
-		plain = `"rules":{"settings":[{"eventName":"a","allowedStartTime":"09:00"}]}`
-		daily = `"rules":"settings: [{eventName: a}]\nroutines: {blocks: [{id: b, start: '05:00', eventName: a}]}"`
+		plain   = `"rules":{"settings":[{"eventName":"a","allowedStartTime":"09:00"}]}`
+		unwired = `"rules":"settings: [{eventName: a, defaultScriptReferenceId: s}]\nscripts: {s: {steps: [{set: arm, to: on}]}}"`
+		daily   = `"rules":"settings: [{eventName: a}]\nroutines: {blocks: [{id: b, start: '05:00', eventName: a}]}"`
 	)
 	for _, c := range []struct {
 		tool, arguments string
@@ -25,7 +26,7 @@ func TestTheBenchToolsNeedNoRobot(t *testing.T) {
 		want            string
 	}{
 		{"check_rules", plain, false, "09:00"},
-		{"check_rules", `"rules":"settings: [{eventName: a, defaultScriptReferenceId: s}]\nscripts: {s: {steps: [{set: arm, to: on}]}}"`, true, "arm"},
+		{"check_rules", unwired, true, "arm"},
 		{"check_rules", ``, true, "the robot is away"},
 		{"check_rules", `"rulez":""`, true, `did you mean \"rules\"`},
 		{"simulate", plain + `,"inputs":"{\"at\":\"2030-01-01 08:00\",\"eventName\":\"a\"}"`, false, "09:00"},
@@ -39,7 +40,8 @@ func TestTheBenchToolsNeedNoRobot(t *testing.T) {
 		tool := tools[slices.IndexFunc(tools, func(t *tool) bool { return t.name == c.tool })]
 		result := resultOf(s.call(t.Context(), tool, []byte("{"+c.arguments+"}")))
 		text, err := result.Content[0].MarshalJSON()
-		if result.IsError != c.fails || !strings.Contains(strings.ReplaceAll(string(text), `\\`, ""), c.want) || len(text) > 2*longestTimeline {
+		says := strings.Contains(strings.ReplaceAll(string(text), `\\`, ""), c.want)
+		if result.IsError != c.fails || !says || len(text) > 2*longestTimeline {
 			t.Errorf("%s %s: %.600s (%v)", c.tool, c.arguments, text, err)
 		}
 	}

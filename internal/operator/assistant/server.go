@@ -57,7 +57,8 @@ func (s *Server) build() *mcp.Server {
 	const mimeType = "application/schema+json"
 	server.AddResource(&mcp.Resource{URI: schemaURI, Name: "rules-schema", Description: "Every field of a rule set", MIMEType: mimeType},
 		func(context.Context, *mcp.ReadResourceRequest) (*mcp.ReadResourceResult, error) {
-			return &mcp.ReadResourceResult{Contents: []*mcp.ResourceContents{{URI: schemaURI, MIMEType: mimeType, Text: examples.Schema}}}, nil
+			contents := []*mcp.ResourceContents{{URI: schemaURI, MIMEType: mimeType, Text: examples.Schema}}
+			return &mcp.ReadResourceResult{Contents: contents}, nil
 		})
 	return server
 }

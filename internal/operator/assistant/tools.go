@@ -12,7 +12,9 @@ func when(what string) schema {
 	return of("string", what+", such as 2026-10-09T08:00:00+02:00. Without an offset it is in the rule set's zone.")
 }
 
-func either(description string, kinds ...schema) schema { return schema{"anyOf": kinds, "description": description} }
+func either(description string, kinds ...schema) schema {
+	return schema{"anyOf": kinds, "description": description}
+}
 
 var (
 	text       = schema{"type": "string"}
@@ -41,7 +43,9 @@ var tools = []*tool{
 	{
 		name: "plan", title: "Waiting and running tasks", run: carry("plan", ctl.Fields{"limit": 100}),
 		description: "The tasks that wait or run, each with its planned time and why it waits. If there is a `next`, there are more.",
-		parameters:  map[string]schema{"from": when("The earliest time"), "until": when("The latest time"), "limit": limit, "cursor": cursor},
+		parameters: map[string]schema{
+			"from": when("The earliest time"), "until": when("The latest time"), "limit": limit, "cursor": cursor,
+		},
 	},
 	{
 		name: "log", title: "Ended tasks", run: carry("log", nil),
@@ -69,8 +73,9 @@ var tools = []*tool{
 			"The real robot is not touched.",
 		parameters: map[string]schema{
 			"rules": draftRules,
-			"inputs": either(`A list, or JSON Lines. Each has "at" and is a trigger {"at": "2026-10-09 08:00", "eventName": "event.restock", `+
-				`"payload": {}}, a command, {"state": {"battery": 64}}, {"input": "bin_full", "on": true}, {"power": "off"} `+
+			"inputs": either(`A list, or JSON Lines. Each has "at" and is a trigger `+
+				`{"at": "2026-10-09 08:00", "eventName": "event.restock", "payload": {}}, a command, `+
+				`{"state": {"battery": 64}}, {"input": "bin_full", "on": true}, {"power": "off"} `+
 				`or {"topic": "…", "message": …}.`, schema{"type": "array", "items": object}, text),
 			"from":  when("When the virtual robot boots (default: at the first input, or now)"),
 			"until": when("When to stop (default: when nothing more can happen, or after seven days of routines)"),
@@ -90,12 +95,14 @@ var tools = []*tool{
 		parameters:  edit(map[string]schema{"blockId": of("string", "The block's id.")}),
 	},
 	{
-		name: "set_day_blocks", title: "Replace the week", effect: replaces, required: []string{"dayBlocks"}, run: carry("set-day-blocks", nil),
+		name: "set_day_blocks", title: "Replace the week", effect: replaces, required: []string{"dayBlocks"},
+		run:         carry("set-day-blocks", nil),
 		description: "Replaces the blocks of the whole week. A day that is left out loses its blocks.",
 		parameters:  edit(map[string]schema{"dayBlocks": of("object", `Weekdays and their blocks, such as {"monday": [`+aBlock+`]}`)}),
 	},
 	{
-		name: "put_setting", title: "Add or replace a setting", effect: replaces, required: []string{"setting"}, run: carry("put-setting", nil),
+		name: "put_setting", title: "Add or replace a setting", effect: replaces, required: []string{"setting"},
+		run: carry("put-setting", nil),
 		description: "Adds an event's setting, or replaces the one with the same eventName and robotId whole: a field that is left out " +
 			"is lost. Waiting tasks are placed again, and may start at once.",
 		parameters: edit(map[string]schema{

@@ -69,7 +69,8 @@ func TestPagesHoldEachMatchOnceNewestFirstWhileMoreArrive(t *testing.T) {
 		var want []string
 		for _, e := range slices.Backward(all) {
 			inSpan := q.From.IsZero() || e.EndedAt.Unix() >= q.From.Unix() && e.EndedAt.Unix() < q.Until.Unix()
-			if inSpan && strings.HasPrefix(e.EventName, q.EventName) && strings.HasPrefix(e.State, q.State) && (q.TaskID == "" || q.TaskID == e.ID) {
+			named := strings.HasPrefix(e.EventName, q.EventName) && strings.HasPrefix(e.State, q.State)
+			if inSpan && named && (q.TaskID == "" || q.TaskID == e.ID) {
 				want = append(want, e.ID)
 			}
 		}
@@ -131,7 +132,8 @@ func BenchmarkPage(b *testing.B) {
 	var batch []work.Entry
 	for i := range 120_000 {
 		at := midnight.Add(time.Duration(i) * time.Second)
-		e := work.Entry{ID: fmt.Sprint("task-", i), EventName: fmt.Sprint("event.", i%7), State: "done", ArrivedAt: at, StartedAt: at, EndedAt: at}
+		e := work.Entry{ID: fmt.Sprint("task-", i), EventName: fmt.Sprint("event.", i%7), State: "done"}
+		e.ArrivedAt, e.StartedAt, e.EndedAt = at, at, at
 		if e.Payload = []byte(`{"shelf":"` + strings.Repeat("x", 100) + `"}`); i%1000 == 0 {
 			e.State = "failed"
 		}
