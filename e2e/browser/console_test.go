@@ -58,6 +58,11 @@ func TestNow(t *testing.T) {
 	c.press("Resume…")
 	c.submit("Resume")
 	c.gone(".banner")
+	c.command(`{"command":"stop","scope":"fleet"}`)
+	c.press("Resume…")
+	c.see("dialog", "meant for the whole fleet")
+	c.submit("Resume")
+	c.gone(".banner")
 
 	c.trigger(`{"id":"` + markup + `","eventName":"job","duration":"1h"}`)
 	c.see(".list li", "06:00 is outside the window 08:00-20:00")

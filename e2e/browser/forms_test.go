@@ -24,6 +24,7 @@ var forms = []struct {
 	parts        []string
 }{
 	{"rules", "Edit job fetch", []string{"setting", "days", "nthWeekday", "followUp"}},
+	{"rules", "Edit script 7", nil},
 	{"rules", "Edit script lift", []string{"script"}},
 	{"rules", "Edit shared limit mondays", []string{"constraint"}},
 	{"rules", "Edit watch dusty", []string{"watch"}},
@@ -152,6 +153,7 @@ func TestFormulasAreCheckedAndTriedAsOneTypes(t *testing.T) {
 	c.fill("detailName", "level")
 	c.fill("detailValue", "5")
 	c.see("[data-field=when] .value", "Right now: yes")
+	c.click(".trial button", "Add a detail")
 	c.save()
 
 	c.press("Add a message")

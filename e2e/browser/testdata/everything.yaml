@@ -42,7 +42,7 @@ constraints:
   - {name: quiet, events: [fetch, sweep], maxConcurrentTriggers: 1}
   - {name: mondays, events: ["*"], dayExpr: weekday == "mon", prefer: 5}
 scripts:
-  7: {duration: 20m, onInterrupt: resume, steps: [{set: brush, to: on}, {wait: rest}]}
+  7: {duration: 20m, onInterrupt: resume, steps: [{set: brush, to: on}, {waitFor: gate, timeout: 5s}, {wait: rest}]}
   lift:
     steps:
       - {set: horn, to: on, if: 'payload.loud ?? false', description: Warn}

@@ -47,8 +47,11 @@ function askForToken() {
 }
 
 async function resume() {
-  const { stopId } = robot.status;
-  const warning = 'Waiting tasks start at once, and motors may move. Make sure that it is safe.';
+  const { stopId, fleetStopId } = robot.status;
+  let warning = 'Waiting tasks start at once, and motors may move. Make sure that it is safe.';
+  if (fleetStopId === stopId)
+    warning = `This stop was meant for the whole fleet, and you lift it for this robot. ${warning}`;
+  else if (fleetStopId) warning = 'This lifts the robot’s own stop. A stop of the whole fleet will still hold it.';
   if (await confirm('Resume the robot?', warning, 'Resume')) await attempt(() => command('resume', { stopId }));
 }
 

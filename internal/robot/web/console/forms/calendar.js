@@ -6,7 +6,7 @@ import { dateOf } from '../ui/time.js';
 import { labelOf } from '../ui/words.js';
 import { text } from './controls.js';
 import { Editor } from './editor.js';
-import { group, more } from './groups.js';
+import { group, more, nested } from './groups.js';
 import { holidayImport } from './holiday-import.js';
 
 /** @param {string} placeholder */
@@ -83,13 +83,22 @@ export function editCalendar(parent) {
   const { node, read } = group(editor.rules, (/** @type {Ui.Show<Api.RuleSet>} */ show) => [
     show('timezone', zoneField('UTC')),
     show('holidays', holidays),
-    more('A note on these rules', show('description', text())),
+    more(
+      'Notes',
+      show('description', text({ label: 'On these rules' })),
+      show(
+        'routines',
+        nested((/** @type {Ui.Show<Api.Routines>} */ inner) =>
+          inner('description', text({ label: 'On the timetable' })),
+        ),
+      ),
+    ),
   ]);
 
   /** @param {Api.RuleSet} rules */
   function apply(rules) {
-    const { timezone, holidays, description } = read();
-    Object.assign(rules, { timezone, holidays, description });
+    const { timezone, holidays, description, routines } = read();
+    Object.assign(rules, { timezone, holidays, description, routines });
     return '';
   }
   return editor.open({

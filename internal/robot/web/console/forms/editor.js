@@ -25,7 +25,7 @@ export class Editor {
   #parent;
   /** The rules that this form edits. A form that is opened from it adds to them, and both are saved together. */
   rules;
-  formulas = new Formulas(() => ({ rules: this.rules.expressions && this.rules }));
+  formulas = new Formulas(() => ({ rules: same(this.rules, robot.rules) ? undefined : this.rules }));
   /** Checks the form again. */
   recheck = () => {};
 

@@ -1,7 +1,7 @@
 // Fields that hold an expression, which the console calls a formula. Each shows what it gives on the robot right now.
 import { command } from '../api.js';
 import { isObject, stringify } from '../json.js';
-import { debounce, facts, field, fill, h } from '../ui/dom.js';
+import { all, debounce, facts, field, fill, h } from '../ui/dom.js';
 import { labelOf } from '../ui/words.js';
 import { numberIfWhole } from './controls.js';
 import { details } from './groups.js';
@@ -33,6 +33,8 @@ export class Formulas {
   panel(sample = this.#payload.node) {
     const panel = h('div', { class: 'fields trial' }, h('h3', {}, 'For formulas'), this.#readings, sample);
     panel.oninput = debounce(() => this.update(), 300);
+    // Samples are no part of the form: one that is half filled in must not keep it from being saved.
+    panel.addEventListener('input', () => all(panel, 'input').forEach(input => input.setAttribute('form', 'none')));
     return panel;
   }
 

@@ -20,8 +20,8 @@ const NEW_STEPS = {
   'Send a message': { publish: '' },
 };
 
-/** @type {Ui.Field<Api.Step['to']>} */
-const level = (value, key) => choice({ on: 'On', off: 'Off' })(onOrOff(value), key);
+/** @param {string} [byDefault] @returns {Ui.Field<Api.Step['to']>} */
+const level = byDefault => (value, key) => choice({ on: 'On', off: 'Off' }, { byDefault })(onOrOff(value), key);
 
 /** @param {Api.Step} step @param {Ui.Show<Api.Step>} show @param {Formula} formula @returns {StepLayout} */
 function layoutOf(step, show, formula) {
@@ -29,7 +29,7 @@ function layoutOf(step, show, formula) {
   const timeout = () => show('timeout', duration({ required: true }));
   if (step.set !== undefined) {
     const output = text({ required: true, suggestions: Object.keys(outputs) });
-    return { title: 'Switch an output', main: row(show('set', output), show('to', level)) };
+    return { title: 'Switch an output', main: row(show('set', output), show('to', level())) };
   }
   if (step.wait !== undefined) {
     const time = duration({
@@ -41,7 +41,7 @@ function layoutOf(step, show, formula) {
   }
   if (step.waitFor !== undefined) {
     const input = text({ required: true, suggestions: Object.keys(inputs) });
-    return { title: 'Wait for an input', main: row(show('waitFor', input), show('is', level), timeout()) };
+    return { title: 'Wait for an input', main: row(show('waitFor', input), show('is', level('on')), timeout()) };
   }
   if (step.waitUntil !== undefined) {
     const until = show(
