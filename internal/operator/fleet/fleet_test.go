@@ -158,7 +158,7 @@ func TestALogSaysWhoIsMissingFromIt(t *testing.T) {
 	log, err := (&Fleet{Conn: conn}).Log(t.Context(), nil, remote.Fields{"command": "log"}, 10)
 	testkit.Must(t, err)
 	screen, out := terminal()
-	if err := ShowLog(screen, log); err == nil || !strings.HasSuffix(out.String(), "Offline: 0\nNo answer from mute\n") {
+	if err := ShowLog(screen, log); err == nil || out.String() != "0 of 2 robots answered.\nOffline: 0\nNo answer from mute\n" {
 		t.Errorf("%v\n%s", err, out)
 	}
 }

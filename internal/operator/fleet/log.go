@@ -131,8 +131,10 @@ func ShowLog(t *term.Terminal, log *Log) error {
 	for i, entry := range log.Entries {
 		entries[i] = gjson.ParseBytes(entry.RawMessage)
 	}
-	if err := t.Log(entries, true); err != nil {
-		return err
+	if len(entries)+len(log.Answered) > 0 || t.CSV { // if nobody has answered, it is not known that there is no entry
+		if err := t.Log(entries, true); err != nil {
+			return err
+		}
 	}
 	if t.CSV { // the rest is no part of the file
 		t = t.Aside()

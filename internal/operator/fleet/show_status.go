@@ -61,7 +61,7 @@ func summarize(robots []*Robot) string {
 	online := count(func(r *Robot) bool { return r.Status.Online })
 	return fmt.Sprintf("%s: %d online", term.Count(len(robots), "robot"), online) + ifAny(len(robots)-online, offline) +
 		ifAny(count(func(r *Robot) bool { return r.stop() != "-" }), stopped) +
-		ifAny(count(func(r *Robot) bool { return r.revision() < newest }), "on an older revision") +
+		ifAny(count(func(r *Robot) bool { return r.behind(newest) }), "on an older revision") +
 		ifAny(count(func(r *Robot) bool { return r.last().LocalEdits }), "with local edits") +
 		ifAny(count(func(r *Robot) bool { return r.Status.Online && !r.Status.Clock.Trusted }), "with an untrusted clock") +
 		ifAny(count(func(r *Robot) bool { return r.problem() != "" }), "with an error") + "."
@@ -134,6 +134,11 @@ func (r *Robot) revision() int {
 		return r.Status.Revision
 	}
 	return max(r.Status.Revision, r.Rules.Revision)
+}
+
+// behind is false for an offline robot whose last answer was to a local edit or a rejected push: that hides its revision.
+func (r *Robot) behind(newest int) bool {
+	return r.revision() < newest && (r.Status.Online || r.revision() != 0)
 }
 
 func (r *Robot) clock() string {
