@@ -41,7 +41,7 @@ var builtinWeights = map[string]int{
 	"find": 0, "findIndex": 0, "findLast": 0, "findLastIndex": 0, "first": 0, "last": 0,
 	"abs": 0, "ceil": 0, "floor": 0, "round": 0, "type": 0,
 	"len": 1, "take": 1, "hasPrefix": 1, "hasSuffix": 1, "trimPrefix": 1, "trimSuffix": 1,
-	"get": 5, "min": 3, "max": 3, "mean": 3, "concat": 3, "join": 3, "merge": 3,
+	"get": 5, "min": 3, "max": 3, "mean": 3, "concat": 3, "join": 3, "merge": 5,
 	"indexOf": 20, "lastIndexOf": 20, "string": 20, "int": 100, "float": 100,
 	"lower": 100, "upper": 100, "trim": 100, "split": 200,
 }

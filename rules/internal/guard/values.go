@@ -28,6 +28,13 @@ func normal(value any) any {
 			return nil
 		}
 		return value
+	case map[any]any: // as merge gives it
+		object := make(map[string]any, len(v))
+		for key, entry := range v {
+			name, _ := key.(string)
+			object[name] = entry
+		}
+		return object
 	}
 	switch v := reflect.ValueOf(value); {
 	case v.CanInt():
