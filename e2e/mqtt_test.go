@@ -151,8 +151,9 @@ func TestStopResumeAndShutdown(t *testing.T) {
 
 func TestAVDA5050StateFeedsACondition(t *testing.T) {
 	_, client, _ := setUp(t, "stateTopics: {agv: uagv/v2/acme/0042/state}")
-	state := `{"headerId":7,"timestamp":"2026-10-05T08:00:00.12Z","version":"2.0.0","manufacturer":"acme","serialNumber":"0042","orderId":"","orderUpdateId":0,
-		"lastNodeId":"","lastNodeSequenceId":0,"nodeStates":[],"edgeStates":[],"actionStates":[],"driving":false,"operatingMode":"AUTOMATIC",
+	state := `{"headerId":7,"timestamp":"2026-10-05T08:00:00.12Z","version":"2.0.0","manufacturer":"acme","serialNumber":"0042",
+		"orderId":"","orderUpdateId":0,"lastNodeId":"","lastNodeSequenceId":0,"nodeStates":[],"edgeStates":[],"actionStates":[],
+		"driving":false,"operatingMode":"AUTOMATIC",
 		"batteryState":{"batteryCharge":%v,"charging":true},"errors":[],"safetyState":{"eStop":"NONE","fieldViolation":false}}`
 	client.Send("uagv/v2/acme/0042/state", state, 12.5)
 	client.Send(triggers, `{"id":"t","eventName":"charged"}`)
@@ -201,7 +202,10 @@ func TestAFullDiskIsSurvived(t *testing.T) {
 func TestTheDemoRunsAndTakesATrigger(t *testing.T) {
 	t.Parallel()
 	demo := testkit.Start(t, exec.Command(testkit.Binary(), "demo", "--port", "0", "--listen", "127.0.0.1:0"))
-	for _, text := range []string{"Console  http://127.0.0.1:", "run          fetch-1", "deferred     fetch-2", "rejected     restock-2", "● lift on", "done         fetch-2"} {
+	for _, text := range []string{
+		"Console  http://127.0.0.1:", "run          fetch-1", "deferred     fetch-2", "rejected     restock-2",
+		"● lift on", "done         fetch-2",
+	} {
 		demo.Await(text)
 	}
 	testkit.Program(t, "mosquitto_pub")

@@ -59,9 +59,6 @@ func (a *Agent) Labels() map[string]string {
 	return nil
 }
 
-// Halting reports whether the outputs are off for a stop that the engine has yet to hear of.
-func (a *Agent) Halting() bool { return a.halts.count.Load() > 0 }
-
 func (a *Agent) updateStatus() {
 	status := &Status{
 		Online: true, RobotID: a.config.Engine.RobotID, Version: a.config.Version, BootID: machine.BootID(),

@@ -34,6 +34,8 @@ type Broker struct {
 	Prefix string
 	// MaxMessageSize is the largest packet that the broker takes, in bytes; 0 if that is not known.
 	MaxMessageSize int
+	// WaitAtBoot is how long a robot that has not reached the broker since boot holds its starts.
+	WaitAtBoot time.Duration
 }
 
 // Topic returns one of a robot's topics; robotID may be +.
@@ -178,7 +180,9 @@ func (b *Broker) Connect(received mqtt.MessageHandler, lost func(error)) (mqtt.C
 	}
 	var errs []error
 	for _, address := range b.URLs {
-		client, _, err := b.connect(address, d, lost, received)
+		client, _, err := b.connect(address, toolID(), d, func(o *mqtt.ClientOptions) {
+			o.SetDefaultPublishHandler(received).SetConnectionLostHandler(func(_ mqtt.Client, err error) { lost(err) })
+		})
 		if err == nil {
 			return client, nil
 		}
@@ -187,8 +191,29 @@ func (b *Broker) Connect(received mqtt.MessageHandler, lost func(error)) (mqtt.C
 	return nil, errors.Join(errs...)
 }
 
-func (b *Broker) connect(address string, d dialer, lost func(error), received mqtt.MessageHandler) (mqtt.Client, *conn, error) {
-	options, err := b.options(address, "edge-tool-"+rand.Text()[:12])
+func toolID() string { return "edge-tool-" + rand.Text()[:12] }
+
+var errOneSession = errors.New("the broker gives each user one session, and the robot's is not to be disturbed")
+
+// connectBeside opens a clean session as the robot's user. Some brokers take the user's name for the client's
+// id, and there that would wipe the robot's session with all that waits in it. So it first looks, touching nothing.
+func (b *Broker) connectBeside(address string, d dialer, received mqtt.MessageHandler) (mqtt.Client, *conn, error) {
+	id := toolID()
+	look, c, err := b.connect(address, id, d, func(o *mqtt.ClientOptions) {
+		o.SetCleanSession(false).SetAutoAckDisabled(true).SetDefaultPublishHandler(func(mqtt.Client, mqtt.Message) {})
+	})
+	if err != nil {
+		return nil, nil, err
+	}
+	if look.Disconnect(uint(farewellTimeout.Milliseconds())); c.resumed {
+		return nil, nil, errOneSession
+	}
+	// The same id clears the empty session that the look has left.
+	return b.connect(address, id, d, func(o *mqtt.ClientOptions) { o.SetDefaultPublishHandler(received) })
+}
+
+func (b *Broker) connect(address, clientID string, d dialer, adjust func(*mqtt.ClientOptions)) (mqtt.Client, *conn, error) {
+	options, err := b.options(address, clientID)
 	if err != nil {
 		return nil, nil, err
 	}
@@ -196,10 +221,14 @@ func (b *Broker) connect(address string, d dialer, lost func(error), received mq
 	if err != nil {
 		return nil, nil, err
 	}
-	client := mqtt.NewClient(options.SetDefaultPublishHandler(received).
-		SetCustomOpenConnectionFn(func(*url.URL, mqtt.ClientOptions) (net.Conn, error) { return c, nil }).
-		SetConnectionLostHandler(func(_ mqtt.Client, err error) { lost(err) }))
-	return client, c, Await(client.Connect())
+	adjust(options.SetCustomOpenConnectionFn(func(*url.URL, mqtt.ClientOptions) (net.Conn, error) { return c, nil }))
+	client := mqtt.NewClient(options)
+	connecting := client.Connect()
+	if err := Await(connecting); err != nil {
+		return nil, nil, err
+	}
+	c.resumed = connecting.(*mqtt.ConnectToken).SessionPresent()
+	return client, c, nil
 }
 
 // Await waits for the broker's answer to a client from Connect. It needs no time-out: the

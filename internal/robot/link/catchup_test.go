@@ -158,6 +158,22 @@ func TestEachNodeIsTriedBeforeWorkingOffline(t *testing.T) {
 	s.wantStarts()
 }
 
+func TestARobotCanWaitAtBootForANetworkThatIsLate(t *testing.T) {
+	s := newSite(t, testkit.Strict{})
+	s.leaveATaskDue()
+	s.client.Send(commands, `{"command":"stop"}`)
+	s.proxy.Set(testkit.Line{Refuse: true})
+	s.config.Broker.WaitAtBoot = time.Hour
+	s.boot().awaitLog("no link to the broker")
+	s.proxy.Set(testkit.Line{})
+	s.wantStarts()
+
+	offline := newRobot(t, fmt.Sprint("tcp://127.0.0.1:", testkit.FreePort(t)))
+	offline.config.Broker.WaitAtBoot = 200 * time.Millisecond
+	offline.boot().local(nameless)
+	offline.awaitStarts(1)
+}
+
 func TestWithNoBrokerInReachTasksStart(t *testing.T) {
 	t.Parallel()
 	for name, line := range map[string]testkit.Line{"refused": {Refuse: true}, "silent": {Up: testkit.Stalled}} {

@@ -43,7 +43,7 @@ func (c *Config) examine(address string, date calendar) Finding {
 	echoed := newSignal()
 	statusTopic := c.Broker.Topic(c.RobotID, agent.StatusTopic)
 	var heardInput, heardStatus atomic.Bool
-	client, conn, err := c.Broker.connect(address, dialer{date, direct}, func(error) {}, func(_ mqtt.Client, m mqtt.Message) {
+	client, conn, err := c.Broker.connectBeside(address, dialer{date, direct}, func(_ mqtt.Client, m mqtt.Message) {
 		switch {
 		case bytes.Equal(m.Payload(), echo):
 			echoed.raise()
@@ -55,6 +55,9 @@ func (c *Config) examine(address string, date calendar) Finding {
 	})
 	if _, wrongDate := errors.AsType[*dateError](err); wrongDate {
 		return Finding{"fail", address + ": " + err.Error(), clockRemedy + "\n  " + c.SetTimeHint}
+	} else if errors.Is(err, errOneSession) {
+		return Finding{"warn", address + " accepts this robot, but its ACL was not tried: " + err.Error(),
+			"`edge-agent ctl -r " + c.RobotID + " state` from an operator's machine tries the real way in and out"}
 	} else if err != nil {
 		return Finding{"fail", address + ": " + err.Error(), "check the address, the network, the user and password, and the certificates"}
 	}

@@ -42,3 +42,14 @@ func TestExamineLeavesARunningRobotAlone(t *testing.T) {
 		t.Fatal("it was thrown off the broker")
 	}
 }
+
+func TestExamineDoesNotWipeASessionThatGoesByTheUsersName(t *testing.T) {
+	s := newSite(t, testkit.Strict{More: "use_username_as_clientid true"})
+	s.boot().online().off()
+	s.client.Send(triggers, `{"id":"t","eventName":"note"}`)
+	if found := Examine(s.config, s.clock.Read())[0]; found.Level != "warn" {
+		t.Error(found)
+	}
+	s.boot()
+	s.wantStarts("t")
+}

@@ -45,8 +45,7 @@ func TestAReplyOverTheBrokersLimitIsReplaced(t *testing.T) {
 func TestAStoreThatIsJammedRecovers(t *testing.T) {
 	s := newSite(t, testkit.Strict{MaxPacketSize: 131072})
 	s.boot().online().off()
-	store, err := persist.Open(s.dir)
-	must(t, err)
+	store := s.openStore()
 	reply := func(id string, size int) persist.Message {
 		return agent.Encode(&plan.Reply{ID: id, OK: true, Result: fmt.Appendf(nil, "%q", strings.Repeat("x", size))})
 	}

@@ -90,8 +90,8 @@ const (
 func (l *Link) Run(ctx context.Context) {
 	defer l.agent.HaltOnPanic()
 	backoff := firstBackoff
-	var brokeOff time.Time
-	for node, held := 0, true; ctx.Err() == nil; node++ {
+	hold := startHold{held: true, until: time.Now().Add(l.Broker.WaitAtBoot)}
+	for node := 0; ctx.Err() == nil; node++ {
 		s, began := l.newSession(l.Broker.URLs[node%len(l.Broker.URLs)]), time.Now()
 		err := s.serve(ctx)
 		if err == nil || ctx.Err() != nil {
@@ -99,18 +99,9 @@ func (l *Link) Run(ctx context.Context) {
 		}
 		suspect := l.courier.recall()
 		l.reportLoss(s.address, l.explain(err, suspect, time.Since(began)))
-
-		switch {
-		case s.caughtUp.Load():
-			held, brokeOff = false, time.Time{}
-		case s.conn != nil && s.conn.pulse.greeted.Load():
-			if held = true; brokeOff.IsZero() && s.conn.messages.Load() > 0 {
-				brokeOff = time.Now()
-			}
-		}
-		if triedAll := node+1 >= len(l.Broker.URLs); held && triedAll && time.Since(brokeOff) > halfReadFor {
+		if hold.after(s); hold.held && node+1 >= len(l.Broker.URLs) && !time.Now().Before(hold.until) {
 			l.agent.HoldStarts(plan.Reason{})
-			held = false
+			hold.held = false
 		}
 		if suspect || time.Since(began) > 2*longestBackoff {
 			backoff = firstBackoff
@@ -120,6 +111,26 @@ func (l *Link) Run(ctx context.Context) {
 		case <-time.After(backoff/2 + rand.N(backoff/2)):
 		}
 		backoff = min(2*backoff, longestBackoff)
+	}
+}
+
+// startHold is whether starts are held between connections, and for how long at least.
+type startHold struct {
+	held     bool
+	until    time.Time
+	brokeOff bool // since the last time that it caught up, so that a link that keeps breaking does not hold them for good
+}
+
+func (h *startHold) after(s *session) {
+	switch {
+	case s.caughtUp.Load():
+		*h = startHold{}
+	case s.conn != nil && s.conn.pulse.greeted.Load():
+		if h.held = true; !h.brokeOff && s.conn.messages.Load() > 0 {
+			if h.brokeOff = true; time.Until(h.until) < halfReadFor {
+				h.until = time.Now().Add(halfReadFor)
+			}
+		}
 	}
 }
 

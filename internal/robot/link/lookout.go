@@ -2,7 +2,9 @@ package link
 
 import (
 	"context"
+	"errors"
 	"sync"
+	"sync/atomic"
 	"time"
 
 	mqtt "github.com/eclipse/paho.mqtt.golang"
@@ -33,7 +35,8 @@ type lookout struct {
 	lastFlood  time.Time
 	posted     bool
 	// lone are the stops that have come one way and not yet the other, by that way and their content.
-	lone [2]map[string]int
+	lone       [2]map[string]int
+	unanswered atomic.Int32
 }
 
 // weigh counts a message, and posts the lookout when they make a flood.
@@ -59,6 +62,9 @@ func (l *lookout) weigh(s *session, triggers bool) {
 func (l *lookout) stand(s *session) {
 	defer s.agent.HaltOnPanic()
 	if err := s.lookingOut.try(func() error { return l.watch(s) }); err != nil {
+		if errors.Is(err, errOneSession) {
+			s.lookingOut.ruleOut()
+		}
 		s.Log.Warn("other programs' messages come in a flood, and no second connection could be kept to hear stops past it", "why", err)
 	}
 	select { // after a failure, so as not to try again with each message
@@ -72,14 +78,14 @@ func (l *lookout) stand(s *session) {
 
 // watch returns nil when the flood is over.
 func (l *lookout) watch(s *session) error {
-	client, conn, err := s.Broker.connect(s.address, s.dialer(), func(error) {}, func(_ mqtt.Client, m mqtt.Message) {
+	client, conn, err := s.Broker.connectBeside(s.address, s.dialer(), func(_ mqtt.Client, m mqtt.Message) {
 		defer s.agent.HaltOnPanic()
 		switch {
 		case m.Retained() || !s.isStop(m):
 		case s.kindOf(m.Topic()) == kindFleetStop: // which acts once, however often it comes
 			s.agent.Command(m.Payload(), plan.Origin{Topic: m.Topic()}, nil)
-		case !l.isSecondCopy(s, m, byLookout):
-			s.handCommand(m, plan.Origin{Topic: m.Topic()}, func() {})
+		default:
+			s.handCommand(m, plan.Origin{Topic: m.Topic()}, byLookout)
 		}
 	})
 	if err != nil {
@@ -115,25 +121,27 @@ func (l *lookout) calm() bool {
 	return time.Since(l.lastFlood) > calmAfter
 }
 
-// isSecondCopy reports whether m is a stop that has come the other way, and still holds. To act on it
-// again would do no harm but to replace the stopId that its sender has been told.
-func (l *lookout) isSecondCopy(s *session, m mqtt.Message, way int) bool {
+// admit reports false for a stop that has come the other way, and still holds. To act on it again would do
+// no harm but to replace the stopId that its sender has been told. Else, call answered when it has its reply.
+func (l *lookout) admit(s *session, m mqtt.Message, way int) (answered func(), ok bool) {
 	l.mu.Lock()
 	defer l.mu.Unlock()
 	if !l.posted || !s.isStop(m) {
-		return false
+		return func() {}, true
 	}
-	content := digest(m.Payload())
-	if l.lone[1-way][content] == 0 {
-		const mostLone = 1000
-		if len(l.lone[way]) < mostLone {
-			l.lone[way][content]++
+	const mostLone = 1000
+	content, other := digest(m.Payload()), l.lone[1-way]
+	if other[content] > 0 {
+		if other[content]--; other[content] == 0 {
+			delete(other, content)
 		}
-		return false
+		// In this order: the status says stopped before the reply is given.
+		if underWay, status := l.unanswered.Load() > 0, s.agent.Status(); status.Storage.OK && (underWay || status.Stopped) {
+			return nil, false
+		}
+	} else if len(l.lone[way]) < mostLone {
+		l.lone[way][content]++
 	}
-	if l.lone[1-way][content]--; l.lone[1-way][content] == 0 {
-		delete(l.lone[1-way], content)
-	}
-	status := s.agent.Status()
-	return status.Storage.OK && (status.Stopped || s.agent.Halting())
+	l.unanswered.Add(1)
+	return func() { l.unanswered.Add(-1) }, true
 }

@@ -11,12 +11,19 @@ type optional struct {
 	mu       sync.Mutex
 	failures int
 	failedAt time.Time
+	ruledOut bool
 }
 
 func (o *optional) allowed() bool {
 	o.mu.Lock()
 	defer o.mu.Unlock()
-	return o.failures < hangUpsToBelieve || time.Since(o.failedAt) > learnedFor
+	return !o.ruledOut && (o.failures < hangUpsToBelieve || time.Since(o.failedAt) > learnedFor)
+}
+
+func (o *optional) ruleOut() {
+	o.mu.Lock()
+	defer o.mu.Unlock()
+	o.ruledOut = true
 }
 
 // try returns nil if it leaves f out.

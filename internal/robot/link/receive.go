@@ -74,11 +74,7 @@ func (s *session) hand(m mqtt.Message, waited bool) {
 	case kindTrigger:
 		s.handTrigger(m, origin)
 	case kindCommand:
-		if s.lookout.isSecondCopy(s, m, byMain) {
-			s.agent.Inspect(func(*plan.Engine) { s.acknowledge(m) })
-		} else {
-			s.handCommand(m, origin, func() { s.acknowledge(m) })
-		}
+		s.handCommand(m, origin, byMain)
 	case kindRules:
 		s.handRules(m, origin)
 	case kindFleetStop:
@@ -92,10 +88,21 @@ func (s *session) hand(m mqtt.Message, waited bool) {
 	}
 }
 
-func (s *session) handCommand(m mqtt.Message, origin plan.Origin, done func()) {
+// handCommand may be given the lookout's messages, since those have QoS 0 and are not acknowledged.
+func (s *session) handCommand(m mqtt.Message, origin plan.Origin, way int) {
+	answered, ok := s.lookout.admit(s, m, way)
+	if !ok {
+		if m.Qos() > 0 {
+			s.agent.Inspect(func(*plan.Engine) { s.acknowledge(m) }) // once the first copy is stored
+		}
+		return
+	}
 	var data []byte
 	data, origin.Refusal = s.verifier.Command(m.Payload())
-	s.agent.Command(data, origin, func(plan.Reply) { done() })
+	s.agent.Command(data, origin, func(plan.Reply) {
+		answered()
+		s.acknowledge(m)
+	})
 }
 
 // acknowledge does nothing once the session has ended; the message then comes again.

@@ -3,6 +3,7 @@ package link
 import (
 	"bytes"
 	"context"
+	"errors"
 	"fmt"
 	"log/slog"
 	"maps"
@@ -54,17 +55,16 @@ var notYet = "scheduleConstraints: {allowedDates: [" + time.Now().AddDate(1, 0, 
 type robot struct {
 	*agent.Agent
 	agent.Observers
-	t      *testing.T
+	t      testing.TB
 	config Config
 	engine plan.Config
 	// disk is locked to make commits hang.
-	disk    sync.RWMutex
-	commits atomic.Int32
-	beltOn  atomic.Bool
-	dir     string
-	rules   string
-	clock   clock.Clock
-	link    *Link
+	disk   sync.RWMutex
+	beltOn atomic.Bool
+	dir    string
+	rules  string
+	clock  clock.Clock
+	link   *Link
 	// off shuts it down in good order.
 	off func()
 
@@ -74,7 +74,7 @@ type robot struct {
 }
 
 // newRobot does not boot it.
-func newRobot(t *testing.T, url string) *robot {
+func newRobot(t testing.TB, url string) *robot {
 	system := clock.Open("system", "")
 	t.Cleanup(func() { system.Close() })
 	r := &robot{t: t, dir: t.TempDir(), rules: rulesWith(1, ""), clock: system, engine: plan.Config{RobotID: "42"}, off: func() {}}
@@ -92,11 +92,9 @@ func (r *robot) boot() *robot {
 	maps.Copy(stateTopics, r.config.StateTopics)
 	var err error
 	r.Agent, err = agent.New(agent.Config{
-		Engine: r.engine, Driver: &hw.Sim{}, Clock: r.clock, Rules: []byte(r.rules), Observer: r, Log: r.config.Log, StateTopics: stateTopics,
-		OpenStore: func() (agent.Store, error) {
-			store, err := persist.Open(r.dir)
-			return gatedStore{store, r}, err
-		},
+		Engine: r.engine, Driver: &hw.Sim{}, Clock: r.clock, Rules: []byte(r.rules), Observer: r, Log: r.config.Log,
+		StateTopics: stateTopics,
+		OpenStore:   func() (agent.Store, error) { return gatedStore{r.openStore(), r}, nil },
 	})
 	must(r.t, err)
 	r.link = New(r.config, r.Agent)
@@ -117,16 +115,26 @@ func (r *robot) boot() *robot {
 	return r
 }
 
+// openStore waits out a broker that another test is starting, which shares the lock's file until it has executed.
+func (r *robot) openStore() (store *persist.Store) {
+	var err error
+	testkit.Eventually(r.t, "the store", func() bool {
+		store, err = persist.Open(r.dir)
+		return !errors.Is(err, persist.ErrInUse)
+	})
+	must(r.t, err)
+	return store
+}
+
 type gatedStore struct {
 	*persist.Store
 	r *robot
 }
 
-func (s gatedStore) Commit(records []plan.Record, messages []persist.Message) error {
+func (s gatedStore) CommitLogged(records []plan.Record, messages []persist.Message, ended []plan.Entry) error {
 	s.r.disk.RLock()
 	defer s.r.disk.RUnlock()
-	s.r.commits.Add(1)
-	return s.Store.Commit(records, messages)
+	return s.Store.CommitLogged(records, messages, ended)
 }
 
 // hangDisk makes commits wait until free is called.
@@ -229,6 +237,7 @@ pattern read robots/%u/triggers
 pattern read robots/%u/commands
 pattern read robots/%u/rules
 pattern read fleet/#
+pattern read site/#
 pattern write robots/%u/#
 user operator
 topic readwrite #

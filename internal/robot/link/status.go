@@ -82,7 +82,9 @@ type routineStatus struct {
 // sendStatus queues the status if it has changed, or sets due for when it may.
 func (s *session) sendStatus(due *time.Timer) (queued bool) {
 	status, p := s.agent.Status(), &s.status
-	urgent := urgentStatus{status.RulesVersion, status.StopID, status.Clock.Source, status.Clock.Problem, status.Storage, conditionOf(&status)}
+	urgent := urgentStatus{
+		status.RulesVersion, status.StopID, status.Clock.Source, status.Clock.Problem, status.Storage, conditionOf(&status),
+	}
 	if urgent.condition != p.urgent.condition && !p.sentAt.IsZero() {
 		s.conditionChanged.raise()
 	}

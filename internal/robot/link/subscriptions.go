@@ -132,7 +132,7 @@ func (s *session) followSources() (subscribed bool, err error) {
 		return isWanted || isOwn
 	})
 	s.noteFilters(slices.AppendSeq(slices.Clone(unwanted), maps.Keys(wanted)))
-	s.subscriptions.refused = slices.DeleteFunc(s.subscriptions.refused, func(filter string) bool { return slices.Contains(unwanted, filter) })
+	s.subscriptions.refused = slices.DeleteFunc(s.subscriptions.refused, func(f string) bool { return slices.Contains(unwanted, f) })
 	// Subscribing first leaves no gap in which a message is missed.
 	if err := s.require(added); err != nil {
 		return false, err
@@ -151,10 +151,14 @@ func (s *session) followSources() (subscribed bool, err error) {
 
 // fetchState has the broker send again what it retains on the state topics that sources share.
 func (s *session) fetchState() error {
-	shared := maps.Clone(s.subscriptions.foreign)
-	maps.DeleteFunc(shared, func(filter string, qos byte) bool {
-		return qos == 0 || !slices.ContainsFunc(slices.Collect(maps.Values(s.StateTopics)), func(t string) bool { return topics.Covers(filter, t) })
-	})
+	shared := map[string]byte{}
+	for filter, qos := range s.subscriptions.foreign {
+		for _, topic := range s.StateTopics {
+			if qos > 0 && topics.Covers(filter, topic) {
+				shared[filter] = qos
+			}
+		}
+	}
 	return s.require(shared)
 }
 

@@ -158,13 +158,14 @@ func (r *reader) readBroker(v loose.Value) {
 			v.Field("password").Errorf("does not belong in this file; use passwordFile or %s", link.PasswordVariable)
 			v.Delete("password")
 		}
-		v.Object("url", "urls", "username", "passwordFile", "caFile", "certFile", "keyFile", "topicPrefix", "maxMessageSize")
+		v.Object("url", "urls", "username", "passwordFile", "caFile", "certFile", "keyFile", "topicPrefix", "maxMessageSize", "waitAtBoot")
 		if urls = v.Field("urls"); !urls.Given() {
 			urls = v.Field("url")
 		} else if v.Field("url").Given() {
 			urls.Errorf("is given beside url; keep one")
 		}
 		b.Username, b.Prefix = v.Field("username").Name(), v.Field("topicPrefix").Name()
+		b.WaitAtBoot = v.Field("waitAtBoot").Duration()
 		if size := v.Field("maxMessageSize"); size.Given() {
 			b.MaxMessageSize, _ = loose.As(size, link.ParseSize)
 		}

@@ -29,7 +29,8 @@ type Mosquitto struct {
 func StartMosquitto(t testing.TB, more string) *Mosquitto {
 	t.Helper()
 	port := FreePort(t)
-	return StartMosquittoWith(t, port, fmt.Sprintf("set_tcp_nodelay true\nmax_queued_messages 0\nallow_anonymous true\nlistener %d 127.0.0.1\n%s", port, more))
+	const config = "set_tcp_nodelay true\nmax_queued_messages 0\nallow_anonymous true\nlistener %d 127.0.0.1\n%s"
+	return StartMosquittoWith(t, port, fmt.Sprintf(config, port, more))
 }
 
 // StartMosquittoWith starts a broker from a whole configuration, which must listen on port.

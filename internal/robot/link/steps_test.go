@@ -1,0 +1,90 @@
+package link
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"strings"
+	"testing"
+
+	mqtt "github.com/eclipse/paho.mqtt.golang"
+
+	"github.com/edgeagent/edge-agent/internal/robot/agent"
+	"github.com/edgeagent/edge-agent/internal/shared/testkit"
+)
+
+func (s *site) publish(ctx context.Context, payload string, qos byte) <-chan error {
+	done := make(chan error, 1)
+	if err := s.link.Publish(ctx, "site/door", []byte(payload), qos, func(err error) { done <- err }); err != nil {
+		done <- err
+	}
+	return done
+}
+
+func TestScriptsMessagesKeepTheirOrderAndQoS(t *testing.T) {
+	s := newSite(t, testkit.Strict{})
+	heard := make(chan string, 4)
+	s.client.Done(s.client.Subscribe("site/#", 1, func(_ mqtt.Client, m mqtt.Message) {
+		heard <- fmt.Sprint(string(m.Payload()), m.Qos())
+	}))
+	s.boot().online()
+	for _, done := range []<-chan error{s.publish(t.Context(), "a", 0), s.publish(t.Context(), "b", 1), s.publish(t.Context(), "c", 0)} {
+		must(t, <-done)
+	}
+	if got := <-heard + <-heard + <-heard; got != "a0b1c0" {
+		t.Fatal(got)
+	}
+}
+
+func TestAScriptsMessageThatFailedIsNeverSentLater(t *testing.T) {
+	t.Parallel()
+	for qos := range byte(2) {
+		t.Run(fmt.Sprint("QoS ", qos), func(t *testing.T) {
+			s := newSite(t, testkit.Strict{})
+			s.boot().online()
+			s.drain()
+			s.proxy.Set(testkit.Line{Up: testkit.Stalled})
+			if <-s.publish(t.Context(), "1", qos) == nil {
+				t.Fatal("it counts as sent")
+			}
+			s.proxy.Cut()
+			s.proxy.Set(testkit.Line{})
+			if s.drain(); len(s.client.Matching("site/door")) > 0 {
+				t.Fatal("it was sent on the next connection")
+			}
+		})
+	}
+}
+
+func TestAScriptsMessageThatHasToWaitIsWithdrawn(t *testing.T) {
+	s := newSite(t, testkit.Strict{})
+	s.boot().online()
+	must(t, <-s.publish(t.Context(), strings.Repeat(" ", 70_000), 1)) // so that the next needs no trial
+	s.drain()
+	s.client.Forget()
+	s.proxy.Set(testkit.Line{Up: testkit.Stalled})
+	s.local(`{"eventName":"note","payload":{"text":%q}}`, strings.Repeat("x", 60_000))
+	testkit.Eventually(t, "a full link", func() bool { return s.link.session.Load().conn.pulse.uploadTime() > deadAfter })
+	ctx, cut := context.WithCancel(t.Context())
+	ofACutTask, tooLate := s.publish(ctx, "1", 1), s.publish(t.Context(), "2", 1)
+	cut()
+	if <-ofACutTask == nil || !errors.Is(<-tooLate, errCongested) {
+		t.Fatal("it counts as sent")
+	}
+	s.proxy.Set(testkit.Line{})
+	if s.drain(); len(s.client.Matching("site/door")) > 0 || s.proxy.Connections() != 1 {
+		t.Fatal(s.client.Matching("site/door"), s.proxy.Connections())
+	}
+}
+
+func TestAnOnAbortThatTheBrokerWillNeverTakeDoesNotBlockTheLink(t *testing.T) {
+	s := newSite(t, testkit.Strict{MaxPacketSize: 2048})
+	onAbort := fmt.Sprintf("{wait: 1h}], onAbort: [{publish: site/off, payload: %s}]", strings.Repeat("x", 3000))
+	s.rules = strings.Replace(s.rules, "{wait: 1h}]", onAbort, 1)
+	s.boot().online().local(`{"id":"t","eventName":"belt"}`)
+	s.client.Send(commands, `{"command":"cancel","taskId":"t"}`)
+	s.awaitLog(agent.ErrTooLarge.Error())
+	s.drain()
+	s.local(`{"eventName":"call"}`)
+	s.client.Await("site/door")
+}
