@@ -47,6 +47,19 @@ func TestATriggerWithoutAnIDRunsOnceWhenItsAcknowledgementIsLost(t *testing.T) {
 	}
 }
 
+func TestATriggerWithoutAnIDRunsOnceHoweverBusyTheRobotWasMeanwhile(t *testing.T) {
+	s := newSite(t, testkit.Strict{})
+	s.boot().online()
+	s.drain()
+	s.proxy.Set(testkit.Line{Up: testkit.Stalled})
+	s.client.Send(triggers, nameless)
+	s.awaitStarts(1)
+	s.queueUp(1500, 0)
+	s.proxy.Cut()
+	s.proxy.Set(testkit.Line{})
+	s.wantStartCount(1)
+}
+
 func TestATriggerWithoutAnIDIsNotTakenForOneOfAnEarlierSession(t *testing.T) {
 	t.Parallel()
 	for _, reboot := range []bool{false, true} {
