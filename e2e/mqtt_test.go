@@ -39,6 +39,31 @@ func TestKillsLoseNoTriggerAndStartNoneTwice(t *testing.T) {
 	}
 }
 
+func TestKillsLoseNoSourceMessageAndStartNoneTwice(t *testing.T) {
+	t.Parallel()
+	broker := testkit.StartMosquitto(t, "")
+	client := testkit.Connect(t, broker.URL())
+	const source = "sources: [{name: s, topic: shelves/+, eventName: note, when: message % 2 == 0}]"
+	r := newRobot(t, "42", broker.URL(), "", plainRules+source).start()
+	const count = 400
+	random := rand.New(rand.NewPCG(2, 2))
+	for i := range count {
+		client.Send("shelves/a", "%d", i)
+		if time.Sleep(time.Duration(random.IntN(4000)) * time.Microsecond); random.IntN(30) == 0 {
+			r.Signal(syscall.SIGKILL)
+			r.launch()
+		}
+	}
+	client.Send(triggers, `{"id":"last","eventName":"note"}`)
+	client.Await(tasks, "id=last", "state=done")
+	for i := 0; i < count; i += 2 {
+		client.Await(tasks, "state=started", fmt.Sprint("payload.value=", i))
+	}
+	if starts := client.Starts("42"); len(starts) != count/2+1 {
+		t.Fatalf("%d tasks started", len(starts))
+	}
+}
+
 func TestRetainedMessagesDoNotActAgain(t *testing.T) {
 	_, client, r := setUp(t, "")
 	client.Retain(triggers, `{"eventName":"note"}`)
