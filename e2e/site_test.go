@@ -187,7 +187,7 @@ scripts: {s: {steps: [{waitUntil: state.never == 1, timeout: 1ms}]}}`))
 func TestCtlPagesByItselfOverEitherWay(t *testing.T) {
 	t.Parallel()
 	const count = 600
-	broker := testkit.StartStrictMosquitto(t, testkit.Strict{MaxPacketSize: 20_000})
+	broker := testkit.StartStrictMosquitto(t, testkit.Strict{MaxPacketSize: 20_000, More: "max_queued_messages 0"})
 	client, listen := testkit.Connect(t, broker.URL()), fmt.Sprint("127.0.0.1:", testkit.FreePort(t))
 	newRobot(t, "42", broker.URL(), "broker: {maxMessageSize: 20000}", plainRules, "--listen", listen).start()
 	for i := range count {
