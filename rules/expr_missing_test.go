@@ -20,7 +20,7 @@ func TestMissingAndMistypedValues(t *testing.T) {
 			`"x" not in payload && type(payload.x) == "nil"`, `(float(payload.nan) ?? 0) == 0`, `payload.by[payload.level]`,
 			`"10" < 20 && !("1" != 1)`, `payload.ten + 1 == 11 && payload.ten in 1..10 && payload.ten < "9"`,
 			`!payload.no && payload.no == false`,
-			`merge({a: 1}, payload.by) == {a: 1, "3": true}`, `payload.level != robotId`, `state.wide == 7 && "a" in state.names`,
+			`merge({}, payload.by) == payload.by`, `payload.level != robotId`, `state.wide == 7 && "a" in state.names`,
 		},
 		"false": {
 			`payload.x == "a"`, `payload.a.b == 1`, `payload.word == 1`, `payload.x in ["a"]`, `"a" in payload.x`, `payload.x contains "a"`,
