@@ -35,7 +35,7 @@ func (e *Engine) Command(now time.Time, data []byte, origin Origin) Reply {
 	if reply.ID == "" {
 		reply.ID = "auto-" + e.newReceipt()
 	}
-	e.finish()
+	e.finishTelling(true)
 	return reply
 }
 
@@ -135,7 +135,7 @@ func (e *Engine) execute(r *command.Request, origin Origin) (any, *command.Error
 	case command.Resume:
 		lifted, refusal := e.gate.Resume(c.ID, c.Fleet)
 		if e.tellMoment(); refusal.Code == "" && e.gate.Stopped().Code == "" {
-			e.queue.Resume(e.desk.CatchUp)
+			e.queue.Resume(e.desk.Dated)
 		}
 		return command.StopResult(lifted), command.Refusal(refusal)
 	case command.ChangeRules:

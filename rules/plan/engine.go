@@ -67,11 +67,11 @@ func (e *Engine) Wake() (at time.Time, ok bool) {
 	}
 	now := e.gate.Clock.Now()
 	timer, turn := e.queue.Wake()
-	wake := min(timer, e.facts.Due(), max(e.routines.Due(), now))
+	wake := min(timer, e.facts.Due(), e.routines.Due())
 	if e.gate.StartsHeld().Code == "" {
-		wake = min(wake, max(turn, now))
+		wake = min(wake, turn)
 	}
-	return time.UnixMilli(wake), wake < milli.Never
+	return time.UnixMilli(max(wake, now)), wake < milli.Never
 }
 
 // Take returns the work that has built up since the last call.

@@ -31,6 +31,10 @@ type rig struct {
 	changes []*TaskChange
 	// late makes each wake and each end that much later, as in real life.
 	late time.Duration
+	// lasts, if set, says how long a run really takes.
+	lasts func(Start) time.Duration
+	// onStep, if set, is called whenever the work of a step has been carried out.
+	onStep func()
 	// onChange, if set, sees each change as it is reported.
 	onChange func(*TaskChange)
 }
@@ -59,7 +63,11 @@ func (r *rig) carryOut() Work {
 		}
 	}
 	for _, start := range work.Starts {
-		r.runs = append(r.runs, run{start, r.now.Add(start.Duration + r.late)})
+		lasts := start.Duration
+		if r.lasts != nil {
+			lasts = r.lasts(start)
+		}
+		r.runs = append(r.runs, run{start, r.now.Add(lasts + r.late)})
 	}
 	for _, m := range work.Messages {
 		if change, ok := m.(*TaskChange); ok {
@@ -67,6 +75,9 @@ func (r *rig) carryOut() Work {
 				r.onChange(change)
 			}
 		}
+	}
+	if r.onStep != nil {
+		r.onStep()
 	}
 	return work
 }

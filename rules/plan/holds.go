@@ -19,7 +19,7 @@ func (e *Engine) ClockChanged(now time.Time, trusted bool, step time.Duration) {
 	if !trusted {
 		e.queue.Pause()
 	} else if wasUntrusted && !e.gate.Booting() {
-		e.queue.Resume(e.desk.CatchUp)
+		e.queue.Resume(e.desk.Dated)
 	}
 	e.finish()
 }

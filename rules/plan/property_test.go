@@ -148,9 +148,11 @@ type world struct {
 
 func newWorld(t *rapid.T, copies int) *world {
 	j := &referee{t: t, rules: drawRules(t), triggers: map[string]randomTrigger{}, merged: map[string]string{}, ends: map[string][]string{}}
-	w := &world{referee: j}
+	w, earliest := &world{referee: j}, rapid.Int64Range(1, 4).Draw(t, "early ends")
 	for range copies {
-		w.rigs = append(w.rigs, newRig(t, Config{Robot: wiring}, j.rules.json()))
+		r := newRig(t, Config{Robot: wiring}, j.rules.json())
+		r.lasts = func(s Start) time.Duration { return s.Duration / time.Duration(1+s.Run%earliest) }
+		w.rigs = append(w.rigs, r)
 	}
 	for _, c := range w.rigs[0].changes {
 		j.see(c)

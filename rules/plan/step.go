@@ -39,13 +39,16 @@ func (e *Engine) followClock(step int64) {
 
 // catchUp lets what was due before this input go first.
 func (e *Engine) catchUp() {
-	if e.queue.HasDue() || e.routines.Due() <= e.gate.Clock.Now() {
+	if timer, _ := e.queue.Wake(); timer <= e.gate.Clock.Now() || e.routines.Due() <= e.gate.Clock.Now() {
 		e.advance()
 	}
 }
 
 // finish closes a step.
-func (e *Engine) finish() {
+func (e *Engine) finish() { e.finishTelling(false) }
+
+// finishTelling closes a step. After an operator's command it is thorough, and announces more of what moved.
+func (e *Engine) finishTelling(thorough bool) {
 	if e.advance(); e.gate.Booting() {
 		return
 	}
@@ -57,7 +60,7 @@ func (e *Engine) finish() {
 			break
 		}
 	}
-	e.queue.Announce(func(t *task.Task) { e.out.announce(t, e.gate.Clock.Now()) })
+	e.queue.Announce(thorough, func(t *task.Task) { e.out.announce(t, e.gate.Clock.Now()) })
 }
 
 // advance does all that is due.
@@ -75,25 +78,35 @@ func (e *Engine) advance() {
 		case e.queue.UseRoom():
 		case budget == 0 || e.gate.StartsHeld().Code != "":
 			return
+		case e.preempt():
 		default:
 			t, ok := e.queue.Next()
 			if !ok {
 				return
 			}
-			if t != nil && e.start(t) {
+			if t != nil && e.mayStart(t) && e.queue.TryStart(t) {
 				budget--
 			}
 		}
 	}
 }
 
-// start makes the last checks on the task whose turn it is, and reports whether it started.
-func (e *Engine) start(t *task.Task) bool {
+// preempt reports whether there was a task for which running ones could give way.
+func (e *Engine) preempt() bool {
+	t := e.queue.Preemptor()
+	if t != nil && e.mayStart(t) {
+		e.queue.Preempt(t)
+	}
+	return t != nil
+}
+
+// mayStart evaluates the expressions of the task whose turn it is. If they refuse, it is held or ended.
+func (e *Engine) mayStart(t *task.Task) bool {
 	if t.Origin.Occurrence() != nil {
 		e.queue.SetPayload(t, e.routines.Payload(t, e.Rules(), 0))
 	}
 	e.desk.CatchUp(t)
-	return t.Pending() && e.conditions.Admit(t) && e.queue.TryStart(t)
+	return t.Pending() && e.conditions.Admit(t)
 }
 
 // hear passes the queue's starts and ends on to the caller, the routines and the history.

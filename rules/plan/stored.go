@@ -146,7 +146,7 @@ func (l *loading) take(key string, value []byte) error {
 	case codec.Starts:
 		return l.booked.Starts.Restore(key, value)
 	case codec.Task:
-		return l.tasks.Read(value)
+		return l.tasks.Read(key, value)
 	case codec.Foreign:
 		return nil
 	default:
@@ -180,12 +180,13 @@ func (e *Engine) load(parts stored, scan scanner) error {
 	e.facts.ForgetReaders()
 	e.facts.AssumeInputs(e.Rules())
 	e.tellMoment()
-	for _, t := range e.queue.Restore(&l.tasks) {
+	tasks, err := e.queue.Restore(&l.tasks)
+	for _, t := range tasks {
 		if t.Origin.Occurrence() != nil {
 			e.routines.Adopt(t)
 		}
 	}
-	return nil
+	return err
 }
 
 // Restore replaces the engine's queue and rules by stored ones. scan must call
@@ -207,7 +208,7 @@ func (e *Engine) Boot(now time.Time, stillRuns func(taskID string) bool) {
 	stop := e.gate.Stopped()
 	cutBy := cmp.Or(stop, why.Because(why.PowerLoss, "the agent lost power or was killed while the task ran"))
 	goesOn := func(id string) bool { return stillRuns != nil && stop.Code == "" && stillRuns(id) }
-	e.queue.Boot(cutBy, goesOn, e.desk.CatchUp)
+	e.queue.Boot(cutBy, goesOn, e.desk.Dated)
 	e.conditions.Doubt()
 	e.gate.Booted()
 	e.finish()

@@ -80,6 +80,7 @@ func (e *Engine) decide(in *intake.Trigger, refusal Reason) task.Verdict {
 	held := func(reason Reason) { t.First.Status, t.First.Expected, t.First.Reason = task.StatusHeld, 0, reason }
 	switch due := t.At() <= e.gate.Clock.Now(); {
 	case t.Attempts() > 0:
+		t.First.Expected = t.LastStart()
 	case t.Phase() != task.Planned:
 		held(t.Reason())
 	case e.gate.Stopped().Code != "":

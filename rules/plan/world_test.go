@@ -78,6 +78,9 @@ func drawRules(t *rapid.T) (set randomRules) {
 				r.extra[option.key] = option.value
 			}
 		}
+		if r.extra["priority"] = rapid.SampledFrom([]any{0, 0, 5, "payload.shelf"}).Draw(t, "priority"); sometimes(t, "preempt") {
+			r.extra["preempt"] = true
+		}
 		set.rules = append(set.rules, r)
 	}
 	for i := range rapid.IntRange(0, 2).Draw(t, "constraints") {
@@ -95,7 +98,7 @@ func drawRules(t *rapid.T) (set randomRules) {
 func (s randomRules) json() string {
 	document := object{"scripts": object{
 		"x": object{"duration": "30m", "steps": []object{{"set": "x", "to": "on"}}},
-		"y": object{"duration": "1h", "steps": []object{{"set": "y", "to": "on"}}, "onInterrupt": "retry"},
+		"y": object{"duration": "1h", "steps": []object{{"set": "y", "to": "on"}, {"wait": "rest"}}, "onInterrupt": "resume"},
 		"z": object{"steps": []object{{"set": "z", "to": "on"}}},
 	}}
 	lists := map[bool][]object{}

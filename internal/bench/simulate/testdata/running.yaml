@@ -254,10 +254,12 @@
   inputs: [{at: 2026-10-05T08:00:00Z, id: a, eventName: a}]
   expect: {starts: {a: 2026-11-20T08:00:00Z}}
 
-- name: a negative lag still waits for the actual end, and a gap that cannot be kept expires
+- name: a negative lag still waits for the actual end, and a gap that cannot be kept is refused
   rules: {settings: [{eventName: a}]}
   inputs:
     - {at: 2026-10-05T08:00:00Z, id: first, eventName: a, duration: 1h}
     - {at: 2026-10-05T08:00:00Z, id: elastic, eventName: a, dependencies: [{id: first, lag: -10m}]}
     - {at: 2026-10-05T08:00:00Z, id: fixed, eventName: a, dependencies: [{id: first, lag: -10m, max: 0}]}
-  expect: {starts: {elastic: 2026-10-05T09:00:00Z, fixed: null}, states: {fixed: expired}}
+  expect:
+    starts: {elastic: 2026-10-05T09:00:00Z, fixed: null}
+    decisions: {fixed: {status: rejected, reason: {code: conflicting_constraints}}}

@@ -56,7 +56,7 @@ func viewTask(s Scope, t *task.Task) taskView {
 		ID: t.ID, EventName: t.Class.Event, State: t.State(), Held: t.IsHeld(), MovedByHand: t.Terms.ByHand(),
 		Start: t.Time(start), End: t.Time(start + t.Duration()),
 		Payload: json.RawMessage(t.Payload), Reason: t.Reason(), Violations: t.Violations(),
-		Progress: s.Queue.Progress(t),
+		Priority: t.Priority, Progress: s.Queue.Progress(t),
 	}
 	if lock := t.Terms.Lock(); lock != task.Unlocked {
 		v.Locked = lock.Value()

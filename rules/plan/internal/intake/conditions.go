@@ -49,8 +49,8 @@ func each(class *slot.Class, do func(facts.Reader)) {
 
 // Admit reports whether a due task's conditions let it start. If not, it is held.
 func (c *Conditions) Admit(t *task.Task) bool {
-	if reason := unmetToStart(c.facts, SubjectOf(t)); reason.Code != "" {
-		c.queue.Hold(t, reason)
+	if reason, alike := c.unmet(t); reason.Code != "" {
+		c.queue.Hold(t, reason, alike)
 		each(t.Class, c.facts.Watch)
 		return false
 	}

@@ -32,6 +32,10 @@ func (d *Desk) addFollowUps(parent *task.Task) {
 			continue
 		}
 		t := d.queue.Enter(&draft)
+		if t.Measure(); t.Contradiction() != "" {
+			d.queue.End(t, task.StateCancelled, why.Because(why.Conflict, t.Contradiction()))
+			continue
+		}
 		if t.Unchecked = parent.Unchecked; !t.Unchecked {
 			if reason := d.checkWhen(t, SubjectOf(t)); reason.Code != "" {
 				d.queue.End(t, task.StateCancelled, reason)
@@ -56,6 +60,7 @@ func (d *Desk) Raise(draft *task.Task, fault why.Reason) *task.Task {
 
 // placeOwn places a task that the robot gave itself, and adds its follow-ups.
 func (d *Desk) placeOwn(t *task.Task) {
+	d.setPriority(t, SubjectOf(t))
 	d.queue.Place(t)
 	t.First = task.Verdict{Status: task.StatusDeferred, Expected: t.At(), Reason: t.Reason(), RulesVersion: d.rules.Number()}
 	d.addFollowUps(t)

@@ -119,6 +119,7 @@ func (d *Desk) vet(in *Trigger) (reason why.Reason) {
 	if reason := d.checkWhen(t, in.subject()); reason.Code != "" {
 		return reason
 	}
+	d.setPriority(t, in.subject())
 	if err := d.setMergeKey(t, in.subject()); err != nil {
 		return why.Because(why.ConditionError, err.Error())
 	}
@@ -169,7 +170,11 @@ func (d *Desk) accept(in *Trigger, startsHeld why.Reason) (*task.Task, why.Reaso
 		d.queue.Place(t)
 	} else {
 		found, refusal := d.queue.Seek(t)
-		if refusal.Code == "" && t.Rigid() {
+		switch {
+		case refusal.Code != "":
+		case found.Preempts():
+			refusal = d.wouldBeHeld(in, moment.Now, startsHeld)
+		case t.Rigid():
 			refusal = d.wouldBeHeld(in, found.Slot.At, startsHeld)
 		}
 		if refusal.Code != "" {
@@ -216,6 +221,28 @@ func (d *Desk) checkWhen(t *task.Task, subject facts.Subject) why.Reason {
 		return why.Reason{}
 	}
 	return d.facts.Unmet(s.When, subject)
+}
+
+// setPriority gives a task that is in no lane its setting's priority. An error counts as 0.
+func (d *Desk) setPriority(t *task.Task, subject facts.Subject) {
+	switch s := t.Class.Setting; {
+	case s == nil:
+	case s.PriorityExpr == nil:
+		t.Priority = s.Priority
+	default:
+		priority, err := s.PriorityExpr.Int(d.facts.For(s.PriorityExpr, subject))
+		if t.Priority = priority; err != nil {
+			t.Priority = 0
+		}
+	}
+}
+
+// Dated evaluates what needed the time, for a task that arrived before that was known.
+func (d *Desk) Dated(t *task.Task) {
+	if s := t.Class.Setting; s != nil && s.PriorityExpr != nil && s.PriorityExpr.Period() != 0 {
+		d.setPriority(t, SubjectOf(t))
+	}
+	d.CatchUp(t)
 }
 
 // CatchUp evaluates a when that could not be evaluated on arrival, and cancels the task if it fails.

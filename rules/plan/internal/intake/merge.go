@@ -8,6 +8,7 @@ import (
 )
 
 func (d *Desk) merge(t, target *task.Task) task.Verdict {
+	d.queue.Merge(t, target)
 	t.Arrival = d.queue.CountArrival()
 	t.First = task.Verdict{Status: task.StatusMerged, MergedInto: target.ID, RulesVersion: d.rules.Number()}
 	if target.Phase() == task.Planned {
@@ -31,9 +32,22 @@ func (d *Desk) setMergeKey(t *task.Task, subject facts.Subject) (err error) {
 // not evaluated again needlessly: state and the time have moved on.
 func (d *Desk) Reconsider(t *task.Task, before *rules.Setting) {
 	s := t.Class.Setting
-	alike := before != nil && s != nil && before.MergeBy != nil && s.MergeBy != nil && before.MergeBy.Source() == s.MergeBy.Source()
+	if before == nil || s == nil || before.Priority != s.Priority || sourceOf(before.PriorityExpr) != sourceOf(s.PriorityExpr) {
+		d.setPriority(t, SubjectOf(t))
+	}
+	if t.Attempts() > 0 || !t.Origin.IsTrigger() {
+		return
+	}
+	alike := before != nil && s != nil && s.MergeBy != nil && sourceOf(before.MergeBy) == sourceOf(s.MergeBy)
 	if !alike || t.MergeKey == "" && s.MergeBy.Period() != 0 {
 		// A key that the new mergeBy cannot give only means that nothing joins this task.
 		_ = d.setMergeKey(t, SubjectOf(t))
 	}
+}
+
+func sourceOf(x *rules.Expr) string {
+	if x == nil {
+		return ""
+	}
+	return x.Source()
 }

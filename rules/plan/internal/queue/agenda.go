@@ -43,6 +43,7 @@ func (a *agenda) lineUp(e *entry) {
 		a.lineOf[e.Class] = l
 	}
 	l.add(e, e.At())
+	e.endDelay()
 	if l.stalledUntil = milli.Past; !l.listed {
 		l.listed, a.lines = true, append(a.lines, l)
 	}
@@ -51,8 +52,8 @@ func (a *agenda) lineUp(e *entry) {
 // rouse lets the tasks that await e look again.
 func (a *agenda) rouse(e *entry) {
 	for _, s := range e.successors {
-		if s.awaiting {
-			a.lineUp(s)
+		if s.awaits != nil {
+			a.lineUp(s.entry)
 		}
 	}
 }
@@ -96,7 +97,7 @@ func (a *agenda) emptyLines() {
 	}
 }
 
-// wakeHeap orders tasks by wake, then by arrival. A task is in at most one.
+// wakeHeap orders tasks by wake, then in order. A task is in at most one.
 type wakeHeap []*entry
 
 func (h *wakeHeap) first() *entry {
@@ -116,7 +117,7 @@ func (h *wakeHeap) add(e *entry, wake millis) {
 }
 
 func (e *entry) leaveAgenda() {
-	e.awaiting = false
+	e.awaits = nil
 	if e.heap != nil {
 		heap.Remove(e.heap, e.index)
 		e.heap = nil
@@ -124,7 +125,7 @@ func (e *entry) leaveAgenda() {
 }
 
 func (e *entry) wakesBefore(other *entry) bool {
-	return e.wake < other.wake || e.wake == other.wake && e.Arrival < other.Arrival
+	return e.wake < other.wake || e.wake == other.wake && precedes(&e.Task, &other.Task)
 }
 
 func (h *wakeHeap) Len() int           { return len(*h) }

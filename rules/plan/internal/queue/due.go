@@ -8,13 +8,18 @@ import (
 	"github.com/edgeagent/edge-agent/rules/plan/internal/why"
 )
 
-// Wake returns when a timer next runs out, and when a line may next move.
+// Wake returns when time alone next changes the plan, and when it may next let a task start.
 func (q *Queue) Wake() (timer, turn millis) {
 	a := q.placer.agenda
 	if timer = milli.Never; a.timers.first() != nil {
 		timer = a.timers.first().wake
 	}
-	return timer, a.nextTurn()
+	if turn = a.nextTurn(); q.placer.Stop.Code == "" {
+		for _, g := range q.placer.lanes.groups {
+			timer, turn = min(timer, g.due()), min(turn, g.preemptAt)
+		}
+	}
+	return timer, turn
 }
 
 // HasDue reports whether TakeDue has something to do.
@@ -39,19 +44,20 @@ func (q *Queue) TakeDue() {
 		}
 	}
 	if late != nil {
-		p.again(late...)
+		p.giveTurnsBack(late)
 	}
 }
 
 // UseRoom gives room that has come free to tasks that wait, and reports whether there was any to give.
 func (q *Queue) UseRoom() bool {
 	p := q.placer
-	if !p.freed || len(q.roster.blocked) == 0 {
-		p.freed = false
-		return false
+	if p.freed && len(q.roster.blocked) > 0 {
+		p.retryBlocked()
+		return true
 	}
-	p.retryBlocked()
-	return true
+	p.freed = false
+	// While the robot is stopped, whatever moved up would only be held.
+	return p.Stop.Code == "" && mover{p}.run()
 }
 
 // Next looks at the task whose turn it is; ok is false if there is none. If all
@@ -69,9 +75,10 @@ func (q *Queue) Next() (t *task.Task, ok bool) {
 // takes it out of the line or stalls the line.
 func (q *Queue) TryStart(t *task.Task) bool { return q.starter.try(q.entryOf(t)) }
 
-// Hold holds a due task for a condition of its class.
-func (q *Queue) Hold(t *task.Task, reason why.Reason) {
+// Hold holds a task for a condition of its class. With alike, that would hold any task of the class.
+func (q *Queue) Hold(t *task.Task, reason why.Reason, alike bool) {
 	e := q.entryOf(t)
+	q.placer.lanes.laneOf(e.Class).alike = alike
 	q.placer.hold(e, reason)
 	q.roster.noteCondition(e)
 }
@@ -97,7 +104,7 @@ func (q *Queue) Release(classes []*slot.Class, unmet func(*task.Task) (reason wh
 			}
 		}
 	}
-	q.placer.again(free...)
+	q.placer.giveTurnsBack(free)
 	return len(free)
 }
 
@@ -122,7 +129,7 @@ func (q *Queue) dateAndPlace(entries []*entry, dated func(*task.Task)) {
 			dated(&e.Task)
 		}
 	}
-	q.placer.again(entries...)
+	q.placer.giveTurnsBack(entries)
 }
 
 // Pause sends every due task back to its timer. Call it when nothing could start for

@@ -19,7 +19,7 @@ type edit struct {
 	others  []*entry // the other successors
 	tried   int      // how many of entries the present attempt has dealt with
 	lifted  map[rules.Date]int
-	freed   bool // as the placer's was
+	awaited bool // a blocked task may fit into what it has released
 	// excess is how much too late the last attempt made a successor, if that is what failed.
 	excess millis
 }
@@ -31,7 +31,7 @@ type place struct {
 
 // beginEdit takes e, and all that it may push or pull, off the ledgers.
 func (p *placer) beginEdit(e *entry) *edit {
-	x := &edit{placer: p, lifted: map[rules.Date]int{}, freed: p.freed}
+	x := &edit{placer: p, lifted: map[rules.Date]int{}}
 	all := withSuccessors([]*entry{e})
 	x.entries, x.was = all[:0], make([]place, 0, len(all))
 	for _, s := range all {
@@ -46,7 +46,7 @@ func (p *placer) beginEdit(e *entry) *edit {
 			x.lifted[s.Position().Day]++
 		}
 		if i == 0 || !s.Pinned() {
-			p.unbook(s)
+			x.awaited = p.board.Release(&s.booking) || x.awaited
 		}
 	}
 	return x
@@ -119,7 +119,7 @@ func (x *edit) follow(s *entry) why.Reason {
 func (x *edit) undo() {
 	for i, e := range slices.Backward(x.entries[:x.tried]) {
 		if i == 0 || !e.Pinned() {
-			x.placer.unbook(e)
+			x.placer.board.Release(&e.booking)
 			e.MoveTo(x.was[i].Position)
 		}
 	}
@@ -133,7 +133,6 @@ func (x *edit) abort() {
 			x.placer.book(e)
 		}
 	}
-	x.placer.freed = x.freed
 }
 
 // approach gets as near to want from origin as attempt allows, and leaves that
@@ -178,14 +177,37 @@ func (x *edit) commit(limit why.Reason) Edited {
 		e.Terms.MoveByHand(e.At())
 		reason = e.OwnReason()
 	}
+	for i, s := range slices.Backward(x.entries) { // the lanes are cheapest at their ends
+		if s.At() != x.was[i].At {
+			s.unfile()
+		}
+	}
 	p.plan(e, reason)
 	result, along := Edited{Task: &e.Task, LimitedBy: limit}, why.Task(why.Dependency, e.ID, "it moved along with "+e.ID)
 	for i, s := range x.entries {
 		if i > 0 && (s.At() != x.was[i].At || s.IsHeld()) {
+			if s.At() != x.was[i].At {
+				s.Terms.MoveAlong(s.At())
+			}
 			p.plan(s, along)
 			result.Moved = append(result.Moved, Move{&s.Task, s.Position()})
 		}
 	}
-	p.again(x.others...)
+	x.close()
 	return result
+}
+
+// close follows an attempt that was made the plan: others may use the room that it left.
+func (x *edit) close() {
+	p := x.placer
+	p.freed = p.freed || x.awaited
+	for i, e := range x.entries {
+		if e.At() < x.was[i].At || e.Duration() != x.was[i].Duration {
+			p.freeSuccessors(e)
+		}
+		if i == 0 || e.Class != x.entries[i-1].Class {
+			p.lanes.loosen(e.Class)
+		}
+	}
+	p.again(x.others...)
 }

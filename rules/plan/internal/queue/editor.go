@@ -124,7 +124,10 @@ func (d Editor) Lock(l task.Lock) {
 	e := d.entry
 	wasPinned := e.Pinned()
 	e.SetLock(l)
-	d.placer.roster.touch(e)
+	if d.placer.roster.touch(e); e.Phase() == task.Planned {
+		d.placer.lanes.file(e, d.placer.Now)
+		d.placer.lanes.loosen(e.Class)
+	}
 	if wasPinned && !e.Pinned() && e.Phase() == task.Blocked {
 		d.placer.again(e)
 	}

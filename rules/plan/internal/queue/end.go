@@ -17,7 +17,8 @@ type cut uint8
 const (
 	cutNow     cut = iota
 	cutUnseen      // by a loss of power, so that its time is unknown
-	neverBegun     // which uses up no retry
+	preempted      // which uses up no retry
+	neverBegun     // nor does this
 )
 
 // interrupt cuts running tasks, and places again those that may retry.
@@ -41,12 +42,11 @@ func (s *starter) requeue(e *entry, reason why.Reason, how cut) {
 		ran = 0
 	}
 	s.events = append(s.events, Event{Task: &e.Task, State: task.StateInterrupted, Reason: reason, WillRetry: true, Abort: s.endRun(e)})
+	e.Owed = true
 	s.placer.roster.change(e, func() { e.Requeue(ran, how == cutNow || how == cutUnseen) })
 	for _, next := range e.successors {
-		for i := range next.Dependencies {
-			if d := &next.Dependencies[i]; next.Pending() && d.On() == &e.Task {
-				d.Restart()
-			}
+		if next.Pending() {
+			next.dependency.Restart()
 		}
 	}
 }
@@ -55,12 +55,23 @@ func (s *starter) requeue(e *entry, reason why.Reason, how cut) {
 func (s *starter) endRun(e *entry) (abort bool) {
 	p := s.placer
 	p.freed = p.board.End(&e.booking) || p.freed
+	switch early := p.Now < e.At()+e.Duration()-noticeablyEarly || e.Duration() == 0; {
+	case early && e.outlivedItsScript():
+		for class := range p.lanes.of {
+			p.lanes.loosen(class)
+		}
+	case early:
+		p.lanes.loosen(e.Class)
+	}
 	if p.agenda.unstall(); p.Now > e.At()+e.Duration()+milli.Grace {
 		p.agenda.emptyLines()
 	}
 	abort, e.scriptRuns, e.progress = e.scriptRuns, false, nil
 	return abort
 }
+
+// outlivedItsScript reports whether a running task holds other outputs than its class now has.
+func (e *entry) outlivedItsScript() bool { return !slices.Equal(e.Outputs(), e.Class.Outputs) }
 
 // end gives a task its one end. Unless that is done, all that depend on it are cancelled.
 func (s *starter) end(e *entry, state string, reason why.Reason) {
@@ -70,21 +81,14 @@ func (s *starter) end(e *entry, state string, reason why.Reason) {
 		return
 	}
 	p := s.placer
-	s.settle(e, func(d *task.Dependency) bool { return d.Done(p.Now) })
-	switch plannedEnd := e.At() + e.Duration(); {
-	case len(e.successors) == 0:
-	case p.Now > plannedEnd+milli.Grace:
-		p.again(e.successors...)
-	case p.Now < plannedEnd-noticeablyEarly:
-		p.moveUp(e.successors)
-	}
+	p.settle(e, p.Now-e.At()-e.Duration(), func(d *task.Dependency) bool { return d.Done(p.Now) })
 	e.successors = nil
 }
 
 func (s *starter) cancelSuccessors(first *entry, state string) {
 	for todo := []*entry{first}; len(todo) > 0; todo, state = todo[1:], task.StateCancelled {
 		on := todo[0]
-		for _, e := range on.successors {
+		for _, e := range on.next() {
 			if e.Phase() == task.Ended {
 				continue
 			}
@@ -103,7 +107,9 @@ func (s *starter) cancelSuccessors(first *entry, state string) {
 func (s *starter) retire(e *entry, state string, reason why.Reason) {
 	p := s.placer
 	abort := e.Phase() == task.Running && s.endRun(e)
-	p.unbook(e)
+	if p.unbook(e); e.IsHeld() { // its lane may have been shut for it
+		p.lanes.loosen(e.Class)
+	}
 	e.leaveAgenda()
 	p.roster.withdrawMerge(e)
 	p.roster.change(e, func() { e.End(reason) })

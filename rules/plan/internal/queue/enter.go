@@ -1,33 +1,40 @@
 package queue
 
 import (
+	"math"
 	"strings"
 
 	"github.com/edgeagent/edge-agent/rules/plan/internal/milli"
-	"github.com/edgeagent/edge-agent/rules/plan/internal/slot"
 	"github.com/edgeagent/edge-agent/rules/plan/internal/task"
 	"github.com/edgeagent/edge-agent/rules/plan/internal/why"
 )
 
-// Candidate is a place for a new task.
-type Candidate struct {
-	Slot slot.Slot
-	// Reason says why it is no earlier.
-	Reason why.Reason
-}
-
 // Seek finds the slot for a new task that has no Obstacle, or else the reason to reject it.
 func (q *Queue) Seek(t *task.Task) (found Candidate, refusal why.Reason) {
 	p := q.placer
+	t.Arrival = q.arrivals + 1
 	t.Arrive(p.Now, true)
+	mover{p}.makeWay(t)
 	r := t.Reach(p.Now)
 	if refusal = r.WhyUnreachable(); refusal.Code != "" {
 		return found, refusal
 	}
-	s, reason, ok := p.findSlot(t, &r, true)
+	found, ok := p.seek(t, &r, true)
+	// Whether it can meet its deadline behind a backlog is only known once that has moved up.
+	if g := p.lanes.groupOf(t.Class); g.lagging && p.Stop.Code == "" && found.jumps {
+		mover{p}.pass(g, math.MaxInt)
+		r = t.Reach(p.Now)
+		found, ok = p.seek(t, &r, true)
+	}
+	if !ok {
+		if cutting, _ := p.preemption(t, &r, min(r.Last, p.Now+t.Class.LongestPause())); cutting.Preempts() {
+			found, ok = cutting, true
+		}
+	}
+	reason := found.Reason
 	switch {
 	case ok:
-		return Candidate{s, reason}, why.Reason{}
+		return found, why.Reason{}
 	case t.Rigid() && reason.Code != "":
 	case r.Last < r.Asks()+milli.Horizon:
 		reason.Code = why.Expired
@@ -60,21 +67,54 @@ func (q *Queue) CountArrival() int64 {
 }
 
 // Assign gives a task that has just entered the place that Seek found.
-func (q *Queue) Assign(t *task.Task, c Candidate) {
-	e := q.entryOf(t)
-	q.placer.bookAt(e, c.Slot)
-	q.placer.plan(e, c.Reason)
-}
+func (q *Queue) Assign(t *task.Task, c Candidate) { q.assign(q.entryOf(t), c) }
 
 // Place gives a task that has just entered its slot, or else holds or blocks it.
-func (q *Queue) Place(t *task.Task) { q.placer.afresh(q.entryOf(t)) }
+func (q *Queue) Place(t *task.Task) {
+	t.Measure()
+	mover{q.placer}.makeWay(t)
+	q.placer.afresh(q.entryOf(t))
+}
 
-// MergeTarget returns the earliest task of t's event and key that has not started, or nil.
+// MergeTarget returns the earliest task of t's event and key that has not started,
+// and that will start by t's own deadline if that is the earlier. It may be nil.
 func (q *Queue) MergeTarget(t *task.Task) *task.Task {
-	if waiting := q.roster.mergeable[mergeKey{t.Class.Event, t.MergeKey}]; waiting != nil {
-		return &waiting[0].Task
+	waiting := q.roster.mergeable[mergeKey{t.Class.Event, t.MergeKey}]
+	if waiting == nil {
+		return nil
+	}
+	now := q.placer.Now
+	t.Arrive(now, true)
+	last := t.Reach(now).Last
+	for _, e := range waiting {
+		switch e.Phase() {
+		case task.Undated:
+			if b := t.Terms.Bounds(); b.MaxStart >= e.Terms.Bounds().MaxStart && b.MaxEnd >= e.Terms.Bounds().MaxEnd {
+				return &e.Task
+			}
+		case task.Planned:
+			if e.At() <= last {
+				return &e.Task
+			}
+		default:
+			if e.Reach(now).Last <= last {
+				return &e.Task
+			}
+		}
 	}
 	return nil
+}
+
+// Merge gives the task that MergeTarget returned the deadline and the priority of t, where those ask for more.
+func (q *Queue) Merge(t, target *task.Task) {
+	e, now := q.entryOf(target), q.placer.Now
+	if last := t.Reach(now).Last; e.Phase() == task.Planned && last < e.Reach(now).Last {
+		e.Terms.Promise(last)
+		q.roster.touch(e)
+	}
+	if t.Priority > e.Priority {
+		q.Amend(target, func(target *task.Task) { target.Priority = t.Priority })
+	}
 }
 
 // WhyInLine says why a task that was due at once has not started, if something keeps it.

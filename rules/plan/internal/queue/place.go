@@ -1,6 +1,7 @@
 package queue
 
 import (
+	"cmp"
 	"slices"
 
 	"github.com/edgeagent/edge-agent/rules/plan/internal/milli"
@@ -15,6 +16,7 @@ type placer struct {
 	board  *slot.Board
 	roster *roster
 	agenda *agenda
+	lanes  *lanes
 	freed  bool // room came free, so a blocked task may fit
 }
 
@@ -25,7 +27,13 @@ func (p *placer) bookAt(e *entry, s slot.Slot) {
 	p.book(e)
 }
 
-func (p *placer) unbook(e *entry) { p.freed = p.board.Release(&e.booking) || p.freed }
+// unbook frees e's slot for good. A trial releases it on the board instead.
+func (p *placer) unbook(e *entry) {
+	if e.unfile(); e.booking.Booked() {
+		p.freed = p.board.Release(&e.booking) || p.freed
+		p.lanes.loosen(e.Class)
+	}
+}
 
 func (p *placer) bookIfAdmissible(e *entry) bool {
 	a := p.board.Ask(e.Class, slot.Question{At: e.At(), Duration: e.Duration()})
@@ -41,40 +49,36 @@ func (p *placer) again(seeds ...*entry) { p.placeAll(withSuccessors(seeds), fals
 // afresh is again, and also lets balanced tasks choose their day.
 func (p *placer) afresh(seeds ...*entry) { p.placeAll(withSuccessors(seeds), true) }
 
-// moveUp lets successors use the time that a predecessor has saved. Only the
-// nearest move at once, or a chain whose tasks all end early would be stored and
-// announced whole at every end. The rest follow as their turn comes nearer.
-func (p *placer) moveUp(successors []*entry) {
-	const nearest = 16
-	entries := withNearest(successors, nearest)
-	p.placeAll(entries, false)
-	moved := entrySet{}
+// giveTurnsBack places tasks again that were held, or missed their start. They go
+// before those that they precede, which only kept their slots because they were not yet due.
+func (p *placer) giveTurnsBack(entries []*entry) {
 	for _, e := range entries {
-		moved[e] = struct{}{}
+		e.Owed = e.Owed || e.Placed()
 	}
-	var pulled []*entry
-	for _, e := range entries {
-		for _, s := range e.successors {
-			if _, done := moved[s]; done || !s.Pending() {
-				continue
-			}
-			moved[s], s.Behind = struct{}{}, true
-			p.roster.touch(s)
-			if r := s.Reach(p.Now); s.Phase() != task.Planned || e.Phase() != task.Planned || !r.Keeps(s.At()) {
-				pulled = append(pulled, s)
-			}
-		}
-	}
-	p.again(pulled...)
+	p.again(entries...)
 }
 
-// placeAll places tasks again, which must each follow their predecessors.
+// placeAll places tasks again, which are in order of arrival. If going by their
+// priorities leaves one without a slot before its deadline, they are placed as they
+// arrived, and each takes from the others only what it may.
 func (p *placer) placeAll(entries []*entry, afresh bool) {
-	for _, e := range entries {
+	ordered := slices.Clone(entries)
+	if !sortForPlacing(ordered) {
+		p.placeEach(ordered, afresh)
+		return
+	}
+	p.placeEach(ordered, afresh)
+	if slices.ContainsFunc(entries, func(e *entry) bool { return e.Phase() == task.Blocked && e.Reach(p.Now).Last < milli.Never }) {
+		p.placeEach(entries, afresh)
+	}
+}
+
+// placeEach places tasks again, which must each follow their predecessors.
+func (p *placer) placeEach(entries []*entry, afresh bool) {
+	for _, e := range slices.Backward(entries) { // the ledgers are cheapest at their ends
 		p.unbook(e)
 		e.leaveAgenda()
 		e.Measure()
-		e.Behind = false
 	}
 	entries = slices.DeleteFunc(entries, func(e *entry) bool {
 		timeless := p.Untrusted || e.Phase() == task.Undated
@@ -115,58 +119,39 @@ func (p *placer) place(e *entry, afresh bool) {
 	}
 	p.unbook(e)
 	if obstacle.Code == "" && !e.Pinned() && p.Now < r.Expires {
-		if s, reason, ok := p.findSlot(&e.Task, &r, afresh || e.Phase() == task.Blocked); ok {
-			p.bookAt(e, s)
-			p.plan(e, reason)
+		mayBalance := afresh || e.Phase() == task.Blocked
+		found, ok := p.seek(&e.Task, &r, mayBalance)
+		if !ok && e.Terms.BreakPromise(milli.Never) {
+			r = e.Reach(p.Now)
+			found, ok = p.seek(&e.Task, &r, mayBalance)
+			found.Reason.Message += brokenPromise
+		}
+		if ok {
+			p.take(e, found, placed)
 			return
 		}
 	}
 	p.block(e, &r, obstacle)
 }
 
-// findSlot returns t's slot with the reason why it is no earlier, or else the
-// reason why the instant that t asks for is refused.
-func (p *placer) findSlot(t *task.Task, r *task.Reach, mayBalance bool) (slot.Slot, why.Reason, bool) {
-	c, from := t.Class, r.Asks()
-	balance := c.Setting.Balanced && !t.Rigid() && !t.Terms.ByHand()
-	if balance && !mayBalance && t.Placed() {
-		balance, from = false, max(from, min(t.At(), r.GapLast))
-	}
-	q := slot.Question{At: from, Duration: t.Duration()}
-	a := p.board.Ask(c, q)
-	reason := a.Reason(q)
-	switch {
-	case !a.Yes(), from == p.Now:
-	case from == r.First:
-		reason = r.WhyNotEarlier()
-	default:
-		reason = t.OwnReason()
-	}
-	switch {
-	case from > min(r.Last, milli.Last):
-		return slot.Slot{}, reason, false
-	case t.Rigid() || a.Yes() && !balance:
-		return slot.Slot{At: from, Day: a.Day}, reason, a.Yes()
-	case balance:
-		within := milli.Span{From: from, Until: from + c.Setting.BalanceWithin.Milliseconds()}
-		if best := slot.Cheapest(p.board.Offers(slot.Bid{Class: c, Duration: t.Duration(), Within: within, Last: r.Last})); best != nil {
-			if a.Yes() && best.At != from {
-				reason = why.Becausef(why.Balanced, "%s %s is the least busy or most preferred day", best.Day.Weekday(), best.Day)
-			}
-			return best.Slot, reason, true
-		}
-	}
-	s, ok := p.board.First(c, t.Duration(), from, r.Last)
-	if !ok && t.Placed() && r.Last == r.GapLast && from > r.First {
-		s, ok = p.board.Last(c, t.Duration(), r.First, from)
-	}
-	return s, reason, ok
-}
+const brokenPromise = "; the earlier deadline of a trigger that was merged into it cannot be kept"
 
 // plan makes a booked task wait for its start.
-func (p *placer) plan(e *entry, reason why.Reason) {
+func (p *placer) plan(e *entry, reason why.Reason) { p.planAs(e, reason, placed) }
+
+func (p *placer) planAs(e *entry, reason why.Reason, how cause) {
+	if e.Terms.BreakPromise(e.At()) {
+		reason, how = why.Reason{Code: cmp.Or(reason.Code, why.Deadline), Message: reason.Message + brokenPromise}, placed
+	}
+	if e.IsHeld() && !e.Terms.ByHand() { // whether that is news depends on what held it
+		how = movedUp
+	}
+	e.telling.cause = max(e.telling.cause, how)
 	p.roster.change(e, func() { e.Plan(reason) })
 	p.agenda.wakeAt(e, e.At())
+	if p.lanes.file(e, p.Now); e.Owed && e.filed.delayed != nil && e.filed.lane.isNearFront(e) {
+		p.lanes.loosen(e.Class)
+	}
 }
 
 // hold takes the slot from a task that waits for something other than time.

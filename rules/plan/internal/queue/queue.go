@@ -51,7 +51,7 @@ type Queue struct {
 
 // New returns an empty queue that has seen that many arrivals.
 func New(board *slot.Board, arrivals int64) *Queue {
-	p := &placer{board: board, roster: newRoster(), agenda: newAgenda()}
+	p := &placer{board: board, roster: newRoster(), agenda: newAgenda(), lanes: newLanes()}
 	return &Queue{roster: p.roster, placer: p, starter: &starter{placer: p}, arrivals: arrivals}
 }
 
@@ -105,7 +105,7 @@ func (q *Queue) All() []*task.Task { return tasksOf(q.roster.all()) }
 // Successors returns the tasks that depend on t, in order of arrival.
 func (q *Queue) Successors(t *task.Task) []*task.Task {
 	if e := q.entryOf(t); e != nil {
-		return tasksOf(e.successors)
+		return tasksOf(e.next())
 	}
 	return nil
 }
@@ -137,10 +137,6 @@ func (q *Queue) Touched() iter.Seq[*task.Task] {
 	}
 }
 
-// Announce passes tell each pending task whose outlook has changed. Called at the
-// end of a step, a task that moved twice, or moved back, causes no noise.
-func (q *Queue) Announce(tell func(*task.Task)) { q.roster.announce(tell) }
-
 // SetPayload changes that of a task that has not started, and of its follow-ups.
 func (q *Queue) SetPayload(t *task.Task, payload string) {
 	if t.Payload == payload || t.Attempts() > 0 {
@@ -158,8 +154,11 @@ func (q *Queue) SetPayload(t *task.Task, payload string) {
 
 // Amend lets change alter the terms of a pending task, and places it again.
 func (q *Queue) Amend(t *task.Task, change func(*task.Task)) {
+	e := q.entryOf(t)
+	e.unfile()
+	e.leaveAgenda()
 	change(t)
-	q.placer.again(q.entryOf(t))
+	q.placer.again(e)
 }
 
 // Judge asks each named constraint about a planned or blocked task where it stands.

@@ -3,6 +3,7 @@ package queue
 import (
 	"cmp"
 	"slices"
+	"strings"
 
 	"github.com/edgeagent/edge-agent/internal/shared/loose"
 	"github.com/edgeagent/edge-agent/internal/shared/work"
@@ -11,7 +12,6 @@ import (
 	"github.com/edgeagent/edge-agent/rules/plan/internal/task"
 	"github.com/edgeagent/edge-agent/rules/plan/internal/why"
 )
-
 
 // Changes appends the records that have changed since the last call.
 func (q *Queue) Changes(out []work.Record) []work.Record { return q.roster.changes(out) }
@@ -26,32 +26,34 @@ func (q *Queue) Snapshot(out []work.Record) []work.Record {
 
 // Stored collects the tasks of a store, whose rules may not be known yet. The zero value is empty.
 type Stored struct {
-	byID    map[string]*entry
 	entries []*entry
 	classes [][2]string // the event and the script of each
 }
 
 // Read reads one record. They must come in the order of their keys.
-func (s *Stored) Read(record []byte) error {
-	e := &entry{stored: true}
-	event, script, err := e.Restore(record, func(id string) *task.Task { return taskOf(s.byID[id]) })
-	if s.byID == nil {
-		s.byID = map[string]*entry{}
+func (s *Stored) Read(key string, record []byte) error {
+	if n := len(s.entries); n > 0 && strings.HasPrefix(key, s.entries[n-1].Key()) {
+		e := s.entries[n-1]
+		number, err := e.RestoreAnchor(key, record)
+		e.anchors = append(e.anchors, number)
+		return err
 	}
-	s.byID[e.ID], s.entries, s.classes = e, append(s.entries, e), append(s.classes, [2]string{loose.Normal(event), loose.Normal(script)})
+	e := &entry{stored: true}
+	event, script, err := e.Restore(record)
+	s.entries, s.classes = append(s.entries, e), append(s.classes, [2]string{loose.Normal(event), loose.Normal(script)})
 	return err
 }
 
 // Restore puts stored tasks into an empty queue, each where it was, and returns them. Boot must follow.
-func (q *Queue) Restore(s *Stored) []*task.Task {
+func (q *Queue) Restore(s *Stored) ([]*task.Task, error) {
 	p := q.placer
-	if s.byID != nil {
-		q.roster.byID = s.byID
-	}
 	var planned []*entry
 	for i, e := range s.entries {
+		if err := e.Retie(q.Find); err != nil {
+			return nil, err
+		}
 		e.Class = p.board.Class(s.classes[i][0], s.classes[i][1])
-		e.said, e.scriptRuns = outlookOf(e), e.Phase() == task.Running
+		e.telling.said, e.scriptRuns = outlookOf(e), e.Phase() == task.Running
 		switch q.roster.add(e); e.Phase() {
 		case task.Planned:
 			planned = append(planned, e)
@@ -68,8 +70,10 @@ func (q *Queue) Restore(s *Stored) []*task.Task {
 	for _, e := range planned {
 		p.book(e)
 		p.agenda.wakeAt(e, e.At())
+		p.lanes.file(e, p.Now)
+		p.lanes.loosen(e.Class)
 	}
-	return tasksOf(s.entries)
+	return tasksOf(s.entries), nil
 }
 
 func (p *placer) bookRunning(e *entry) {
@@ -102,21 +106,21 @@ func (q *Queue) Boot(cutBy why.Reason, goesOn func(id string) bool, dated func(*
 }
 
 // Rebuild moves the queue to a new board, and places every pending task again.
-// rekey may change the MergeKey of each trigger's task that has not started; it
-// is given the setting that the task had.
-func (q *Queue) Rebuild(board *slot.Board, rekey func(t *task.Task, before *rules.Setting)) {
+// reconsider may change the Priority and the MergeKey of each task; it is given
+// the setting that the task had.
+func (q *Queue) Rebuild(board *slot.Board, reconsider func(t *task.Task, before *rules.Setting)) {
 	p, entries := q.placer, q.roster.all()
-	p.board, p.agenda, p.freed = board, newAgenda(), false
+	p.board, p.agenda, p.lanes, p.freed = board, newAgenda(), newLanes(), false
 	clear(q.roster.mergeable)
 	clear(q.roster.byCondition)
 	for _, e := range entries {
 		before := e.Class.Setting
-		e.Class, e.booking, e.heap = board.Class(e.Class.Event, e.Class.Ref), slot.Booking{}, nil
-		if e.Phase() == task.Running {
+		e.Class = board.Class(e.Class.Event, e.Class.Ref)
+		e.booking, e.heap, e.filed, e.Owed = slot.Booking{}, nil, filing{}, false
+		reconsider(&e.Task, before)
+		if q.roster.offerMerge(e); e.Phase() == task.Running {
 			p.bookRunning(e)
-		} else if e.Attempts() == 0 && e.Origin.IsTrigger() {
-			rekey(&e.Task, before)
-			q.roster.offerMerge(e)
+			q.roster.touch(e)
 		}
 	}
 	p.afresh(entries...)

@@ -3,7 +3,6 @@ package queue
 import (
 	"cmp"
 	"maps"
-	"math"
 	"slices"
 
 	"github.com/edgeagent/edge-agent/internal/shared/work"
@@ -15,18 +14,20 @@ import (
 type entry struct {
 	task.Task
 	booking    slot.Booking
-	successors []*entry
+	successors []edge
+	filed      filing
+	telling    telling
 
 	// Of the roster.
 	stored, unsaved, untold bool
-	said                    outlook
+	anchors                 []int // the dependencies that have an AnchorRecord
 	// Of the agenda.
-	heap     *wakeHeap
-	index    int
-	wake     millis
-	awaiting bool // it is due, and looks again when a predecessor starts or ends
+	heap   *wakeHeap
+	index  int
+	wake   millis
+	awaits *task.Dependency // it is due, and looks again when that is settled
 
-	visited     bool // only within withSuccessors
+	visited     bool // only within a search
 	scriptRuns  bool // the caller has its Start, and has not reported the end
 	displacedAt millis
 	progress    *work.Progress // of its script, while it runs
@@ -52,6 +53,7 @@ type roster struct {
 	// mergeable holds the tasks that have a key and have not started, in order of arrival.
 	mergeable map[mergeKey][]*entry
 	unsaved   []*entry
+	settled   []edge   // whose AnchorRecord is unsaved
 	untold    []*entry // may have changed since they were last announced
 }
 
@@ -73,7 +75,7 @@ func (r *roster) add(e *entry) {
 	for i := range e.Dependencies {
 		if on := e.Dependencies[i].On(); on != nil {
 			predecessor := r.byID[on.ID]
-			predecessor.successors = append(predecessor.successors, e)
+			predecessor.successors = append(predecessor.successors, edge{e, &e.Dependencies[i], i})
 		}
 	}
 }
@@ -96,6 +98,7 @@ func (r *roster) change(e *entry, transition func()) {
 	if delete(r.setOf(e), e); e.IsHeld() {
 		delete(r.byCondition[e.Class], e)
 	}
+	e.unfile()
 	transition()
 	if set := r.setOf(e); set != nil {
 		set[e] = struct{}{}
@@ -120,6 +123,16 @@ func (r *roster) touch(e *entry) {
 	}
 }
 
+// noteAnchor notes that one of e's dependencies must be stored. Of a task with many, that alone is.
+func (r *roster) noteAnchor(e *entry, number int) {
+	const many = 16
+	if len(e.Dependencies) < many {
+		r.touch(e)
+	} else {
+		r.settled = append(r.settled, edge{entry: e, number: number})
+	}
+}
+
 func (r *roster) offerMerge(e *entry) {
 	if key := (mergeKey{e.Class.Event, e.MergeKey}); e.MergeKey != "" && e.Attempts() == 0 {
 		r.mergeable[key] = append(r.mergeable[key], e)
@@ -139,70 +152,25 @@ func (r *roster) withdrawMerge(e *entry) {
 
 // changes appends the records of the tasks that were touched since the last call.
 func (r *roster) changes(out []work.Record) []work.Record {
+	for _, x := range r.settled {
+		if !x.unsaved {
+			out, x.anchors = append(out, x.AnchorRecord(x.number)), append(x.anchors, x.number)
+		}
+	}
+	r.settled = nil
 	for _, e := range r.unsaved {
+		for _, number := range e.anchors {
+			out = append(out, work.Record{Key: e.AnchorKey(number)})
+		}
 		lives := e.Phase() != task.Ended
 		if lives {
 			out = append(out, e.Record())
 		} else if e.stored {
 			out = append(out, work.Record{Key: e.Key()})
 		}
-		e.unsaved, e.stored = false, lives
+		e.unsaved, e.stored, e.anchors = false, lives, nil
 	}
 	clear(r.unsaved)
 	r.unsaved = r.unsaved[:0]
 	return out
-}
-
-// outlook is what was last said of a pending task.
-type outlook struct {
-	phase           task.Phase
-	start, duration millis
-	code            string
-}
-
-func outlookOf(e *entry) outlook {
-	switch {
-	case e.Phase() == task.Planned:
-		return outlook{phase: task.Planned, start: e.At(), duration: e.Duration()}
-	case e.IsHeld():
-		return outlook{phase: task.Held, code: e.Reason().Code}
-	default:
-		return outlook{phase: e.Phase(), code: e.Reason().Code}
-	}
-}
-
-func (r *roster) announce(tell func(*task.Task)) {
-	for _, e := range r.untold {
-		if e.untold = false; e.Pending() && outlookOf(e) != e.said {
-			e.said = outlookOf(e)
-			tell(&e.Task)
-		}
-	}
-	clear(r.untold)
-	r.untold = r.untold[:0]
-}
-
-// withSuccessors returns the pending tasks among seeds and all that depend on
-// them, each after its predecessors.
-func withSuccessors(seeds []*entry) []*entry { return withNearest(seeds, math.MaxInt) }
-
-// withNearest is withSuccessors, but follows the successors of at most most tasks.
-func withNearest(seeds []*entry, most int) []*entry {
-	var found []*entry
-	add := func(entries []*entry) {
-		for _, e := range entries {
-			if !e.visited && e.Pending() {
-				e.visited = true
-				found = append(found, e)
-			}
-		}
-	}
-	add(seeds)
-	for i := 0; i < min(len(found), most); i++ {
-		add(found[i].successors)
-	}
-	for _, e := range found {
-		e.visited = false
-	}
-	return byArrival(found)
 }

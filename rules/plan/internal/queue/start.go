@@ -1,8 +1,6 @@
 package queue
 
 import (
-	"slices"
-
 	"github.com/edgeagent/edge-agent/internal/shared/work"
 	"github.com/edgeagent/edge-agent/rules"
 	"github.com/edgeagent/edge-agent/rules/plan/internal/milli"
@@ -40,19 +38,22 @@ func (s *starter) isReady(e *entry) bool {
 }
 
 func (s *starter) awaitsPredecessor(e *entry, expires millis) bool {
+	var awaited *task.Dependency
 	for i := range e.Dependencies {
 		switch d := &e.Dependencies[i]; {
 		case !d.Settled() && d.On().Stuck():
 			s.placer.hold(e, d.Waiting())
 			return true
 		case d.Awaited():
-			s.placer.agenda.wakeAt(e, expires)
-			e.Explain(d.Waiting())
-			e.awaiting = true
-			return true
+			awaited = d // the last is likely to be settled last
 		}
 	}
-	return false
+	if awaited != nil {
+		s.placer.agenda.wakeAt(e, expires)
+		e.Explain(awaited.Waiting())
+		e.awaits = awaited
+	}
+	return awaited != nil
 }
 
 func (s *starter) try(e *entry) bool {
@@ -94,48 +95,32 @@ func (s *starter) missStart(e *entry) {
 	}
 	e.displacedAt = p.Now
 	e.Miss()
-	p.again(e)
+	p.giveTurnsBack([]*entry{e})
 }
 
 func (s *starter) start(e *entry, day rules.Date, before millis) {
-	p, due := s.placer, e.At()
+	p, planned := s.placer, e.Position()
 	e.leaveAgenda()
 	p.freed = p.board.Start(&e.booking, day) || p.freed
 	p.roster.withdrawMerge(e)
 	p.roster.change(e, func() { e.Start(slot.Slot{At: p.Now, Day: day}, e.Class) })
-	e.said, e.scriptRuns = outlook{}, e.Class.Script != nil || e.Duration() > 0
+	if g := p.lanes.groupOf(e.Class); g.lagging || day != planned.Day {
+		p.lanes.loosen(e.Class)
+	} else {
+		g.preemptAt = milli.Past
+	}
+	e.telling, e.Owed, e.scriptRuns = telling{}, false, e.Class.Script != nil || e.Duration() > 0
 	started := Event{Task: &e.Task, State: task.StateStarted}
 	if e.scriptRuns {
 		started.Run = &work.Start{
 			TaskID: e.ID, Attempt: e.Attempts(), Script: e.Class.Script, Duration: milli.Duration(e.Duration()),
-			EndsWithSteps: e.EndsWithSteps(), Due: e.Time(due), Before: e.Time(before),
+			EndsWithSteps: e.EndsWithSteps(), Due: e.Time(planned.At), Before: e.Time(before),
 			EventName: e.Class.Event, Payload: e.Payload, RunWhile: e.Class.Setting.RunWhile,
 		}
 	}
 	s.events = append(s.events, started)
-	s.settle(e, (*task.Dependency).Started)
-	if p.Now-due > milli.Grace {
-		p.again(e.successors...)
-	} else if slices.ContainsFunc(e.successors, func(next *entry) bool { return next.Behind }) {
-		p.moveUp(e.successors)
-	}
+	p.settle(e, p.Now-planned.At, (*task.Dependency).Started)
 	if !e.scriptRuns {
 		s.end(e, task.StateDone, why.Reason{})
 	}
-}
-
-// settle lets each dependency on e hear of its start or its end.
-func (s *starter) settle(e *entry, hear func(*task.Dependency) (settled bool)) {
-	p := s.placer
-	for _, next := range e.successors {
-		for i := range next.Dependencies {
-			if d := &next.Dependencies[i]; d.On() == &e.Task && hear(d) {
-				p.roster.touch(next)
-			}
-		}
-		if next.Stuck() { // the gap may have become a deadline
-			p.awaitExpiry(next)
-		}
-	}
-	p.agenda.rouse(e)
 }

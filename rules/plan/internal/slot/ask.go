@@ -18,6 +18,8 @@ type Question struct {
 	// Starting is the task's own booking, just before it starts. Only actual starts
 	// then count against it: tasks that are merely planned make their own check in turn.
 	Starting *Booking
+	// asIfEmpty asks only days and windows.
+	asIfEmpty bool
 }
 
 // Answer is yes if nothing refuses. Its refusals are valid until the next question.
@@ -76,6 +78,9 @@ func (b *Board) Ask(c *Class, q Question) Answer {
 			a = other
 		}
 	}
+	if b.scratch = a.refusals; q.asIfEmpty {
+		return a
+	}
 	a.refusals = askLedgers(c.hard, q, a.refusals)
 	for _, output := range c.needs {
 		if next := output.Next(q.At, q.Duration, q.Starting != nil); next != q.At {
@@ -120,7 +125,7 @@ func (c *Class) askCalendar(limits []*limit, q Question, lead opening, refusals 
 		} else if mustFinish && open.closes != milli.Past && q.At+q.Duration > open.closes+q.slack() {
 			refuse(windowTooShort)
 		}
-		if l.perDay != nil && open.Forbidden == "" && c.tasksOn(l, open.date, q.Starting) >= open.MaxTasks {
+		if l.perDay != nil && !q.asIfEmpty && open.Forbidden == "" && c.tasksOn(l, open.date, q.Starting) >= open.MaxTasks {
 			refuse(dayFull)
 		}
 		if l.prefer() == 0 {

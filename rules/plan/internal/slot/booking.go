@@ -124,6 +124,26 @@ func (b *Board) End(k *Booking) (awaited bool) {
 	return awaited
 }
 
+// Without calls try as if some running tasks had ended now.
+func (b *Board) Without(running []*Booking, try func()) {
+	for _, k := range running {
+		for _, claim := range k.claims {
+			freeAt := claim.FreeAt()
+			claim.End(k.use(claim))
+			if k.reopen(claim); claim.pause > 0 {
+				claim.PauseUntil(max(freeAt, b.now+claim.pause))
+			}
+			defer func() {
+				claim.PauseUntil(freeAt)
+				claim.Book(k.use(claim))
+				claim.Start(k.use(claim), k.slot.At)
+				reopen(claim.memos, b.now, b.now+claim.pause)
+			}()
+		}
+	}
+	try()
+}
+
 // Overtaken reports whether running tasks that will not end at once hold all of
 // something that the class needs.
 func (b *Board) Overtaken(c *Class, running iter.Seq[*Booking]) bool {

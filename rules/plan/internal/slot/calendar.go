@@ -131,6 +131,9 @@ func (c *Class) dayOf(l *limit, s Slot) rules.Date {
 // ServiceDay returns the day that the class's expressions see at t.
 func (c *Class) ServiceDay(t millis) rules.Date { return c.lead.openingAt(t).date }
 
+// DayOpens returns when the first window of a service day opens.
+func (c *Class) DayOpens(day rules.Date) millis { return c.lead.on(day).firstOpening() }
+
 // DayChanges returns an instant after t before which ServiceDay stays the same:
 // it changes at midnight and at the edges of windows.
 func (c *Class) DayChanges(t millis) millis {

@@ -35,6 +35,7 @@ type Class struct {
 	needs  []*resource
 	claims []claim
 	memos  map[millis]*memo
+	closed closedSpan // the last that FirstOpen found
 }
 
 // claim is a class's use of a resource, widened by the pause of an interlock.
@@ -178,4 +179,22 @@ func (c *Class) LookBack() (rate, all millis) {
 		}
 	}
 	return rate, max(rate, all)
+}
+
+// Meets reports whether a task of the class can be in the way of one of other.
+func (c *Class) Meets(other *Class) bool {
+	for _, l := range c.hard {
+		if (l.rate != nil || l.busy != nil || l.perDay != nil) && slices.Contains(other.hard, l) {
+			return true
+		}
+	}
+	return slices.ContainsFunc(c.claims, func(k claim) bool { return slices.Contains(other.needs, k.resource) })
+}
+
+// LongestPause returns the most that an interlock can make a task of the class wait.
+func (c *Class) LongestPause() (pause millis) {
+	for _, k := range c.claims {
+		pause = max(pause, k.pause)
+	}
+	return pause
 }

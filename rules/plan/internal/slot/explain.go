@@ -37,6 +37,16 @@ func (b *Board) WhyRefused(c *Class, at, duration millis) why.Reason {
 	return b.Ask(c, q).Reason(q)
 }
 
+// WhyFull asks at an instant that days and windows allow, and returns the reason that holds longest.
+func (b *Board) WhyFull(c *Class, at, duration millis) why.Reason {
+	q := Question{At: at, Duration: duration}
+	a := b.Ask(c, q)
+	if a.Yes() {
+		return why.Reason{}
+	}
+	return slices.MinFunc(a.refusals, func(x, y refusal) int { return cmp.Or(cmp.Compare(y.next, x.next), byGround(x, y)) }).explain(q)
+}
+
 func (r refusal) explain(q Question) why.Reason {
 	reason := why.Reason{Code: why.Capacity}
 	clockTime := func() string { return milli.In(q.At, r.limit.Zone).Format("15:04") }

@@ -9,7 +9,6 @@ import (
 	"github.com/edgeagent/edge-agent/rules/plan/internal/milli"
 )
 
-
 func (b *Board) logStart(c *Class, s Slot) {
 	// Two chunks at most go for each that comes, so a clock that jumps ahead erases little.
 	if b.memory.Starts.Add(c.Event, s) {

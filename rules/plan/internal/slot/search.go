@@ -31,6 +31,29 @@ func (b *Board) skipFull(c *Class, m *memo, from, last millis) millis {
 	return t
 }
 
+// FirstOpen returns the first instant from from on that days and windows alone
+// allow, or else until, if that comes first.
+func (b *Board) FirstOpen(c *Class, duration, from, until millis) millis {
+	known := &c.closed
+	if known.duration != duration || from < known.From || from > known.Until {
+		*known = closedSpan{milli.Span{From: from, Until: from}, duration}
+	}
+	for until = min(until, from+milli.Horizon); known.Until < until; {
+		a := b.Ask(c, Question{At: known.Until, Duration: duration, asIfEmpty: true})
+		if a.Yes() {
+			break
+		}
+		known.Until = a.Next()
+	}
+	return min(known.Until, until)
+}
+
+// closedSpan is one in which days and windows refuse a task of that duration.
+type closedSpan struct {
+	milli.Span
+	duration millis
+}
+
 // Last returns the last admissible start from from up to and including last.
 func (b *Board) Last(c *Class, duration, from, last millis) (Slot, bool) {
 	if s, ok := b.First(c, duration, max(from, last), last); ok {

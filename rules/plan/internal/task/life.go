@@ -148,6 +148,9 @@ func (l *Life) Start(at slot.Slot, c *slot.Class) {
 	l.attempts++
 }
 
+// StartsOver reports whether the script of a running task may be begun again.
+func (l *Life) StartsOver() bool { return l.run.mayRetry }
+
 // MayRetry reports whether a running task that is cut gets another run.
 func (l *Life) MayRetry() bool { return l.run.mayRetry && l.retries < mostRetries }
 

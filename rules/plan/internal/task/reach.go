@@ -17,7 +17,7 @@ type Reach struct {
 	Expires millis
 
 	task                       *Task
-	now                        millis
+	now, ownFirst              millis
 	firstBy, lastBy, expiresBy cause
 }
 
@@ -31,22 +31,38 @@ const (
 	byNow      = "now"
 	byValidity = "maxValidityDuration"
 	byLapse    = "lapse"
+	byMerged   = "merged"
 	byRigid    = "isReschedulable"
 )
 
-// Reach works out the task's reach, for its present duration.
-func (t *Task) Reach(now millis) Reach {
-	r := Reach{
+func (t *Task) openReach(now millis) Reach {
+	return Reach{
 		First: now, KeepFrom: now - milli.Grace, Last: milli.Never, GapLast: milli.Never, Expires: milli.Never,
 		task: t, now: now, firstBy: cause{field: byNow},
 	}
+}
+
+// ReachOver is the reach that one of the task's dependencies alone gives it.
+func (t *Task) ReachOver(d *Dependency, now millis) Reach {
+	r := t.openReach(now)
+	r.follow(d, t.validity())
+	return r
+}
+
+// Reach works out the task's reach, for its present duration.
+func (t *Task) Reach(now millis) Reach {
+	r := t.openReach(now)
 	if b := t.Terms.bounds; b != nil {
 		r.notBefore(b.MinStart, 0, cause{field: "minStart"})
 		r.notBefore(b.MinEnd-t.Duration(), 0, cause{field: "minEnd"})
 		r.deadline(b.MaxStart, milli.Grace, cause{field: "maxStart"})
 		r.deadline(b.MaxEnd-t.Duration(), milli.Grace, cause{field: "maxEnd"})
 	}
+	if t.phase == Planned {
+		r.notAfter(t.Terms.promised, cause{field: byMerged})
+	}
 	validity := t.validity()
+	r.ownFirst = r.First
 	for i := range t.Dependencies {
 		r.follow(&t.Dependencies[i], validity)
 	}
@@ -98,7 +114,8 @@ func (r *Reach) follow(d *Dependency, validity millis) {
 }
 
 func (r *Reach) notBefore(t, slack millis, by cause) {
-	if t > r.First {
+	// Of dependencies that are level the last counts, as it is likely to be settled last.
+	if t > r.First || t == r.First && r.firstBy.dep != nil {
 		r.First, r.firstBy = t, by
 	}
 	r.KeepFrom = max(r.KeepFrom, t-slack)
@@ -129,6 +146,20 @@ func (r *Reach) Keeps(start millis) bool { return r.KeepFrom <= start && start <
 
 // Asks returns the instant that the task asks for. A gap with an upper end pulls it before its own start.
 func (r *Reach) Asks() millis { return max(r.First, min(r.task.Terms.asked, r.GapLast)) }
+
+// OwnAsks returns the instant that the task would ask for if it had no predecessor.
+func (r *Reach) OwnAsks() millis { return max(r.ownFirst, r.task.Terms.asked) }
+
+// Earliest returns how far the task may move up.
+func (r *Reach) Earliest() millis {
+	if t := r.task; t.keepsItsDay() {
+		return max(r.Asks(), min(t.Class.DayOpens(t.at.Day), t.At()))
+	}
+	return r.Asks()
+}
+
+// HeldBackBy returns the dependency that sets First, or nil.
+func (r *Reach) HeldBackBy() *Dependency { return r.firstBy.dep }
 
 // WhyNotEarlier explains First.
 func (r *Reach) WhyNotEarlier() why.Reason {
@@ -166,6 +197,8 @@ func (r *Reach) explainEnd(by cause) why.Reason {
 		message = "this occurrence of its routine lapses on " + t.format(t.Origin.routine.Lapses)
 	case by.field == byRigid:
 		message = "it had to start on " + t.format(t.At()) + " and is not reschedulable"
+	case by.field == byMerged:
+		message = "a trigger that was merged into it must start by " + t.format(t.Terms.promised)
 	case by.field == "maxEnd":
 		message = "it must end by " + t.format(t.Terms.Bounds().MaxEnd) + " (maxEnd)"
 	default:

@@ -2,9 +2,12 @@ package task
 
 import (
 	"fmt"
+	"strconv"
+	"strings"
 
 	"github.com/edgeagent/edge-agent/internal/shared/work"
 	"github.com/edgeagent/edge-agent/rules/plan/internal/codec"
+	"github.com/edgeagent/edge-agent/rules/plan/internal/milli"
 )
 
 // Key returns the key of the task's record. Keys sort in the order of arrival.
@@ -17,20 +20,46 @@ func (t *Task) Record() work.Record {
 	return work.Record{Key: t.Key(), Value: c.Bytes()}
 }
 
+// AnchorKey returns the key of the AnchorRecord of a dependency. It sorts right after the task's own.
+func (t *Task) AnchorKey(number int) string { return t.Key() + strconv.Itoa(number) }
+
+// AnchorRecord stores that one dependency is settled, in place of the whole task.
+// It must be deleted when Record is next stored.
+func (t *Task) AnchorRecord(number int) work.Record {
+	c := codec.Writer(8)
+	c.Numbers(&t.Dependencies[number].anchor)
+	return work.Record{Key: t.AnchorKey(number), Value: c.Bytes()}
+}
+
 // Restore reads a record into t, and returns the names of its Class, which the
-// caller must set. find returns the tasks restored before it.
-func (t *Task) Restore(record []byte, find func(id string) *Task) (event, script string, err error) {
+// caller must set. RestoreAnchor and Retie must follow.
+func (t *Task) Restore(record []byte) (event, script string, err error) {
 	c := codec.Reader(string(record))
-	if t.code(&c, &event, &script); c.Err() != nil {
-		return "", "", c.Err()
+	*t = New("")
+	t.code(&c, &event, &script)
+	return event, script, c.Err()
+}
+
+// RestoreAnchor reads an AnchorRecord, and returns the number of its dependency.
+func (t *Task) RestoreAnchor(key string, record []byte) (number int, err error) {
+	number, err = strconv.Atoi(strings.TrimPrefix(key, t.Key()))
+	if err != nil || number < 0 || number >= len(t.Dependencies) {
+		return 0, codec.ErrDamaged
 	}
+	c := codec.Reader(string(record))
+	c.Numbers(&t.Dependencies[number].anchor)
+	return number, c.Err()
+}
+
+// Retie finds a restored task's predecessors among those that arrived before it.
+func (t *Task) Retie(find func(id string) *Task) error {
 	for i := range t.Dependencies {
 		d := &t.Dependencies[i]
 		if d.on = find(d.id); d.on == nil && !d.Settled() {
-			return "", "", fmt.Errorf("the task %s lacks its predecessor %s", t.ID, d.id)
+			return fmt.Errorf("the task %s lacks its predecessor %s", t.ID, d.id)
 		}
 	}
-	return event, script, nil
+	return nil
 }
 
 func (t *Task) code(c *codec.Codec, event, script *string) {
@@ -72,7 +101,11 @@ func (t *Task) code(c *codec.Codec, event, script *string) {
 	}
 	if c.More() {
 		c.Numbers(&t.lastStart, &t.ranFor)
-		c.Flags(&t.run.resumes)
+		c.Flags(&t.run.resumes, &t.Owed, &terms.pushed)
+	}
+	if c.More() && (c.Reading() || t.Priority != 0 || terms.promised != milli.Never) {
+		codec.Number(c, &t.Priority)
+		c.Numbers(&terms.promised)
 	}
 }
 
@@ -82,7 +115,7 @@ func (t *Task) codePhase(c *codec.Codec) {
 	if undated {
 		phase = Held
 	}
-	c.Flags(&t.Terms.byHand, &t.Origin.followUp, &undated, &t.Unchecked, &placed, &wasMissed, &t.run.mayRetry, &t.Behind)
+	c.Flags(&t.Terms.byHand, &t.Origin.followUp, &undated, &t.Unchecked, &placed, &wasMissed, &t.run.mayRetry)
 	codec.Number(c, &phase)
 	c.Require(phase < Ended)
 	if t.phase = phase; undated {

@@ -35,8 +35,11 @@ type Task struct {
 	MergeKey string
 	// Unchecked is set while its when is yet to be evaluated.
 	Unchecked bool
-	// Behind is set if a predecessor has moved up, and it is yet to follow.
-	Behind bool
+	// Priority comes before Arrival in the order. It was worked out on arrival.
+	Priority int
+	// Owed is set while tasks that it precedes may stand before it on the plan. As
+	// its turn comes nearer, it takes that back.
+	Owed bool
 
 	Origin       Origin
 	Terms        Terms
@@ -46,7 +49,7 @@ type Task struct {
 
 // New returns a task that asks for nothing but to run.
 func New(id string) Task {
-	return Task{ID: id, Terms: Terms{occurred: milli.Past, asked: milli.Past, duration: -1}}
+	return Task{ID: id, Terms: Terms{occurred: milli.Past, asked: milli.Past, duration: -1, promised: milli.Never}}
 }
 
 // Origin says what raised a task. The zero value is a trigger.
@@ -145,6 +148,16 @@ func (t *Task) Rigid() bool { return t.Class.Setting != nil && !t.Class.Setting.
 // Pinned reports whether a lock holds the task where it is.
 func (t *Task) Pinned() bool { return t.Placed() && t.Terms.lock.Pins() }
 
+// Fixed reports whether the task stays where it is: it neither moves up nor gives way.
+func (t *Task) Fixed() bool { return t.Pinned() || t.Terms.byHand || t.Rigid() }
+
+// MayMoveTo reports whether the task may move up to s. A balanced one keeps its day.
+func (t *Task) MayMoveTo(s slot.Slot) bool { return !t.keepsItsDay() || s.Day == t.at.Day }
+
+func (t *Task) keepsItsDay() bool {
+	return t.phase == Planned && t.Class.Setting != nil && t.Class.Setting.Balanced
+}
+
 // SetLock changes the lock. Where the task has no slot to hold, it takes effect at its next.
 func (t *Task) SetLock(l Lock) {
 	if t.phase != Planned && !t.Pinned() && !t.Rigid() {
@@ -173,6 +186,8 @@ func (t *Task) OwnReason() why.Reason {
 		return why.Because(why.Moved, "an operator moved it here")
 	case t.Pinned():
 		return why.Because(why.Locked, "it is locked to this start")
+	case t.Terms.pushed:
+		return why.Because(why.Moved, "an edit of a predecessor moved it to "+t.format(t.Terms.asked))
 	case t.Origin.routine != nil:
 		return why.Because(why.NotBefore, "its routine is due on "+t.format(t.Terms.asked))
 	case t.Terms.asked != milli.Past:

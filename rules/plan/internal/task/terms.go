@@ -15,6 +15,10 @@ type Terms struct {
 	bounds   *Bounds
 	lock     Lock
 	byHand   bool
+	pushed   bool // asked is where an edit of a predecessor put it
+	// promised is the deadline of a trigger that was merged into it. It limits what
+	// edits and priorities do to the task, but the task does not expire by it.
+	promised millis
 }
 
 // Bounds are a trigger's constraints.
@@ -28,7 +32,7 @@ var Unbounded = Bounds{milli.Past, milli.Never, milli.Past, milli.Never, 0, mill
 
 // NewTerms returns a trigger's terms. Times that it does not give are Past, and such a duration is negative.
 func NewTerms(occurred, start, duration millis, bounds Bounds, lock Lock) Terms {
-	terms := Terms{occurred: occurred, asked: start, duration: duration, lock: lock}
+	terms := Terms{occurred: occurred, asked: start, duration: duration, lock: lock, promised: milli.Never}
 	if bounds != Unbounded {
 		terms.bounds = new(bounds)
 	}
@@ -50,11 +54,29 @@ func (x *Terms) ByHand() bool { return x.byHand }
 // MoveByHand makes start the one that the task asks for, and clings to.
 func (x *Terms) MoveByHand(start millis) { x.asked, x.byHand = start, true }
 
+// MoveAlong makes start, to which an edit pushed or pulled the task, the one that it asks for.
+func (x *Terms) MoveAlong(start millis) { x.asked, x.pushed = start, true }
+
+// Promise adds the deadline of a merged trigger.
+func (x *Terms) Promise(last millis) { x.promised = min(x.promised, last) }
+
+// BreakPromise gives up such a deadline if start misses it, and reports whether it did.
+func (x *Terms) BreakPromise(start millis) bool {
+	broken := start > x.promised
+	if broken {
+		x.promised = milli.Never
+	}
+	return broken
+}
+
 // Contradiction names terms that can never hold together, or returns "".
 func (t *Task) Contradiction() string {
 	for _, d := range t.Dependencies {
 		if d.most < d.least {
 			return "the dependency on " + d.id + " has a max below its min"
+		}
+		if d.most < 0 && !d.toEnd() {
+			return d.explain(d.most, "at most").Message + ", but " + d.explain(0, "at least").Message + "; raise lag or max"
 		}
 	}
 	length, say := t.Length(), milli.FormatDuration

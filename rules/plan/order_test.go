@@ -1,0 +1,324 @@
+package plan
+
+import (
+	"fmt"
+	"math/rand/v2"
+	"slices"
+	"strconv"
+	"strings"
+	"testing"
+	"time"
+
+	"github.com/google/go-cmp/cmp"
+	"pgregory.net/rapid"
+
+	"github.com/edgeagent/edge-agent/rules/plan/internal/codec"
+	"github.com/edgeagent/edge-agent/rules/plan/internal/milli"
+	"github.com/edgeagent/edge-agent/rules/plan/internal/task"
+	"github.com/edgeagent/edge-agent/rules/plan/internal/why"
+)
+
+
+
+// idler returns a task that waits although the one question lets it start earlier
+// or, with onlyNow, at once. It asks as options does, which moving up does not use.
+func (r *rig) idler(onlyNow bool) (t *task.Task, at time.Time) {
+	q, now := r.engine.queue, r.now.UnixMilli()
+	if r.engine.Status().Stopped {
+		return nil, at
+	}
+	for _, t := range q.All() {
+		if t.Phase() != task.Planned || t.Fixed() || len(q.Successors(t)) > 0 || slices.Contains(q.HeldClasses(), t.Class) {
+			continue
+		}
+		reach := t.Reach(now)
+		within := milli.Span{From: reach.Earliest(), Until: t.At()}
+		if onlyNow {
+			within.Until = min(within.Until, now+1)
+		}
+		if within.From >= within.Until {
+			continue
+		}
+		for _, o := range q.Edit(t).Options(within).Offers {
+			if o.At < within.Until && t.MayMoveTo(o.Slot) {
+				return t, time.UnixMilli(o.At).UTC()
+			}
+		}
+	}
+	return nil, at
+}
+
+func (r *rig) mustNotIdle(onlyNow bool) {
+	if t, at := r.idler(onlyNow); t != nil {
+		r.t.Fatalf("at %v, %s waits for %v but could start at %v", r.now, t.ID, t.Time(t.At()), at)
+	}
+}
+
+// plannedStarts returns the start of each planned task.
+func (r *rig) plannedStarts() map[string]int64 {
+	starts := map[string]int64{}
+	for _, t := range r.engine.queue.All() {
+		if t.Phase() == task.Planned {
+			starts[t.ID] = t.At()
+		}
+	}
+	return starts
+}
+
+func TestNoTaskWaitsWhereItCouldStart(t *testing.T) {
+	rapid.Check(t, func(t *rapid.T) {
+		w := newWorld(t, 1)
+		r, actions := w.rigs[0], w.actions(w.command)
+		r.onStep = func() { r.mustNotIdle(false) }
+		actions["power cut"] = func(t *rapid.T) { r.powerCut(drawSpan(t)) }
+		t.Repeat(actions)
+	})
+}
+
+// worsened returns a task that was planned, and that now starts later or has no slot.
+func (r *rig) worsened(before map[string]int64, excused func(*task.Task) bool) *task.Task {
+	for _, t := range r.engine.queue.All() {
+		was, planned := before[t.ID]
+		if planned && (t.Phase() == task.Blocked || t.Phase() == task.Planned && t.At() > was) && !excused(t) {
+			return t
+		}
+	}
+	return nil
+}
+
+func TestMovingUpMakesNoneLater(t *testing.T) {
+	rapid.Check(t, func(t *rapid.T) {
+		w := newWorld(t, 1)
+		r, actions := w.rigs[0], w.actions(w.command)
+		free := func(t *rapid.T, makeRoom func()) {
+			r.pass(0)
+			before, said := r.plannedStarts(), len(r.changes)
+			// A task that is raised, unblocked or let to pre-empt takes slots by right of its priority.
+			if slices.ContainsFunc(r.engine.queue.All(), func(t *task.Task) bool { return t.Stuck() || t.Owed }) || w.rules.routines {
+				t.Skip("others want the room too")
+			}
+			makeRoom()
+			if slices.ContainsFunc(r.changes[said:], func(c *TaskChange) bool { return c.Reason.Code == why.Preempted }) {
+				return
+			}
+			if worse := r.worsened(before, func(*task.Task) bool { return false }); worse != nil {
+				t.Fatalf("%s was planned for %v: %+v", worse.ID, worse.Time(before[worse.ID]), worse)
+			}
+		}
+		actions["cancel"] = func(t *rapid.T) {
+			id := w.someTask(t)
+			free(t, func() { r.command(`{"command":"cancel","taskId":%q}`, id) })
+		}
+		actions["early end"] = func(t *rapid.T) {
+			free(t, func() {
+				if len(r.runs) > 0 && !slices.ContainsFunc(r.engine.queue.Successors(r.engine.queue.Find(r.runs[0].TaskID)), isBounded) {
+					r.runs[0].end = r.now
+					r.pass(0)
+				}
+			})
+		}
+		t.Repeat(actions)
+	})
+}
+
+// isBounded reports whether a predecessor's early end is a deadline for t.
+func isBounded(t *task.Task) bool {
+	return t.Origin.IsFollowUp() || slices.ContainsFunc(t.Dependencies, func(d task.Dependency) bool {
+		_, _, most := d.Gap()
+		return most != milli.Never
+	})
+}
+
+func TestAPriorityCostsNoTaskItsDeadlineAndMovesNoFixedOne(t *testing.T) {
+	rapid.Check(t, func(t *rapid.T) {
+		w := newWorld(t, 1)
+		r, actions := w.rigs[0], w.actions(w.command)
+		actions["trigger"] = func(t *rapid.T) {
+			r.pass(0)
+			before, said := r.plannedStarts(), len(r.changes)
+			w.trigger(t)
+			worse := r.worsened(before, func(t *task.Task) bool {
+				return t.Phase() == task.Planned && !t.Fixed() && t.At() <= t.Reach(r.now.UnixMilli()).Last
+			})
+			if worse != nil {
+				t.Fatalf("%s was planned for %v: %+v", worse.ID, worse.Time(before[worse.ID]), worse)
+			}
+			for _, c := range r.changes[said:] {
+				cut := r.engine.queue.Find(c.ID)
+				if c.State == task.StateExpired && before[c.ID] != 0 || c.Reason.Code == why.Preempted && (cut == nil || cut.Phase() == task.Blocked) {
+					t.Fatalf("%+v, and then %+v", c, cut)
+				}
+			}
+		}
+		t.Repeat(actions)
+	})
+}
+
+const backlogRules = `
+settings:
+  - {eventName: a, defaultScriptReferenceId: s, allowedStartTime: "08:00", allowedEndTime: "20:00", priority: 'payload.p ?? 0'}
+  - {eventName: b, defaultScriptReferenceId: s, priority: 'payload.p ?? 0', maxConcurrentTriggers: 2, allowedConcurrencyTimeframe: 30m}
+  - {eventName: c, defaultScriptReferenceId: s, startWhen: state.go == true}
+scripts: {s: {duration: 1m, onInterrupt: retry, steps: [{set: m, to: on}]}}`
+
+// Backlogs this long are planned exactly only at their front.
+func TestALongBacklogNeverIdlesAndKeepsItsDeadlines(t *testing.T) {
+	for seed := range uint64(40) {
+		random := rand.New(rand.NewPCG(seed, 0))
+		pick := func(from ...any) any { return from[random.IntN(len(from))] }
+		r, accepted := newRig(t, Config{}, backlogRules), 0
+		r.lasts = func(s Start) time.Duration { return s.Duration / time.Duration(1+s.Run%5) }
+		add := func() {
+			x := object{
+				"eventName": pick("a", "a", "a", "a", "a", "b"), "duration": pick("10m", "10m", "3m", "41m"),
+				"payload": object{"p": pick(0, 0, 0, 0, 1, 2)},
+			}
+			soon := r.now.Add(time.Duration(random.IntN(50*60)) * time.Minute)
+			if random.IntN(4) == 0 {
+				x["start"] = soon
+			}
+			if random.IntN(4) == 0 {
+				x["constraints"] = object{"maxStart": soon.Add(12 * time.Hour)}
+			}
+			accepted += bit(r.trigger("%s", asJSON(x)).Status != task.StatusRejected)
+		}
+		for range 130 {
+			add()
+		}
+		r.pass(8 * time.Hour)
+		for range 40 {
+			r.pass(time.Duration(1+random.IntN(900)) * time.Second)
+			r.mustNotIdle(true)
+			add()
+		}
+		if r.pass(30 * 24 * time.Hour); len(r.starts()) != accepted {
+			t.Fatalf("seed %d: %d of %d started", seed, len(r.starts()), accepted)
+		}
+	}
+}
+
+func (r *rig) startedIDs() (ids []string) {
+	for _, c := range r.changes {
+		if c.State == task.StateStarted {
+			ids = append(ids, c.ID)
+		}
+	}
+	return ids
+}
+
+func numbers(from, until int) (ids []string) {
+	for i := from; i < until; i++ {
+		ids = append(ids, strconv.Itoa(i))
+	}
+	return ids
+}
+
+func backlog(t fataler, event string, n int) *rig {
+	r := newRig(t, Config{MaxPending: 200_000}, backlogRules)
+	for i := range n {
+		r.trigger(`{"id":%d,"eventName":%q}`, i, event)
+	}
+	return r
+}
+
+func TestABacklogThatEndsEarlyRunsInOrderWithFewMessages(t *testing.T) {
+	const n = 1000
+	r := backlog(t, "a", n)
+	r.lasts = func(Start) time.Duration { return 10 * time.Second }
+	r.pass(8*time.Hour + 10*time.Minute)
+	if d := r.trigger(`{"id":%d,"eventName":"a"}`, n); d.ExpectedExecutedAt.Before(monday.Add(8*time.Hour + n*10*time.Second)) {
+		t.Errorf("the newcomer was promised a slot in the gap: %+v", d)
+	}
+	r.pass(24 * time.Hour)
+	if diff := cmp.Diff(numbers(0, n+1), r.startedIDs()); diff != "" {
+		t.Error(diff)
+	}
+	if last := r.starts()[n]; !last.Equal(monday.Add(8*time.Hour+n*10*time.Second)) || len(r.changes) > 6*n {
+		t.Errorf("the last started at %v, after %d messages", last, len(r.changes))
+	}
+}
+
+func TestUrgentTasksShiftALongBacklogInOrder(t *testing.T) {
+	const n, urgent = 500, 30
+	r := backlog(t, "a", n)
+	for i := range urgent {
+		r.trigger(`{"id":%d,"eventName":"a","payload":{"p":1}}`, n+i)
+	}
+	r.powerCut(time.Minute)
+	r.pass(48 * time.Hour)
+	if diff := cmp.Diff(append(numbers(n, n+urgent), numbers(0, n)...), r.startedIDs()); diff != "" {
+		t.Error(diff)
+	}
+	if last := r.starts()[n+urgent-1]; !last.Equal(monday.Add(8*time.Hour+(n+urgent-1)*time.Minute)) || len(r.changes) > 8*n {
+		t.Errorf("the last started at %v, after %d messages", last, len(r.changes))
+	}
+}
+
+func (r *rig) state(format string, args ...any) {
+	if err := r.engine.SetState(r.now, "", fmt.Appendf(nil, format, args...)); err != nil {
+		r.t.Fatalf("%v", err)
+	}
+	r.carryOut()
+}
+
+func TestAStartWhenThatFlipsKeepsItsBacklogInOrderAndQuiet(t *testing.T) {
+	const n = 600
+	r := backlog(t, "c", n)
+	for flip := 0; r.engine.Status().Queue.Pending > 0; flip++ {
+		r.state(`{"go":%t}`, flip%2 == 0)
+		r.pass(150 * time.Second)
+	}
+	if diff := cmp.Diff(numbers(0, n), r.startedIDs()); diff != "" || len(r.changes) > 7*n {
+		t.Error(diff, len(r.changes), "messages")
+	}
+}
+
+func TestAHeldBacklogLeavesItsRoomToOthers(t *testing.T) {
+	r := backlog(t, "c", 200)
+	r.state(`{"go":true}`)
+	r.trigger(`{"id":"other","eventName":"b"}`)
+	r.state(`{"go":false}`)
+	if r.pass(time.Minute); !slices.Equal(r.startedIDs(), []string{"0", "other"}) {
+		t.Error(r.startedIDs())
+	}
+}
+
+func TestAStateMessageWakesOnlyItsReaders(t *testing.T) {
+	r := newRig(t, Config{}, `{eventName: a, startWhen: state.agv.battery > payload.need}`)
+	r.state(`{"agv":{"battery":10,"x":0}}`)
+	r.trigger(`{"id":"t","eventName":"a","payload":{"need":50}}`)
+	// Were the condition looked at again, it would now hold.
+	r.engine.queue.Find("t").Payload = `{"need":5}`
+	if r.state(`{"agv":{"battery":10,"x":1},"other":1}`); r.starts() != nil {
+		t.Error("a change that it does not read had it evaluated")
+	}
+	if r.state(`{"agv":{"battery":11,"x":1}}`); r.starts() == nil {
+		t.Error("a change that it reads did not")
+	}
+}
+
+// join returns a rig in which one task waits for n others.
+func join(t fataler, n int) *rig {
+	r := backlog(t, "a", n)
+	r.lasts = func(Start) time.Duration { return time.Second }
+	if d := r.trigger(`{"id":"last","eventName":"b","dependencies":[%s]}`, strings.Join(numbers(0, n), ",")); d.Status != task.StatusDeferred {
+		t.Fatalf("%+v", d)
+	}
+	return r
+}
+
+func TestATaskWithManyPredecessorsOutlastsARestartAndLeavesNoRecord(t *testing.T) {
+	const n = 100
+	r := join(t, n)
+	r.pass(8*time.Hour + 50*time.Second + time.Millisecond)
+	r.powerCut(0)
+	r.pass(time.Hour)
+	if starts := r.starts(); len(starts) != n+2 || r.startedIDs()[n+1] != "last" || starts[n+1].Sub(starts[n]) != time.Second {
+		t.Error(r.startedIDs(), starts[n:])
+	}
+	for key := range r.store {
+		if key[0] == codec.Task {
+			t.Errorf("%q is left", key)
+		}
+	}
+}
