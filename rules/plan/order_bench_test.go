@@ -7,7 +7,6 @@ import (
 	"time"
 )
 
-
 // BenchmarkEarlyEnds works off a backlog of tasks that each take a tenth of their time.
 func BenchmarkEarlyEnds(b *testing.B) {
 	for _, n := range []int{3000, 30_000} {

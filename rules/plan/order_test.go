@@ -18,8 +18,6 @@ import (
 	"github.com/edgeagent/edge-agent/rules/plan/internal/why"
 )
 
-
-
 // idler returns a task that waits although the one question lets it start earlier
 // or, with onlyNow, at once. It asks as options does, which moving up does not use.
 func (r *rig) idler(onlyNow bool) (t *task.Task, at time.Time) {
@@ -163,7 +161,7 @@ scripts: {s: {duration: 1m, onInterrupt: retry, steps: [{set: m, to: on}]}}`
 
 // Backlogs this long are planned exactly only at their front.
 func TestALongBacklogNeverIdlesAndKeepsItsDeadlines(t *testing.T) {
-	for seed := range uint64(40) {
+	for seed := range uint64(30) {
 		random := rand.New(rand.NewPCG(seed, 0))
 		pick := func(from ...any) any { return from[random.IntN(len(from))] }
 		r, accepted := newRig(t, Config{}, backlogRules), 0

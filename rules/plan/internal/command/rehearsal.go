@@ -1,6 +1,7 @@
 package command
 
 import (
+	"cmp"
 	"time"
 
 	"github.com/edgeagent/edge-agent/internal/shared/loose"
@@ -21,6 +22,8 @@ type rehearsal struct {
 	Effects []effect `json:"effects"`
 	// Changes are those to the rules.
 	Changes []loose.Change `json:"changes,omitzero"`
+
+	listed map[string]int
 }
 
 type effect struct {
@@ -46,7 +49,7 @@ type Said struct {
 
 // Rehearsal reports what a command did to a copy of the engine. said is in order.
 func Rehearsal(before, after Scope, result any, said []Said) any {
-	report := &rehearsal{DryRun: true, Result: result, Effects: []effect{}, Counts: map[string]int{
+	report := &rehearsal{DryRun: true, Result: result, Effects: []effect{}, listed: map[string]int{}, Counts: map[string]int{
 		"unchanged": 0, "moved": 0, "blocked": 0, "unblocked": 0, "added": 0, task.StateExpired: 0, task.StateCancelled: 0,
 	}}
 	if before.Rules.Number() != after.Rules.Number() {
@@ -86,8 +89,14 @@ func addition(after Scope, t *task.Task) effect {
 	return x
 }
 
+// add counts an effect. Tasks that would start or be blocked have room of their own in the list.
 func (r *rehearsal) add(x effect) {
-	if r.Counts[x.Effect]++; (x.Effect != "unchanged" || x.State != "") && len(r.Effects) < mostEffectsListed {
+	r.Counts[x.Effect]++
+	kind := cmp.Or(x.State, x.Effect)
+	if kind != task.StateStarted && kind != task.StateBlocked && kind != "unchanged" {
+		kind = "other"
+	}
+	if r.listed[kind]++; kind != "unchanged" && r.listed[kind] <= mostEffectsListed {
 		r.Effects = append(r.Effects, x)
 	}
 }

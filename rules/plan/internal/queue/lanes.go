@@ -27,7 +27,7 @@ func byOrder(a, b *entry) int { return inOrder(&a.Task, &b.Task) }
 type filing struct {
 	lane               *lane // nil if it is in none
 	at, asks, duration millis
-	delayed            *sorted          // the list that has it, if it starts later than it asks to
+	delayed            *waitlist        // the list that has it, if it starts later than it asks to
 	heldBackBy         *task.Dependency // the one that sets asks, if any
 }
 
@@ -53,6 +53,20 @@ func (s *sorted) remove(e *entry) {
 	s.Delete(i)
 }
 
+// waitlist holds tasks that start later than they ask to.
+type waitlist struct {
+	sorted
+	durations ledger.Instants
+}
+
+func (w *waitlist) join(e *entry) {
+	e.filed.delayed = w
+	w.add(e)
+	w.durations.Add(e.filed.duration)
+}
+
+func (w *waitlist) shortest() millis { return w.durations.All()[0] }
+
 // lane holds the planned tasks of one class that are not fixed.
 type lane struct {
 	class *slot.Class
@@ -60,8 +74,7 @@ type lane struct {
 
 	byStart sorted
 	// The delayed tasks are ripe, in order, once the time that they ask for has come, and until then unripe, by that time.
-	ripe, unripe sorted
-	durations    ledger.Instants // of the delayed
+	ripe, unripe waitlist
 	priorities   ledger.Instants // of all
 
 	// gap is the first instant to which the tasks that the last pass left out might
@@ -103,10 +116,8 @@ func (ls *lanes) laneOf(c *slot.Class) *lane {
 			return byOrder(a, b)
 		}}
 	}
-	l := &lane{
-		class: c, gap: milli.Never, ripe: sorted{compare: byOrder},
-		byStart: by(func(e *entry) millis { return e.filed.at }), unripe: by(func(e *entry) millis { return e.filed.asks }),
-	}
+	l := &lane{class: c, gap: milli.Never, byStart: by(func(e *entry) millis { return e.filed.at })}
+	l.ripe.compare, l.unripe.sorted = byOrder, by(func(e *entry) millis { return e.filed.asks })
 	ls.of[c] = l
 	joined := &group{passAt: milli.Never, preemptAt: milli.Never}
 	ls.groups = slices.DeleteFunc(ls.groups, func(g *group) bool {
@@ -146,11 +157,12 @@ func (ls *lanes) file(e *entry, now millis) {
 	if e.filed.asks >= e.At() {
 		return
 	}
-	if e.filed.delayed = &l.unripe; e.filed.asks <= now {
-		e.filed.delayed = &l.ripe
+	if e.filed.asks <= now {
+		l.ripe.join(e)
+	} else {
+		l.unripe.join(e)
 	}
-	e.filed.delayed.add(e)
-	if l.durations.Add(e.Duration()); e.Class.Setting.Preempt {
+	if e.Class.Setting.Preempt {
 		l.group.preemptAt = milli.Past
 	}
 }
@@ -168,23 +180,16 @@ func (e *entry) unfile() {
 func (e *entry) endDelay() {
 	if list := e.filed.delayed; list != nil {
 		list.remove(e)
-		e.filed.lane.durations.Remove(e.filed.duration)
+		list.durations.Remove(e.filed.duration)
 		e.filed.delayed = nil
 	}
 }
 
 func (l *lane) ripen(now millis) {
-	var ripened []*entry
-	for _, e := range l.unripe.Items() {
-		if e.filed.asks > now {
-			break
-		}
-		ripened = append(ripened, e)
-	}
-	l.unripe.DropFirst(len(ripened))
-	for _, e := range ripened {
-		e.filed.delayed = &l.ripe
-		l.ripe.add(e)
+	for l.unripe.Len() > 0 && l.unripe.Items()[0].filed.asks <= now {
+		e := l.unripe.Items()[0]
+		e.endDelay()
+		l.ripe.join(e)
 	}
 }
 

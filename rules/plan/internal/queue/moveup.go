@@ -68,6 +68,11 @@ func (m mover) pass(g *group, depth int) {
 	if taken <= p.Now && !g.loose {
 		m.fillNow(g)
 	}
+	if taken <= p.Now && !g.loose { // none of those left out can use its gap after all
+		for _, e := range front {
+			m.moveUp(e, milli.Never)
+		}
+	}
 }
 
 // noteGap finds where the tasks that were left out, from first on, might move up to.
@@ -76,7 +81,7 @@ func (m mover) noteGap(first *entry) millis {
 	if first.filed.delayed == nil { // it was pulled along
 		return milli.Never
 	}
-	s, ok := p.board.First(l.class, l.durations.All()[0], max(first.filed.asks, p.Now), l.lastStart()-1)
+	s, ok := p.board.First(l.class, first.filed.delayed.shortest(), max(first.filed.asks, p.Now), l.lastStart()-1)
 	if !ok {
 		return milli.Never
 	}
@@ -96,7 +101,7 @@ func (m mover) fillNow(g *group) {
 	for _, l := range g.lanes {
 		found, tooLong := 0, milli.Never
 		for _, e := range l.ripe.Items() {
-			if l.gap > p.Now || found == laneFront || tooLong <= l.durations.All()[0] {
+			if l.gap > p.Now || found == laneFront || tooLong <= l.ripe.shortest() {
 				break
 			}
 			if e.Duration() >= tooLong {
