@@ -262,3 +262,16 @@ func TestRulesThatFailTheirTestsAreNotPushed(t *testing.T) {
 	want(t, f.run(0, "fleet", "history"), "#", "1")
 	f.wantRules("good", "1")
 }
+
+// A broker need not keep the order between the stop that it retains and the commands that it has queued.
+func TestAnOlderStopAndItsResumeDoNotLiftANewerStop(t *testing.T) {
+	_, client, _ := setUp(t, "")
+	const stop = `{"id":%q,"command":"stop","scope":"fleet","at":"2026-10-05T08:00:00.%dZ"}`
+	client.Retain("fleet/stop/all", fmt.Sprintf(stop, "newer", 2))
+	client.Await(replies, "id=newer")
+	client.Send(commands, stop, "older", 1)
+	client.Send(commands, `{"id":"r","command":"resume","scope":"fleet","stopId":"older"}`)
+	client.Await(replies, "id=r")
+	client.Send(triggers, `{"id":"t","eventName":"note"}`)
+	want(t, client.Await(decisions, "id=t"), "status", `"held"`)
+}

@@ -39,7 +39,7 @@ func (e *Engine) obeyStop(c command.Stop, origin Origin) (result any) {
 	case !c.Fleet:
 		result = command.StopResult(e.gate.Stop(c.Cause))
 	case !e.gate.WasLifted(c.ID):
-		result = command.StopResult(e.gate.StopFleet(c.ID, c.Cause))
+		result = command.StopResult(e.gate.StopFleet(c.ID, c.Cause, c.Made))
 	case !origin.Halted:
 		return command.LiftedResult()
 	default:

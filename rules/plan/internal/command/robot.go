@@ -13,6 +13,8 @@ type (
 	Stop struct {
 		Cause, ID string
 		Fleet     bool
+		// Made is when a fleet stop was made, in Unix milliseconds, or 0.
+		Made int64
 	}
 	// Resume lifts the stop with ID or, with "", all that are in force. One for the Fleet lifts no other.
 	Resume struct {
@@ -38,6 +40,9 @@ func (r *Request) stop() Stop {
 	c := Stop{Cause: "a stop command", ID: r.ID, Fleet: strings.EqualFold(r.Field("scope").Name(), "fleet")}
 	if c.Fleet {
 		c.Cause = "a fleet stop"
+		if made, err := time.Parse(time.RFC3339, r.Field("at").Name()); err == nil {
+			c.Made = max(0, made.UnixMilli())
+		}
 	}
 	if r.Author != "" {
 		c.Cause += " by " + r.Author

@@ -18,6 +18,8 @@ type Stops struct {
 	Cause      string `json:"stopCause,omitempty"`
 	FleetID    string `json:"fleetStopId,omitempty"`
 	FleetCause string `json:"fleetStopCause,omitempty"`
+	// FleetAt is when that stop was made, by its sender's clock, or 0.
+	FleetAt millis `json:"fleetStopAt,omitempty"`
 	// Lifted has a line for each recent fleet stop that is over. The broker keeps them, and sends them again.
 	Lifted string `json:"liftedFleetStops,omitempty"`
 }
@@ -33,13 +35,16 @@ func (s Stops) InForce() (id, cause string) {
 }
 
 func (s *Stops) endFleetStop() {
-	if s.FleetID == "" {
-		return
+	if s.FleetID != "" {
+		s.noteLifted(s.FleetID)
 	}
-	if s.Lifted += strconv.Quote(s.FleetID) + "\n"; strings.Count(s.Lifted, "\n") > keptLifted {
+	s.FleetID, s.FleetCause, s.FleetAt = "", "", 0
+}
+
+func (s *Stops) noteLifted(id string) {
+	if s.Lifted += strconv.Quote(id) + "\n"; strings.Count(s.Lifted, "\n") > keptLifted {
 		_, s.Lifted, _ = strings.Cut(s.Lifted, "\n")
 	}
-	s.FleetID, s.FleetCause = "", ""
 }
 
 // newID keeps ids apart by the time too, in case an earlier stop could not be stored.
@@ -71,18 +76,23 @@ func (g *Gate) Stop(cause string) (id string) {
 	return id
 }
 
-// StopFleet stops the robot for its fleet, in place of any earlier such stop, and returns the id.
-func (g *Gate) StopFleet(id, cause string) string {
+// StopFleet stops the robot for its fleet, and returns the id of the stop that then holds it: of two, the
+// one made later. They may come in any order, and the earlier one's resume must not let the robot go.
+func (g *Gate) StopFleet(id, cause string, made millis) string {
 	s := g.stops
 	if id == "" {
 		id = s.newID(g.Clock.reading)
 	}
-	if id != s.FleetID {
+	switch {
+	case id == s.FleetID:
+	case made != 0 && made < s.FleetAt:
+		s.noteLifted(id)
+	default:
 		s.endFleetStop()
-		s.FleetID, s.FleetCause = id, cause
+		s.FleetID, s.FleetCause, s.FleetAt = id, cause, made
 	}
 	g.setStops(s)
-	return id
+	return s.FleetID
 }
 
 // WasLifted reports whether a fleet stop is over. It is safe on any goroutine.
