@@ -2,6 +2,7 @@ package web
 
 import (
 	"net/http"
+	"strings"
 	"sync"
 	"time"
 
@@ -168,5 +169,13 @@ func (s *Server) metrics(w http.ResponseWriter, r *http.Request) {
 	gauge("rules_version", "The version of the rules in force.", status.RulesVersion, nil)
 	gauge("outbox_messages", "Messages that wait for the broker.", status.Outbox.Waiting, nil)
 	gauge("outbox_dropped_messages", "Messages pushed out of a full outbox since the start.", status.Outbox.Dropped, nil)
+	gauge("owed_aborts", "Runs whose onAbort the broker has yet to take.", status.OwedAborts, nil)
+	bad := prometheus.NewCounterVec(prometheus.CounterOpts{
+		Name: "edge_agent_bad_messages_total", Help: "Messages that could not be used, by source or state topic.",
+	}, []string{"from"})
+	for from, count := range status.BadMessages {
+		bad.WithLabelValues(strings.ToValidUTF8(from, "?")).Add(float64(count))
+	}
+	registry.MustRegister(bad)
 	promhttp.HandlerFor(registry, promhttp.HandlerOpts{DisableCompression: true}).ServeHTTP(w, r)
 }
