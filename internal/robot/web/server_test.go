@@ -148,7 +148,9 @@ func TestEveryRouteDoesWhatOpenAPISays(t *testing.T) {
 	a.call("PUT /v1/rules", testRules, 409, "stale_version", `If-Match: "1"`)
 	a.call("PUT /v1/rules?author=me", testRules, 200, `"version":3`)
 	for _, metric := range []string{
-		`edge_agent_decisions_total{reason="outside_window",status="deferred"} 2`, "edge_agent_queue_depth 1", "edge_agent_clock_trusted 1",
+		`edge_agent_decisions_total{reason="outside_window",status="deferred"} 1`,
+		`edge_agent_decisions_total{reason="actuator_busy",status="deferred"} 1`,
+		"edge_agent_queue_depth 1", "edge_agent_clock_trusted 1",
 		"edge_agent_link_up 0", "edge_agent_start_latency_seconds_count 1", "edge_agent_commit_seconds_bucket",
 	} {
 		a.call("GET /metrics", "", 200, metric)
