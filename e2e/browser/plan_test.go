@@ -200,4 +200,13 @@ func TestTenThousandTasks(t *testing.T) {
 	c.click(".link", "next-month")
 	c.see(".bar.chosen", "next-month")
 	c.see("h1", "9 Nov")
+
+	t.Log("among thousands that move, the review still finds the one that starts")
+	c.click("nav a", "Rules")
+	c.press("Import…")
+	c.upload("file", "rules.yaml", strings.Replace(busyRules, "Triggers: 2", "Triggers: 3", 1)+
+		"routines: {recurring: [{id: spot-check, eventName: audit, every: 2d}]}")
+	c.await("the file's text", `document.querySelector('[name=text]').value`)
+	c.submit("Review…")
+	c.see(".review tbody tr:first-child", "spot-check@2026-10-05Starts at once")
 }
