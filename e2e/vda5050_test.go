@@ -142,3 +142,13 @@ func TestAnAgentKilledInMidDriveCancelsBeforeItOrdersAgain(t *testing.T) {
 	h.Await(agvActions, "actions.0.actionId=cancel/"+order)
 	h.wantSent(2, 1)
 }
+
+func TestAVehicleGivesWayToAnUrgentShelf(t *testing.T) {
+	h := newHall(t)
+	slow, _ := h.driveOff()
+	urgent := h.runLow("A-1", 2)
+	h.Await(tasks, "id="+slow, "state=interrupted", "reason.code=preempted")
+	h.Await(tasks, "id="+urgent, "state=done")
+	h.Await(agvOrders, "orderId="+h.awaitOrder(3), "nodes.1.nodeId=C-4")
+	h.wantSent(3, 1)
+}

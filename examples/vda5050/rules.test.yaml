@@ -78,3 +78,17 @@
   inputs: [*ready, *low, *driving]
   expect:
     publishes: [*first, [*actions, *cancel, 2026-10-05T10:01:11Z]]
+
+- name: an urgent shelf goes first, once the vehicle has stopped and put its load down
+  until: 2026-10-05T10:00:30Z
+  inputs:
+    - *ready
+    - *low
+    - *driving
+    - {at: 2026-10-05T10:00:10Z, id: b, eventName: event.restock, payload: {shelf: A-1, level: 2}}
+    - {at: 2026-10-05T10:00:12Z, topic: *state, message: {<<: *idle, orderId: a/1, loads: [{loadType: EPAL}]}}
+  expect:
+    publishes:
+      - *first
+      - [*actions, *cancel, 2026-10-05T10:00:10Z]
+      - [*order, {orderId: b/2, nodes: [{nodeId: start}, {nodeId: desk}, {nodeId: A-1}, {nodeId: desk}]}, 2026-10-05T10:00:12Z]

@@ -244,3 +244,19 @@ func TestAValueThatHasLapsedForTheRunnerUsesUpNoRetry(t *testing.T) {
 	r.pass(time.Minute)
 	r.want("t started 10:00:05, t interrupted 10:00:20, t planned 10:00:20")
 }
+
+func TestAPreemptedJobIsCalledOffBeforeTheUrgentOneAndPledgedAnew(t *testing.T) {
+	rules := strings.NewReplacer(
+		"maxConcurrent", "priority: payload.rank, preempt: true, maxConcurrent",
+		"steps:", "onInterrupt: retry\n    steps:")
+	r := newRig(t, t.TempDir(), rules.Replace(liftRules))
+	r.trigger("a", "fetch", `,"payload":{"rank":0}`)
+	r.pass(time.Second)
+	r.trigger("b", "fetch", `,"payload":{"rank":9}`)
+	r.pass(time.Second)
+	r.hear(`{"done":"b"}`)
+	r.pass(time.Second)
+	r.wantSent("go a, cancel a, go b, go a")
+	r.powerCut()
+	r.wantSent("cancel a")
+}
