@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"slices"
 	"strings"
 	"sync"
 	"testing"
@@ -259,4 +260,15 @@ func TestAPreemptedJobIsCalledOffBeforeTheUrgentOneAndPledgedAnew(t *testing.T) 
 	r.wantSent("go a, cancel a, go b, go a")
 	r.powerCut()
 	r.wantSent("cancel a")
+}
+
+func TestAPreemptionThatCannotBeStoredLosesNoTask(t *testing.T) {
+	r := newRig(t, t.TempDir(), strings.Replace(batteryRules, "runWhile: state.battery > 10", "priority: payload.rank, preempt: true", 1))
+	r.trigger("t", "belt", `,"payload":{"rank":0}`)
+	r.said, r.broken = nil, persist.ErrUnavailable
+	r.trigger("urgent", "belt", `,"payload":{"rank":9}`)
+	r.broken, r.full = nil, nil
+	if r.pass(2 * time.Minute); !slices.Contains(r.said, "t done 10:00:51") {
+		t.Fatal(r.said)
+	}
 }

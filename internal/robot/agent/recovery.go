@@ -37,16 +37,29 @@ func (a *Agent) loseStorage(err error) {
 }
 
 // rollBack takes the engine back to the last commit, after one has failed.
-func (a *Agent) rollBack(err error, cut []plan.Start) {
-	// A script that was cut stays cut, and must not be taken for one to retry.
+func (a *Agent) rollBack(err error, cut []plan.Start, unstored []plan.Message) {
 	for i := 0; i < len(cut) && !a.engine.Status().Stopped; i++ {
-		reason := plan.Reason{Code: "storage_unavailable", Message: "it was switched off for a cause that could not be stored"}
-		a.debts.oweEnd(ending{cut[i], plan.Failed, reason, a.config.Clock.Elapsed()})
+		outcome, reason := endOfCut(cut[i].TaskID, unstored)
+		a.debts.oweEnd(ending{cut[i], outcome, reason, a.config.Clock.Elapsed()})
 	}
 	a.debts.dropAllRules() // they may be what does not fit
 	a.loseStorage(err)
 	_, _ = a.restore() // if this fails the engine is left empty, which serves to refuse inputs
 	a.engine.Boot(a.now, func(string) bool { return true })
+}
+
+// endOfCut says how a run ends that was cut in a batch which could not be stored.
+// It stays cut, and one that was cancelled must not be taken for one to retry.
+func endOfCut(taskID string, unstored []plan.Message) (plan.Outcome, plan.Reason) {
+	unkept := func(what string) plan.Reason {
+		return plan.Reason{Code: "storage_unavailable", Message: "it was switched off for a " + what + " that could not be stored"}
+	}
+	for _, m := range unstored {
+		if change, ok := m.(*plan.TaskChange); ok && change.ID == taskID && change.State == "cancelled" {
+			return plan.Failed, unkept("cancel")
+		}
+	}
+	return plan.Interrupted, unkept("cause")
 }
 
 // restore loads the engine from the store, and returns the courier's records.

@@ -103,7 +103,7 @@ type timeToSet struct {
 func (a *Agent) runBatch(waiting []job) (rest []job) {
 	work, taken := a.decide(waiting)
 	if err := a.commit(&work); err != nil {
-		a.rollBack(err, a.batch.cut)
+		a.rollBack(err, a.batch.cut, work.Messages)
 		work, taken = a.decide(waiting)
 	}
 	a.storage.log.Note(work.Ended, !a.storage.failing())
