@@ -49,7 +49,7 @@ func (e *Engine) finish() {
 		return
 	}
 	for t := range e.queue.Touched() {
-		if t.Origin.Occurrence() != nil { // the items of a sequence go by the order of the plan
+		if t.Origin.Occurrence() != nil && (!t.Stuck() || e.routines.Generated()) { // a sequence's items go by the order of the plan
 			for t, payload := range e.routines.Payloads(e.Rules()) {
 				e.queue.SetPayload(t, payload)
 			}

@@ -83,7 +83,7 @@ func (r *Routines) generate(w World, from millis, cause string, outdated func(*t
 	if r.state.Until, r.changed = 0, true; r.state.Digest == "" {
 		return orders
 	}
-	r.state.Until = covers.Until
+	r.state.Until, r.unlabelled = covers.Until, true
 	g := r.addGeneration(w, covers, cause)
 	for _, t := range wanted {
 		if r.isSpent(w, t.ID) {

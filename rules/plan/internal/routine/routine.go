@@ -56,6 +56,7 @@ type Routines struct {
 	outdated    bool                  // the tasks may differ from what the rules ask for
 	changed     bool
 	deleted     []work.Record
+	unlabelled  bool // Payloads has not been asked since the last generation
 }
 
 // state is stored as JSON.

@@ -56,8 +56,12 @@ func (r *Routines) Payload(t *task.Task, set *rules.Set, ahead int) string {
 	return string(payload.JSON())
 }
 
+// Generated reports whether there is a new generation, whose tasks are yet to get their Payloads.
+func (r *Routines) Generated() bool { return r.unlabelled }
+
 // Payloads yields each pending task with the payload that it gets if all start as planned.
 func (r *Routines) Payloads(set *rules.Set) iter.Seq2[*task.Task, string] {
+	r.unlabelled = false
 	return func(yield func(*task.Task, string) bool) {
 		tasks, ahead := r.Tasks(), map[string]int{}
 		slices.SortStableFunc(tasks, func(a, b *task.Task) int { return cmp.Compare(a.At(), b.At()) })
