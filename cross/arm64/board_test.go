@@ -3,9 +3,7 @@
 package arm64
 
 import (
-	"flag"
 	"fmt"
-	"math/rand/v2"
 	"regexp"
 	"strings"
 	"testing"
@@ -13,8 +11,6 @@ import (
 
 	"github.com/edgeagent/edge-agent/internal/shared/testkit"
 )
-
-var cuts = flag.Int("cuts", 10, "the number of power cuts under load")
 
 const (
 	triggers  = "robots/42/triggers"
@@ -25,33 +21,6 @@ const (
 	status    = "robots/42/status"
 	online    = "connected to the broker"
 )
-
-func TestPowerCutsUnderLoad(t *testing.T) {
-	b, random, sent := newBoard(t), rand.New(rand.NewPCG(1, 1)), 0
-	for range *cuts {
-		b.powerOn("utc", true)
-		b.startAgent(online)
-		// The cut comes at a random point of a load that keeps a few triggers in flight.
-		for last := sent + 20 + random.IntN(100); sent < last; sent++ {
-			if b.client.Send(triggers, `{"id":%d,"eventName":%q}`, sent, []string{"blip", "note", "note"}[sent%3]); sent >= 15 {
-				b.client.Await(decisions, fmt.Sprint("id=", sent-15))
-			}
-		}
-		time.Sleep(time.Duration(random.IntN(20_000)) * time.Microsecond)
-		b.powerCut()
-	}
-	b.powerOn("utc", true)
-	b.startAgent(online)
-	testkit.Eventually(t, "every task to end", func() bool { return len(b.client.Ended("42")) == sent })
-	starts := b.client.Starts("42")
-	for id := range sent {
-		if n := starts[fmt.Sprint(id)]; n != 1 {
-			t.Errorf("trigger %d started %d times", id, n)
-		}
-	}
-	t.Logf("%d power cuts, %d triggers: each started once; %d were redelivered after a cut",
-		*cuts, sent, len(b.client.Matching(decisions, "duplicate=true")))
-}
 
 func TestPins(t *testing.T) {
 	b := newBoard(t)

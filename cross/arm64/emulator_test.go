@@ -70,6 +70,7 @@ func shell(t *testing.T, dir, script string) string {
 	t.Helper()
 	cmd := exec.Command("sh", "-ec", "PATH=$PATH:/usr/sbin\n"+script)
 	cmd.Dir = dir
+	apart(cmd)
 	out, err := cmd.CombinedOutput()
 	if err != nil {
 		t.Fatalf("%s\n%v: %s", script, err, out)
@@ -102,12 +103,21 @@ type board struct {
 
 func newBoard(t *testing.T) *board {
 	t.Parallel()
-	broker := testkit.StartMosquitto(t, "")
+	return buildBoard(t, rulesFile)
+}
+
+// apart keeps Ctrl-C from a program, so that an interrupted test can still use it. It dies with the test.
+func apart(cmd *exec.Cmd) {
+	cmd.SysProcAttr = &syscall.SysProcAttr{Setpgid: true, Pdeathsig: syscall.SIGKILL}
+}
+
+func buildBoard(t *testing.T, rules string) *board {
+	broker := testkit.StartMosquitto(t, "", apart)
 	b := &board{t: t, dir: t.TempDir(), disk: "file=disk", client: testkit.Connect(t, broker.URL())}
 	testkit.Write(t, b.dir, "forward", fmt.Sprintf("#!/bin/sh\nexec nc -q 0 127.0.0.1 %d 2>/dev/null\n", broker.Port))
 	shell(t, b.dir, "dpkg-deb -x "+packaged(t, "*_arm64.deb")+" root")
 	testkit.Write(t, b.dir, "root/etc/edge-agent/robot.yaml", robotFile)
-	testkit.Write(t, b.dir, "root/etc/edge-agent/rules.yaml", rulesFile)
+	testkit.Write(t, b.dir, "root/etc/edge-agent/rules.yaml", rules)
 	shell(t, b.dir, fmt.Sprintf(`
 		chmod +x forward
 		mkdir -p root/bin root/proc root/sys root/dev root/tmp root/var/lib/edge-agent
@@ -128,6 +138,13 @@ func (b *board) assemble() {
 // powerOn boots with the RTC at a time in UTC, or at "utc" for now.
 func (b *board) powerOn(rtc string, network bool) {
 	b.t.Helper()
+	b.startQemu(rtc, network)
+	b.awaitOutput(0, "board is up")
+}
+
+// startQemu takes more options, which override the usual ones.
+func (b *board) startQemu(rtc string, network bool, more ...string) {
+	b.t.Helper()
 	args := append(strings.Fields(machine+" -serial stdio -dtb dtb -initrd initrd -trace pl061_set_output -D trace"+
 		" -qtest unix:qtest,server=on,wait=off -qtest-log /dev/null -device virtio-blk-device,drive=d"),
 		"-drive", "if=none,id=d,format=raw,"+b.disk,
@@ -136,13 +153,13 @@ func (b *board) powerOn(rtc string, network bool) {
 		forward := "guestfwd=tcp:" + brokerInGuest + "-cmd:" + b.dir + "/forward"
 		args = append(args, "-netdev", "user,id=n,restrict=on,"+forward, "-device", "virtio-net-device,netdev=n")
 	}
-	cmd := exec.Command("qemu-system-aarch64", args...)
+	cmd := exec.Command("qemu-system-aarch64", append(args, more...)...)
+	apart(cmd)
 	var err error
 	cmd.Dir = b.dir
 	b.serial, err = cmd.StdinPipe()
 	must(b.t, err)
 	b.qemu = testkit.Start(b.t, cmd)
-	b.awaitOutput(0, "board is up")
 }
 
 // awaitOutput is patient, because an emulated Debian is slow on a busy machine.

@@ -22,25 +22,26 @@ type Mosquitto struct {
 	t       testing.TB
 	Port    int
 	config  string
+	adjust  []func(*exec.Cmd)
 	process *Process
 }
 
 // StartMosquitto starts a broker open to all. more is added to its configuration.
-func StartMosquitto(t testing.TB, more string) *Mosquitto {
+func StartMosquitto(t testing.TB, more string, adjust ...func(*exec.Cmd)) *Mosquitto {
 	t.Helper()
 	port := FreePort(t)
 	const config = "set_tcp_nodelay true\nmax_queued_messages 0\nallow_anonymous true\nlistener %d 127.0.0.1\n%s"
-	return StartMosquittoWith(t, port, fmt.Sprintf(config, port, more))
+	return StartMosquittoWith(t, port, fmt.Sprintf(config, port, more), adjust...)
 }
 
 // StartMosquittoWith starts a broker from a whole configuration, which must listen on port.
-func StartMosquittoWith(t testing.TB, port int, config string) *Mosquitto {
+func StartMosquittoWith(t testing.TB, port int, config string, adjust ...func(*exec.Cmd)) *Mosquitto {
 	t.Helper()
 	// As root it would change to a user who cannot read the test's files.
 	if me, err := user.Current(); err == nil && os.Geteuid() == 0 {
 		config = "user " + me.Username + "\n" + config
 	}
-	m := &Mosquitto{t: t, Port: port, config: Write(t, t.TempDir(), "mosquitto.conf", config)}
+	m := &Mosquitto{t: t, Port: port, config: Write(t, t.TempDir(), "mosquitto.conf", config), adjust: adjust}
 	m.Start()
 	return m
 }
@@ -51,7 +52,11 @@ func (m *Mosquitto) URL() string { return fmt.Sprint("tcp://127.0.0.1:", m.Port)
 // Start starts the broker again after Kill.
 func (m *Mosquitto) Start() {
 	m.t.Helper()
-	m.process = Start(m.t, exec.Command(Program(m.t, "mosquitto"), "-c", m.config))
+	cmd := exec.Command(Program(m.t, "mosquitto"), "-c", m.config)
+	for _, f := range m.adjust {
+		f(cmd)
+	}
+	m.process = Start(m.t, cmd)
 	AwaitPort(m.t, m.Port)
 }
 

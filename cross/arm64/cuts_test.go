@@ -1,0 +1,137 @@
+//go:build board
+
+package arm64
+
+import (
+	"context"
+	"flag"
+	"fmt"
+	"os"
+	"os/signal"
+	"strings"
+	"sync"
+	"sync/atomic"
+	"syscall"
+	"testing"
+	"time"
+)
+
+var (
+	cuts    = flag.Int("cuts", 10, "the number of power cuts under load")
+	boards  = flag.Int("boards", 1, "how many boards share the cuts, side by side")
+	cutTime = flag.Duration("cut-time", 90*time.Minute, "when to stop cutting, and judge the cuts that were made")
+)
+
+// cutsPerDisk keeps a boot short, and brings a verdict every few minutes.
+const cutsPerDisk = 100
+
+// What the tally counts, in the order of its report.
+const (
+	cutsInWork   = "cuts in work"
+	cutsInPush   = "in a push"
+	cutsAtBoot   = "at boot"
+	cutsJudged   = "judged"
+	tasksEnded   = "tasks ended"
+	preemptions  = "pre-emptions"
+	jobsCut      = "jobs cut"
+	pushesWhole  = "cut pushes found whole"
+	pushesUndone = "found undone"
+)
+
+// schedule is gone through again and again. Only the kinds of moment are fixed.
+var schedule = []struct {
+	moment moment
+	online bool
+}{
+	{inWork, true}, {inWork, true}, {inRecovery, false}, {inWork, true}, {inPush, true},
+	{inRecovery, false}, {inWork, true}, {inWork, true}, {inRecovery, false}, {inWork, true},
+}
+
+// TestPowerCutsUnderLoad stops early on Ctrl-C, at -cut-time or at a fault, and still judges the cuts that it has made.
+func TestPowerCutsUnderLoad(t *testing.T) {
+	t.Parallel()
+	ctx, stop := signal.NotifyContext(t.Context(), os.Interrupt, syscall.SIGTERM)
+	defer stop()
+	context.AfterFunc(ctx, stop) // a second Ctrl-C ends it at once
+	ctx, cancel := context.WithTimeout(ctx, *cutTime)
+	defer cancel()
+
+	total := &tally{began: time.Now(), counts: map[string]int{}, faults: map[string]int{}}
+	var claimed, disks atomic.Int64
+	claimCut := func() bool { return ctx.Err() == nil && !t.Failed() && claimed.Add(1) <= int64(*cuts) }
+	var running sync.WaitGroup
+	for range *boards {
+		running.Go(func() {
+			for claimCut() {
+				t.Run(fmt.Sprint("disk", disks.Add(1)), func(t *testing.T) { cutOneDisk(t, total, claimCut) })
+			}
+		})
+	}
+	running.Wait()
+
+	outcome := "every promise held"
+	if total.counts[cutsJudged] >= len(schedule) && total.counts[jobsCut] == 0 {
+		t.Error("no cut fell on a job")
+	}
+	if t.Failed() {
+		outcome = fmt.Sprint("FAILED, with these faults: ", total.faults)
+	}
+	t.Logf("%s: %s", total, outcome)
+}
+
+// cutOneDisk makes the cut that its caller has claimed, and as many more as it can claim.
+func cutOneDisk(t *testing.T, total *tally, claimCut func() bool) {
+	r, made := newRound(t, total), 0
+	for ; made == 0 || made < cutsPerDisk && claimCut(); made++ {
+		next := schedule[made%len(schedule)]
+		if next.online && made > 0 {
+			r.bootOnline()
+		}
+		kind := next.moment(r)
+		r.cut()
+		if total.add(kind, 1)%len(schedule) == 0 {
+			t.Log(total)
+		}
+	}
+	r.judge()
+	total.add(cutsJudged, made)
+}
+
+// tally adds up the rounds of all boards.
+type tally struct {
+	began time.Time
+
+	mu     sync.Mutex
+	counts map[string]int
+	faults map[string]int // by promise
+}
+
+// add returns the number of cuts so far.
+func (t *tally) add(what string, n int) int {
+	t.mu.Lock()
+	defer t.mu.Unlock()
+	t.counts[what] += n
+	return t.made()
+}
+
+func (t *tally) made() int { return t.counts[cutsInWork] + t.counts[cutsInPush] + t.counts[cutsAtBoot] }
+
+func (t *tally) addFaults(faults map[string]int) {
+	t.mu.Lock()
+	defer t.mu.Unlock()
+	for promise, n := range faults {
+		t.faults[promise] += n
+	}
+}
+
+func (t *tally) String() string {
+	t.mu.Lock()
+	defer t.mu.Unlock()
+	var parts []string
+	for _, what := range []string{cutsInWork, cutsInPush, cutsAtBoot, pushesWhole, pushesUndone, cutsJudged, tasksEnded, preemptions, jobsCut} {
+		if n := t.counts[what]; n > 0 {
+			parts = append(parts, fmt.Sprint(n, " ", what))
+		}
+	}
+	return fmt.Sprintf("%d of %d power cuts in %v (%s)", t.made(), *cuts, time.Since(t.began).Round(time.Second), strings.Join(parts, ", "))
+}

@@ -1,0 +1,235 @@
+//go:build board
+
+package arm64
+
+import (
+	"fmt"
+	"math/rand/v2"
+	"strings"
+	"testing"
+	"time"
+
+	"github.com/tidwall/gjson"
+)
+
+const (
+	agentExited = "the agent has exited"
+	// patience is long, because an emulated board is slow on a busy machine.
+	patience = 3 * time.Minute
+)
+
+// round is the life of one disk: it is filled, loses power again and again, and is judged.
+type round struct {
+	*board
+	*verdict
+	t     *testing.T
+	site  *site
+	tally *tally
+
+	recovery    time.Duration // how long the last whole boot took, from the mount to the broker
+	pushAim     time.Duration // follows how long a push takes to become durable
+	pushInDoubt bool          // a push was cut, and nobody has looked at what it left
+	rises       map[int]int   // by line
+}
+
+func newRound(t *testing.T, tally *tally) *round {
+	b := buildBoard(t, strings.Replace(rulesOf(0), "revision: 0", "", 1))
+	r := &round{board: b, verdict: &verdict{t, map[string]int{}}, t: t, site: newSite(b.client), tally: tally, rises: map[int]int{}}
+	t.Cleanup(func() { tally.addFaults(r.faults) })
+	r.saveBoot()
+	r.bootOnline()
+	for range parkedTasks {
+		r.site.trigger("parked")
+	}
+	r.await(nothingLost, "the queue to fill", func(e *evidence) bool { return len(e.decisions) == parkedTasks })
+	r.work("a pre-emption", func(e *evidence) bool { return e.preemptions > 0 })
+	began := time.Now()
+	r.site.push()
+	r.work("the first push", func(e *evidence) bool { return e.moves[parkedAt(1).Unix()] > 0 })
+	r.pushAim = time.Since(began)
+	return r
+}
+
+// holdsInTime waits for a condition, and calls meanwhile between looks. The agent must stay up.
+func (r *round) holdsInTime(holds func(*evidence) bool, meanwhile func()) bool {
+	r.t.Helper()
+	for deadline := time.Now().Add(patience); !look(r.site, holds); time.Sleep(5 * time.Millisecond) {
+		if r.requireAgent(); time.Now().After(deadline) {
+			return false
+		}
+		meanwhile()
+	}
+	return true
+}
+
+func (r *round) requireAgent() {
+	r.t.Helper()
+	if output := r.qemu.Output(); strings.Contains(output, agentExited) {
+		r.require(false, storeOpens, "%s", output)
+		r.t.FailNow()
+	}
+}
+
+func (r *round) await(promise, what string, holds func(*evidence) bool) {
+	r.t.Helper()
+	if !r.holdsInTime(holds, func() {}) {
+		r.require(false, promise, "waited in vain for %s", what)
+		r.t.FailNow()
+	}
+}
+
+// work keeps the load up until a condition holds.
+func (r *round) work(what string, holds func(*evidence) bool) {
+	r.t.Helper()
+	if !r.holdsInTime(holds, r.site.topUp) {
+		r.require(false, nothingLost, "waited in vain for %s; unfinished: %v", what, look(r.site, (*evidence).describeUnfinished))
+		r.t.FailNow()
+	}
+}
+
+func (e *evidence) describeUnfinished() string {
+	return fmt.Sprint(e.unfinished, " with the status ", e.status)
+}
+
+func (r *round) workFor(d time.Duration) {
+	end := time.Now().Add(d)
+	r.work("time to pass", func(*evidence) bool { return time.Until(end) < 10*time.Millisecond })
+	time.Sleep(time.Until(end))
+}
+
+// boot keeps the network down while a push is in doubt: the broker would send it again, and so mend a half.
+func (r *round) boot() {
+	r.resumeBoot()
+	if r.pushInDoubt {
+		r.enter("ip link set eth0 down")
+	}
+	r.enter("(/usr/bin/edge-agent run --log-level error" + withConfig + "; echo " + agentExited + ") &")
+}
+
+func (r *round) bootOnline() {
+	before := look(r.site, func(e *evidence) int { return e.connections })
+	r.boot()
+	began, inDoubt := time.Now(), r.pushInDoubt
+	if inDoubt {
+		r.inspectPush()
+		r.enter("ip link set eth0 up")
+	}
+	r.await(storeOpens, "the agent to come online", func(e *evidence) bool { return e.connections > before })
+	if !inDoubt {
+		r.recovery = time.Since(began)
+	}
+}
+
+// askOnBoard uses the agent's HTTP side from within the board. The answer is empty while the agent is not up.
+func (r *round) askOnBoard(options, path string) gjson.Result {
+	out := r.run("wget -qO- " + options + " http://127.0.0.1:8042" + path + " 2>/dev/null")
+	return gjson.Parse(out[max(0, strings.Index(out, "{")):])
+}
+
+// inspectPush wants the old rules with every parked task where it was, or the new ones with all of them moved.
+func (r *round) inspectPush() {
+	var now gjson.Result
+	for deadline := time.Now().Add(patience); !now.Get("revision").Exists(); time.Sleep(100 * time.Millisecond) {
+		if r.requireAgent(); time.Now().After(deadline) {
+			r.require(false, storeOpens, "the agent does not answer: %s", now)
+			r.t.FailNow()
+		}
+		now = r.askOnBoard("", "/v1/status")
+	}
+	revision := int(now.Get("revision").Int())
+	at := parkedAt(revision)
+	query := fmt.Sprintf(`{"command":"plan","limit":1,"from":%q,"until":%q}`, at.Format(time.RFC3339), at.Add(time.Minute).Format(time.RFC3339))
+	there := r.askOnBoard("--header Content-Type:application/json --post-data '"+query+"'", "/v1/commands").Get("result.total").Int()
+	r.require(there == parkedTasks, pushIsAtomic, "revision %d is in force, with %d of %d tasks in place", revision, there, parkedTasks)
+
+	pushed := look(r.site, func(e *evidence) int { return e.pushed })
+	acknowledged := look(r.site, func(e *evidence) bool { return e.applied[pushed] > 0 })
+	r.require(revision == pushed || revision == pushed-1 && !acknowledged, nothingLost, "revision %d is in force, not %d", revision, pushed)
+	// The aim closes in on the moment of the commit, however fast this machine is.
+	if r.pushInDoubt = false; revision == pushed {
+		r.pushAim = r.pushAim * 4 / 5
+		r.tally.add(pushesWhole, 1)
+	} else {
+		r.pushAim = r.pushAim * 5 / 4
+		r.tally.add(pushesUndone, 1)
+	}
+}
+
+// A moment leads up to a cut, and says of what kind that is. All but inRecovery need an agent that is online.
+type moment func(*round) (kind string)
+
+// inWork lets a random number of tasks end, and a random time pass.
+func inWork(r *round) string {
+	target := look(r.site, func(e *evidence) int { return e.ends }) + 1 + rand.IntN(30)
+	r.work("tasks to end", func(e *evidence) bool { return e.ends >= target })
+	r.workFor(rand.N(50 * time.Millisecond))
+	return cutsInWork
+}
+
+func inPush(r *round) string {
+	r.work("the last push", func(e *evidence) bool { return e.applied[e.pushed] > 0 })
+	inWork(r)
+	r.site.push()
+	r.workFor(r.pushAim/2 + rand.N(r.pushAim))
+	r.pushInDoubt = true
+	return cutsInPush
+}
+
+// inRecovery falls between the mount, which replays ext4's journal, and the agent's first words.
+func inRecovery(r *round) string {
+	r.boot()
+	time.Sleep(rand.N(r.recovery * 11 / 10))
+	return cutsAtBoot
+}
+
+// cut waits until the broker has read the last of the dead connection.
+func (r *round) cut() {
+	r.powerCut()
+	r.requireAgent()
+	for _, line := range []int{beltLine, namelessLine} {
+		r.rises[line] += strings.Count(r.levels(line), "1")
+	}
+	r.await(storeOpens, "the last will", func(e *evidence) bool { return !e.status.Get("online").Bool() })
+}
+
+// list pages through the answer to a command, and returns its items by id.
+func (r *round) list(command, field string) map[string][]gjson.Result {
+	items := map[string][]gjson.Result{}
+	for page, cursor := 0, ""; page == 0 || cursor != ""; page++ {
+		id := fmt.Sprint(command, "-", page)
+		r.client.Send(commands, `{"id":%q,"command":%q,"limit":500%s}`, id, command, cursor)
+		reply := r.client.Await(replies, "id="+id)
+		if !reply.Get("ok").Bool() {
+			r.t.Fatal(reply)
+		}
+		for _, item := range reply.Get("result." + field).Array() {
+			items[item.Get("id").Str] = append(items[item.Get("id").Str], item)
+		}
+		if cursor = ""; reply.Get("result.next").Exists() {
+			cursor = `,"cursor":` + reply.Get("result.next").Raw
+		}
+	}
+	return items
+}
+
+// judge boots once more, lets the queue run dry, and holds all that was heard against the promises.
+func (r *round) judge() {
+	r.bootOnline()
+	// If this never comes about, the checks below say what is missing.
+	r.holdsInTime(func(e *evidence) bool { return len(e.unfinished) == 0 && e.applied[e.pushed] > 0 }, func() {})
+	planned, log := r.list("plan", "tasks"), r.list("log", "entries")
+	r.holdsInTime(func(e *evidence) bool { return e.status.Get("owedAborts").Int() == 0 }, func() {})
+	r.cut()
+
+	r.site.mu.Lock()
+	defer r.site.mu.Unlock()
+	e := &r.site.seen
+	r.judgeTasks(e, planned)
+	r.judgePin(e, r.rises[beltLine], "fetch", "spill")
+	r.judgePin(e, r.rises[namelessLine], "blip")
+	r.judgePushes(e, planned)
+	r.judgeLog(e, log)
+	r.tally.add(jobsCut, r.judgeJobs(e))
+	r.tally.add(tasksEnded, e.ends)
+	r.tally.add(preemptions, e.preemptions)
+}

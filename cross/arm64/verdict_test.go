@@ -1,0 +1,176 @@
+//go:build board
+
+package arm64
+
+import (
+	"fmt"
+	"maps"
+	"slices"
+	"testing"
+
+	"github.com/tidwall/gjson"
+)
+
+// The promises that a power cut must not break.
+const (
+	nothingLost  = "nothing acknowledged is lost"
+	startsOnce   = "nothing starts twice"
+	abortIsSent  = "a job that was cut gets its onAbort"
+	pushIsAtomic = "a push is all or nothing"
+	loggedOnce   = "each ended task is in the log once"
+	storeOpens   = "the store always opens"
+)
+
+// verdict reports the first few faults against each promise, and counts the rest.
+type verdict struct {
+	t      *testing.T
+	faults map[string]int
+}
+
+func (v *verdict) require(holds bool, promise, format string, args ...any) {
+	v.t.Helper()
+	if holds {
+		return
+	}
+	if v.faults[promise]++; v.faults[promise] <= 3 {
+		v.t.Errorf("BROKEN: %s: %s", promise, fmt.Sprintf(format, args...))
+	}
+}
+
+// life is a task's story, as its changes tell it.
+type life struct {
+	starts int
+	runs   []gjson.Result // how each start ended
+	ends   []gjson.Result
+}
+
+func (e *evidence) lifeOf(id string) (l life) {
+	for _, change := range e.changes[id] {
+		if change.Get("state").Str == "started" {
+			l.starts++
+		} else if len(l.runs) < l.starts && (isEnd(change) || change.Get("willRetry").Bool()) {
+			l.runs = append(l.runs, change)
+		}
+		if isEnd(change) {
+			l.ends = append(l.ends, change)
+		}
+	}
+	return l
+}
+
+// judgeTasks takes the ids that the robot's plan still holds.
+func (v *verdict) judgeTasks(e *evidence, planned map[string][]gjson.Result) {
+	for id, event := range e.sent {
+		v.require(len(e.decisions[id]) > 0, nothingLost, "%s has no decision", id)
+		first := map[string]bool{}
+		for _, d := range e.decisions[id] {
+			v.require(d.Get("status").Str != "rejected", nothingLost, "it was rejected: %s", d)
+			if !d.Get("duplicate").Bool() {
+				first[d.Raw] = true
+			}
+		}
+		v.require(len(first) <= 1, nothingLost, "%s was decided anew: %v", id, e.decisions[id])
+
+		l := e.lifeOf(id)
+		if event == "parked" {
+			v.require(len(planned[id]) == 1 && l.starts+len(l.ends) == 0, nothingLost, "%s no longer waits: %v", id, e.changes[id])
+			continue
+		}
+		v.require(l.starts > 0 && len(l.ends) > 0, nothingLost, "%s did not start and end: %v", id, e.changes[id])
+		allowed := 1
+		for _, end := range l.runs {
+			if event == "fetch" && end.Get("willRetry").Bool() {
+				allowed++
+			}
+		}
+		v.require(l.starts <= allowed && len(l.ends) <= 1, startsOnce, "%s: %v", id, e.changes[id])
+	}
+	for _, pair := range e.reusedSeqs {
+		v.require(false, nothingLost, "two changes have one seq: %s", pair)
+	}
+}
+
+// judgePin holds the times that a line really went high against the starts that were reported for it.
+func (v *verdict) judgePin(e *evidence, rises int, events ...string) {
+	starts := 0
+	for id, event := range e.sent {
+		if slices.Contains(events, event) {
+			starts += e.lifeOf(id).starts
+		}
+	}
+	v.require(rises <= starts, startsOnce, "the pin of %v went on %d times for %d starts", events, rises, starts)
+	if rises == 0 {
+		v.t.Errorf("the pin of %v never went on", events)
+	}
+}
+
+type attempt struct {
+	id     string
+	number int
+}
+
+// judgeJobs goes by what the lift heard. It returns how many jobs a power cut ended.
+func (v *verdict) judgeJobs(e *evidence) (cut int) {
+	ordered, aborted, owners := map[attempt]bool{}, map[attempt]bool{}, map[int64]attempt{}
+	var newestRun int64
+	for _, m := range e.lift {
+		a, run := attempt{m.Get("id").Str, int(m.Get("attempt").Int())}, m.Get("run").Int()
+		owner, known := owners[run]
+		v.require(!known || owner == a, startsOnce, "%v and %v are both run %d", owner, a, run)
+		v.require(a.number <= e.lifeOf(a.id).starts, startsOnce, "%s belongs to no reported start", m)
+		if owners[run] = a; m.Get("do").Str == "abort" {
+			v.require(aborted[a] || run >= newestRun, abortIsSent, "%s came after the order for run %d", m, newestRun)
+			aborted[a] = true
+			continue
+		}
+		v.require(!ordered[a], startsOnce, "the lift got %s twice", m)
+		ordered[a], newestRun = true, max(newestRun, run)
+	}
+	for id, event := range e.sent {
+		if event != "fetch" && event != "spill" {
+			continue
+		}
+		for i, end := range e.lifeOf(id).runs {
+			a, done := attempt{id, i + 1}, end.Get("state").Str == "done"
+			v.require(done || aborted[a], abortIsSent, "none came for attempt %d: %s", a.number, end)
+			v.require(!done || !aborted[a], abortIsSent, "one came for a job that was done: %s", end)
+			v.require(!done || ordered[a], nothingLost, "the lift never heard of a job that was done: %s", end)
+			if end.Get("reason.code").Str == "power_loss" {
+				cut++
+			}
+		}
+	}
+	return cut
+}
+
+// judgePushes wants each revision to have made one version, and to have moved each parked task once.
+func (v *verdict) judgePushes(e *evidence, planned map[string][]gjson.Result) {
+	for revision := 1; revision <= e.pushed; revision++ {
+		v.require(e.applied[revision] == revision+1, pushIsAtomic, "revision %d became version %d", revision, e.applied[revision])
+		moved := e.moves[parkedAt(revision).Unix()]
+		v.require(moved == parkedTasks, pushIsAtomic, "revision %d moved %d of %d tasks", revision, moved, parkedTasks)
+	}
+	for id, found := range planned {
+		start := found[0].Get("start").Time()
+		v.require(e.sent[id] != "parked" || start.Equal(parkedAt(e.pushed)), pushIsAtomic, "%s was left at %v", id, start)
+	}
+}
+
+func (v *verdict) judgeLog(e *evidence, log map[string][]gjson.Result) {
+	strays := maps.Clone(log)
+	for id := range e.sent {
+		l := e.lifeOf(id)
+		if len(l.ends) == 0 {
+			continue
+		}
+		delete(strays, id)
+		v.require(len(log[id]) == 1, loggedOnce, "%s has %d entries", id, len(log[id]))
+		for _, entry := range log[id] {
+			agrees := entry.Get("state").Str == l.ends[0].Get("state").Str && int(entry.Get("attempts").Int()) == l.starts
+			v.require(agrees, loggedOnce, "%s is the entry after %d starts and %s", entry, l.starts, l.ends[0])
+		}
+	}
+	for _, entries := range strays {
+		v.require(false, loggedOnce, "no end was reported for %v", entries)
+	}
+}
