@@ -19,13 +19,13 @@ import (
 var (
 	cuts    = flag.Int("cuts", 10, "the number of power cuts under load")
 	boards  = flag.Int("boards", 1, "how many boards share the cuts, side by side")
-	cutTime = flag.Duration("cut-time", 90*time.Minute, "when to stop cutting, and judge the cuts that were made")
+	cutTime = flag.Duration("cut-time", 12*time.Hour, "when to stop cutting, and judge the cuts that were made")
 )
 
 // cutsPerDisk keeps a boot short, and brings a verdict every few minutes.
 const cutsPerDisk = 100
 
-// What the tally counts, in the order of its report.
+// What the tally counts.
 const (
 	cutsInWork   = "cuts in work"
 	cutsInPush   = "in a push"
@@ -33,10 +33,15 @@ const (
 	cutsJudged   = "judged"
 	tasksEnded   = "tasks ended"
 	preemptions  = "pre-emptions"
+	jobsUnbegun  = "of them before the job began"
 	jobsCut      = "jobs cut"
 	pushesWhole  = "cut pushes found whole"
 	pushesUndone = "found undone"
 )
+
+var reported = []string{
+	cutsInWork, cutsInPush, cutsAtBoot, pushesWhole, pushesUndone, cutsJudged, tasksEnded, preemptions, jobsUnbegun, jobsCut,
+}
 
 // schedule is gone through again and again. Only the kinds of moment are fixed.
 var schedule = []struct {
@@ -128,7 +133,7 @@ func (t *tally) String() string {
 	t.mu.Lock()
 	defer t.mu.Unlock()
 	var parts []string
-	for _, what := range []string{cutsInWork, cutsInPush, cutsAtBoot, pushesWhole, pushesUndone, cutsJudged, tasksEnded, preemptions, jobsCut} {
+	for _, what := range reported {
 		if n := t.counts[what]; n > 0 {
 			parts = append(parts, fmt.Sprint(n, " ", what))
 		}

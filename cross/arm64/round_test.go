@@ -229,7 +229,7 @@ func (r *round) judge() {
 	r.judgePin(e, r.rises[namelessLine], "blip")
 	r.judgePushes(e, planned)
 	r.judgeLog(e, log)
-	r.tally.add(jobsCut, r.judgeJobs(e))
+	r.judgeJobs(e, r.tally)
 	r.tally.add(tasksEnded, e.ends)
 	r.tally.add(preemptions, e.preemptions)
 }

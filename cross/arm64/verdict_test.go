@@ -109,8 +109,8 @@ type attempt struct {
 	number int
 }
 
-// judgeJobs goes by what the lift heard. It returns how many jobs a power cut ended.
-func (v *verdict) judgeJobs(e *evidence) (cut int) {
+// judgeJobs goes by what the lift heard.
+func (v *verdict) judgeJobs(e *evidence, total *tally) {
 	ordered, aborted, owners := map[attempt]bool{}, map[attempt]bool{}, map[int64]attempt{}
 	var newestRun int64
 	for _, m := range e.lift {
@@ -132,15 +132,19 @@ func (v *verdict) judgeJobs(e *evidence) (cut int) {
 		}
 		for i, end := range e.lifeOf(id).runs {
 			a, done := attempt{id, i + 1}, end.Get("state").Str == "done"
-			v.require(done || aborted[a], abortIsSent, "none came for attempt %d: %s", a.number, end)
+			// A run that gives way in the very commit that starts it never begins, and has nothing to call off.
+			unbegun := end.Get("reason.code").Str == "preempted" && !ordered[a]
+			if unbegun && !aborted[a] {
+				total.add(jobsUnbegun, 1)
+			}
+			v.require(done || aborted[a] || unbegun, abortIsSent, "none came for attempt %d: %s", a.number, end)
 			v.require(!done || !aborted[a], abortIsSent, "one came for a job that was done: %s", end)
 			v.require(!done || ordered[a], nothingLost, "the lift never heard of a job that was done: %s", end)
 			if end.Get("reason.code").Str == "power_loss" {
-				cut++
+				total.add(jobsCut, 1)
 			}
 		}
 	}
-	return cut
 }
 
 // judgePushes wants each revision to have made one version, and to have moved each parked task once.
