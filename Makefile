@@ -52,11 +52,13 @@ test-race:
 test-browser: node_modules/.package-lock.json
 	$(GO) test -tags browser -count=1 ./e2e/browser
 
-# CUTS is the number of power cuts.
-CUTS ?= 10
+# CUTS power cuts are shared among BOARDS boards. After CUTTIME, or on Ctrl-C, those made so far are judged.
+CUTS    ?= 10
+BOARDS  ?= 1
+CUTTIME ?= 12h
 test-board: package
 	cross/arm64/prepare-board.sh
-	$(GO) test -tags board -count=1 -timeout 2h -v ./cross/arm64 -cuts $(CUTS)
+	$(GO) test -tags board -count=1 -timeout 0 -v ./cross/arm64 -cuts $(CUTS) -boards $(BOARDS) -cut-time $(CUTTIME)
 
 # RELEASED is the commit to upgrade from. The first run also makes a Debian image, which .cache keeps.
 RELEASED ?= 43e90dd
@@ -81,17 +83,15 @@ bench:
 	$(MAKE) robot GOARCH=$(shell $(GO) env GOHOSTARCH)
 	bench/run.sh $(BENCHFLAGS)
 
-# FUZZTIME is the time for each reader.
+# Runs each fuzz test whose name matches FUZZ, for FUZZTIME. Go takes only one at a time.
+FUZZ     ?= Fuzz
 FUZZTIME ?= 1m
 fuzz:
-	$(GO) test ./rules -run '^$$' -fuzz FuzzParse -fuzztime $(FUZZTIME)
-	$(GO) test ./rules -run '^$$' -fuzz FuzzExpression -fuzztime $(FUZZTIME)
-	$(GO) test ./rules -run '^$$' -fuzz FuzzSource -fuzztime $(FUZZTIME)
-	$(GO) test ./internal/bench/ruletest -run '^$$' -fuzz FuzzRead -fuzztime $(FUZZTIME)
-	$(GO) test ./internal/bench/simulate -run '^$$' -fuzz FuzzReadInputs -fuzztime $(FUZZTIME)
-	$(GO) test ./internal/shared/holidays -run '^$$' -fuzz FuzzRead -fuzztime $(FUZZTIME)
-	$(GO) test ./rules/plan -run '^$$' -fuzz FuzzTrigger -fuzztime $(FUZZTIME)
-	$(GO) test ./rules/plan -run '^$$' -fuzz FuzzCommand -fuzztime $(FUZZTIME)
+	@git grep --untracked -o '^func Fuzz[A-Za-z]*' -- '*_test.go' | sed 's|/[^/]*:func | |' | grep -E ' .*($(FUZZ))' | \
+	while read -r dir name; do \
+		echo "== $$name in $$dir"; \
+		$(GO) test ./$$dir -run '^$$' -fuzz "^$$name\$$" -fuzztime $(FUZZTIME) -fuzzminimizetime 2s || exit; \
+	done
 
 clean:
 	rm -rf bin dist .cache node_modules e2e/testdata/vehicle/node_modules
