@@ -7,6 +7,7 @@ import (
 	"io/fs"
 	"strings"
 	"sync"
+	"sync/atomic"
 	"time"
 
 	"github.com/dgraph-io/badger/v4"
@@ -21,11 +22,12 @@ const (
 	// with a larger one aborts Open after a crash.
 	memTableSize   = 1 << 20
 	valueThreshold = 64 << 10
+	valueLogSize   = 4 << 20
+	longestKey     = 65000 // Badger's limit
 
-	// leastFree lets a memtable be flushed. New work also needs room for a compaction.
-	leastFree        = 8 << 20
-	compactionRoom   = 48 << 20
 	maintenanceEvery = 4 << 20 // bytes written
+	// restAfter leaves the compactors, which start up to a second late, the time to do their work.
+	restAfter = 2 * time.Second
 )
 
 func badgerOptions(dir string) badger.Options {
@@ -35,123 +37,155 @@ func badgerOptions(dir string) badger.Options {
 		WithSyncWrites(true).WithDetectConflicts(false).
 		WithBypassLockGuard(true). // the folder is locked already
 		WithMemTableSize(memTableSize).WithNumMemtables(2).
-		WithValueLogFileSize(4 << 20).WithValueThreshold(valueThreshold).
+		WithValueLogFileSize(valueLogSize).WithValueThreshold(valueThreshold).
 		WithBaseTableSize(640 << 10).WithBaseLevelSize(2 << 20).WithNumLevelZeroTables(3).WithNumCompactors(2).
 		WithCompression(options.None).WithBlockCacheSize(0).WithBloomFalsePositive(0).
 		WithVerifyValueChecksum(true)
 }
 
-// disk is the backend in Badger.
-type disk struct {
-	folder *folder
-
-	mu sync.RWMutex // guards db against being reopened during a read
-	db *badger.DB
-
-	commits      uint64
-	failed       error         // a write failed, so Badger must be reopened
-	undo         []work.Record // what takes that write back, in case it landed
-	size         int64
-	unmaintained int
-
-	afterPart func() error // lets a test fail between the transactions of a large commit
-}
-
-// Open opens the store in a folder, or makes one there.
-func Open(path string) (*Store, error) {
-	f, err := lockFolder(path)
-	if err != nil {
-		return nil, err
-	}
-	return openIn(f)
-}
-
-func openIn(f *folder) (*Store, error) {
-	d := &disk{folder: f}
-	if err := d.open(); err != nil {
-		return nil, errors.Join(err, d.close())
-	}
-	return newStore(d)
-}
-
-func (d *disk) open() error {
-	if err := d.folder.checkAccess(); err != nil {
-		return err
-	}
-	format, err := d.folder.checkFormat()
-	if err != nil {
-		return err
-	}
-	if err := d.folder.hasRoom(leastFree); err != nil {
-		return err
-	}
-	if err := d.folder.prepare(); err != nil {
-		return classify(err)
-	}
-	if err := d.openBadger(); err != nil {
-		return err
-	}
-	if err := d.replayJournal(); err != nil {
-		return classify(err)
-	}
-	count, err := d.get(commitsKey)
-	if d.commits = 0; len(count) == 8 {
-		d.commits = binary.BigEndian.Uint64(count)
-	}
-	switch witnessed := d.folder.witnessed().commits; {
-	case err != nil:
-		return damaged("%v", err)
-	case d.commits < witnessed:
-		return damaged("it holds %d commits, but %d were made", d.commits, witnessed)
-	case format != 0 && d.commits == 0:
-		return damaged("it is empty, but it was not")
-	case format < Format:
-		if err := d.raiseFormat(); err != nil {
-			return classify(err)
+// checkStorable refuses what Badger would refuse at the checkpoint, when the commit has long been acknowledged.
+func checkStorable(changes []work.Record) error {
+	for _, c := range changes {
+		if c.Key == "" || len(c.Key) > longestKey || strings.HasPrefix(c.Key, "!badger!") || len(c.Value) > valueLogSize {
+			return fmt.Errorf("%w: the record %.40q, of %d bytes, does not fit the store", ErrUnavailable, c.Key, len(c.Key)+len(c.Value))
 		}
 	}
-	d.maintain()
 	return nil
 }
 
-// raiseFormat makes a new store, or one of format 1, into one of this format. Until FORMAT is replaced, the
-// older release still opens it: it ignores the one new key. CompleteLog does the rest.
-func (d *disk) raiseFormat() error {
-	logged, err := lastKey(d, logPrefix) // a store that has lost its FORMAT file may have a log
-	if err != nil {
-		return err
-	}
-	var changes []work.Record
-	if d.commits > 0 && logged == "" {
-		changes = append(changes, pastIsOwed)
-	}
-	if err := d.apply(changes); err != nil {
-		return err
-	}
-	return d.folder.writeFormat()
+// tables is Badger. Between checkpoints it rests, open only for reading: its compactors would wake
+// forty times a second, and its buffers and mapped files would stay in memory. It is safe on any goroutine.
+type tables struct {
+	folder *folder
+	size   atomic.Int64
+	broken atomic.Pointer[error] // why it must be opened anew
+
+	writing      sync.Mutex // held to write, and to open or close
+	restTimer    *time.Timer
+	unmaintained int
+	afterPart    func() error // lets a test fail between the transactions of a checkpoint
+
+	// Not a RWMutex: one read may begin inside another.
+	mu      sync.Mutex
+	db      *badger.DB
+	readers int
+	unread  sync.Cond
 }
 
-var pastIsOwed = work.Record{Key: pastOwedKey, Value: []byte{1}}
+func (t *tables) open(f *folder) error {
+	t.writing.Lock()
+	defer t.writing.Unlock()
+	t.folder, t.unread.L = f, &t.mu
+	t.restTimer = time.AfterFunc(restAfter, t.rest)
+	if err := t.reopen(checked); err != nil {
+		return err
+	}
+	t.maintain()
+	return nil
+}
 
-func (d *disk) openBadger() (err error) {
+func (t *tables) close() error {
+	t.writing.Lock()
+	defer t.writing.Unlock()
+	if t.folder == nil {
+		return nil
+	}
+	t.restTimer.Stop()
+	return t.reopen(closed)
+}
+
+func (t *tables) rest() {
+	t.writing.Lock()
+	defer t.writing.Unlock()
+	if t.db != nil && t.fault() == nil && t.folder.hasRoom(leastFree) == nil {
+		_ = t.reopen(resting) // fault tells of it
+	}
+}
+
+func (t *tables) fault() error {
+	if err := t.broken.Load(); err != nil {
+		return *err
+	}
+	return nil
+}
+
+func (t *tables) breakOn(err error) error {
+	if err != nil {
+		fault := unavailable(err)
+		t.broken.Store(&fault)
+	}
+	return err
+}
+
+func (t *tables) mend() error {
+	t.writing.Lock()
+	defer t.writing.Unlock()
+	if t.fault() == nil {
+		return nil
+	}
+	return t.wake(checked)
+}
+
+func (t *tables) wake(how mode) error {
+	if err := t.folder.hasRoom(leastFree); err != nil {
+		return err
+	}
+	t.restTimer.Reset(restAfter)
+	return t.reopen(how)
+}
+
+// mode is a way to have Badger open.
+type mode int
+
+const (
+	closed mode = iota
+	resting
+	writable
+	checked // writable, once every table has been verified
+)
+
+func (t *tables) reopen(how mode) (err error) {
+	t.mu.Lock()
+	defer t.mu.Unlock()
+	for t.readers > 0 {
+		t.unread.Wait()
+	}
+	// Closing flushes the memtable. Without room for that, its log serves as after a crash.
+	if t.db != nil && (how != closed || t.db.Opts().ReadOnly || t.folder.hasRoom(leastFree) == nil) {
+		err = t.db.Close()
+	}
+	if t.db = nil; how == checked || how != closed && err == nil { // one that is broken may well fail to close
+		t.db, err = openBadger(t.folder, how)
+	}
+	if t.folder.handOver(); err == nil {
+		t.broken.Store(nil)
+	}
+	return t.breakOn(err)
+}
+
+func openBadger(f *folder, how mode) (db *badger.DB, err error) {
 	defer func() {
 		if fault := recover(); fault != nil { // Badger panics on some damage
 			err = damaged("%s", firstLine(fmt.Sprint(fault)))
 		}
 	}()
-	var db *badger.DB
-	opts := badgerOptions(d.folder.join(badgerDir))
-	if err = verifyTables(opts, d.folder.witnessed().manifestSize); err == nil {
+	opts := badgerOptions(f.join(badgerDir)).WithReadOnly(how == resting)
+	if how == checked {
+		if err := f.removeUnsizedLogs(); err != nil {
+			return nil, err
+		}
+		err = verifyTables(opts, f.witness.read().manifestSize)
+	}
+	if err == nil {
 		db, err = badger.Open(opts)
 	}
 	switch err = classify(err); {
 	case err == nil:
-		d.db = db
-		return nil
+		return db, nil
 	case errors.Is(err, ErrUnavailable) || errors.Is(err, fs.ErrPermission) || strings.Contains(err.Error(), unix.EACCES.Error()):
-		return err
+		return nil, err
 	default:
-		return damaged("%s", firstLine(err.Error()))
+		return nil, damaged("%s", firstLine(err.Error()))
 	}
 }
 
@@ -160,134 +194,98 @@ func firstLine(text string) string {
 	return line
 }
 
-func (d *disk) close() error { return errors.Join(d.closeBadger(), d.folder.close()) }
-
-func (d *disk) closeBadger() error {
-	d.mu.Lock()
-	defer d.mu.Unlock()
-	db := d.db
-	if d.db = nil; db == nil {
-		return nil
-	}
-	// Closing flushes the memtable. Without room for that, its log serves as after a crash.
-	if d.folder.hasRoom(leastFree) != nil {
-		return nil
-	}
-	if err := db.Close(); err != nil || d.failed != nil || d.commits < d.folder.witnessed().commits || d.commits == 0 {
+func (t *tables) view(read func(*badger.Txn) error) error {
+	t.mu.Lock()
+	db := t.db
+	t.readers++
+	t.mu.Unlock()
+	defer func() {
+		t.mu.Lock()
+		defer t.mu.Unlock()
+		t.readers--
+		t.unread.Broadcast()
+	}()
+	if err := t.fault(); err != nil {
 		return err
+	} else if db == nil {
+		return errClosed
 	}
-	d.folder.changedAt = time.Time{} // the flush has just extended the manifest
-	return d.folder.committed(d.commits)
+	return db.View(read)
 }
 
-// roomToWork is the free space that a store of some size needs to take on new work.
-func roomToWork(size int64) int64 { return leastFree*3/2 + min(size, compactionRoom) }
-
-func (d *disk) ready() error {
-	if err := d.folder.hasRoom(roomToWork(d.size)); err != nil {
-		return err
+// commits returns the number of the last commit that Badger holds whole.
+func (t *tables) commits() (uint64, error) {
+	count, err := t.get(commitsKey)
+	if len(count) != 8 {
+		return 0, err
 	}
-	return d.mend()
+	return binary.BigEndian.Uint64(count), nil
 }
 
-// mend reopens Badger after a failed write, and takes that write back.
-func (d *disk) mend() error {
-	if d.failed == nil {
-		return nil
-	}
-	_ = d.closeBadger() // it has failed already
-	d.mu.Lock()
-	err := d.openBadger()
-	d.mu.Unlock()
-	if err == nil {
-		err = d.replayJournal()
-	}
-	if err == nil {
-		err = d.apply(d.undo)
-	}
-	if err != nil {
-		return fmt.Errorf("%w: %w", ErrUnavailable, err)
-	}
-	d.failed, d.undo = nil, nil
-	return nil
+// store takes in what the commits up to a number have changed. The number follows once the rest is durable.
+func (t *tables) store(changed changeSet, commits uint64) error {
+	return t.apply(changed.sorted(), []work.Record{{Key: commitsKey, Value: binary.BigEndian.AppendUint64(nil, commits)}})
 }
 
-func sizeOf(changes []work.Record) (size int) {
-	const overhead = 128
-	for _, c := range changes {
-		size += len(c.Key) + len(c.Value) + overhead
+// apply makes each stage durable before the next, in as many transactions as it needs.
+func (t *tables) apply(stages ...[]work.Record) (err error) {
+	t.writing.Lock()
+	defer t.writing.Unlock()
+	if err = t.fault(); err == nil && t.db.Opts().ReadOnly {
+		err = t.wake(writable)
 	}
-	return size
-}
-
-func (d *disk) write(changes []work.Record) error {
-	size := sizeOf(changes)
-	if err := errors.Join(d.failed, d.folder.hasRoom(leastFree+3*int64(size))); err != nil {
-		return err
-	}
-	// A write that fails may have landed all the same, so the old values stay within reach.
-	before := d.db.NewTransaction(false)
-	defer before.Discard()
-	if err := d.apply(changes); err != nil {
-		d.failed = fmt.Errorf("%w: a write failed: %w", ErrUnavailable, err)
-		for _, c := range changes {
-			if old, err := valueIn(before, c.Key); err == nil {
-				d.undo = append(d.undo, work.Record{Key: c.Key, Value: old})
-			}
+	for _, changes := range stages {
+		if len(changes) == 0 {
+			continue
 		}
-		return d.failed
+		for t.unmaintained += sizeOf(changes); len(changes) > 0 && err == nil; {
+			changes, err = t.applyPart(changes)
+		}
+		if err == nil {
+			err = t.breakOn(t.folder.syncTables())
+		}
 	}
-	if d.unmaintained += size; d.unmaintained > maintenanceEvery {
-		d.maintain()
+	if err == nil && t.unmaintained > maintenanceEvery {
+		t.maintain()
 	}
-	return nil
+	t.restTimer.Reset(restAfter)
+	return err
 }
 
-// apply commits changes in one transaction or, if they do not fit, through the journal.
-func (d *disk) apply(changes []work.Record) error {
-	changes = append(changes, work.Record{Key: commitsKey, Value: binary.BigEndian.AppendUint64(nil, d.commits+1)})
-	txn := d.db.NewTransaction(true)
+// applyPart commits as many changes as fit one transaction, and returns the rest.
+func (t *tables) applyPart(changes []work.Record) (rest []work.Record, err error) {
+	txn := t.db.NewTransaction(true)
 	defer txn.Discard()
-	rest, err := fill(txn, changes)
-	switch {
-	case err != nil:
-	case len(rest) == 0:
-		err = txn.Commit()
-	default:
-		txn.Discard()
-		err = d.applyJournalled(changes)
-	}
-	if err != nil {
-		return err
-	}
-	d.commits++
-	return d.folder.committed(d.commits)
-}
-
-// fill puts as many changes into txn as fit, and returns the rest.
-func fill(txn *badger.Txn, changes []work.Record) (rest []work.Record, err error) {
-	for i, c := range changes {
-		if c.Value == nil {
+	taken := 0
+	for ; taken < len(changes); taken++ {
+		if c := changes[taken]; c.Value == nil {
 			err = txn.Delete([]byte(c.Key))
 		} else {
 			err = txn.Set([]byte(c.Key), c.Value)
 		}
-		if errors.Is(err, badger.ErrTxnTooBig) && i > 0 {
-			return changes[i:], nil
+		if errors.Is(err, badger.ErrTxnTooBig) && taken > 0 {
+			break
 		} else if err != nil {
 			return nil, err
 		}
 	}
-	return nil, nil
+	if err := t.folder.hasRoom(leastFree + int64(sizeOf(changes[:taken]))); err != nil {
+		return nil, err
+	}
+	if err = txn.Commit(); err == nil && t.afterPart != nil {
+		err = t.afterPart()
+	}
+	return changes[taken:], t.breakOn(err)
 }
 
 // maintain measures the store, and frees a file of the value log if one is mostly garbage.
-func (d *disk) maintain() {
-	d.size, d.unmaintained = 0, 0
-	for _, level := range d.db.Levels() {
-		d.size += level.Size
+func (t *tables) maintain() {
+	var size int64
+	for _, level := range t.db.Levels() {
+		size += level.Size
 	}
-	if d.folder.hasRoom(2*leastFree) == nil {
-		_ = d.db.RunValueLogGC(0.5) // it reports an error when there is nothing to free
+	t.size.Store(size)
+	if t.unmaintained = 0; t.folder.hasRoom(2*leastFree) == nil {
+		_ = t.db.RunValueLogGC(0.5) // it reports an error when there is nothing to free
 	}
 }

@@ -1,7 +1,6 @@
 package persist
 
 import (
-	"encoding/binary"
 	"errors"
 	"fmt"
 	"io/fs"
@@ -9,6 +8,7 @@ import (
 	"path/filepath"
 	"strconv"
 	"strings"
+	"sync/atomic"
 	"time"
 
 	"github.com/dgraph-io/badger/v4"
@@ -33,12 +33,13 @@ const (
 type folder struct {
 	path    string
 	lock    *os.File
-	witness *os.File
-	tables  *os.File // Badger's own folder
+	witness witness
 
-	changedAt    time.Time // of tables, when it was last synced
-	settledAt    time.Time
-	manifestSize int64
+	manifestSize atomic.Int64 // when it was last synced
+
+	// For hadRoom, on the goroutine that commits.
+	lookedAt time.Time
+	lastFree int64
 }
 
 func lockFolder(path string) (*folder, error) {
@@ -76,17 +77,10 @@ func Exists(path string) bool {
 }
 
 func (f *folder) close() error {
-	f.closeFiles()
+	f.witness.close()
+	f.witness = nil
 	f.handOver()
 	return f.lock.Close()
-}
-
-func (f *folder) closeFiles() {
-	if f.witness != nil {
-		f.witness.Close()
-		f.tables.Close()
-		f.witness, f.tables = nil, nil
-	}
 }
 
 func (f *folder) join(names ...string) string {
@@ -151,12 +145,17 @@ func syncPath(path string) error {
 	return errors.Join(dir.Sync(), dir.Close())
 }
 
-// prepare makes Badger's folder fit to open, and opens the files beside it.
+// prepare makes Badger's folder, and opens the witness beside it.
 func (f *folder) prepare() (err error) {
 	if err := os.MkdirAll(f.join(badgerDir), 0o750); err != nil {
 		return err
 	}
-	// A crash can leave a log file that was made but never sized. It holds nothing, yet fails Open.
+	f.witness, err = openWitness(f.join(witnessFile))
+	return err
+}
+
+// removeUnsizedLogs clears up after a crash: a log file that Badger made but never sized holds nothing, yet fails Open.
+func (f *folder) removeUnsizedLogs() error {
 	entries, err := os.ReadDir(f.join(badgerDir))
 	for _, entry := range entries {
 		ext := filepath.Ext(entry.Name())
@@ -164,90 +163,62 @@ func (f *folder) prepare() (err error) {
 			err = errors.Join(err, os.Remove(f.join(badgerDir, entry.Name())))
 		}
 	}
-	if err != nil {
-		return err
-	}
-	f.closeFiles()
-	if f.tables, err = os.Open(f.join(badgerDir)); err != nil {
-		return err
-	}
-	if f.witness, err = os.OpenFile(f.join(witnessFile), os.O_RDWR|os.O_CREATE, 0o640); err != nil {
-		f.tables.Close()
-	}
 	return err
 }
 
-// testimony is what is known to have been durable. Badger cuts a damaged log or
-// manifest short without a word; this is how that is noticed.
-type testimony struct {
-	commits      uint64
-	manifestSize int64
+// committed follows each commit.
+func (f *folder) committed(commits uint64) {
+	f.witness.write(testimony{commits, f.manifestSize.Load()})
 }
 
-func (f *folder) witnessed() testimony {
-	var data [24]byte
-	_, err := f.witness.ReadAt(data[:], 0)
-	commits, size, check := binary.BigEndian.Uint64(data[:]), binary.BigEndian.Uint64(data[8:]), binary.BigEndian.Uint64(data[16:])
-	if err != nil || check != ^(commits^size) {
-		return testimony{}
-	}
-	return testimony{commits, int64(size)}
-}
-
-// committed follows each commit. The witness needs no sync: it may lag, but never leads.
-func (f *folder) committed(commits uint64) error {
-	if err := f.syncNewFiles(); err != nil {
-		return err
-	}
-	var data [24]byte
-	for i, n := range []uint64{commits, uint64(f.manifestSize), ^(commits ^ uint64(f.manifestSize))} {
-		binary.BigEndian.PutUint64(data[8*i:], n)
-	}
-	_, _ = f.witness.WriteAt(data[:], 0) // failing only makes it lag
-	return nil
-}
-
-// syncNewFiles makes up for Badger, which does not sync its folder after starting a log file.
-func (f *folder) syncNewFiles() error {
-	info, err := f.tables.Stat()
-	if err != nil {
-		return err
-	}
-	// File times are coarse, so a second change can hide behind the first for a moment.
-	const coarseness = 20 * time.Millisecond
-	now := time.Now()
-	switch {
-	case !info.ModTime().Equal(f.changedAt):
-		f.changedAt, f.settledAt = info.ModTime(), now.Add(coarseness)
-	case f.settledAt.IsZero():
-		return nil
-	case now.After(f.settledAt):
-		f.settledAt = time.Time{}
-	}
+// syncTables makes up for Badger, which does not sync its folder after starting a log file.
+func (f *folder) syncTables() error {
+	f.handOver()
 	manifest, err := os.Open(f.join(badgerDir, badger.ManifestFilename))
 	if err != nil {
 		return err
 	}
 	defer manifest.Close()
-	if info, err = manifest.Stat(); err == nil {
-		f.manifestSize = info.Size()
+	info, err := manifest.Stat()
+	if err == nil && info.Size() != f.manifestSize.Load() {
+		if err = manifest.Sync(); err == nil {
+			f.manifestSize.Store(info.Size())
+		}
 	}
-	f.handOver()
-	return errors.Join(err, manifest.Sync(), f.tables.Sync())
+	return errors.Join(err, syncPath(f.join(badgerDir)))
 }
 
 // hasRoom checks that need bytes can be written. Badger's files are sparse and
 // mapped, so writing to a full disk would kill the process with SIGBUS.
 func (f *folder) hasRoom(need int64) error {
+	_, err := f.room(need)
+	return err
+}
+
+// hadRoom is hasRoom, but lets a burst of commits share one look at the disk. That is enough for the
+// write-ahead log, where a disk that has filled up meanwhile gives a plain error.
+func (f *folder) hadRoom(need int64) (err error) {
+	if time.Since(f.lookedAt) >= lookEvery || f.lastFree < need {
+		f.lookedAt = time.Now()
+		f.lastFree, err = f.room(need)
+	}
+	return err
+}
+
+const lookEvery = 5 * time.Millisecond
+
+// room returns the free bytes, or 0 and why they will not do.
+func (f *folder) room(need int64) (int64, error) {
 	var disk unix.Statfs_t
 	if err := errors.Join(unix.Access(f.path, unix.W_OK), unix.Statfs(f.path, &disk)); err != nil {
-		return fmt.Errorf("%w: %s cannot be written: %w", ErrUnavailable, f.path, err)
+		return 0, fmt.Errorf("%w: %s cannot be written: %w", ErrUnavailable, f.path, err)
 	}
 	const leastInodes = 16
-	if free := int64(disk.Bavail) * int64(disk.Bsize); free < need { //nolint:unconvert // the types vary by platform
-		return fmt.Errorf("%w: the disk of %s is full; the store needs %d MiB free", ErrUnavailable, f.path, need>>20)
+	free := int64(disk.Bavail) * int64(disk.Bsize) //nolint:unconvert // the types vary by platform
+	if free < need {
+		return 0, fmt.Errorf("%w: the disk of %s is full; the store needs %d MiB free", ErrUnavailable, f.path, need>>20)
 	} else if disk.Files > 0 && disk.Ffree < leastInodes {
-		return fmt.Errorf("%w: the disk of %s has run out of inodes", ErrUnavailable, f.path)
+		return 0, fmt.Errorf("%w: the disk of %s has run out of inodes", ErrUnavailable, f.path)
 	}
-	return nil
+	return free, nil
 }

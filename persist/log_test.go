@@ -79,13 +79,7 @@ func TestTheLogIsWrittenInTheSameCommitAndSurvivesACrash(t *testing.T) {
 func TestAFailedCommitLeavesNothingInTheLog(t *testing.T) {
 	s := open(t, t.TempDir())
 	must(t, s.CommitLogged(nil, nil, entries(0, 5)))
-	d, parts := s.backend.(*disk), 0
-	d.afterPart = func() error {
-		if parts++; parts == 3 {
-			return errors.New("I/O error")
-		}
-		return nil
-	}
+	watchWAL(s).failSync = true
 	if err := s.CommitLogged(nil, nil, entries(1000, 9000)); !errors.Is(err, ErrUnavailable) {
 		t.Fatal(err)
 	}

@@ -24,13 +24,11 @@ var (
 
 // The first byte of each key.
 const (
-	recordPrefix  = "e"
-	outboxPrefix  = "o"
-	logPrefix     = "l"
-	indexPrefix   = "i"
-	journalPrefix = "j"
-	commitsKey    = "!commits"
-	journalKey    = "!journal"
+	recordPrefix = "e"
+	outboxPrefix = "o"
+	logPrefix    = "l"
+	indexPrefix  = "i"
+	commitsKey   = "!commits"
 	// pastOwedKey is set until CompleteLog has finished.
 	pastOwedKey = "!past"
 )
@@ -132,7 +130,7 @@ func damaged(format string, args ...any) error {
 	return fmt.Errorf("%w: "+format, append([]any{ErrDamaged}, args...)...)
 }
 
-// appendField and cutField frame the parts of parcels, the journal and backups. They keep nil apart from empty.
+// appendField and cutField frame the parts of parcels, commits and backups. They keep nil apart from empty.
 func appendField(out, field []byte) []byte {
 	if field == nil {
 		return append(out, 0)

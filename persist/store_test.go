@@ -10,6 +10,7 @@ import (
 	"path/filepath"
 	"strings"
 	"testing"
+	"time"
 
 	"github.com/edgeagent/edge-agent/internal/shared/testkit"
 	"github.com/edgeagent/edge-agent/internal/shared/work"
@@ -80,12 +81,6 @@ func drain(t testing.TB, o *Outbox) (payloads []string) {
 	}
 }
 
-func TestCommitsAreSynced(t *testing.T) {
-	if !open(t, t.TempDir()).backend.(*disk).db.Opts().SyncWrites {
-		t.Fatal("SyncWrites is off")
-	}
-}
-
 func TestItReopensAfterACrashThatLeftEmptyLogFiles(t *testing.T) {
 	dir := t.TempDir()
 	s := open(t, dir)
@@ -97,52 +92,6 @@ func TestItReopensAfterACrashThatLeftEmptyLogFiles(t *testing.T) {
 	again := open(t, copied)
 	if got, sent := values(t, again), drain(t, again.Outbox()); got["v"] != 2 || fmt.Sprint(sent) != "[1 2 3]" {
 		t.Fatal(got, sent)
-	}
-}
-
-func TestALargeCommitIsAllOrNothingAtEveryCrashPoint(t *testing.T) {
-	count, dir := 50_000, t.TempDir()
-	if testing.Short() {
-		count = 10_000
-	}
-	s := open(t, dir)
-	must(t, s.Commit(records(count, "old"), nil))
-	var outcomes []string
-	s.backend.(*disk).afterPart = func() error {
-		crashed := open(t, crashCopy(t, dir))
-		got, messages := values(t, crashed), crashed.Outbox().Backlog().Waiting
-		if must(t, crashed.Close()); got["old"] == count && messages == 0 {
-			outcomes = append(outcomes, "old")
-		} else if len(got) == 1 && got[strings.Repeat("new", 5)] == count && messages == 1 {
-			outcomes = append(outcomes, "new")
-		} else {
-			t.Fatalf("a crash left %v and %d messages", got, messages)
-		}
-		return nil
-	}
-	must(t, s.Commit(records(count, strings.Repeat("new", 5)), []Message{{"rules/status", []byte("applied")}}))
-	got := strings.Join(outcomes, " ")
-	if !strings.HasPrefix(got, "old") || !strings.HasSuffix(got, "new new") || strings.Contains(got, "new old") {
-		t.Fatal(got)
-	}
-}
-
-func TestAFailedCommitIsTakenBack(t *testing.T) {
-	s := open(t, t.TempDir())
-	must(t, s.Commit(records(10, "old"), nil))
-	d, parts := s.backend.(*disk), 0
-	d.afterPart = func() error {
-		if parts++; parts == 2 { // past the point from which the journal counts
-			return errors.New("I/O error")
-		}
-		return nil
-	}
-	if err := s.Commit(records(10_000, "new"), []Message{{"tasks", []byte("x")}}); !errors.Is(err, ErrUnavailable) {
-		t.Fatal(err)
-	}
-	must(t, s.Ready())
-	if got := values(t, s); len(got) != 1 || got["old"] != 10 || drain(t, s.Outbox()) != nil {
-		t.Fatal(got)
 	}
 }
 
@@ -171,8 +120,16 @@ func TestDamageIsNeverSilent(t *testing.T) {
 	must(t, s.Commit([]work.Record{{Key: "big", Value: bytes.Repeat([]byte("v"), 100_000)}}, nil))
 	must(t, s.Close())
 	s = open(t, dir)
+	keepAwake(s)
 	for i := range 50 {
-		must(t, s.Commit([]work.Record{{Key: fmt.Sprint("later", i), Value: []byte("in the log")}}, nil))
+		must(t, s.Commit([]work.Record{{Key: fmt.Sprint("later", i), Value: []byte("in Badger's log")}}, nil))
+		if i%10 == 9 {
+			checkpoint(t, s)
+			keepAwake(s)
+		}
+	}
+	for i := range 50 {
+		must(t, s.Commit([]work.Record{{Key: fmt.Sprint("last", i), Value: bytes.Repeat([]byte("in ours "), 50)}}, nil))
 	}
 	overwrite := func(path string) error {
 		file, err := os.OpenFile(path, os.O_WRONLY, 0)
@@ -183,7 +140,7 @@ func TestDamageIsNeverSilent(t *testing.T) {
 		return err
 	}
 	halve := func(path string) error { return os.Truncate(path, min(1000, fileSize(path)/2)) }
-	for _, pattern := range []string{"badger/MANIFEST", "badger/*.sst", "badger/*.mem", "badger/000001.vlog"} {
+	for _, pattern := range []string{"badger/MANIFEST", "badger/*.sst", "badger/*.mem", "badger/000001.vlog", "badger/1.wal"} {
 		for name, harm := range map[string]func(string) error{"overwritten": overwrite, "cut": halve, "removed": os.Remove} {
 			copied := crashCopy(t, dir)
 			paths, _ := filepath.Glob(filepath.Join(copied, pattern))
@@ -212,6 +169,7 @@ func TestAFullDiskRefusesAndRecovers(t *testing.T) {
 	s := open(t, dir)
 	must(t, s.Commit(records(5, "v"), nil))
 	filler := testkit.Fill(t, disk)
+	time.Sleep(lookEvery)
 	ready, commit := s.Ready(), s.Commit(records(5000, "w"), nil)
 	if !errors.Is(ready, ErrUnavailable) || !errors.Is(commit, ErrUnavailable) {
 		t.Fatal(ready, commit)
