@@ -17,7 +17,21 @@ import (
 // <!-- robots: IDS --> starts robots with robot.yaml. In a console block each
 // "$ " line is run, and must print the lines below it. "…" stands for any text,
 // alone on a line for any lines, and "[exit 1]" for that status.
+// A line that ends in " &" runs on once it has printed those lines, until "kill -9 $!" or "kill $!".
 var docPart = regexp.MustCompile("(?ms)^<!-- robots: (.*?) -->$|^(?:<!-- file: (\\S+) -->\n)?```(\\w*)\n(.*?)^```$")
+
+// A page with <!-- ports: NUMBERS --> is read with free ports in place of those.
+var docPorts = regexp.MustCompile(`(?m)^<!-- ports: (.*?) -->$`)
+
+func withFreePorts(t *testing.T, page string) string {
+	var swaps []string
+	for _, m := range docPorts.FindAllStringSubmatch(page, -1) {
+		for port := range strings.FieldsSeq(m[1]) {
+			swaps = append(swaps, port, fmt.Sprint(testkit.FreePort(t)))
+		}
+	}
+	return strings.NewReplacer(swaps...).Replace(page)
+}
 
 func pages(t *testing.T) []string {
 	paths, err := filepath.Glob(testkit.Root("docs", "*.md"))
@@ -31,7 +45,7 @@ func TestTheDocsCommandsDoWhatTheyShow(t *testing.T) {
 			t.Parallel()
 			r := &reader{t: t, dir: t.TempDir(), env: []string{"PATH=" + filepath.Dir(testkit.Binary()) + ":" + os.Getenv("PATH")}}
 			must(t, os.CopyFS(r.dir+"/examples", os.DirFS(testkit.Root("examples"))))
-			for _, m := range docPart.FindAllStringSubmatch(read(t, page), -1) {
+			for _, m := range docPart.FindAllStringSubmatch(withFreePorts(t, read(t, page)), -1) {
 				switch robots, file, language, text := m[1], m[2], m[3], m[4]; {
 				case robots != "":
 					r.startRobots(strings.Fields(robots))
@@ -52,6 +66,8 @@ type reader struct {
 	t   *testing.T
 	dir string
 	env []string
+
+	background *testkit.Process
 }
 
 func (r *reader) startRobots(ids []string) {
@@ -72,13 +88,34 @@ func (r *reader) run(step string) {
 		r.env = append(r.env, variable)
 		return
 	}
-	cmd := exec.CommandContext(r.t.Context(), "sh", "-c", command)
-	cmd.Dir, cmd.Env = r.dir, r.env
+	if program, ok := strings.CutSuffix(command, " &"); ok {
+		r.background = testkit.Start(r.t, r.shell("exec "+program))
+		begins := regexp.MustCompile("^" + patternOf(shown))
+		testkit.Eventually(r.t, "$ "+step, func() bool { return begins.MatchString(r.background.Output()) })
+		return
+	}
+	if kill, ok := strings.CutSuffix(command, "$!"); ok {
+		must(r.t, r.shell(fmt.Sprint(kill, r.background.Cmd.Process.Pid)).Run())
+		r.background.Wait()
+		return
+	}
+	cmd := r.shell(command)
 	out, err := cmd.CombinedOutput()
 	if err != nil {
 		out = fmt.Appendf(out, "[exit %d]\n", cmd.ProcessState.ExitCode())
 	}
-	var pattern string
+	if !regexp.MustCompile("^" + patternOf(shown) + "$").Match(out) {
+		r.t.Fatalf("$ %s\nthe page shows:\n%s\nbut it prints:\n%s", command, shown, out)
+	}
+}
+
+func (r *reader) shell(command string) *exec.Cmd {
+	cmd := exec.CommandContext(r.t.Context(), "sh", "-c", command)
+	cmd.Dir, cmd.Env = r.dir, r.env
+	return cmd
+}
+
+func patternOf(shown string) (pattern string) {
 	for line := range strings.Lines(shown) {
 		if line == "…\n" {
 			pattern += `(?:[^\[\n].*\n|\n)*`
@@ -86,8 +123,15 @@ func (r *reader) run(step string) {
 			pattern += strings.ReplaceAll(regexp.QuoteMeta(line), "…", ".*")
 		}
 	}
-	if !regexp.MustCompile("^" + pattern + "$").Match(out) {
-		r.t.Fatalf("$ %s\nthe page shows:\n%s\nbut it prints:\n%s", command, shown, out)
+	return pattern
+}
+
+func TestTheREADMEListsEveryPage(t *testing.T) {
+	_, table, _ := strings.Cut(read(t, testkit.Root("README.md")), "| Page | Covers |")
+	for _, page := range pages(t) {
+		if name := filepath.Base(page); name != "README.md" && !strings.Contains(table, "](docs/"+name+")") {
+			t.Errorf("its table lacks docs/%s", name)
+		}
 	}
 }
 
