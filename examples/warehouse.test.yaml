@@ -3,6 +3,7 @@
   inputs:
     - {at: 2026-10-05 07:30, id: first, eventName: event.restock, payload: {shelf: A1, level: 12}}
     - {at: 2026-10-05 07:45, id: second, eventName: event.restock, payload: {shelf: A1, level: 9}}
+    - {at: 2026-10-05 08:05, state: {battery: 90}}
   until: 2026-10-05 12:00
   expect:
     decisions: {second: {status: merged, mergedInto: first}}
@@ -24,6 +25,15 @@
   expect:
     decisions: {mop: {status: held}}
     runs: {mop: [2026-10-05 10:08]}
+
+- name: nothing is mopped on a battery that is not known, or was last heard of long ago
+  inputs:
+    - {at: 2026-10-05 10:00, id: mop, eventName: event.mop}
+    - {at: 2026-10-05 10:01, state: {battery: 22}}
+  until: 2026-10-05 12:00
+  expect:
+    decisions: {mop: {status: held}}
+    runs: {mop: []}
 
 - name: the early round takes the aisles in turn, and begins again after a power cut
   from: 2026-10-05 00:00

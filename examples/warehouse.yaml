@@ -24,8 +24,8 @@ settings:
       - {eventName: event.mop, lag: 10m}
 
   - eventName: event.mop
-    description: Mop a floor, unless the battery is low
-    startWhen: (state.battery ?? 100) > 30
+    description: Mop a floor, once the battery is known to be charged
+    startWhen: state.battery > 30
     defaultScriptReferenceId: mop
 
   - eventName: event.cleaning

@@ -146,6 +146,9 @@ func (d *demo) perform(ctx context.Context, console string) error {
 	if err != nil {
 		return err
 	}
+	if err := floor.charge(90); err != nil {
+		return err
+	}
 	send := func(triggers []string) error {
 		for _, trigger := range triggers {
 			if _, err := client.Trigger(ctx, []byte(trigger)); err != nil {

@@ -40,6 +40,11 @@ func (f *floor) say(who timeline.Kind, topic string, message []byte) mqtt.Token 
 	return f.client.Publish(topic, 0, false, message)
 }
 
+// charge is not shown: it is there so that the floors get mopped.
+func (f *floor) charge(percent int) error {
+	return link.Await(f.client.Publish("robots/"+robotID+"/state", 1, false, fmt.Appendf(nil, `{"battery":%d}`, percent)))
+}
+
 func (f *floor) runLow(desk string, boxes int) error {
 	return link.Await(f.say("sensor", "desks/"+desk+"/boxes", fmt.Appendf(nil, `{"left":%d}`, boxes)))
 }
