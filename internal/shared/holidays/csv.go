@@ -18,6 +18,8 @@ import (
 type row struct {
 	line  int
 	cells []string
+	// runsOn is set if a quote that is never closed has swallowed the next lines.
+	runsOn bool
 }
 
 func (r row) cell(column int) string {
@@ -42,16 +44,19 @@ func split(text string) (best []row) {
 		var rows []row
 		score := 0
 		for {
+			from := reader.InputOffset()
 			cells, err := reader.Read()
 			if err != nil { // with lazy quotes, only at the end
 				break
 			}
+			written := strings.TrimSpace(text[from:reader.InputOffset()])
+			runsOn := strings.Contains(written, "\n") && strings.Count(written, `"`)%2 == 1
 			for i, cell := range cells {
 				cells[i] = strings.Join(strings.Fields(cell), " ")
 			}
 			line, _ := reader.FieldPos(0)
 			if strings.Join(cells, "") != "" && !strings.HasPrefix(cells[0], "# ") {
-				rows = append(rows, row{line, cells})
+				rows = append(rows, row{line, cells, runsOn})
 			}
 			if slices.ContainsFunc(cells, looksLikeDate) {
 				score += 2
@@ -69,7 +74,15 @@ func split(text string) (best []row) {
 var (
 	startHeading = regexp.MustCompile(`(?i)^(holiday.?)?(start|begin|first|from)?.?(date|day)?$`)
 	endHeading   = regexp.MustCompile(`(?i)^(date.?)?(end|last|until|to|through|bis|ende)(.?(date|day))?$`)
+	// These count only as a pair, as in "Closed from" and "Closed until".
+	opensRange  = regexp.MustCompile(`(?i)(^|[ _-])(start|begin|first|from|von|anfang)`)
+	closesRange = regexp.MustCompile(`(?i)(^|[ _-])(end(s|e|ing|date|datum)?|last.?da(y|te)|until|till|to|through|bis)($|[ _(-])`)
+	// meantAsDate has a day and a year, and no more words than a month and a weekday.
+	meantAsDate = regexp.MustCompile(`^(\pL+[.,]? )?(\pL+\.? \d\d?(\pL\pL)?|\d\d?(\pL\pL|\.)? \pL+\.?),? \d{4}$|` +
+		`^\d{1,4}[-/.]\d\d?[-/.]\d`)
 )
+
+func headsStart(cell string) bool { return cell != "" && startHeading.MatchString(cell) }
 
 // columns finds where the dates are. A second column of dates ends a range only
 // if its heading says so, or if there are no headings.
@@ -84,9 +97,11 @@ func columns(heading, first row) (start, end int) {
 		dated = []int{slices.IndexFunc(first.cells, loose.IsSerialDate)}
 	}
 	start, end = dated[0], slices.IndexFunc(heading.cells, endHeading.MatchString)
-	headsStart := func(i int) bool { return heading.cell(i) != "" && startHeading.MatchString(heading.cell(i)) }
-	if i := slices.IndexFunc(dated, headsStart); i >= 0 {
+	if i := slices.IndexFunc(dated, func(i int) bool { return headsStart(heading.cell(i)) }); i >= 0 {
 		start = dated[i]
+	}
+	if end < 0 && opensRange.MatchString(heading.cell(start)) && closesRange.MatchString(heading.cell(start+1)) {
+		end = start + 1
 	}
 	if len(heading.cells) < 2 && len(first.cells) > start+1 && (first.cell(start+1) == "" || slices.Contains(dated, start+1)) {
 		end = start + 1
@@ -94,7 +109,7 @@ func columns(heading, first row) (start, end int) {
 	return start, end
 }
 
-func readTable(text string, q Query) (events []Event, err error) {
+func readTable(text string, q Query, warn func(string)) (events []Event, err error) {
 	rows := split(text)
 	first := slices.IndexFunc(rows, func(r row) bool { return slices.ContainsFunc(r.cells, looksLikeDate) })
 	if first < 0 { // then each serial date gets an error that says what it is
@@ -103,19 +118,11 @@ func readTable(text string, q Query) (events []Event, err error) {
 	if first < 0 {
 		return nil, rules.Problems{{Message: "no row has a date; give the file a column of dates such as 2026-12-25, or use an .ics file"}}
 	}
-	// Above the table there may be a title and headings. A row with a digit where the dates are is neither.
-	var heading row
-	start, _ := columns(heading, rows[first])
-	for first > 0 && startsWithDigit.MatchString(rows[first-1].cell(start)) && !strings.Contains(rows[first-1].cell(start), " ") {
-		rows[first-1], rows[first] = rows[first], rows[first-1]
-		first--
-	}
-	if first > 0 {
-		heading = rows[first-1]
-	}
+	start, _ := columns(row{}, rows[first])
+	heading, undated := readTop(rows[:first], start, warn)
 	start, end := columns(heading, rows[first])
 	var problems rules.Problems
-	for _, r := range rows[first:] {
+	for _, r := range append(undated, rows[first:]...) {
 		if strings.EqualFold(r.cell(start), heading.cell(start)) && r.cell(start) != "" { // the headings again
 			continue
 		}
@@ -126,13 +133,32 @@ func readTable(text string, q Query) (events []Event, err error) {
 		}
 	}
 	if problems != nil {
-		slices.SortFunc(problems, func(a, b rules.Problem) int { return cmp.Compare(a.Line, b.Line) })
 		return nil, problems
 	}
 	return events, nil
 }
 
+// readTop sorts the rows above the first date, which is in column. They are titles,
+// the headings, and rows of the table whose date cannot be read.
+func readTop(rows []row, column int, warn func(string)) (heading row, undated []row) {
+	for _, r := range rows {
+		cell := r.cell(column)
+		switch {
+		case r.runsOn, meantAsDate.MatchString(cell), startsWithDigit.MatchString(cell) && !strings.Contains(cell, " "):
+			undated = append(undated, r)
+		case len(heading.cells) > 1 && headsStart(heading.cell(column)) && !headsStart(cell):
+			warn(fmt.Sprintf("line %d has no date, and was left out", r.line))
+		default:
+			heading = r
+		}
+	}
+	return heading, undated
+}
+
 func (r row) event(start, end int, order string) (e Event, err error) {
+	if r.runsOn {
+		return e, errors.New("a quote is opened here and not closed, so the next lines would be lost; close it or remove it")
+	}
 	from, to, isRange := strings.Cut(r.cell(start), "..")
 	if !isRange {
 		to = cmp.Or(r.cell(end), from)

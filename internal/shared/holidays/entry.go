@@ -104,6 +104,11 @@ func (e *entry) readTimes() (err error) {
 	} else if duration := e.value("DURATION"); duration != "" {
 		e.length, err = e.lengthTo(e.start, duration, "")
 	}
+	wholeDays, atMidnight := e.length > 0 && e.length%loose.Day == 0, e.start.Equal(e.start.Truncate(loose.Day))
+	if start.inUTC && wholeDays && !atMidnight && e.zoneName == "" && e.ownZoneName() == "" {
+		e.warn("whole days are given in UTC, and the calendar names no zone, so each takes in a day too many; " +
+			"add a line such as X-WR-TIMEZONE:Europe/Berlin")
+	}
 	return err
 }
 
@@ -140,12 +145,15 @@ func (e *entry) listed(name ics.ComponentProperty) (all []occurrence, err error)
 	return all, nil
 }
 
-var untilPart = regexp.MustCompile(`(?:^|;)UNTIL=([^;]*)`)
+var (
+	untilPart  = regexp.MustCompile(`(?:^|;)UNTIL=([^;]*)`)
+	vendorPart = regexp.MustCompile(`(?:^|;)X-[^;]*`)
+)
 
 // ruled expands the RRULEs or the EXRULEs, up to horizon.
 func (e *entry) ruled(name ics.ComponentProperty, horizon time.Time) (all []occurrence, err error) {
 	for _, p := range e.event.GetProperties(name) {
-		text, until := strings.ToUpper(strings.ReplaceAll(p.Value, " ", "")), horizon
+		text, until := vendorPart.ReplaceAllString(strings.ToUpper(strings.ReplaceAll(p.Value, " ", "")), ""), horizon
 		if m := untilPart.FindStringSubmatch(text); m != nil {
 			if until, err = e.read(m[1], ""); err != nil {
 				return nil, fmt.Errorf("its %s cannot be read: %w", name, err)

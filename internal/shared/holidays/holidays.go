@@ -50,7 +50,7 @@ func Read(data []byte, q Query) (events []Event, warnings rules.Problems, err er
 	if strings.Contains(strings.ToUpper(text.string), "BEGIN:VCALENDAR") {
 		events, err = readCalendars(text.string, q, warn)
 	} else {
-		events, err = readTable(text.string, q)
+		events, err = readTable(text.string, q, warn)
 		if fence := loose.FindFence(text.string); err != nil && fence != nil {
 			err = rules.Problems{{Line: fence.Line, Message: fence.Message}}
 		}

@@ -61,6 +61,30 @@ func TestCalendar(t *testing.T) {
 	}
 }
 
+func TestNoRowIsLeftOutInSilence(t *testing.T) {
+	for text, want := range map[string]string{
+		"Date,Name\n2026-01-05 - 2026-01-07,A\n2026-01-09,B":                    "line 2",
+		"Date,Name\n5 Janvier 2026,A\n2026-01-09,B":                             "line 2",
+		"Jnu 5 2026,A\n2026-01-09,B":                                            "line 1",
+		"Date,Name\n2026-01-05,\"A\n2026-01-09,B\n2026-01-10,C":                 "line 2: a quote is opened",
+		"Date,Name\n2026-01-05,\"A\n2026-01-09,B\"\n2026-01-10,5\" C":           "[01-05 01-10]",
+		"Name,Start date,End date (inclusive)\nA,2026-01-05,2026-01-07":         "[01-05 01-06 01-07]",
+		"Name,Closed from,Closed until\nA,2026-01-05,\nB,2026-05-01,2026-05-02": "[01-05 05-01 05-02]",
+		"Startdatum;Enddatum\n2026-01-05;2026-01-06":                            "[01-05 01-06]",
+		"Start date,Last changed\n2026-01-05,2026-01-07":                        "[01-05]",
+		"Plant 2 closures 2026/27\nDate,Name\n2026-01-05,A":                     "[01-05]",
+		"Closures from 1 Jan 2026\n2026-01-05,A":                                "[01-05]",
+	} {
+		if got := dates(text, Query{}); !strings.Contains(got, want) {
+			t.Errorf("%q: want %s, got %s", text, want, got)
+		}
+	}
+	events, warnings, err := Read([]byte("Start,End\nTBD,TBD\n2026-01-05,2026-01-06"), in2026(Query{}))
+	if err != nil || len(Dates(events)) != 2 || len(warnings) != 1 || !strings.Contains(warnings[0].Message, "line 2") {
+		t.Error(events, warnings, err)
+	}
+}
+
 func TestTables(t *testing.T) {
 	for text, want := range map[string]string{
 		"2026-01-01\n2026-12-25\n2027-01-01":                                        "[01-01 12-25]",

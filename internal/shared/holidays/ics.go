@@ -15,11 +15,15 @@ import (
 	"github.com/edgeagent/edge-agent/rules"
 )
 
-var calendarBounds = regexp.MustCompile(`(?is)BEGIN:VCALENDAR.*?END:VCALENDAR`)
+var (
+	calendarBounds = regexp.MustCompile(`(?ims)BEGIN:VCALENDAR.*?^\s*END:VCALENDAR`)
+	calendarStart  = regexp.MustCompile(`(?im)^\s*(END:VCALENDAR)?BEGIN:VCALENDAR`)
+)
 
 func readCalendars(text string, q Query, warn func(string)) ([]Event, error) {
-	texts := calendarBounds.FindAllString(unfolder.Replace(text), -1)
-	if texts == nil {
+	text = unfolder.Replace(text)
+	texts := calendarBounds.FindAllString(text, -1)
+	if texts == nil || len(calendarStart.FindAllStringIndex(text, -1)) > len(texts) {
 		return nil, rules.Problems{{Message: "the calendar has no END:VCALENDAR, so it is cut short; export it again"}}
 	}
 	var events []Event
@@ -42,16 +46,19 @@ func readCalendars(text string, q Query, warn func(string)) ([]Event, error) {
 var (
 	spaceAfterName = regexp.MustCompile(`^([\w-]+) *(;[^:" ]*)? *([:;])`)
 	emptyProperty  = regexp.MustCompile(`^[\w-]+(;[^:]*)?:$`)
+	// Nothing else bears on an event's days or name, so nothing else can refuse the file.
+	usedProperty = regexp.MustCompile(`(?i)^(BEGIN|END|X-WR-TIMEZONE|TZID|TZOFFSETFROM|TZOFFSETTO|UID|SEQUENCE|STATUS|SUMMARY|` +
+		`DTSTART|DTEND|DURATION|RRULE|RDATE|EXRULE|EXDATE|RECURRENCE-ID)[:;]|^(DTSTART|DTEND|RRULE|RDATE|EXDATE)\b`)
 )
 
-// tidy makes a public feed what the parser wants: no blank lines, trailing spaces
-// or empty properties, names in capitals, and the calendar's own properties first.
+// tidy makes a public feed what the parser wants: no blank lines, trailing spaces,
+// empty or unused properties, names in capitals, and the calendar's own properties first.
 func tidy(text string) string {
 	var own, components strings.Builder
 	depth := 0
 	for line := range strings.Lines(text) {
 		line = spaceAfterName.ReplaceAllString(strings.TrimSpace(strings.Map(blankControl, line)), "$1$2$3")
-		if line == "" || emptyProperty.MatchString(line) {
+		if !usedProperty.MatchString(line) || emptyProperty.MatchString(line) {
 			continue
 		}
 		end := strings.IndexAny(line+":", ":;")
@@ -88,14 +95,18 @@ type calendar struct {
 	warn  func(string)
 }
 
-// zone returns the calendar's own zone for no name, and UTC if it has none.
-func (c *calendar) zone(name string) zone {
+func (c *calendar) ownZoneName() string {
 	for _, p := range c.zones.calendar.CalendarProperties {
-		if name == "" && p.IANAToken == "X-WR-TIMEZONE" {
-			name = p.Value
+		if p.IANAToken == "X-WR-TIMEZONE" {
+			return p.Value
 		}
 	}
-	if name == "" {
+	return ""
+}
+
+// zone returns the calendar's own zone for no name, and UTC if it has none.
+func (c *calendar) zone(name string) zone {
+	if name = cmp.Or(name, c.ownZoneName()); name == "" {
 		return utc
 	}
 	if z := c.zones.named(name); z != nil {

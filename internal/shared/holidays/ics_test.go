@@ -49,6 +49,9 @@ func TestRecurrenceAsFeedsWriteIt(t *testing.T) {
 
 		{"DTSTART:20260105 RRULE: EXDATE;VALUE=DATE: RDATE: DTEND: RECURRENCE-ID:", "[01-05]"},
 		{"DTSTART:20260105 DESCRIPTION:\x1b[32mgreen", "[01-05]"},
+		{"DTSTART:20260105 DESCRIPTION:see_END:VCALENDAR and_a_line_that_is_not_folded", "[01-05]"},
+		{`DTSTART:20260105 ORGANIZER;CN=Doe,_"J":x X-A;B:c`, "[01-05]"},
+		{"DTSTART:20260105" + weekly + "COUNT=2;X-NAME=1", "[01-05 01-12]"},
 		{mondays + "EXDATE:20260112,20260119,", "[01-05 01-26]"},
 	} {
 		if got := dates(feed(c[0], ""), Query{}); got != c[1] {
@@ -68,6 +71,28 @@ func TestUndefinedZoneWarnsWhereItMatters(t *testing.T) {
 		_, warnings, err := Read([]byte(feed("DTSTART;TZID=Nowhere:20260105T000000 RRULE:FREQ=WEEKLY;"+until, "")), in2026(Query{}))
 		if err != nil || len(warnings) != want {
 			t.Errorf("%s: %v, %v", until, warnings, err)
+		}
+	}
+}
+
+func TestASecondCalendarThatIsCutShortIsRefused(t *testing.T) {
+	second := strings.TrimSuffix(feed("DTSTART:20260106", ""), "END:VCALENDAR")
+	first := feed("DTSTART:20260105", "") + "\r\n"
+	for _, text := range []string{first + second, second + first} {
+		if got := dates(text, Query{}); !strings.Contains(got, "cut short") {
+			t.Error(got)
+		}
+	}
+}
+
+func TestWholeDaysInUTCWarnOfTheirZone(t *testing.T) {
+	for times, want := range map[string]int{
+		"DTSTART:20260104T230000Z DTEND:20260105T230000Z": 1,
+		"DTSTART:20260105T000000Z DTEND:20260106T000000Z": 0,
+		"DTSTART:20260105T080000Z DTEND:20260105T160000Z": 0,
+	} {
+		if _, warnings, err := Read([]byte(feed(times, "")), in2026(Query{})); err != nil || len(warnings) != want {
+			t.Errorf("%s: %v, %v", times, warnings, err)
 		}
 	}
 }
