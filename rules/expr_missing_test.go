@@ -45,6 +45,32 @@ func TestMissingAndMistypedValues(t *testing.T) {
 	}
 }
 
+func TestArithmeticMakesUpNoNumber(t *testing.T) {
+	facts := &Facts{RobotID: "42", Payload: payloadOf(t, `{"a":"10","b":"15","n":5,"zero":0,"none":[]}`)}
+	for want, sources := range map[string][]string{
+		"joins two texts": {
+			`payload.a + payload.b > 100`, `100 < payload.a + payload.b`, `payload.a + payload.b != 25`, `(payload.a + payload.b) / 2 > 30`,
+			`let total = payload.a + payload.b; total > payload.n`, `abs(payload.a + payload.b) > 100`, `payload.a + payload.b + 1 > 100`,
+			`max(payload.a + payload.b, 0) > 100`, `payload.a + payload.b not in 20..30`, `payload.a + payload.b not in [25]`,
+			`(payload.x ?? (payload.a + payload.b)) > 100`, `(payload.n > 1 ? payload.a + payload.b : 0) > 100`,
+			`((payload.x ?? payload.a) + payload.b) > 100`, `-(payload.a + payload.b) < -100`,
+			`any(map([1], payload.a + payload.b), # > 100)`, `sum([1], payload.a + payload.b) > 100`,
+			`[payload.a + payload.b][0] > 100`,
+		},
+		"is missing": {`payload.n / payload.zero > 30`, `-payload.n / payload.zero < 30`, `mean(payload.none) < 40`},
+		"true": {
+			`payload.a + payload.b == "1015"`, `payload.a + payload.b in ["1015"]`, `float(payload.a + "." + payload.b) == 10.15`,
+			`int(payload.a + payload.b) == 1015`, `float(payload.a) + float(payload.b) == 25`, `payload.a + payload.n == 15`,
+			`len(payload.a + payload.b) == 4`, `((payload.n / payload.zero) ?? 0) == 0`, `payload.n / payload.zero > 1 || payload.n == 5`,
+			`sum(payload.none) == 0`, `mean(payload.none, 4) == 4`, `payload.a + "-" + payload.b == "10-15" && payload.a < 20`,
+		},
+	} {
+		for _, source := range sources {
+			checkCondition(t, source, facts, want)
+		}
+	}
+}
+
 func TestAValueTakesAPlainTestOfNothingAsFalse(t *testing.T) {
 	key, err := settingWith(t, "mergeBy", `[payload.x == "a" ? 1 : 2, string(payload.x)]`).MergeBy.Key(&Facts{})
 	if want := `[2,"\u003cnil\u003e"]`; key != want {

@@ -12,7 +12,10 @@ import (
 
 // builtin guards one of expr's functions. Unless it is named here, a missing argument is an error.
 func (r *rewriter) builtin(n *ast.BuiltinNode, at position) ast.Node {
-	first, weight, check, argumentAt := n.Arguments[0], builtinWeights[n.Name], operand.present, at.aside()
+	first, weight, argumentAt := n.Arguments[0], builtinWeights[n.Name], at.aside()
+	numeric := func(several bool) *ast.BuiltinNode {
+		return copyWith(n, func(argument ast.Node) ast.Node { return r.numeric(argument, argumentAt, weight, several) }).(*ast.BuiltinNode)
+	}
 	switch n.Name {
 	case "all", "any", "none", "one", "filter", "map", "count", "sum":
 		return r.loop(n, at)
@@ -33,17 +36,37 @@ func (r *rewriter) builtin(n *ast.BuiltinNode, at position) ast.Node {
 	case "string":
 		return r.through(first, argumentAt, weight, r.toText)
 	case "abs", "ceil", "floor", "round":
-		check = operand.number
-	case "min", "max", "mean":
-		check = operand.numbers
+		return r.normalized(numeric(false))
+	case "min", "max":
+		return r.normalized(numeric(true))
+	case "mean":
+		return r.call(mean, &ast.ArrayNode{Nodes: numeric(true).Arguments})
 	case "len":
 		argumentAt = at
 	}
-	return r.normalized(copyWith(n, func(argument ast.Node) ast.Node { return r.through(argument, argumentAt, weight, check) }))
+	return r.normalized(copyWith(n, func(argument ast.Node) ast.Node { return r.through(argument, argumentAt, weight, operand.present) }))
 }
 
 func (r *rewriter) normalized(guarded ast.Node) ast.Node {
 	return r.call(func(_ *machine, args []any) any { return normal(args[0]) }, guarded)
+}
+
+// mean is missing where there are no numbers. expr's own says 0, which would pass for a reading.
+func mean(_ *machine, args []any) any {
+	sum, count := total(args[0])
+	return normal(sum / count)
+}
+
+func total(numbers any) (sum, count float64) {
+	list, ok := numbers.([]any)
+	if !ok {
+		return runtime.ToFloat64(numbers), 1
+	}
+	for _, item := range list {
+		itemSum, itemCount := total(item)
+		sum, count = sum+itemSum, count+itemCount
+	}
+	return sum, count
 }
 
 func toType(_ operand, value any) any {
@@ -105,7 +128,7 @@ func (r *rewriter) loop(n *ast.BuiltinNode, at position) ast.Node {
 	case "map":
 		turn = r.part(body, bodyAt)
 	case "sum":
-		turn = r.through(body, bodyAt, 0, operand.number)
+		turn = r.numeric(body, bodyAt, 0, false)
 	default:
 		turn = r.truth(body, bodyAt)
 	}

@@ -78,6 +78,8 @@ type machine struct {
 	names []any  // each is looked up once
 	args  [3]any // of the guard at work
 
+	joined map[string]bool // the texts that + has made, and that spell a number
+
 	guesses []bool
 	guessed int   // how many of them this run has used
 	blamed  doubt // the last test that was guessed true
@@ -92,6 +94,7 @@ func (p *Program) Run(env any, budget int) (any, error) {
 	defer machines.Put(m)
 	m.meter, m.env, m.names = meter(budget), env, append(m.names[:0], make([]any, p.names)...)
 	m.guesses, m.guessed, m.blamed, m.faulty = m.guesses[:0], 0, doubt{}, doubt{}
+	m.joined = nil
 
 	result, err := m.vm.Run(p.code, m)
 	if err != nil {

@@ -168,7 +168,7 @@ func (r *rewriter) slice(n *ast.SliceNode, at position) ast.Node {
 		if node == nil {
 			return &ast.ConstantNode{Value: open}
 		}
-		return r.through(node, at, 0, operand.number)
+		return r.numeric(node, at, 0, false)
 	}
 	const beyondAnyList = 1 << 30
 	return r.call(func(m *machine, args []any) any {
@@ -183,7 +183,7 @@ func (r *rewriter) unary(n *ast.UnaryNode, at position) ast.Node {
 	if n.Operator == "!" || n.Operator == "not" {
 		return &ast.UnaryNode{Operator: "!", Node: r.truth(n.Node, position{negated: true})}
 	}
-	return &ast.UnaryNode{Operator: n.Operator, Node: r.through(n.Node, at.aside(), 0, operand.number)}
+	return &ast.UnaryNode{Operator: n.Operator, Node: r.numeric(n.Node, at.aside(), 0, false)}
 }
 
 func (r *rewriter) binary(n *ast.BinaryNode, at position) ast.Node {
@@ -235,6 +235,7 @@ func (r *rewriter) compare(n *ast.BinaryNode, at position) ast.Node {
 		m.pay(args[0], leftWeight)
 		m.pay(args[1], rightWeight)
 		m.payForSpelling(args[0], args[1])
+		m.refuseJoinedBeside(args[0], args[1])
 		return t.answer(m, compare(args[0], args[1]), args[0], args[1])
 	}, side(n.Left, n.Right, leftAt), side(n.Right, n.Left, rightAt))
 }
@@ -259,7 +260,12 @@ func power(a, b any) any { return runtime.Exponent(a, b) }
 
 var arithmetic = map[string]func(a, b any) any{
 	"+": runtime.Add, "-": runtime.Subtract, "*": runtime.Multiply, "**": power, "^": power,
-	"/": func(a, b any) any { return runtime.Divide(a, b) },
+	"/": func(a, b any) any {
+		if runtime.ToFloat64(b) == 0 { // infinity would pass any threshold
+			return nil
+		}
+		return runtime.Divide(a, b)
+	},
 	"%": func(a, b any) any {
 		dividend, dividendOK := whole(a)
 		divisor, divisorOK := whole(b)
@@ -280,13 +286,15 @@ func (r *rewriter) calculate(n *ast.BinaryNode, at position) ast.Node {
 		case aIsText && bIsText && n.Operator == "+":
 			m.pay(a, 2)
 			m.pay(b, 2)
-			return aText + bText
+			return m.join(aText, bText)
 		case aIsText && bIsText:
 			panic(left.isNot(a, "a number"))
 		case aIsText && n.Operator == "+" && isNumber(b) && !isNumber(Spelled(aText)):
 			panic(fmt.Errorf("%s is a number, and cannot be joined to text; write string(%[1]s)", right))
 		}
 		m.payForSpelling(a, b)
+		m.refuseJoined(a)
+		m.refuseJoined(b)
 		return normal(operate(left.number(a), right.number(b)))
 	}, r.value(n.Left, at), r.value(n.Right, at))
 }
