@@ -101,8 +101,11 @@ func (f *fitting) step(place Problem, step Step) {
 		f.needs(place, "output", step.Name, slices.Sorted(maps.Keys(f.robot.Outputs)))
 	case step.Action == WaitFor:
 		f.needs(place, "input", step.Name, f.robot.Inputs)
-	case step.Action == Publish && step.TopicExpr == nil:
-		f.refuse(place, f.robot.checkDestination(step.Name))
+	case step.Action != Publish || step.TopicExpr != nil:
+	case !f.robot.Allows(step.Name):
+		f.refuse(place, errNotAllowed(step.Name))
+	case slices.Contains(f.robot.StateTopics, step.Name): // robots without pins have always run such rules
+		f.add(place.saying(f.robot.Unwired, "%v", errStateTopic(step.Name)))
 	}
 }
 

@@ -107,6 +107,20 @@ func TestWhatAStepSends(t *testing.T) {
 	}
 }
 
+func TestARobotWithoutPinsMayNameItsStateTopicInAStep(t *testing.T) {
+	set := mustParse(t, "settings: [{eventName: a, defaultScriptReferenceId: s}]\nscripts: {s: {steps: [{publish: mode, payload: busy}]}}")
+	robot := &Robot{StateTopics: []string{"mode"}, Unwired: true}
+	if problems := set.Fit("42", robot); len(problems) != 1 || !problems[0].Warning {
+		t.Errorf("want one warning, got %v", problems)
+	}
+	topic, payload, err := set.Scripts["s"].Steps[0].Message(stepFacts(t, `{}`), robot)
+	expect(t, "the message", "mode busy", topic+" "+string(payload), err)
+	robot.Unwired = false
+	if problems := set.Fit("42", robot); len(problems) != 1 || problems[0].Warning {
+		t.Errorf("with pins, want one error, got %v", problems)
+	}
+}
+
 func TestSources(t *testing.T) {
 	sources := mustParse(t, jobRules).Sources
 	for _, c := range [][3]string{

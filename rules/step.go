@@ -1,6 +1,7 @@
 package rules
 
 import (
+	"slices"
 	"strings"
 
 	"github.com/edgeagent/edge-agent/internal/shared/loose"
@@ -24,8 +25,11 @@ func (s *Step) Message(f *Facts, robot *Robot) (topic string, payload []byte, er
 	if touchesOwn(topic, robot.TopicPrefix) || s.TopicExpr != nil && touchesAnyOwn(topic) {
 		return "", nil, errOwnTopic(topic)
 	}
-	if err = robot.checkDestination(topic); err != nil {
-		return "", nil, err
+	if s.TopicExpr != nil && slices.Contains(robot.StateTopics, topic) {
+		return "", nil, errStateTopic(topic)
+	}
+	if !robot.Allows(topic) {
+		return "", nil, errNotAllowed(topic)
 	}
 	if s.PayloadExpr != nil {
 		if payload, err = s.PayloadExpr.message(f); err != nil {

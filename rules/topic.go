@@ -80,16 +80,8 @@ func (r *Robot) Allows(topic string) bool {
 		slices.ContainsFunc(r.AllowedTopics, func(allowed string) bool { return topics.Covers(allowed, topic) })
 }
 
-// checkDestination says why this robot may not publish to topic.
-func (r *Robot) checkDestination(topic string) error {
-	switch {
-	case slices.Contains(r.StateTopics, topic):
-		return fmt.Errorf("%s is one of this robot's stateTopics; publish elsewhere", loose.Quote(topic))
-	case !r.Allows(topic):
-		return errNotAllowed(topic)
-	default:
-		return nil
-	}
+func errStateTopic(topic string) error {
+	return fmt.Errorf("%s is one of this robot's stateTopics; publish elsewhere", loose.Quote(topic))
 }
 
 func errNotAllowed(topic string) error {
