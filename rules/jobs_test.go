@@ -228,6 +228,8 @@ func TestProblemsOfJobsAndOrder(t *testing.T) {
 		{script("steps: [{wait: null}]"), "!is missing"},
 		{script("steps: [{waitFor: state.x > 3, timeout: 1m}]"), "write waitUntil"},
 		{script("steps: [{waitFor: state.ready, timeout: 1m}]"), "write waitUntil"},
+		{script("steps: [{waitFor: not door, timeout: 1m}]"), "write waitUntil"},
+		{script("steps: [{waitFor: full or jammed, timeout: 1m}]"), "write waitUntil"},
 		{script("steps: [{waitFor: x, failWhen: 'true', timeout: 1m}]"), "!unknown key"},
 		{script("steps: [{publish: x, publishExpr: '\"y\"'}]"), "!keep one or the other"},
 		{script("steps: [{publish: x, payload: 1, payloadExpr: '1'}]"), "!keep one or the other"},

@@ -92,7 +92,8 @@ func readWait(wait loose.Value) Step {
 func readInputName(v loose.Value) string {
 	name := v.NormalName()
 	root, _, dotted := strings.Cut(name, ".")
-	if _, known := exprNames[root]; known && dotted || strings.ContainsAny(name, "=<>!&|(") {
+	logical := slices.ContainsFunc(strings.Fields(name), func(word string) bool { return word == "not" || word == "and" || word == "or" })
+	if _, known := exprNames[root]; known && dotted || logical || strings.ContainsAny(name, "=<>!&|(") {
 		v.Warnf("%s looks like an expression, but waitFor takes the name of an input; write waitUntil", loose.Quote(name))
 	}
 	return name

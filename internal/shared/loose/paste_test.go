@@ -24,6 +24,9 @@ func TestWhatPastingLeavesIsNamed(t *testing.T) {
 		"a: 10\u00a0kg, see https://x.example // or ```": "{\"a\":\"10\u00a0kg, see https://x.example // or ```\"}",
 		"a: ! state.open":                                `{"a":"! state.open"}`,
 		"{b: é, a: ! state.open}":                        `{"b":"é","a":"! state.open"}`,
+		"a: &shut ! state.open\nb: *shut":                `{"a":"! state.open","b":"! state.open"}`,
+		"a: !\n  state.open":                             `{"a":"! state.open"}`,
+		"a: !\tstate.open":                               `{"a":"! state.open"}`,
 		"a: ! '08:00'":                                   `{"a":"08:00"}`,
 		"a: !!state.open":                                "!quotes",
 	}, func(text string) (any, error) {

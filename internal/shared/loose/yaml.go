@@ -7,6 +7,7 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+	"unicode"
 
 	"github.com/tidwall/gjson"
 	"go.yaml.in/yaml/v3"
@@ -73,7 +74,7 @@ func parseDocuments(text string, limits Limits) (Node, error) {
 			return Node{}, blamePaste(text, yamlFault(text, err))
 		}
 		b := yamlBuilder{limits: limits}
-		if strings.Contains(text, "! ") {
+		if strings.Contains(text, "!") {
 			b.lines = strings.Split(text, "\n")
 		}
 		n, err := b.build(document.Content[0], 1)
@@ -127,7 +128,14 @@ func (b *yamlBuilder) lostNegation(y *yaml.Node) bool {
 	if y.Line != b.number {
 		b.number, b.line = y.Line, []rune(b.lines[y.Line-1])
 	}
-	return y.Column >= 1 && y.Column < len(b.line) && b.line[y.Column-1] == '!' && b.line[y.Column] == ' '
+	rest := b.line[min(max(y.Column-1, 0), len(b.line)):]
+	if y.Anchor != "" && len(rest) > 0 && rest[0] == '&' {
+		rest = rest[min(1+len(y.Anchor), len(rest)):]
+		for len(rest) > 0 && unicode.IsSpace(rest[0]) {
+			rest = rest[1:]
+		}
+	}
+	return len(rest) > 0 && rest[0] == '!' && (len(rest) == 1 || unicode.IsSpace(rest[1]))
 }
 
 func (b *yamlBuilder) build(y *yaml.Node, depth int) (Node, error) {
