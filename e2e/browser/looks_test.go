@@ -9,6 +9,7 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
+	"strconv"
 	"strings"
 	"testing"
 
@@ -29,6 +30,18 @@ const seriousFindings = `axe.run({resultTypes: ['violations']}).then(({violation
 const tooWide = `[document.documentElement, ...document.querySelectorAll('dialog .body, dialog footer')]
 	.some(e => e.scrollWidth > e.clientWidth)`
 
+// clippedDates names the date fields that are too narrow for their own format.
+const clippedDates = `[...document.querySelectorAll('input[type^=date]')].filter(input => {
+	const given = input.offsetWidth;
+	input.style.cssText = 'width: max-content; max-width: none; flex: none';
+	const needed = input.offsetWidth;
+	input.style.cssText = '';
+	return given > 0 && given < needed - 8;
+}).map(input => input.name).join()`
+
+// fieldNames finds a key of the rules that the engine has put before a formula.
+const fieldNames = "document.body.innerText.match(/\\b[a-z]+[A-Z]\\w* `/)?.[0] ?? ''"
+
 // look checks what is on the screen now, in both themes: that it fits a desk, a tablet and a phone,
 // and that axe finds nothing serious.
 func (c *console) look(name string) {
@@ -40,18 +53,24 @@ func (c *console) look(name string) {
 		}
 		c.eval("(() => {" + string(axe) + "\n})()")
 	}
+	if key := c.eval(fieldNames); key != "" {
+		c.t.Errorf("%s shows a manager the key %s", name, key)
+	}
 	for _, width := range []int64{phone, tablet, desktop} {
 		c.do(chromedp.EmulateViewport(width, 900))
 		c.settle()
 		if c.eval(tooWide) == "true" {
 			c.t.Errorf("%s is wider than %d pixels", name, width)
 		}
+		if clipped := c.eval(clippedDates); clipped != "" {
+			c.t.Errorf("%s cuts off the dates in %s at %d pixels", name, clipped, width)
+		}
 		if c.eval(`document.querySelector('#stop').getBoundingClientRect().bottom > 70`) == "true" {
 			c.t.Errorf("at %d pixels, Stop has slipped to where a dialog is closed", width)
 		}
 		for _, theme := range []string{"dark", "light"} {
 			c.eval("document.documentElement.dataset.theme = '" + theme + "'")
-			c.shoot(fmt.Sprintf("%s-%d-%s.png", name, width, theme))
+			c.shoot(fmt.Sprintf("%s-%d-%s.png", name, width, theme), width)
 			if width == desktop && theme == "light" || width == phone && theme == "dark" {
 				c.eval("window.findings = ''," + seriousFindings)
 				if findings := c.await("axe's findings", "window.findings"); findings != "=" {
@@ -69,13 +88,21 @@ func (c *console) settle() {
 	c.await("a few frames", "window.framesSeen == 4")
 }
 
-func (c *console) shoot(name string) {
+// shoot saves the whole page or, in a window that is tall enough for it, the whole of the dialog on top.
+func (c *console) shoot(name string, width int64) {
 	c.t.Helper()
 	if *shots == "" {
 		return
 	}
 	c.eval("scrollTo(0, 0)")
-	image, err := chromedp.Run(c.ctx, chromedp.FullScreenshot(100))
+	capture := chromedp.FullScreenshot(100)
+	if height, err := strconv.ParseInt(c.eval(find("dialog .body", "")+"?.scrollHeight"), 10, 64); err == nil {
+		capture = chromedp.CaptureScreenshot()
+		c.do(chromedp.EmulateViewport(width, height+260))
+		defer c.do(chromedp.EmulateViewport(width, 900))
+		c.settle()
+	}
+	image, err := chromedp.Run(c.ctx, capture)
 	must(c.t, err)
 	must(c.t, os.WriteFile(filepath.Join(*shots, name), image, 0o644))
 }
@@ -133,6 +160,8 @@ func TestEveryForm(t *testing.T) {
 		c.await("the engine's answers", `!document.querySelector('.preview:not(:has(.open)), .trial:not(:has(dt))')`)
 		c.look("form-" + strings.Fields(form.button)[1])
 	}
+	c.open("now", desktop)
+	c.see("dd", "status: idle")
 	c.open("rules", desktop)
 	c.see(".steps", "")
 	c.look("rules-everything")

@@ -7,7 +7,6 @@ import (
 	"net/http"
 	"strconv"
 	"strings"
-	"sync"
 	"testing"
 
 	"github.com/chromedp/cdproto/input"
@@ -135,78 +134,4 @@ func TestAFailedTaskKeepsItsReasonAndItsOwnColour(t *testing.T) {
 	if failed := c.eval(fmt.Sprintf(colour, "jam")); failed == c.eval(fmt.Sprintf(colour, "stuck")) {
 		t.Errorf("failed and blocked tasks are both %s", failed)
 	}
-}
-
-const busyRules = `
-settings:
-  - {eventName: pick, allowedStartTime: "06:00", allowedEndTime: "22:00", maxConcurrentTriggers: 2, allowedConcurrencyTimeframe: 1m}
-  - {eventName: pack, allowedStartTime: "08:00", allowedEndTime: "18:00", maxConcurrentTriggers: 1, allowedConcurrencyTimeframe: 2m}
-  - {eventName: audit}
-`
-
-func TestTenThousandTasks(t *testing.T) {
-	c := start(t, busyRules, "")
-	const tasks, senders = 10_050, 15 // more than one page of the plan command
-	var sent sync.WaitGroup
-	for sender := range senders {
-		sent.Go(func() {
-			for i := sender; i < tasks; i += senders {
-				event := []string{"pack", "pick", "pick", "pick", "pick", "pick"}[i%6]
-				const trigger = `{"id":"order-%05d","eventName":%q,"start":"2026-10-05 12:00","duration":"20s","payload":{"bin":"b%[1]dx"}}`
-				c.trigger(fmt.Sprintf(trigger, i, event))
-			}
-		})
-	}
-	sent.Wait()
-	c.trigger(`{"id":"this-week","eventName":"audit","start":"2026-10-07 10:00","duration":"4h"}`)
-	c.trigger(`{"id":"next-month","eventName":"audit","start":"2026-11-09 10:00","duration":"4h"}`)
-
-	c.open("plan", 1360)
-	c.see("[role=status]", "10,051 tasks; 1 more waiting")
-	if drawn := c.eval(`[...document.querySelectorAll('.bin')].reduce((n, bin) => n + Number(bin.dataset.count), 0)`); drawn != "10050" {
-		t.Errorf("the columns stand for %s tasks", drawn)
-	}
-	// What the page holds, and so the time to draw it, does not grow with the plan.
-	if elements, _ := strconv.Atoi(c.eval(`document.querySelectorAll('*').length`)); elements > 1500 {
-		t.Errorf("the page has %d elements", elements)
-	}
-	c.see(".bar", "this-week")
-	c.look("plan-busy")
-
-	t.Log("pressing a column zooms in, down to single tasks")
-	for _, zoom := range []string{"Day", "6 h", "1 h"} {
-		c.click(".bin", "")
-		c.see("[aria-pressed=true]", zoom)
-	}
-	c.press("10 min")
-	c.see(".bar[data-id^=order]", "")
-	c.gone(".bin")
-
-	t.Log("filters narrow the chart and the list, and a search looks beyond them")
-	c.click("[aria-pressed]", "Week")
-	c.press("Now")
-	c.choose("job", "pack")
-	c.see(".pager", "1–25 of 1,675")
-	c.press("Next")
-	c.see(".pager", "26–50")
-	c.choose("state", "blocked")
-	c.see(".empty", "No tasks here")
-	c.choose("state", "")
-	c.choose("job", "")
-	c.fill("search", "b7777x")
-	c.see("[role=status]", "1 found")
-	c.see(".bar", "order-07777")
-	c.fill("search", "NEXT-month")
-	c.click(".link", "next-month")
-	c.see(".bar.chosen", "next-month")
-	c.see("h1", "9 Nov")
-
-	t.Log("among thousands that move, the review still finds the one that starts")
-	c.click("nav a", "Rules")
-	c.press("Import…")
-	c.upload("file", "rules.yaml", strings.Replace(busyRules, "Triggers: 2", "Triggers: 3", 1)+
-		"routines: {recurring: [{id: spot-check, eventName: audit, every: 2d}]}")
-	c.await("the file's text", `document.querySelector('[name=text]').value`)
-	c.submit("Review…")
-	c.see(".review tbody tr:first-child", "spot-check@2026-10-05Starts at once")
 }

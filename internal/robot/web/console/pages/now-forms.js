@@ -1,13 +1,13 @@
 // The two forms of the Now page.
 import { bench, command, sendTrigger } from '../api.js';
 import { details } from '../forms/groups.js';
-import { fromTyped, toTyped } from '../json.js';
+import { fromTyped, isObject, toTyped } from '../json.js';
 import { ownJobs, robot, zoneOf } from '../robot.js';
 import { joined } from '../rules/describe.js';
 import { facts, field, fill, h, muted, offer, row, select } from '../ui/dom.js';
 import { when } from '../ui/time.js';
 import { attempt } from '../ui/toast.js';
-import { sentence, stateBadge } from '../ui/words.js';
+import { detailsInWords, sentence, stateBadge } from '../ui/words.js';
 
 /** @param {() => Promise<unknown>} action @returns {(event: Event) => void} */
 const submitting = action => event => {
@@ -72,6 +72,9 @@ function stateSetter() {
   );
 }
 
+/** @param {unknown} value */
+const readingInWords = value => (isObject(value) ? detailsInWords(value) : toTyped(value));
+
 export function stateForm() {
   const values = h('div');
 
@@ -82,7 +85,7 @@ export function stateForm() {
       values,
       entries.length === 0
         ? none
-        : facts(entries.map(([key, value]) => [key, h('span', { class: 'clamped' }, toTyped(value))])),
+        : facts(entries.map(([key, value]) => [key, h('span', { class: 'clamped' }, readingInWords(value))])),
     );
   }
   return { root: h('div', { class: 'fields' }, values, robot.status.pins.simulated && stateSetter()), update };

@@ -25,7 +25,7 @@ function tiles() {
   const { clock, link, queue, outbox, rulesVersion, revision } = robot.status;
   const trust = clock.trusted ? `Clock trusted: ${clock.source}` : 'Clock not trusted';
   const unsent = outbox.waiting > 0 && !link.connected && `${count(outbox.waiting, 'message')} to send`;
-  const linkDetail = unsent || (link.problem ?? link.broker ?? 'It works on its own');
+  const linkDetail = unsent || (link.problem ?? link.broker?.replace(/^\w+:\/\//, '') ?? 'It works on its own');
   const jobs = count(ownSettings().length, 'job') + (revision ? `, revision ${revision}` : '');
   return [
     tile(

@@ -79,6 +79,7 @@ function taskList(pick) {
   /** @param {Item} item */
   const row = item => [
     button(item.task.id, () => pick(item), { class: 'link' }),
+    item.task.eventName,
     h('span', { class: 'nowrap' }, when(item.start, zoneOf(item.task.eventName))),
     stateBadge(stateOf(item.task)),
     sentence(item.task.reason?.message),
@@ -88,7 +89,10 @@ function taskList(pick) {
   function turn(at) {
     first = Math.max(0, Math.min(at, Math.floor((items.length - 1) / PAGE) * PAGE));
     const page = items.slice(first, first + PAGE);
-    fill(rows, page.length === 0 ? empty('No tasks here') : table(['Task', 'Start', 'State', 'Why'], page.map(row)));
+    fill(
+      rows,
+      page.length === 0 ? empty('No tasks here') : table(['Task', 'Job', 'Start', 'State', 'Why'], page.map(row)),
+    );
     oneTabStop(rows, '.link');
     fill(
       pager,

@@ -3,7 +3,7 @@ import { readPlan } from '../api.js';
 import { now, robot, zoneOf } from '../robot.js';
 import { button, h } from '../ui/dom.js';
 import { iso, span, timeOf, zoneNote } from '../ui/time.js';
-import { detailsInWords } from '../ui/words.js';
+import { detailsInWords, withoutKeys } from '../ui/words.js';
 import { cancelTask } from './actions.js';
 
 /** @param {Api.Task[]} tasks */
@@ -18,7 +18,7 @@ export async function runningTasks() {
 /** @param {Api.Task} task */
 export const stepOf = ({ progress }) =>
   progress &&
-  `Step ${progress.step} of ${progress.steps}${progress.waitsFor ? `: waits for ${progress.waitsFor}` : ''}`;
+  `Step ${progress.step} of ${progress.steps}${progress.waitsFor ? `: waits for ${withoutKeys(progress.waitsFor)}` : ''}`;
 
 /** @param {Api.Task} task */
 export const taskTitle = task => [

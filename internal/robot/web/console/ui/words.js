@@ -1,5 +1,5 @@
 // A manager's words for what the engine and the rule file name otherwise.
-import { toTyped } from '../json.js';
+import { isObject, toTyped } from '../json.js';
 import { badge } from './dom.js';
 
 /** The type check fails here when the rules gain a field. @type {Record<Api.RuleKey, string>} */
@@ -145,9 +145,15 @@ export const stateOf = task => (task.held ? 'held' : task.state);
 /** @param {string} text */
 export const capital = text => text.charAt(0).toUpperCase() + text.slice(1);
 
+/** The engine names a formula by its key in the rules. @param {string} text */
+export const withoutKeys = text =>
+  text
+    .replace(/^(when|if) `|\b(startWhen|runWhile|failWhen|waitUntil) `/g, 'the condition `')
+    .replace(/\b(\w+Expr|maxPerDay|mergeBy) `/g, 'the formula `');
+
 /** The engine's messages are clauses. This makes one a sentence, unless it may begin with a name. @param {string} [text] */
 export function sentence(text = '') {
-  const plain = text.replace(/^(when|startWhen|runWhile|failWhen|if) `/, 'the condition `');
+  const plain = withoutKeys(text);
   return /^(it|its|the|an?|another|there|no|this|step|is|has)\s(?!ends|starts|ended)/.test(plain)
     ? capital(plain)
     : plain;
@@ -159,10 +165,10 @@ export const number = n => n.toLocaleString('en-GB');
 /** @param {number} n @param {string} thing */
 export const count = (n, thing) => `${number(n)} ${thing}${n === 1 ? '' : 's'}`;
 
-/** @param {Record<string, unknown> | undefined} payload @returns {string} such as "shelf: B4, level: 10" */
+/** @param {Record<string, unknown> | undefined} payload @returns {string} such as "shelf: B4, level: 10" @returns {string} */
 export const detailsInWords = (payload = {}) =>
   Object.entries(payload)
-    .map(([name, value]) => `${name}: ${toTyped(value)}`)
+    .map(([name, value]) => `${name}: ${isObject(value) ? `(${detailsInWords(value)})` : toTyped(value)}`)
     .join(', ');
 
 const UNITS = { ms: 'millisecond', s: 'second', m: 'minute', h: 'hour', d: 'day', w: 'week' };
