@@ -73,6 +73,9 @@ func (s *Suite) Run(out io.Writer, rulesText []byte, robot *robotfile.File) erro
 			failures++
 			fmt.Fprintf(out, "FAIL  %s (%s:%d)\n", name, s.paths[i], t.Line)
 		}
+		for _, warning := range result.Warnings {
+			fmt.Fprintf(out, "      warning: %s\n", timeline.Plain(warning))
+		}
 		if result.Failures != nil || s.Verbose {
 			fmt.Fprintln(out, result.details(s.Verbose))
 		}

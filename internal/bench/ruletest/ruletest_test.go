@@ -119,3 +119,29 @@ func FuzzRead(f *testing.F) {
 		}
 	})
 }
+
+func TestAnExpectationOfAMisspeltNameDrawsAWarning(t *testing.T) {
+	for expect, want := range map[string]string{
+		"starts: {lwo: null}":                    `starts of lwo, on line 1: no task, trigger or command has this id`,
+		"attempts: {lwo: 0}":                     `did you mean "low"?`,
+		"payloads: {b: []}":                      `payloads of b, on line 1: no setting has this event`,
+		"starts: {low: null}":                    "",
+		"decisions: {late: null}":                "",
+		"starts: {low/a: null, w@2: null}":       "",
+		"payloads: {a: []}, replies: {c: {}}":    "",
+		"starts: {lwo: 2026-10-05 10:00, c: ~ }": "",
+	} {
+		const inputs = `[{at: 2026-10-05 10:00, id: low, eventName: a}, {at: 2026-10-05 10:00, id: c, command: plan},
+			{at: 2026-10-05 11:00, power: off}, {at: 2026-10-05 12:00, id: late, eventName: a}]`
+		text := "- {name: n, expect: {" + expect + "}, inputs: " + strings.Join(strings.Fields(inputs), " ") + "}"
+		path := filepath.Join(t.TempDir(), "tests.yaml")
+		if err := os.WriteFile(path, []byte(text), 0o600); err != nil {
+			t.Fatal(err)
+		}
+		var out strings.Builder
+		_ = RunFiles(&out, []byte(beltRules), &robotfile.File{}, path) // one of them fails, which says enough
+		if got := out.String(); got == "" || !strings.Contains(got, want) || strings.Contains(got, "warning") != (want != "") {
+			t.Errorf("%s: want %q, got\n%s", expect, want, got)
+		}
+	}
+}

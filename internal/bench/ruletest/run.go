@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
+	"slices"
 	"strings"
 	"time"
 
@@ -11,12 +12,15 @@ import (
 	"github.com/edgeagent/edge-agent/internal/operator/rulefile"
 	"github.com/edgeagent/edge-agent/internal/robot/robotfile"
 	"github.com/edgeagent/edge-agent/internal/shared/loose"
+	"github.com/edgeagent/edge-agent/rules"
 )
 
 // Result is how a test went. It passed if there are no Failures.
 type Result struct {
 	// Failures each say what was wanted and what happened.
 	Failures []string
+	// Warnings are about expectations that hold only because they name something unknown.
+	Warnings []string
 	Timeline string
 }
 
@@ -45,16 +49,58 @@ func (t Test) Run(rulesText []byte, robot *robotfile.File) Result {
 	var story strings.Builder
 	o := &observer{zone: file.Zone, seen: map[[2]string]any{}, levels: map[string]bool{}}
 	if err := simulate.Print(&story, scenario, file.Zone, false, o.see); err != nil {
-		return Result{[]string{err.Error()}, story.String()}
+		return Result{Failures: []string{err.Error()}, Timeline: story.String()}
 	}
 	result := Result{Timeline: story.String()}
 	for _, x := range t.expect {
 		if !o.meets(x) {
 			result.Failures = append(result.Failures, fmt.Sprintf("%s, on line %d\n  wanted: %s\n  got:    %s",
 				strings.TrimSuffix(x.part+" of "+x.id, " of "), x.want.Line, show(x.want.JSON()), show(loose.Encode(o.get(x.part, x.id)))))
+		} else if doubt := t.doubt(x, o, file.Set); doubt != "" {
+			result.Warnings = append(result.Warnings, fmt.Sprintf("%s of %s, on line %d: %s", x.part, x.id, x.want.Line, doubt))
 		}
 	}
 	return result
+}
+
+// doubt says why an expectation may be a typing error, which would pass whatever the rules do.
+func (t Test) doubt(x expectation, o *observer, set *rules.Set) string {
+	// The agent makes the ids with @ and /, and that one of those is never made is a fair thing to expect.
+	if _, happened := o.seen[[2]string{x.part, x.id}]; happened || !parts[x.part].byID || strings.ContainsAny(x.id, "@/") {
+		return ""
+	}
+	var known []string
+	what := "no task, trigger or command has this id"
+	if x.part == "payloads" {
+		what = "no setting has this event"
+		for _, setting := range set.Settings {
+			known = append(known, setting.EventName)
+		}
+	} else {
+		known = t.ids(o)
+	}
+	if slices.Contains(known, x.id) {
+		return ""
+	} else if known == nil {
+		return what
+	}
+	slices.Sort(known)
+	return what + "; " + loose.Hint(x.id, slices.Compact(known))
+}
+
+// ids returns those of the inputs, and those that came up.
+func (t Test) ids(o *observer) (ids []string) {
+	for _, input := range t.inputs {
+		if id := input.Get("id"); id.Given() {
+			ids = append(ids, id.Text)
+		}
+	}
+	for key := range o.seen {
+		if part, id := key[0], key[1]; parts[part].byID && part != "payloads" {
+			ids = append(ids, id)
+		}
+	}
+	return ids
 }
 
 func failed(err error) Result { return Result{Failures: []string{err.Error()}} }
