@@ -58,3 +58,17 @@ func TestTheLogLevel(t *testing.T) {
 		t.Error(errs)
 	}
 }
+
+func TestAFailureIsLoggedOnce(t *testing.T) {
+	t.Parallel()
+	broker := testkit.StartMosquitto(t, "")
+	client := testkit.Connect(t, broker.URL())
+	const rules = `{settings: [{eventName: a, defaultScriptReferenceId: s}], scripts: {s: {steps: [{waitFor: gate, is: on, timeout: 1ms}]}}}`
+	r := newRobot(t, "42", broker.URL(), "", rules).start()
+	client.Send(triggers, `{"eventName":"a"}`)
+	client.Await(tasks, "state=failed")
+	r.Signal(syscall.SIGTERM)
+	if strings.Count(r.Output(), "gate did not turn on") != 1 {
+		t.Error(r.Output())
+	}
+}

@@ -59,6 +59,13 @@ type tally struct {
 	muted         bool
 }
 
+// noteLogged is note for what has a line in the log already.
+func (in *incidents) noteLogged(c cause, message string) {
+	in.mu.Lock()
+	defer in.mu.Unlock()
+	in.raise(c, message)
+}
+
 func (in *incidents) note(c cause, message string) {
 	in.mu.Lock()
 	defer in.mu.Unlock()

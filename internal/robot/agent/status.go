@@ -83,7 +83,7 @@ func (a *Agent) observe(m plan.Message) {
 	case *plan.TaskChange:
 		switch m.State {
 		case "failed":
-			a.incidents.note(eventCause(m.EventName), "the task "+m.ID+" failed: "+m.Reason.Message)
+			a.incidents.noteLogged(eventCause(m.EventName), "the task "+m.ID+" failed: "+m.Reason.Message)
 		case "done":
 			a.incidents.cure(eventCause(m.EventName))
 			a.incidents.cure(onAbortCause)
