@@ -26,15 +26,12 @@ type operatorFlags struct {
 	json, csv, all bool
 }
 
-const (
-	brokerVariable = "EDGE_AGENT_BROKER"
-	keyVariable    = "EDGE_AGENT_KEY"
-)
+const brokerVariable = "EDGE_AGENT_BROKER"
 
 func (f *operatorFlags) register(flags *pflag.FlagSet) {
 	f.brokerFlags.register(flags)
 	flags.Lookup("broker").Usage += "; $" + brokerVariable + " sets another default"
-	flags.StringVar(&f.key, "key", "", "the private key that signs rules and commands (default: $"+keyVariable+")")
+	flags.StringVar(&f.key, "key", "", "the private key that signs rules and commands (default: $"+term.KeyVariable+")")
 	flags.StringVar(&f.author, "author", "", "the name to record in the history (default: this user)")
 	flags.DurationVar(&f.timeout, "timeout", 10*time.Second, "how long robots have to answer")
 	flags.BoolVar(&f.json, "json", false, "print JSON")
@@ -51,6 +48,8 @@ func (f *operatorFlags) authorName() string {
 	return f.author
 }
 
+func (f *operatorFlags) keyFile() string { return cmp.Or(f.key, os.Getenv(term.KeyVariable)) }
+
 // config leaves the key alone unless signed is set, so that a missing one is not in the way of a stop.
 func (f *operatorFlags) config(signed bool) (config remote.Config, err error) {
 	config = remote.Config{Author: f.authorName(), Timeout: f.timeout}
@@ -62,9 +61,9 @@ func (f *operatorFlags) config(signed bool) (config remote.Config, err error) {
 	} else if config.Broker.URLs == nil {
 		return config, usagef("this command needs a broker")
 	}
-	if path := cmp.Or(f.key, os.Getenv(keyVariable)); path != "" && signed {
+	if path := f.keyFile(); path != "" && signed {
 		if config.Key, err = signing.ReadPrivateKey(path); err != nil {
-			return config, fmt.Errorf("the signing key, from --key or $%s: %w", keyVariable, err)
+			return config, fmt.Errorf("the signing key, from --key or $%s: %w", term.KeyVariable, err)
 		}
 	}
 	return config, nil
@@ -81,7 +80,7 @@ func (f *operatorFlags) atTerminal(c *cobra.Command, run func(context.Context, *
 		return usagef("give --json or --csv, not both")
 	}
 	t := &term.Terminal{In: os.Stdin, Out: os.Stdout, Err: os.Stderr, JSON: f.json, CSV: f.csv, All: f.all}
-	t.Args = os.Args
+	t.Args, t.HasKey = os.Args, f.keyFile() != ""
 	for _, name := range connectionFlags {
 		if flag := c.Flag(name); flag != nil && flag.Changed && name == "broker" {
 			t.Connection = append(t.Connection, "--broker", strings.Join(f.URLs, ","))

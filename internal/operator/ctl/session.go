@@ -59,9 +59,17 @@ func (s *Session) Status(ctx context.Context) error {
 		}
 		if fleet.ShowRobots(s.Terminal, status); status.LocalStop() != "" {
 			s.Suggest("It was stopped by "+status.Status.StopCause+". When it is safe:", s.Ctl(s.RobotID, "resume", status.LocalStop()))
+			s.noteWhatAResumeTakes(status)
 		}
 		return nil
 	})
+}
+
+// noteWhatAResumeTakes follows the suggestion of a resume, which unlike a stop may need credentials that this call lacks.
+func (s *Session) noteWhatAResumeTakes(robot *fleet.Robot) {
+	if s.NoteKey(robot.Signed()); robot.ReadOnly() {
+		s.Say("A resume needs the robot's token: add --token-file. If it has none, send a signed one through the broker.")
+	}
 }
 
 // Watch prints what the robot says, until ctx ends.
@@ -156,7 +164,11 @@ func (s *Session) Run(ctx context.Context, verb *Verb, fields Fields) error {
 		if err != nil {
 			return err
 		}
-		s.showReply(verb, fields, reply)
+		if s.showReply(verb, fields, reply); stop && reply.OK && !s.JSON && verb.Use != "" {
+			if status, err := robot.Status(ctx); err == nil { // the stop has acted, whatever becomes of this
+				s.noteWhatAResumeTakes(status)
+			}
+		}
 		return cmp.Or(s.failure, term.Failure(reply.OK))
 	})
 	if stop && err != nil {

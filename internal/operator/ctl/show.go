@@ -36,6 +36,14 @@ func showIndented(s *Session, result gjson.Result) {
 
 func showRules(s *Session, result gjson.Result) { showIndented(s, result.Get("rules")) }
 
+func showValue(s *Session, result gjson.Result) {
+	if problem := result.Get("problem"); problem.Exists() {
+		s.Say("It cannot be evaluated now: %s", problem.Str)
+	} else {
+		s.Say("%s", result.Get("value").Raw)
+	}
+}
+
 func showStop(s *Session, result gjson.Result) {
 	s.Suggest("Stopped. To go on:", s.Ctl(s.RobotID, "resume", result.Get("stopId").Str))
 }

@@ -52,6 +52,8 @@ var (
 	from        = Flag{"from", "from", "the start of the span", nil}
 	until       = Flag{"until", "until", "the end of the span", nil}
 	limit       = Flag{"limit", "limit", "the most entries to list", nil}
+	event       = Flag{"event", "eventName", "the event that it sees", nil}
+	payload     = Flag{"payload", "payload", "the payload that it sees: an object in JSON or YAML, or a file that holds one", nil}
 	baseVersion = Flag{"base-version", "baseVersion", "refuse unless this version of the rules is in force", nil}
 	dryRun      = Flag{"dry-run", "dryRun", "say what would happen to the tasks, and change nothing", true}
 	force       = Flag{"force", "force", "act even if the command looks expired, as it does to a clock that is far ahead", true}
@@ -82,6 +84,8 @@ var Verbs = []*Verb{
 	verb("constraints", "Show which constraints are satisfied", "", showConstraints, from, until),
 	verb("openings [EVENT]", "Show when days and windows allow a start", "eventName", showOpenings, from, until, limit),
 	verb("state", "Show the state and inputs that conditions see", "", showIndented),
+	verb("evaluate FIELD EXPRESSION", "Try an expression on the live state, as if it stood in a field such as startWhen",
+		"field expression", showValue, event, payload),
 
 	verb("options TASK", "List the slots that a task could move to", "taskId", showOptions, from, until),
 	verb("move TASK START", "Move a task, and its successors as needed", "taskId start", showEdit, dryRun),
@@ -103,6 +107,7 @@ var Verbs = []*Verb{
 	ruleEdit("remove-setting EVENT [ROBOT]", "Remove one setting", "eventName robotId"),
 	ruleEdit("add-block DAYS BLOCK", "Add a block to the week, given as JSON or a file", "day block", replace),
 	ruleEdit("remove-block ID [DAYS]", "Remove a block, by default from all days", "blockId day"),
+	ruleEdit("set-day-blocks WEEK", "Replace all blocks by a map from days to blocks, given as JSON or a file", "dayBlocks"),
 	ruleEdit("copy-day DAY DAYS", "Copy one day's blocks to other days, with new ids", "day to"),
 	ruleEdit("restore VERSION", "Make an earlier version the newest again", "version"),
 

@@ -13,6 +13,7 @@ import (
 
 	"github.com/edgeagent/edge-agent/internal/robot/station"
 	"github.com/edgeagent/edge-agent/internal/robot/stored"
+	"github.com/edgeagent/edge-agent/internal/shared/shell"
 	"github.com/edgeagent/edge-agent/persist"
 	"github.com/edgeagent/edge-agent/rules"
 	"github.com/edgeagent/edge-agent/rules/plan"
@@ -32,7 +33,7 @@ func (d *doctor) store() {
 			err = unfit
 		}
 	}
-	switch quoted := station.ShellWord(dir); {
+	switch quoted := shell.Line(dir); {
 	case errors.Is(err, persist.ErrInUse):
 		d.storeInUse()
 	case errors.Is(err, persist.ErrNoScratch):
@@ -74,7 +75,7 @@ func (d *doctor) newStore(dir string) {
 	remedy := "set dataDir, or make the folder for the agent's user"
 	// user.Current would still name root, after doctor has become the service's user.
 	if me, err := user.LookupId(strconv.Itoa(os.Geteuid())); err == nil {
-		remedy += ":" + toRun("sudo install -d -m 750 -o "+me.Username+" "+station.ShellWord(dir))
+		remedy += ":" + toRun("sudo install -d -m 750 -o "+me.Username+" "+shell.Line(dir))
 	}
 	d.note("store", fail, dir+" cannot be made or written: "+err.Error(), remedy)
 }

@@ -6,7 +6,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/edgeagent/edge-agent/internal/robot/station"
+	"github.com/edgeagent/edge-agent/internal/shared/shell"
 )
 
 // The unit hides parts of the file system from the service, and makes others read-only, whoever owns them.
@@ -41,12 +41,12 @@ func (d *doctor) service() {
 }
 
 func (s *Service) howToMake(dir string) string {
-	return toRun("sudo install -d -m 750 -o " + s.user + " " + station.ShellWord(dir))
+	return toRun("sudo install -d -m 750 -o " + s.user + " " + shell.Line(dir))
 }
 
 func (s *Service) howToAllow(dir string) string {
 	dropIn := "/etc/systemd/system/" + unitName + ".d/data.conf"
-	content := `printf '[Service]\nReadWritePaths="%s"\n' ` + station.ShellWord(resolved(dir))
+	content := `printf '[Service]\nReadWritePaths="%s"\n' ` + shell.Line(resolved(dir))
 	return s.howToMake(dir) +
 		toRun(content+" | sudo install -D -m 644 /dev/stdin "+dropIn) +
 		toRun("sudo systemctl daemon-reload")

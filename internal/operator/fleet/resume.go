@@ -28,7 +28,11 @@ func (f *Fleet) Resume(ctx context.Context, selector Selector) (*Answers, error)
 	if err != nil {
 		return nil, fmt.Errorf("some robots may have resumed, but not all answers are in: %w", err)
 	}
-	answers, authorized := &Answers{Robots: []Answer{}}, true
+	answers, authorized := &Answers{Robots: []Answer{}, signed: slices.ContainsFunc(robots, (*Robot).Signed)}, true
+	if f.Conn.Key == nil && slices.ContainsFunc(robots, survey.awaitsSignedResume) {
+		authorized = false
+		answers.Problems = append(answers.Problems, "Robots that are off stay stopped, since some would refuse a resume without --key.")
+	}
 	for _, reply := range replies {
 		authorized = authorized && (reply.OK || reply.Error.Code != "unauthorized")
 	}
@@ -58,6 +62,10 @@ func (f *Fleet) Resume(ctx context.Context, selector Selector) (*Answers, error)
 	}
 	answers.standing = survey.standingStops()
 	return answers.judge(), nil
+}
+
+func (s *Survey) awaitsSignedResume(robot *Robot) bool {
+	return !robot.Status.Online && robot.Signed() && s.stopsOf(robot) != nil
 }
 
 // stopsOf returns the ids of the fleet stops that may hold a robot, the likeliest first.

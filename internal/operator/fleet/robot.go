@@ -6,6 +6,8 @@ import (
 	"strings"
 	"time"
 
+	"github.com/tidwall/gjson"
+
 	"github.com/edgeagent/edge-agent/internal/robot/agent"
 	"github.com/edgeagent/edge-agent/rules/plan"
 )
@@ -36,6 +38,12 @@ func (r *Robot) ReadStatus(message []byte) error {
 	}
 	return err
 }
+
+// Signed reports whether the robot has said over MQTT that it takes only signed commands.
+func (r *Robot) Signed() bool { return gjson.GetBytes(r.sent, "signed").Bool() }
+
+// ReadOnly reports whether the robot has said over HTTP that this caller may change nothing.
+func (r *Robot) ReadOnly() bool { return gjson.GetBytes(r.sent, "mayWrite").Type == gjson.False }
 
 // last returns the latest that is known of the robot.
 func (r *Robot) last() condition {

@@ -106,6 +106,7 @@ func ShowStop(t *term.Terminal, selector Selector, answers *Answers) error {
 	} else {
 		answers.show(t, selector)
 		t.Suggest("To go on:", fleetCommand(t, selector, "resume"))
+		t.NoteKey(answers.signed)
 	}
 	return term.Failure(answers.OK)
 }
@@ -123,6 +124,7 @@ func ShowResume(t *term.Terminal, selector Selector, answers *Answers) error {
 		t.Suggest("Robot "+answer.RobotID+" has a stop of its own. When it is safe:", t.Ctl(answer.RobotID, "resume", answer.LocalStopID))
 	}
 	showStanding(t, answers.standing)
+	t.NoteKey(answers.signed && len(held)+len(answers.standing) > 0)
 	return term.Failure(answers.OK)
 }
 

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"context"
 	"fmt"
+	"slices"
 	"strconv"
 
 	"github.com/edgeagent/edge-agent/internal/operator/term"
@@ -29,8 +30,18 @@ func (f *Fleet) ShowStatus(ctx context.Context, t *term.Terminal, selector Selec
 		t.Say("%s", summarize(robots))
 		offerAll(t, len(listed), len(robots), t.Again("--all"))
 	}
-	showStanding(t, survey.standingStops())
+	survey.showStops(t, selector, robots)
 	return nil
+}
+
+// showStops says how to lift the stops that stand at the broker, or else those that only robots still know of.
+func (s *Survey) showStops(t *term.Terminal, selector Selector, robots []*Robot) {
+	standing := s.standingStops()
+	held := slices.ContainsFunc(robots, func(r *Robot) bool { return r.Status.Online && r.Status.FleetStopID != "" })
+	if showStanding(t, standing); standing == nil && held {
+		t.Suggest("Robots are held by a stop that no longer stands at the broker. To lift it:", fleetCommand(t, selector, "resume"))
+	}
+	t.NoteKey((standing != nil || held) && slices.ContainsFunc(robots, (*Robot).Signed))
 }
 
 func (r *Robot) concern() int {

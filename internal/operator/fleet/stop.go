@@ -6,6 +6,7 @@ import (
 	"encoding/json"
 	"errors"
 	"fmt"
+	"slices"
 	"time"
 
 	"github.com/tidwall/gjson"
@@ -49,6 +50,7 @@ type Answers struct {
 	Problems []string `json:"problems,omitempty"`
 
 	standing []standingStop
+	signed   bool // some of the robots take only signed commands
 }
 
 // Answer is what became of one robot.
@@ -109,6 +111,7 @@ func (f *Fleet) Stop(ctx context.Context, selector Selector) (*Answers, error) {
 	} else if err != nil {
 		return nil, errors.Join(notTaken, err)
 	}
+	answers.signed = slices.ContainsFunc(robots, (*Robot).Signed)
 	p := f.newPoll("stop")
 	for _, robot := range robots {
 		if robot.Status.Online {

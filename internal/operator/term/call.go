@@ -1,9 +1,10 @@
 package term
 
 import (
-	"regexp"
 	"slices"
 	"strings"
+
+	"github.com/edgeagent/edge-agent/internal/shared/shell"
 )
 
 // Call is how the program was called. It makes commands that reach the same broker or robot when pasted into a shell.
@@ -12,11 +13,13 @@ type Call struct {
 	Args []string
 	// Connection is those of its flags that say where to connect, and as whom.
 	Connection []string
+	// HasKey is set if a flag or a variable names a signing key.
+	HasKey bool
 }
 
 // Command returns a call of the program with other words.
 func (c Call) Command(words ...string) string {
-	return shellLine(slices.Concat(c.Args[:1], words, c.Connection))
+	return shell.Line(slices.Concat(c.Args[:1], words, c.Connection)...)
 }
 
 // Ctl returns a call of ctl for a robot. Over HTTP its id may be unknown, and empty.
@@ -27,22 +30,29 @@ func (c Call) Ctl(robotID string, words ...string) string {
 	return c.Command(append([]string{"ctl"}, words...)...)
 }
 
-// Again returns this very call with more flags, which override those before them.
-func (c Call) Again(flags ...string) string {
+// Again returns this very call with one more flag, and its value if it takes one. That replaces any value given before.
+func (c Call) Again(flag string, value ...string) string {
 	end := slices.Index(c.Args, "--")
 	if end < 0 {
 		end = len(c.Args)
 	}
-	return shellLine(slices.Concat(c.Args[:end], flags, c.Args[end:]))
-}
-
-var needsNoQuotes = regexp.MustCompile(`^[\w@%+:,./-][\w@%+=:,./-]*$`)
-
-func shellLine(words []string) string {
-	for i, word := range words {
-		if !needsNoQuotes.MatchString(word) {
-			words[i] = "'" + strings.ReplaceAll(word, "'", `'\''`) + "'"
+	var kept []string
+	for i := 0; i < end; i++ {
+		if c.Args[i] == flag {
+			i += len(value)
+		} else if !strings.HasPrefix(c.Args[i], flag+"=") {
+			kept = append(kept, c.Args[i])
 		}
 	}
-	return strings.Join(words, " ")
+	return shell.Line(slices.Concat(kept, []string{flag}, value, c.Args[end:])...)
+}
+
+// KeyVariable names the file of the signing key.
+const KeyVariable = "EDGE_AGENT_KEY"
+
+// NoteKey follows suggested commands. If their robots take only signed ones, and this call has no key to pass on, it says so.
+func (t *Terminal) NoteKey(signed bool) {
+	if signed && !t.HasKey {
+		t.Say("A resume must be signed: set %s to the key's file first, or add --key.", KeyVariable)
+	}
 }

@@ -22,6 +22,13 @@ func TestAgainPutsFlagsBeforeTheEndOfFlags(t *testing.T) {
 	}
 }
 
+func TestAgainReplacesAFlag(t *testing.T) {
+	call := Call{Args: []string{"edge-agent", "--limit", "1", "log", "--limit=2", "--csv", "--", "--limit"}}
+	if got := call.Again("--limit", "20"); got != "edge-agent log --csv --limit 20 -- --limit" {
+		t.Error(got)
+	}
+}
+
 func TestATableKeepsItsShapeWhateverItsCellsHold(t *testing.T) {
 	var out strings.Builder
 	(&Terminal{Out: &out}).Table([]string{"A", "B"}, [][]string{{"x\ty\n", "\x1b[2J"}, {"z", ""}})

@@ -33,8 +33,16 @@ func (l *Link) offline() []byte {
 		RobotID string            `json:"robotId"`
 		Version string            `json:"version,omitempty"`
 		Labels  map[string]string `json:"labels,omitempty"`
-	}{false, l.RobotID, status.Version, status.Labels})
+		signedMark
+	}{false, l.RobotID, status.Version, status.Labels, l.signedMark()})
 }
+
+// signedMark tells operators beforehand that the robot takes only signed commands.
+type signedMark struct {
+	Signed bool `json:"signed,omitempty"`
+}
+
+func (l *Link) signedMark() signedMark { return signedMark{len(l.TrustedKeys) > 0} }
 
 func (s *session) saySeen() error {
 	return s.sayingSeen.try(func() error {
@@ -93,7 +101,10 @@ func (s *session) sendStatus(due *time.Timer) (queued bool) {
 	switch {
 	case urgent != p.urgent || routine != p.routine && wait <= 0:
 		*p = statusPacer{urgent: urgent, routine: routine, sentAt: time.Now()}
-		s.courier.add(persist.Message{Topic: agent.StatusTopic, Payload: loose.Encode(status)})
+		s.courier.add(persist.Message{Topic: agent.StatusTopic, Payload: loose.Encode(struct {
+			agent.Status
+			signedMark
+		}{status, s.signedMark()})})
 		return true
 	case routine != p.routine && !p.waiting:
 		p.waiting = true

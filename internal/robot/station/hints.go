@@ -4,22 +4,11 @@ import (
 	"cmp"
 	"net"
 	"os"
-	"regexp"
-	"strings"
 
 	"github.com/edgeagent/edge-agent/internal/robot/robotfile"
 	"github.com/edgeagent/edge-agent/internal/robot/web"
+	"github.com/edgeagent/edge-agent/internal/shared/shell"
 )
-
-var plainWord = regexp.MustCompile(`^[\w@%+=:,./-]+$`)
-
-// ShellWord quotes a text, if a shell would not take it as one word.
-func ShellWord(text string) string {
-	if plainWord.MatchString(text) {
-		return text
-	}
-	return "'" + strings.ReplaceAll(text, "'", `'\''`) + "'"
-}
 
 type commandLine []string
 
@@ -31,11 +20,7 @@ func (c commandLine) with(flag, value string) commandLine {
 }
 
 func (c commandLine) ending(args []string) string {
-	text := "edge-agent ctl"
-	for _, word := range append(c, args...) {
-		text += " " + ShellWord(word)
-	}
-	return text
+	return "edge-agent ctl " + shell.Line(append(c, args...)...)
 }
 
 // LocalAddress returns where a robot's agent answers HTTP, as seen from the robot itself.

@@ -21,6 +21,7 @@ import (
 	"github.com/edgeagent/edge-agent/internal/robot/link"
 	"github.com/edgeagent/edge-agent/internal/robot/robotfile"
 	"github.com/edgeagent/edge-agent/internal/robot/web"
+	"github.com/edgeagent/edge-agent/internal/shared/shell"
 	"github.com/edgeagent/edge-agent/persist"
 )
 
@@ -144,5 +145,5 @@ func adviseOnStore(err error, dir string) error {
 	return fmt.Errorf(`%w
 Nothing was deleted, and every output is off. Either restore a backup:
     edge-agent restore --data %s BACKUP
-or move %s aside to start with an empty queue, and send the waiting triggers again`, err, ShellWord(dir), dir)
+or move %s aside to start with an empty queue, and send the waiting triggers again`, err, shell.Line(dir), dir)
 }
