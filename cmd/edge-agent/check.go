@@ -2,16 +2,13 @@ package main
 
 import (
 	"cmp"
-	"errors"
 	"fmt"
-	"os"
 	"time"
 
 	"github.com/spf13/cobra"
 
 	"github.com/edgeagent/edge-agent/examples"
-	"github.com/edgeagent/edge-agent/internal/shared/loose"
-	"github.com/edgeagent/edge-agent/rules"
+	"github.com/edgeagent/edge-agent/internal/operator/rulefile"
 )
 
 func checkCommand() *cobra.Command {
@@ -27,28 +24,16 @@ func checkCommand() *cobra.Command {
 			if err != nil {
 				return err
 			}
-			file, err := loadRules(args[0], r, time.Now())
-			if problems, ok := errors.AsType[rules.Problems](err); ok && asJSON {
-				printJSON(map[string]any{"ok": false, "problems": problems})
-				return errReported
-			} else if err != nil {
-				return inFile(args[0], err)
+			t := terminal(asJSON)
+			file, err := rulefile.Load(args[0], r, time.Now())
+			if err != nil {
+				return rulefile.ShowFailure(t, err)
 			}
 			now, err := timeFlag("from", from, file.Zone)
 			if err != nil {
 				return err
 			}
-			report := file.Explain(cmp.Or(now, time.Now().Truncate(time.Minute)))
-			if report.OK = !strict || len(file.Warnings) == 0; asJSON {
-				printJSON(report)
-			} else {
-				printProblems(os.Stderr, args[0], file.Warnings)
-				report.Print(os.Stdout, args[0])
-			}
-			if !report.OK {
-				return errors.New("--strict allows no warnings")
-			}
-			return nil
+			return file.Explain(cmp.Or(now, time.Now().Truncate(time.Minute))).Show(t, args[0], strict)
 		},
 	}
 	c.Flags().StringVar(&config, "config", "", "a robot file, to check the rules against its pins, limits and topics")
@@ -70,5 +55,3 @@ func schemaCommand() *cobra.Command {
 		},
 	}
 }
-
-func printJSON(value any) { fmt.Printf("%s\n", loose.Encode(value)) }

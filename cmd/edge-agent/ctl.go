@@ -2,7 +2,6 @@ package main
 
 import (
 	"context"
-	"errors"
 	"fmt"
 	"os"
 	"strings"
@@ -15,8 +14,6 @@ import (
 	"github.com/edgeagent/edge-agent/internal/robot/link"
 	"github.com/edgeagent/edge-agent/internal/robot/robotfile"
 	"github.com/edgeagent/edge-agent/internal/robot/web"
-	"github.com/edgeagent/edge-agent/internal/shared/loose"
-	"github.com/edgeagent/edge-agent/rules"
 )
 
 // targetFlags name one robot, and the way to it.
@@ -98,11 +95,7 @@ func ctlCommand() *cobra.Command {
 		}),
 		f.subcommand("send MESSAGE", "Send a whole trigger or command, given as JSON or as a file",
 			func(ctx context.Context, s *ctl.Session, args []string) error {
-				message, err := readDocument(args[0])
-				if err != nil {
-					return err
-				}
-				return s.Send(ctx, message)
+				return s.Send(ctx, args[0])
 			}),
 	)
 	for _, verb := range ctl.Verbs {
@@ -113,41 +106,15 @@ func ctlCommand() *cobra.Command {
 
 func (f *ctlFlags) triggerCommand() *cobra.Command {
 	var trigger ctl.Trigger
-	var payload string
 	c := f.subcommand("trigger EVENT", "Send a trigger", func(ctx context.Context, s *ctl.Session, args []string) error {
-		if trigger.EventName = args[0]; payload != "" {
-			document, err := readDocument(payload)
-			if err != nil {
-				return fmt.Errorf("--payload: %w", err)
-			}
-			trigger.Payload = &document
-		}
+		trigger.EventName = args[0]
 		return s.Trigger(ctx, trigger)
 	})
 	c.ValidArgsFunction = cobra.NoFileCompletions
-	c.Flags().StringVar(&payload, "payload", "", "an object in JSON or YAML, or a file that holds one")
+	c.Flags().StringVar(&trigger.Payload, "payload", "", "an object in JSON or YAML, or a file that holds one")
 	c.Flags().StringSliceVar(&trigger.After, "after", nil, "ids of tasks that must be done first")
 	c.Flags().StringVar(&trigger.Start, "start", "", "the earliest start")
 	c.Flags().StringVar(&trigger.Duration, "duration", "", "how long the task lasts")
 	c.Flags().StringVar(&trigger.Script, "script", "", "a script other than the default")
 	return c
-}
-
-// readDocument reads YAML or JSON given in place, in a file, or on standard input for "-".
-func readDocument(argument string) (loose.Node, error) {
-	data := []byte(argument)
-	if !strings.HasPrefix(strings.TrimSpace(argument), "{") {
-		var err error
-		if data, err = readFile(argument, rules.MaxSize); err != nil {
-			return loose.Node{}, err
-		}
-	}
-	root, err := loose.Parse(data, loose.Limits{Bytes: rules.MaxSize, Depth: 64})
-	if err == nil && root.Kind != loose.Map {
-		err = errors.New("it must be an object")
-	}
-	if err != nil {
-		return root, fmt.Errorf("%s: %w", loose.Quote(argument), err)
-	}
-	return root, nil
 }

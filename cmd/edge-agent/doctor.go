@@ -2,13 +2,12 @@ package main
 
 import (
 	"os"
-	"time"
 
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
 
 	"github.com/edgeagent/edge-agent/internal/operator/doctor"
-	"github.com/edgeagent/edge-agent/rules"
+	"github.com/edgeagent/edge-agent/internal/operator/term"
 )
 
 func doctorCommand() *cobra.Command {
@@ -30,22 +29,13 @@ func doctorCommand() *cobra.Command {
 			if err != nil {
 				return err
 			}
-			report := doctor.Examine(doctor.Patient{Robot: r, Service: service, CheckRules: func(path string) (rules.Problems, error) {
-				file, err := loadRules(path, r, time.Now())
-				if err != nil {
-					return nil, err
-				}
-				return file.Warnings, nil
-			}})
+			report := doctor.Examine(doctor.Patient{Robot: r, Service: service})
 			if asJSON {
-				printJSON(report)
+				terminal(true).PrintJSON(report)
 			} else {
 				report.Print(os.Stdout)
 			}
-			if !report.OK {
-				return errReported
-			}
-			return nil
+			return term.Failure(report.OK)
 		},
 	}
 	f.register(c)

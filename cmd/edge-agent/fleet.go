@@ -3,7 +3,6 @@ package main
 import (
 	"cmp"
 	"context"
-	"path/filepath"
 	"strings"
 	"time"
 
@@ -130,11 +129,10 @@ func (f *fleetFlags) keygenCommand() *cobra.Command {
 		Args:  cobra.MaximumNArgs(1),
 		RunE: func(c *cobra.Command, args []string) error {
 			path := cmp.Or(strings.Join(args, ""), out, "fleet.key")
-			publicPath := strings.TrimSuffix(path, filepath.Ext(path)) + ".pub"
-			if publicPath == path {
+			if fleet.PublicKeyPath(path) == path {
 				return usagef("name the private key, such as fleet.key")
 			}
-			return f.atTerminal(c, func(_ context.Context, t *term.Terminal) error { return fleet.MakeKey(t, path, publicPath) })
+			return f.atTerminal(c, func(_ context.Context, t *term.Terminal) error { return fleet.MakeKey(t, path) })
 		},
 	}
 	c.Flags().StringVarP(&out, "out", "o", "", "the same as FILE")

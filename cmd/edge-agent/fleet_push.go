@@ -10,6 +10,7 @@ import (
 
 	"github.com/edgeagent/edge-agent/internal/bench/ruletest"
 	"github.com/edgeagent/edge-agent/internal/operator/fleet"
+	"github.com/edgeagent/edge-agent/internal/operator/input"
 	"github.com/edgeagent/edge-agent/internal/operator/rulefile"
 	"github.com/edgeagent/edge-agent/internal/operator/term"
 )
@@ -73,11 +74,11 @@ func (p *pushChecks) load(path string) (*rulefile.File, error) {
 	if err != nil {
 		return nil, err
 	}
-	file, err := loadRules(path, robot, time.Now())
+	file, err := rulefile.Load(path, robot, time.Now())
 	if err != nil {
-		return nil, inFile(path, err)
+		return nil, err
 	}
-	if printProblems(os.Stderr, path, file.Warnings); p.tests == nil {
+	if input.PrintProblems(os.Stderr, path, file.Warnings); p.tests == nil {
 		return file, nil
 	}
 	if err := ruletest.RunFiles(os.Stderr, file.Text, robot, p.tests...); err != nil {

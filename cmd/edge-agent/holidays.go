@@ -6,6 +6,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/edgeagent/edge-agent/internal/operator/input"
 	"github.com/edgeagent/edge-agent/internal/shared/holidays"
 	"github.com/edgeagent/edge-agent/internal/shared/loose"
 	"github.com/edgeagent/edge-agent/rules"
@@ -31,15 +32,15 @@ free, so read the names, and narrow them down with --match and --exclude.`,
 			} else if q.Until < q.From {
 				return usagef("--until is before --from")
 			}
-			data, err := readFile(args[0], 32<<20)
+			data, err := input.Read(args[0], 32<<20)
 			if err != nil {
 				return err
 			}
 			events, warnings, err := holidays.Read(data, q)
 			if err != nil {
-				return inFile(args[0], err)
+				return input.In(args[0], err)
 			}
-			printProblems(os.Stderr, args[0], warnings)
+			input.PrintProblems(os.Stderr, args[0], warnings)
 			if asJSON {
 				holidays.PrintJSON(os.Stdout, events)
 			} else {

@@ -5,7 +5,6 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"io"
 	"os"
 	"os/signal"
 	"runtime/debug"
@@ -14,8 +13,9 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/edgeagent/edge-agent/internal/operator/input"
+	"github.com/edgeagent/edge-agent/internal/operator/term"
 	"github.com/edgeagent/edge-agent/internal/shared/loose"
-	"github.com/edgeagent/edge-agent/rules"
 )
 
 // version is set by the Makefile.
@@ -45,6 +45,7 @@ func execute(args []string) int {
 
 	command, err := root.ExecuteC()
 	_, misused := errors.AsType[usageError](err)
+	faults, inFile := errors.AsType[*input.Faults](err)
 	failed := 1
 	if _, lasts := errors.AsType[lastingError](err); lasts {
 		failed = 78
@@ -52,7 +53,10 @@ func execute(args []string) int {
 	switch {
 	case err == nil:
 		return 0
-	case errors.Is(err, errReported):
+	case errors.Is(err, term.ErrReported):
+		return failed
+	case inFile:
+		fmt.Fprintln(os.Stderr, faults)
 		return failed
 	case misused || !began:
 		fmt.Fprintf(os.Stderr, "edge-agent: %v\nRun '%s --help' for usage.\n", err, command.CommandPath())
@@ -113,50 +117,6 @@ func usagef(format string, args ...any) error { return usageError{fmt.Errorf(for
 type lastingError struct{ error }
 
 func (e lastingError) Unwrap() error { return e.error }
-
-// errReported is a failure that has been printed already.
-var errReported = errors.New("reported")
-
-// printProblems writes one line for each, in the form that editors can jump to.
-func printProblems(w io.Writer, file string, problems rules.Problems) {
-	for _, p := range problems {
-		place, severity := file, "error"
-		if p.Line != 0 {
-			place = fmt.Sprintf("%s:%d", file, p.Line)
-		}
-		if p.Warning {
-			severity = "warning"
-		}
-		p.Line = 0
-		fmt.Fprintf(w, "%s: %s: %s\n", place, severity, p)
-	}
-}
-
-// inFile prints err with its file if it is a rules.Problems.
-func inFile(file string, err error) error {
-	if problems, ok := errors.AsType[rules.Problems](err); ok {
-		printProblems(os.Stderr, file, problems)
-		return errReported
-	}
-	return err
-}
-
-// readFile reads a file, or standard input for "-", without taking in more than any reader would accept.
-func readFile(path string, limit int64) ([]byte, error) {
-	file := os.Stdin
-	if path != "-" {
-		var err error
-		if file, err = os.Open(path); err != nil {
-			return nil, err
-		}
-		defer file.Close()
-	}
-	data, err := io.ReadAll(io.LimitReader(file, limit+1))
-	if err == nil && int64(len(data)) > limit {
-		err = fmt.Errorf("%s is too big: the size limit is %d MiB", path, limit>>20)
-	}
-	return data, err
-}
 
 // untilSignal ends at Ctrl-C, SIGTERM or the loss of the terminal.
 func untilSignal() (context.Context, context.CancelFunc) {

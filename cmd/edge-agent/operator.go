@@ -3,7 +3,6 @@ package main
 import (
 	"cmp"
 	"context"
-	"errors"
 	"fmt"
 	"os"
 	"os/user"
@@ -79,8 +78,8 @@ func (f *operatorFlags) atTerminal(c *cobra.Command, run func(context.Context, *
 	if f.json && f.csv {
 		return usagef("give --json or --csv, not both")
 	}
-	t := &term.Terminal{In: os.Stdin, Out: os.Stdout, Err: os.Stderr, JSON: f.json, CSV: f.csv, All: f.all}
-	t.Args, t.HasKey = os.Args, f.keyFile() != ""
+	t := terminal(f.json)
+	t.CSV, t.All, t.HasKey = f.csv, f.all, f.keyFile() != ""
 	for _, name := range connectionFlags {
 		if flag := c.Flag(name); flag != nil && flag.Changed && name == "broker" {
 			t.Connection = append(t.Connection, "--broker", strings.Join(f.URLs, ","))
@@ -90,9 +89,5 @@ func (f *operatorFlags) atTerminal(c *cobra.Command, run func(context.Context, *
 	}
 	ctx, cancel := untilSignal()
 	defer cancel()
-	err := run(ctx, t)
-	if errors.Is(err, term.ErrReported) {
-		return errReported
-	}
-	return err
+	return run(ctx, t)
 }

@@ -4,18 +4,17 @@ import (
 	"cmp"
 	"context"
 	"errors"
-	"io/fs"
 	"log/slog"
-	"os"
 	"os/signal"
-	"slices"
-	"strings"
 	"syscall"
 	"time"
 
 	"github.com/spf13/cobra"
 
 	"github.com/edgeagent/edge-agent/hw"
+	"github.com/edgeagent/edge-agent/internal/operator/input"
+	"github.com/edgeagent/edge-agent/internal/operator/rulefile"
+	"github.com/edgeagent/edge-agent/internal/operator/term"
 	"github.com/edgeagent/edge-agent/internal/robot/robotfile"
 	"github.com/edgeagent/edge-agent/internal/robot/station"
 )
@@ -46,18 +45,6 @@ func (f *robotFlags) register(c *cobra.Command) {
 	f.brokerFlags.register(flags)
 	choose(c, "gpio", "periph", "sim")
 	choose(c, "clock", "auto", "rtc", "system")
-}
-
-// choose offers a flag's values to shell completion.
-func choose(c *cobra.Command, flag string, values ...string) {
-	cobra.CheckErr(c.RegisterFlagCompletionFunc(flag, cobra.FixedCompletions(values, cobra.ShellCompDirectiveNoFileComp)))
-}
-
-func oneOf(flag, value string, choices ...string) error {
-	if value != "" && !slices.Contains(choices, value) {
-		return usagef("--%s must be %s, not %q", flag, strings.Join(choices, " or "), value)
-	}
-	return nil
 }
 
 // resolve returns the robot with flags and defaults filled in.
@@ -101,10 +88,11 @@ func runCommand() *cobra.Command {
 			if _, misused := errors.AsType[usageError](err); misused || badAddress {
 				return usageError{err}
 			}
-			lasts := errors.Is(err, errReported) || errors.Is(err, fs.ErrNotExist) && isMissing(f.config) || station.NeedsAPerson(err)
-			if err != nil && logging.format == "json" && !errors.Is(err, errReported) {
+			_, inFile := errors.AsType[*input.Faults](err)
+			lasts := inFile || input.IsMissing(f.config, err) || station.NeedsAPerson(err)
+			if err != nil && logging.format == "json" && !inFile {
 				log.Error("the agent cannot run", "why", err)
-				err = errReported
+				err = term.ErrReported
 			}
 			if lasts && station.UnderSystemd() {
 				return lastingError{err}
@@ -115,11 +103,6 @@ func runCommand() *cobra.Command {
 	f.register(c)
 	logging.register(c)
 	return c
-}
-
-func isMissing(path string) bool {
-	_, err := os.Stat(path)
-	return path != "" && err != nil
 }
 
 // whileHoldingPins is untilSignal for a process that must not die or freeze with an output on: not
@@ -139,9 +122,9 @@ func runRobot(f *robotFlags, log *slog.Logger) error {
 	defer station.CollectOften()()
 	s := &station.Station{Robot: r, Version: release(), Log: log}
 	if r.RulesFile != "" {
-		file, err := loadRules(r.RulesFile, r, time.Time{})
+		file, err := rulefile.Load(r.RulesFile, r, time.Time{})
 		if err != nil {
-			return inFile(r.RulesFile, err)
+			return err
 		}
 		s.Rules = file.Text
 	}

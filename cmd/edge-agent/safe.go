@@ -1,10 +1,13 @@
 package main
 
 import (
+	"errors"
 	"fmt"
+	"os"
 
 	"github.com/spf13/cobra"
 
+	"github.com/edgeagent/edge-agent/internal/operator/input"
 	"github.com/edgeagent/edge-agent/internal/operator/term"
 	"github.com/edgeagent/edge-agent/internal/robot/claim"
 )
@@ -23,11 +26,13 @@ func safeCommand() *cobra.Command {
 				return err
 			}
 			outputs, fileErr, err := claim.Safe(config, gpio)
-			if fileErr = inFile(config, fileErr); err != nil {
-				return err
+			if fileErr = input.In(config, fileErr); err == nil {
+				fmt.Println(term.Count(outputs, "output"), "driven off")
+				return fileErr
+			} else if faults, ok := errors.AsType[*input.Faults](fileErr); ok {
+				fmt.Fprintln(os.Stderr, faults)
 			}
-			fmt.Println(term.Count(outputs, "output"), "driven off")
-			return fileErr
+			return err
 		},
 	}
 	c.Flags().StringVar(&config, "config", "", "the robot file")

@@ -1,6 +1,7 @@
 package main
 
 import (
+	"errors"
 	"fmt"
 	"os"
 	"time"
@@ -8,7 +9,8 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/edgeagent/edge-agent/internal/bench/simulate"
-	"github.com/edgeagent/edge-agent/internal/shared/loose"
+	"github.com/edgeagent/edge-agent/internal/operator/input"
+	"github.com/edgeagent/edge-agent/internal/operator/rulefile"
 	"github.com/edgeagent/edge-agent/internal/shared/timeline"
 )
 
@@ -37,26 +39,15 @@ Each entry has "at" and is a trigger, a command, {"state": {…}}, {"input": "bi
 	return c
 }
 
-func timeFlag(name, text string, zone *time.Location) (time.Time, error) {
-	if text == "" {
-		return time.Time{}, nil
-	}
-	t, err := loose.ParseTime(text, zone)
-	if err != nil {
-		return t, usagef("--%s: %w", name, err)
-	}
-	return t.Truncate(time.Millisecond), nil
-}
-
 func (f *simulateFlags) scenario(rulesPath, inputPath string) (s simulate.Scenario, zone *time.Location, err error) {
 	if s.Robot, err = loadRobot(f.config, f.robotID); err != nil {
 		return s, nil, err
 	}
-	file, err := loadRules(rulesPath, s.Robot, time.Time{})
+	file, err := rulefile.Load(rulesPath, s.Robot, time.Time{})
 	if err != nil {
-		return s, nil, inFile(rulesPath, err)
+		return s, nil, err
 	}
-	printProblems(os.Stderr, rulesPath, file.Warnings)
+	input.PrintProblems(os.Stderr, rulesPath, file.Warnings)
 	s.Rules, zone = file.Text, file.Zone
 	if s.From, err = timeFlag("from", f.from, zone); err != nil {
 		return s, nil, err
@@ -64,23 +55,17 @@ func (f *simulateFlags) scenario(rulesPath, inputPath string) (s simulate.Scenar
 	if s.Until, err = timeFlag("until", f.until, zone); err != nil {
 		return s, nil, err
 	}
-	data, err := readFile(inputPath, 1<<30)
+	data, err := input.Read(inputPath, 1<<30)
 	if err != nil {
 		return s, nil, err
 	}
 	if s.Inputs, err = simulate.ReadInputs(data, zone); err != nil {
-		return s, nil, inFile(inputPath, err)
+		return s, nil, input.In(inputPath, err)
 	}
-	if s.From.IsZero() && s.Inputs == nil {
-		return s, nil, fmt.Errorf("%s has no inputs, so there is no time to begin at; add one, or give --from", inputPath)
+	if err = s.Begin(); errors.Is(err, simulate.ErrEndsTooSoon) {
+		err = usagef("--%w", err)
 	}
-	if s.From.IsZero() {
-		s.From = s.Inputs[0].At
-	}
-	if !s.Until.IsZero() && s.Until.Before(s.From) {
-		return s, nil, usagef("--until is before the simulation begins, at %s", s.From.Format(time.RFC3339))
-	}
-	return s, zone, nil
+	return s, zone, err
 }
 
 func (f *simulateFlags) run(rulesPath, inputPath string) error {
@@ -88,7 +73,7 @@ func (f *simulateFlags) run(rulesPath, inputPath string) error {
 	if err != nil {
 		return err
 	}
-	return inFile(inputPath, simulate.Print(os.Stdout, scenario, zone, f.json, func(e timeline.Event) {
+	return input.In(inputPath, simulate.Print(os.Stdout, scenario, zone, f.json, func(e timeline.Event) {
 		if f.json && e.Kind == timeline.Warning {
 			fmt.Fprintln(os.Stderr, "warning:", timeline.Plain(e.Name))
 		}

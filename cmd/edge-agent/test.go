@@ -1,14 +1,9 @@
 package main
 
 import (
-	"os"
-	"time"
-
 	"github.com/spf13/cobra"
 
 	"github.com/edgeagent/edge-agent/internal/bench/ruletest"
-	"github.com/edgeagent/edge-agent/internal/operator/rulefile"
-	"github.com/edgeagent/edge-agent/rules"
 )
 
 func testCommand() *cobra.Command {
@@ -26,21 +21,12 @@ A test may expect decisions, replies, starts, ends, runs, states, reasons, items
 			if err != nil {
 				return err
 			}
-			text, err := readFile(args[0], rules.MaxSize)
-			if err != nil {
-				return err
-			}
 			suite, err := ruletest.Load(args[1:]...)
 			if err != nil {
 				return err
 			}
-			if file, err := rulefile.Check(text, r, time.Time{}); err == nil {
-				printProblems(os.Stderr, args[0], file.Warnings)
-			} else if suite.NeedsRules() {
-				return inFile(args[0], err)
-			}
 			suite.Verbose = verbose
-			return suite.Run(os.Stdout, text, r)
+			return suite.RunOn(terminal(false), args[0], r)
 		},
 	}
 	c.Flags().StringVar(&config, "config", "", "a robot file, for its pins, limits, labels and stateTopics")

@@ -4,10 +4,12 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"os"
 	"slices"
 	"strings"
+	"time"
 
+	"github.com/edgeagent/edge-agent/internal/operator/input"
+	"github.com/edgeagent/edge-agent/internal/operator/rulefile"
 	"github.com/edgeagent/edge-agent/internal/operator/term"
 	"github.com/edgeagent/edge-agent/internal/robot/robotfile"
 	"github.com/edgeagent/edge-agent/internal/shared/timeline"
@@ -42,20 +44,29 @@ func Load(paths ...string) (*Suite, error) {
 }
 
 func readFile(path string) ([]Test, error) {
-	file, err := os.Open(path)
-	if err != nil {
-		return nil, err
-	}
-	defer file.Close()
-	data, err := io.ReadAll(io.LimitReader(file, MaxSize+1))
+	data, err := input.Read(path, MaxSize)
 	if err != nil {
 		return nil, err
 	}
 	return Read(data)
 }
 
-// NeedsRules reports whether any test relies on the given rules to load.
-func (s *Suite) NeedsRules() bool {
+// RunOn is Run on a file of rules, whose warnings it prints aside. That file need not load if every test expects it not to.
+func (s *Suite) RunOn(t *term.Terminal, rulesPath string, robot *robotfile.File) error {
+	text, err := input.Read(rulesPath, rules.MaxSize)
+	if err != nil {
+		return err
+	}
+	if file, err := rulefile.Check(text, robot, time.Time{}); err == nil {
+		input.PrintProblems(t.Err, rulesPath, file.Warnings)
+	} else if s.needsRules() {
+		return input.In(rulesPath, err)
+	}
+	return s.Run(t.Out, text, robot)
+}
+
+// needsRules reports whether any test relies on the given rules to load.
+func (s *Suite) needsRules() bool {
 	return slices.ContainsFunc(s.tests, func(t Test) bool { return t.rules == nil && t.refused == "" })
 }
 

@@ -2,7 +2,6 @@ package ruletest
 
 import (
 	"cmp"
-	"errors"
 	"fmt"
 	"slices"
 	"strings"
@@ -120,11 +119,6 @@ func (t Test) scenario(file *rulefile.File, robot *robotfile.File) (s simulate.S
 	// Read has checked both times, and one that is absent stays zero.
 	s.From, _ = loose.ParseTime(t.from, file.Zone)
 	s.Until, _ = loose.ParseTime(t.until, file.Zone)
-	if s.From.IsZero() {
-		s.From = s.Inputs[0].At
-	}
-	if !s.Until.IsZero() && s.Until.Before(s.From) {
-		return s, errors.New("until is before the test begins, so nothing can happen; move it")
-	}
-	return s, nil
+	err = s.Begin()
+	return s, err
 }

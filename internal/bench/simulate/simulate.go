@@ -2,6 +2,7 @@
 package simulate
 
 import (
+	"errors"
 	"fmt"
 	"maps"
 	"slices"
@@ -27,6 +28,22 @@ type Scenario struct {
 	From time.Time
 	// Until is by default when nothing more can happen, or seven days after routines begin.
 	Until time.Time
+}
+
+// ErrEndsTooSoon is the error of a scenario whose Until lies before its From.
+var ErrEndsTooSoon = errors.New("until is before the simulation begins")
+
+// Begin lets a scenario without From begin at its first input, and checks that it has a beginning before its end.
+func (s *Scenario) Begin() error {
+	if s.From.IsZero() && len(s.Inputs) == 0 {
+		return errors.New("there are no inputs, so there is no time to begin at; add one, or give --from")
+	} else if s.From.IsZero() {
+		s.From = s.Inputs[0].At
+	}
+	if !s.Until.IsZero() && s.Until.Before(s.From) {
+		return fmt.Errorf("%w, at %s", ErrEndsTooSoon, s.From.Format(time.RFC3339))
+	}
+	return nil
 }
 
 type simulation struct {

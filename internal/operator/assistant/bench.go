@@ -101,15 +101,16 @@ func readScenario(given arguments, zone *time.Location) (scenario simulate.Scena
 			}
 		}
 	}
-	first, last := time.Now().Truncate(time.Minute), time.Time{}
+	var last time.Time
 	if n := len(scenario.Inputs); n > 0 {
-		first, last = scenario.Inputs[0].At, scenario.Inputs[n-1].At
+		last = scenario.Inputs[n-1].At
+	} else {
+		scenario.From = cmp.Or(scenario.From, time.Now().Truncate(time.Minute))
 	}
-	scenario.From = cmp.Or(scenario.From, first)
-	switch {
-	case !scenario.Until.IsZero() && scenario.Until.Before(scenario.From):
-		return scenario, fmt.Errorf("until is before the simulation begins, at %s", scenario.From.Format(time.RFC3339))
-	case cmp.Or(scenario.Until, last).Sub(scenario.From) > longestSimulation:
+	if err := scenario.Begin(); err != nil {
+		return scenario, err
+	}
+	if cmp.Or(scenario.Until, last).Sub(scenario.From) > longestSimulation {
 		return scenario, errors.New("this would simulate more than a year; bring from, until and the inputs closer together")
 	}
 	return scenario, nil

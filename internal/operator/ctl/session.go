@@ -11,6 +11,7 @@ import (
 	"github.com/tidwall/gjson"
 
 	"github.com/edgeagent/edge-agent/internal/operator/fleet"
+	"github.com/edgeagent/edge-agent/internal/operator/input"
 	"github.com/edgeagent/edge-agent/internal/operator/remote"
 	"github.com/edgeagent/edge-agent/internal/operator/term"
 	"github.com/edgeagent/edge-agent/internal/shared/loose"
@@ -86,9 +87,12 @@ func (s *Session) Watch(ctx context.Context) error {
 	})
 }
 
-// Send sends a whole trigger or command.
-func (s *Session) Send(ctx context.Context, message loose.Node) error {
-	if message.Get("command") == nil {
+// Send sends a whole trigger or command, given in place or as a file.
+func (s *Session) Send(ctx context.Context, document string) error {
+	message, err := input.Document(document)
+	if err != nil {
+		return err
+	} else if message.Get("command") == nil {
 		return s.sendTrigger(ctx, message)
 	}
 	fields := Fields{}
@@ -103,8 +107,9 @@ func (s *Session) Send(ctx context.Context, message loose.Node) error {
 // Trigger is one as flags give it. All but EventName may be empty.
 type Trigger struct {
 	EventName, Start, Duration, Script string
-	Payload                            *loose.Node
-	After                              []string
+	// Payload is an object, given in place or as a file.
+	Payload string
+	After   []string
 }
 
 func text(s string) loose.Node { return loose.Node{Kind: loose.Text, Text: s} }
@@ -118,8 +123,12 @@ func (s *Session) Trigger(ctx context.Context, t Trigger) error {
 			message.Put(key, text(value))
 		}
 	}
-	if t.Payload != nil {
-		message.Put("payload", *t.Payload)
+	if t.Payload != "" {
+		document, err := input.Document(t.Payload)
+		if err != nil {
+			return fmt.Errorf("--payload: %w", err)
+		}
+		message.Put("payload", document)
 	}
 	dependencies := message.Put("dependencies", loose.Node{Kind: loose.List})
 	for _, id := range t.After {

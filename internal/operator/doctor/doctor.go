@@ -9,7 +9,6 @@ import (
 
 	"github.com/edgeagent/edge-agent/internal/robot/agent"
 	"github.com/edgeagent/edge-agent/internal/robot/robotfile"
-	"github.com/edgeagent/edge-agent/rules"
 	"github.com/edgeagent/edge-agent/rules/plan"
 )
 
@@ -42,8 +41,6 @@ type Patient struct {
 	Robot *robotfile.File
 	// Service, if set, is what will run the robot. Its Enter has been called.
 	Service *Service
-	// CheckRules returns the warnings of a rules file, or its errors.
-	CheckRules func(path string) (rules.Problems, error)
 }
 
 type doctor struct {

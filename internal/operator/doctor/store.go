@@ -11,6 +11,7 @@ import (
 
 	"golang.org/x/sys/unix"
 
+	"github.com/edgeagent/edge-agent/internal/operator/rulefile"
 	"github.com/edgeagent/edge-agent/internal/robot/station"
 	"github.com/edgeagent/edge-agent/internal/robot/stored"
 	"github.com/edgeagent/edge-agent/internal/shared/shell"
@@ -92,8 +93,9 @@ func (d *doctor) rules() {
 	var problems rules.Problems
 	switch {
 	case source != "":
-		var err error
-		if problems, err = d.CheckRules(source); err != nil && !errors.As(err, &problems) {
+		if file, err := rulefile.Load(source, r, time.Now()); err == nil {
+			problems = file.Warnings
+		} else if !errors.As(err, &problems) {
 			problems = rules.Problems{{Message: err.Error()}}
 		}
 	case d.stored != nil && d.stored.Status().RulesVersion > 0:

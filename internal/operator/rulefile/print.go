@@ -1,10 +1,12 @@
 package rulefile
 
 import (
+	"errors"
 	"fmt"
 	"io"
 	"strings"
 
+	"github.com/edgeagent/edge-agent/internal/operator/input"
 	"github.com/edgeagent/edge-agent/internal/operator/term"
 	"github.com/edgeagent/edge-agent/internal/shared/timeline"
 	"github.com/edgeagent/edge-agent/rules"
@@ -54,4 +56,27 @@ func (s Setting) lines() []string {
 		lines = append(lines, "  "+o.From.Format("Mon 2006-01-02 15:04")+" until "+end+" "+o.From.Format("MST"))
 	}
 	return lines
+}
+
+// Show prints the report as check does, with its warnings aside. If strict, any warning is a failure.
+func (r *Report) Show(t *term.Terminal, path string, strict bool) error {
+	if r.OK = !strict || len(r.Problems) == 0; t.JSON {
+		t.PrintJSON(r)
+	} else {
+		input.PrintProblems(t.Err, path, r.Problems)
+		r.Print(t.Out, path)
+	}
+	if !r.OK {
+		return errors.New("--strict allows no warnings")
+	}
+	return nil
+}
+
+// ShowFailure returns an error of Load, unless it has printed it as the JSON that was asked for.
+func ShowFailure(t *term.Terminal, err error) error {
+	if problems, ok := errors.AsType[rules.Problems](err); ok && t.JSON {
+		t.PrintJSON(map[string]any{"ok": false, "problems": problems})
+		return term.ErrReported
+	}
+	return err
 }

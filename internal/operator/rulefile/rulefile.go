@@ -9,6 +9,7 @@ import (
 
 	"github.com/tidwall/gjson"
 
+	"github.com/edgeagent/edge-agent/internal/operator/input"
 	"github.com/edgeagent/edge-agent/internal/robot/robotfile"
 	"github.com/edgeagent/edge-agent/internal/shared/loose"
 	"github.com/edgeagent/edge-agent/rules"
@@ -23,6 +24,16 @@ type File struct {
 	Warnings rules.Problems
 
 	robot *robotfile.File
+}
+
+// Load reads a rule set from a file. What is wrong in it comes as an *input.Faults.
+func Load(path string, robot *robotfile.File, now time.Time) (*File, error) {
+	text, err := input.Read(path, rules.MaxSize)
+	if err != nil {
+		return nil, err
+	}
+	file, err := Check(text, robot, now)
+	return file, input.In(path, err)
 }
 
 // Check reads a rule set. Its error is a rules.Problems.
