@@ -95,6 +95,9 @@ func TestTenThousandTasks(t *testing.T) {
 	c.await("the file's text", `document.querySelector('[name=text]').value`)
 	c.submit("Review…")
 	c.see(".review tbody tr:first-child", "spot-check@2026-10-05Starts at once")
+	if c.eval(`document.querySelector('.review .change').getBoundingClientRect().top < innerHeight`) != "true" {
+		t.Error("the tasks push the change of the rules out of sight")
+	}
 	c.look("review-busy")
 }
 
@@ -117,4 +120,6 @@ routines: {blocks: [{id: count, start: "23:00", eventName: audit}]}`, "")
 		c.see(page[1], page[2])
 		c.look(page[0] + "-full")
 	}
+	c.open("plan", desktop)
+	c.see("tbody tr:first-child", "Planned")
 }

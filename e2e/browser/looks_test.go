@@ -157,12 +157,18 @@ func TestEveryForm(t *testing.T) {
 	for _, form := range forms {
 		c.open(form.page, desktop)
 		c.press(form.button)
-		c.await("the engine's answers", `!document.querySelector('.preview:not(:has(.open)), .trial:not(:has(dt))')`)
+		c.await("the engine's answers", `!document.querySelector('.preview:not(:has(.open)), .trial:not(:has(dt, textarea))')`)
 		c.look("form-" + strings.Fields(form.button)[1])
+		if form.button == "Edit message shelves" && strings.Contains(c.eval(find(".trial", "")+".innerText"), "state.") {
+			t.Error("a message's formulas are offered state, which they cannot read")
+		}
 	}
 	c.open("now", desktop)
 	c.see("dd", "status: idle")
 	c.open("rules", desktop)
 	c.see(".steps", "")
 	c.look("rules-everything")
+	c.press("Edit as text…")
+	c.see("[name=text]", "")
+	c.look("rules-text")
 }

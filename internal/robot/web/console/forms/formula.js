@@ -29,9 +29,10 @@ export class Formulas {
     this.#context = context;
   }
 
-  /** What formulas can read. It shows only while the form has one in view. @param {Ui.Children} [sample] in place of the details */
-  panel(sample = this.#payload.node) {
-    const panel = h('div', { class: 'fields trial' }, h('h3', {}, 'For formulas'), this.#readings, sample);
+  /** What formulas can read. It shows only while the form has one in view.
+   * @param {Ui.Children} [sample] in place of the details */
+  panel(sample = this.#payload.node, { seesState = true } = {}) {
+    const panel = h('div', { class: 'fields trial' }, h('h3', {}, 'For formulas'), seesState && this.#readings, sample);
     panel.oninput = debounce(() => this.update(), 300);
     // Samples are no part of the form: one that is half filled in must not keep it from being saved.
     panel.addEventListener('input', () => all(panel, 'input').forEach(input => input.setAttribute('form', 'none')));
@@ -89,6 +90,7 @@ export class Formulas {
     if (!answer) return '';
     if (answer.problem) return `No value right now: ${answer.problem.replace(/^.*` cannot be evaluated: /s, '')}`;
     const { value = null } = answer;
+    if (value === null) return 'No value right now';
     return ['Right now: ', h('strong', {}, typeof value === 'boolean' ? (value ? 'yes' : 'no') : stringify(value))];
   }
 }

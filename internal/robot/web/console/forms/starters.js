@@ -86,7 +86,9 @@ export function editSource(index) {
     node,
     read,
     subject,
-    aside: formulas.panel([field('Try them with this topic', topic), field('And this message', message)]),
+    aside: formulas.panel([field('Try them with this topic', topic), field('And this message', message)], {
+      seesState: false,
+    }),
     apply: rules => `sources[${put((rules.sources ??= []), index, read())}]`,
   });
 }

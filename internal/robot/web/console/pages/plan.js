@@ -110,7 +110,9 @@ function taskList(pick) {
 
   /** @param {Item[]} listed */
   function show(listed) {
-    items = listed;
+    // A busy morning's ended tasks would fill pages before the first that can still be changed.
+    const ended = (/** @type {Item} */ { task }) => Number(task.state !== 'started' && !isWaiting(task));
+    items = listed.toSorted((a, b) => ended(a) - ended(b));
     turn(first);
   }
   return { node: [rows, pager], show, rewind: () => (first = 0) };

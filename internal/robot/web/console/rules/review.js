@@ -9,6 +9,8 @@ import { count, number, sentence, stateBadge } from '../ui/words.js';
 import { drawDiff, problemInWords } from './diff.js';
 
 const MOST_LISTED = 50;
+/** The rest is folded away, so that what changes in the rules stays in sight. */
+const MOST_UNFOLDED = 5;
 
 /** @param {Api.Effect} effect */
 const startsAtOnce = effect => effect.state === 'started';
@@ -28,6 +30,9 @@ function effectRow(effect) {
   if (isBlocked(effect)) return [effect.id, stateBadge('blocked'), before, why];
   return [effect.id, stateBadge(effect.effect), before, effect.to ? when(effect.to, zone) : why];
 }
+
+/** @param {Api.Effect[]} effects */
+const effectTable = effects => table(['Task', 'Effect', 'Before', 'After'], effects.map(effectRow));
 
 /** @param {Api.Rehearsal} rehearsal */
 function effectsOnTasks({ counts, effects }) {
@@ -54,8 +59,15 @@ function effectsOnTasks({ counts, effects }) {
       `This affects ${count(total, 'task')}`,
       unchanged > due ? `, and leaves ${number(unchanged - due)} unchanged.` : '.',
     ),
-    table(['Task', 'Effect', 'Before', 'After'], listed.map(effectRow)),
-    total > listed.length && muted(`And ${number(total - listed.length)} more.`),
+    effectTable(listed.slice(0, MOST_UNFOLDED)),
+    listed.length > MOST_UNFOLDED &&
+      h(
+        'details',
+        {},
+        h('summary', {}, `${number(total - MOST_UNFOLDED)} more`),
+        effectTable(listed.slice(MOST_UNFOLDED)),
+        total > listed.length && muted(`And ${number(total - listed.length)} more.`),
+      ),
   ];
 }
 

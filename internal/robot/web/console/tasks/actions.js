@@ -42,6 +42,7 @@ export const cancelTask = ({ id }) =>
 export function pickDate(task) {
   const zone = zoneOf(task.eventName);
   const body = h('div', { class: 'picker' });
+  const whyClosed = h('p', { role: 'status' });
   const { form, close } = dialog({ title: `Choose a day for ${task.id}`, body });
 
   /** @param {Api.Slot} slot @param {Ui.Children} face */
@@ -63,7 +64,9 @@ export function pickDate(task) {
     if (slot)
       return slotButton(slot, [Number(date.slice(8)), ' ', h('small', {}, timeOf(slot.start, zone).slice(0, 5))]);
     const why = excluded.find(other => other.date === date)?.reason.message ?? 'too early';
-    return h('span', { class: 'closed', title: `${dayLabel(date)}: ${why}` }, Number(date.slice(8)));
+    const title = `${dayLabel(date)}: ${why}`;
+    // A finger cannot point without pressing.
+    return h('span', { class: 'closed', title, onclick: () => fill(whyClosed, title) }, Number(date.slice(8)));
   }
 
   /** @param {string} month */
@@ -71,10 +74,12 @@ export function pickDate(task) {
     try {
       const options = await command('options', { taskId: task.id, from: month, until: monthOf(month, 1) });
       const beyond = options.slots.filter(slot => monthOf(slot.date) !== month);
-      const help = `The ringed day is the least busy. Point at a closed day to see why. Hours are in ${zoneLabel(zone)}.`;
+      const help = `The ringed day is the least busy. Press a closed day to see why. Hours are in ${zoneLabel(zone)}.`;
+      fill(whyClosed);
       fill(
         body,
         calendar(month, date => day(options, date), show),
+        whyClosed,
         muted(
           sentence(options.reason?.message) ||
             (options.slots.length > beyond.length ? help : 'No day of this month is possible.'),
