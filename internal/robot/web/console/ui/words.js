@@ -165,7 +165,7 @@ export const number = n => n.toLocaleString('en-GB');
 /** @param {number} n @param {string} thing */
 export const count = (n, thing) => `${number(n)} ${thing}${n === 1 ? '' : 's'}`;
 
-/** @param {Record<string, unknown> | undefined} payload @returns {string} such as "shelf: B4, level: 10" @returns {string} */
+/** @param {Record<string, unknown> | undefined} payload @returns {string} such as "shelf: B4, level: 10" */
 export const detailsInWords = (payload = {}) =>
   Object.entries(payload)
     .map(([name, value]) => `${name}: ${isObject(value) ? `(${detailsInWords(value)})` : toTyped(value)}`)
