@@ -29,6 +29,7 @@ const (
 
 var (
 	walNames   = [2]string{"0.wal", "1.wal"}
+	zeros      [4096]byte
 	castagnoli = crc32.MakeTable(crc32.Castagnoli)
 )
 
@@ -104,7 +105,6 @@ func (w *wal) append(number uint64, changes []work.Record) error {
 
 // grow writes a page at a time. Linux would keep a larger write in larger pages, and go over all of one at each sync.
 func (w *wal) grow(end int64) error {
-	var zeros [4096]byte
 	for size := &w.sizes[w.current]; *size < roundUp(end, walGrowth); *size += int64(len(zeros)) {
 		if _, err := w.files[w.current].WriteAt(zeros[:], *size); err != nil {
 			return err
