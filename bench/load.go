@@ -27,8 +27,16 @@ settings:
     when: payload.level < 20
   - {eventName: event.later, scheduleConstraints: {allowedDates: [%s]}, when: payload.level < 20}
   - {eventName: event.pulse, defaultScriptReferenceId: pulse}
+  - {eventName: event.guarded, defaultScriptReferenceId: pulse, runWhile: state.clear == true}
 scripts:
   pulse: {duration: 1ms, steps: [{set: belt, to: on}]}
+`
+
+const brokerConfig = `listener %d 127.0.0.1
+allow_anonymous true
+set_tcp_nodelay true
+max_inflight_messages 100
+max_queued_messages 100000
 `
 
 func rulesText() string {
@@ -58,11 +66,9 @@ func newRig() *rig {
 	if err != nil {
 		program = "/usr/sbin/mosquitto"
 	}
-	config := fmt.Sprintf("listener %d 127.0.0.1\nallow_anonymous true\nset_tcp_nodelay true\nmax_inflight_messages 100\nmax_queued_messages 100000\n", r.port)
+	config := fmt.Sprintf(brokerConfig, r.port)
 	r.broker = start(exec.Command(program, "-c", write(tempDir(), "mosquitto.conf", config)))
-	r.client = mqtt.NewClient(mqtt.NewClientOptions().AddBroker(r.url).SetLogger(slog.New(slog.DiscardHandler)).
-		SetConnectRetry(true).SetConnectRetryInterval(10 * time.Millisecond))
-	must(link.Await(r.client.Connect()))
+	r.client = r.connect()
 	must(link.Await(r.client.Subscribe("robots/42/decisions", 1, func(_ mqtt.Client, m mqtt.Message) {
 		if gjson.GetBytes(m.Payload(), "status").Str == "rejected" {
 			log.Printf("the figures are void, because a trigger was rejected: %s", m.Payload())
@@ -71,6 +77,13 @@ func newRig() *rig {
 	})))
 	must(link.Await(r.client.Subscribe("robots/42/tasks", 0, func(mqtt.Client, mqtt.Message) {})))
 	return r
+}
+
+func (r *rig) connect() mqtt.Client {
+	client := mqtt.NewClient(mqtt.NewClientOptions().AddBroker(r.url).SetLogger(slog.New(slog.DiscardHandler)).
+		SetConnectRetry(true).SetConnectRetryInterval(10 * time.Millisecond))
+	must(link.Await(client.Connect()))
+	return client
 }
 
 func (r *rig) close() {
@@ -130,6 +143,6 @@ func (r *rig) boot(cmd *exec.Cmd) (process, float64) {
 
 // agent returns the command of the robot build, console included.
 func (r *rig) agent(dir string) *exec.Cmd {
-	return exec.Command(*agentBin, "run", "--robot-id", "42", "--broker", r.url, "--data", dir+"/data", "--gpio", "sim", "--clock", "system",
-		"--listen", "127.0.0.1:0", "--rules", write(dir, "rules.yaml", rulesText()))
+	return exec.Command(*agentBin, "run", "--robot-id", "42", "--broker", r.url, "--data", dir+"/data",
+		"--gpio", "sim", "--clock", "system", "--listen", "127.0.0.1:0", "--rules", write(dir, "rules.yaml", rulesText()))
 }

@@ -12,14 +12,23 @@ import (
 	"slices"
 	"strings"
 	"syscall"
+	"time"
 )
 
 var (
 	workDir  = flag.String("work", "", "the folder with the floor and Node-RED; stores are made in it too")
 	agentBin = flag.String("agent", "", "the robot build")
-	rounds   = flag.Int("rounds", 7, "how often each peer takes its turn")
-	only     = flag.String("only", "peers,backlog,pins,soak,simulate,fleet,site", "the parts to run")
+	rounds   = flag.Int("rounds", 5, "how often each peer takes its turn; the longer parts stop at 3")
+	only     = flag.String("only", "peers,idle,writes,slow,pins,scale,go,push,site", "the parts to run")
 )
+
+// Each part prints one table of docs/performance.md.
+var parts = map[string]func(){
+	"peers": comparePeers, "idle": measureIdle, "writes": measureWrites, "slow": measureSlowSyncs, "pins": measurePins,
+	"scale": measureScale, "go": runGoBenchmarks, "push": measurePush, "site": measureSite,
+}
+
+func fewRounds() int { return min(*rounds, 3) }
 
 // cleanUps run even when a measurement fails, so that no process is left behind.
 var cleanUps []func()
@@ -32,17 +41,31 @@ func main() {
 		}
 	}()
 	*workDir, *agentBin = value(filepath.Abs(*workDir)), value(filepath.Abs(*agentBin))
-	parts := map[string]func(){
-		"peers": comparePeers, "backlog": measureBacklog, "pins": measurePins, "soak": soak, "simulate": measureSimulate,
-		"fleet": measurePush, "site": measureSite,
+	names := strings.Split(*only, ",")
+	if unknown := slices.IndexFunc(names, func(name string) bool { return parts[name] == nil }); unknown >= 0 {
+		log.Panicf("there is no part %q", names[unknown])
+	} else if *rounds < 1 {
+		log.Panic("-rounds must be at least 1")
 	}
-	for name := range strings.SplitSeq(*only, ",") {
-		if parts[name] == nil {
-			log.Panicf("there is no part %q", name)
-		}
+	for _, name := range names {
+		began := time.Now()
 		parts[name]()
+		log.Printf("the part %s took %.0f s", name, time.Since(began).Seconds())
 	}
-	fmt.Printf("\nRobot binary: %.1f MB\n", float64(value(os.Stat(*agentBin)).Size())/1e6)
+}
+
+// table begins one in Markdown.
+func table(title string, columns ...any) {
+	fmt.Printf("\n## %s\n\n", title)
+	row(columns...)
+	fmt.Println(strings.Repeat("|---", len(columns)) + "|")
+}
+
+func row(cells ...any) {
+	for _, cell := range cells {
+		fmt.Print("| ", cell, " ")
+	}
+	fmt.Println("|")
 }
 
 func must(err error) {
@@ -83,13 +106,18 @@ func (p process) kill() {
 	}
 }
 
-// memory returns a field of /proc/PID/status in MiB.
-func (p process) memory(field string) float64 {
-	_, rest, _ := strings.Cut(string(value(os.ReadFile(fmt.Sprintf("/proc/%d/status", p.Process.Pid)))), field+":")
-	var kib float64
-	value(fmt.Sscan(rest, &kib))
-	return kib / 1024
+// field returns a number from a file under /proc/PID.
+func (p process) field(file, name string) (number float64) {
+	_, rest, _ := strings.Cut(string(value(os.ReadFile(fmt.Sprintf("/proc/%d/%s", p.Process.Pid, file)))), "\n"+name+":")
+	value(fmt.Sscan(rest, &number))
+	return number
 }
+
+// memory is in MiB.
+func (p process) memory(name string) float64 { return p.field("status", name) / 1024 }
+
+// bytesWritten counts the pages that it has sent to the disk, without the file system's own journal.
+func (p process) bytesWritten() float64 { return p.field("io", "write_bytes") }
 
 // cpuSeconds returns the time that all its threads have run.
 func (p process) cpuSeconds() (total float64) {
@@ -109,13 +137,18 @@ func (s samples) quantile(q float64) float64 {
 }
 func (s samples) median() float64 { return s.quantile(0.5) }
 
-// String returns the median and the range.
+// String returns the median and, of several readings, the range.
 func (s samples) String() string {
 	digits := 2
 	if s.median() >= 100 {
 		digits = 0
 	} else if s.median() >= 5 {
 		digits = 1
+	} else if s.median() < 0.1 {
+		digits = 3
+	}
+	if len(s) == 1 {
+		return fmt.Sprintf("%.*f", digits, s[0])
 	}
 	return fmt.Sprintf("%.*f (%.*f–%.*f)", digits, s.median(), digits, slices.Min(s), digits, slices.Max(s))
 }

@@ -9,4 +9,3 @@ cp bench/nodered/* $work/
 go build -ldflags '-s -w' -o $work/floor ./bench/floor
 go build -o $work/harness ./bench
 $work/harness -work $work -agent "dist/edge-agent-linux-$(go env GOHOSTARCH)" "$@"
-[ $# -gt 0 ] || go test ./rules/... ./persist -run '^$' -bench . -count 3 | grep '^Benchmark'

@@ -1,15 +1,30 @@
 package main
 
 import (
+	"flag"
 	"fmt"
+	"log"
+	"os"
 	"os/exec"
+	"regexp"
+	"strconv"
 	"strings"
 	"time"
 )
 
+var soakTriggers = flag.Int("triggers", 1_000_000, "how many the part scale sends while it watches the memory")
+
+func measureScale() {
+	table("At scale", "", "Measured")
+	measureBacklog()
+	soak()
+	measureSimulate()
+	row("Robot binary (MB)", samples{float64(value(os.Stat(*agentBin)).Size()) / 1e6})
+}
+
 func measureBacklog() {
 	var memory, restart samples
-	for range min(*rounds, 5) {
+	for range fewRounds() {
 		r, dir := newRig(), tempDir()
 		agent, _ := r.boot(r.agent(dir))
 		r.load("event.later", 10_000, 100)
@@ -21,17 +36,8 @@ func measureBacklog() {
 		agent.kill()
 		r.close()
 	}
-	fmt.Printf("\nWith 10,000 pending: %s MiB; from start to first decision after a kill, %s ms\n", memory, restart)
-
-	r := newRig()
-	defer r.close()
-	agent, _ := r.boot(r.agent(tempDir()))
-	defer agent.kill()
-	time.Sleep(settle)
-	const span = 20 * time.Second
-	before := agent.cpuSeconds()
-	time.Sleep(span)
-	fmt.Printf("Idle CPU: %.2f%% of a core\n", 100*(agent.cpuSeconds()-before)/span.Seconds())
+	row("Memory with 10,000 pending (MiB)", memory)
+	row("Start to first decision with 10,000 pending, after a kill (ms)", restart)
 }
 
 func soak() {
@@ -39,29 +45,63 @@ func soak() {
 	defer r.close()
 	agent, _ := r.boot(r.agent(tempDir()))
 	defer agent.kill()
-	fmt.Print("\nMiB after each 100,000 of 1,000,000 triggers:")
+	var memory samples
 	for range 10 {
-		r.load("event.restock", 100_000, 100)
-		fmt.Printf(" %.0f", agent.memory("VmRSS"))
+		r.load("event.restock", *soakTriggers/10, 100)
+		memory = append(memory, agent.memory("VmRSS"))
 	}
-	fmt.Printf("; the peak was %.0f\n", agent.memory("VmHWM"))
+	row(fmt.Sprintf("Memory after each tenth of %d triggers (MiB)", *soakTriggers), memory)
+	row("Its peak at any time (MiB)", samples{agent.memory("VmHWM")})
 }
 
 func measureSimulate() {
 	dir := tempDir()
-	rules := write(dir, "rules.yaml", `{eventName: a, allowedStartTime: "08:00", allowedEndTime: "20:00", maxConcurrentTriggers: 3, allowedConcurrencyTimeframe: 5m}`)
-	var seconds [2]samples
-	for i, count := range []int{9000, 90_000} {
+	rules := write(dir, "rules.yaml",
+		`{eventName: a, allowedStartTime: "08:00", allowedEndTime: "20:00", maxConcurrentTriggers: 3, allowedConcurrencyTimeframe: 5m}`)
+	for _, count := range []int{9000, 90_000} {
 		var lines strings.Builder
 		for id := range count {
 			fmt.Fprintf(&lines, `{"at":"2026-10-05T03:00:00Z","id":"t-%d","eventName":"a"}`+"\n", id)
 		}
 		input := write(dir, "input.jsonl", lines.String())
-		for range *rounds {
+		var seconds samples
+		for range fewRounds() {
 			began := time.Now()
 			must(exec.Command(*agentBin, "simulate", rules, input, "--json").Run())
-			seconds[i] = append(seconds[i], time.Since(began).Seconds())
+			seconds = append(seconds, time.Since(began).Seconds())
+		}
+		row(fmt.Sprintf("`simulate`, %d triggers in one backlog (s)", count), seconds)
+	}
+}
+
+var benchmarkLine = regexp.MustCompile(`(?m)^Benchmark(\S+?)(?:-\d+)?\s+\d+\s+([\d.]+) ns/op`)
+
+// runGoBenchmarks runs those of the rules, the engine, the store and the log. Of the costliest expressions it gives the worst.
+func runGoBenchmarks() {
+	packages := []string{"./rules/...", "./persist", "./internal/robot/tasklog"}
+	args := append([]string{"test", "-p", "1", "-run", "^$", "-bench", ".", "-benchtime", fmt.Sprint(60**rounds, "ms")}, packages...)
+	out, err := exec.Command("go", args...).CombinedOutput()
+	if err != nil {
+		log.Panicf("%v\n%s", err, out)
+	}
+	var names []string
+	longest := map[string]float64{}
+	for _, line := range benchmarkLine.FindAllStringSubmatch(string(out), -1) {
+		name := line[1]
+		if group, _, _ := strings.Cut(name, "/"); group == "CostliestExpressions" {
+			name = group
+		}
+		if longest[name] == 0 {
+			names = append(names, name)
+		}
+		longest[name] = max(longest[name], value(strconv.ParseFloat(line[2], 64)))
+	}
+	table("Inside", "Benchmark", "Time")
+	for _, name := range names {
+		if nanoseconds := longest[name]; nanoseconds < 1e6 {
+			row("`"+name+"`", fmt.Sprint(samples{nanoseconds / 1e3}, " µs"))
+		} else {
+			row("`"+name+"`", fmt.Sprint(samples{nanoseconds / 1e6}, " ms"))
 		}
 	}
-	fmt.Printf("\nsimulate with one backlog: 9,000 triggers in %s s, 90,000 in %s s, a ratio of %.1f\n", seconds[0], seconds[1], seconds[1].median()/seconds[0].median())
 }

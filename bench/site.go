@@ -34,16 +34,15 @@ var siteCommands = []struct{ name, check string }{
 
 // measureSite times the program's fleet commands, from start to exit.
 func measureSite() {
-	fmt.Println("\n| Robots | Real agents | Stand-ins | Signed push (s) | status (s) | stop (s) | resume (s) |")
-	fmt.Println("|---|---|---|---|---|---|---|")
+	table("A whole site", "Robots", "Real agents", "Stand-ins", "Signed push (s)", "status (s)", "stop (s)", "resume (s)")
 	for size := range strings.SplitSeq(*siteSizes, ",") {
 		robots := value(strconv.Atoi(size))
 		agents := robots * *realShare / 100
-		row := fmt.Sprintf("| %d | %d | %d |", robots, agents, robots-agents)
+		cells := []any{robots, agents, robots - agents}
 		for _, seconds := range timeSite(robots, agents) {
-			row += fmt.Sprintf(" %s |", seconds)
+			cells = append(cells, seconds)
 		}
-		fmt.Println(row)
+		row(cells...)
 	}
 }
 
@@ -76,13 +75,13 @@ func timeSite(robots, agents int) []samples {
 		}
 	}
 	rules, seconds := write(dir, "rules.yaml", examples.Warehouse), make([]samples, len(siteCommands))
-	for range min(*rounds, 5) {
+	for range fewRounds() {
 		for i, command := range siteCommands {
 			args := []string{"fleet", command.name}
 			if command.name == "push" {
 				args = append(args, rules)
 			}
-			time.Sleep(2 * time.Second) // the statuses that the last command caused
+			time.Sleep(time.Second + time.Duration(robots)*100*time.Microsecond) // the statuses that the last command caused
 			began := time.Now()
 			out := run(args...)
 			seconds[i] = append(seconds[i], time.Since(began).Seconds())
