@@ -4,6 +4,7 @@ import (
 	"context"
 	"io"
 	"log/slog"
+	"time"
 
 	"github.com/edgeagent/edge-agent/internal/robot/agent"
 	"github.com/edgeagent/edge-agent/internal/shared/spool"
@@ -65,8 +66,12 @@ func describeChange(state string) (slog.Level, string) {
 }
 
 func (j journal) write(level slog.Level, text string, reason plan.Reason, attrs ...slog.Attr) {
-	if reason.Code != "" {
-		attrs = append(attrs, slog.String("reason", reason.Code), slog.String("why", reason.Message))
+	if !j.log.Enabled(context.Background(), level) {
+		return
 	}
-	j.log.LogAttrs(context.Background(), level, text, attrs...)
+	line := slog.NewRecord(time.Now(), level, text, 0) // the logger would look up its caller, which is never shown
+	if line.AddAttrs(attrs...); reason.Code != "" {
+		line.AddAttrs(slog.String("reason", reason.Code), slog.String("why", reason.Message))
+	}
+	_ = j.log.Handler().Handle(context.Background(), line) // the spool never fails
 }

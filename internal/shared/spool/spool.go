@@ -11,6 +11,8 @@ const (
 	capacity = 1 << 20
 	// patience is how long Close waits for the reader.
 	patience = 2 * time.Second
+	// What follows a write this closely is gathered, so that a busy loop does not wake a writer for each line.
+	gatherFor = 5 * time.Millisecond
 )
 
 // Writer never blocks. It drops whole writes while 1 MiB is waiting.
@@ -43,21 +45,23 @@ func (w *Writer) Write(data []byte) (int, error) {
 }
 
 func (w *Writer) drain() {
-	for data, dropped := w.take(); data != nil; data, dropped = w.take() {
+	for data, dropped := w.take(nil); len(data) > 0; data, dropped = w.take(data) {
 		if dropped > 0 && w.report != nil {
 			w.report(dropped)
 		}
 		_, _ = w.out.Write(data) // there is nowhere left to complain
+		time.Sleep(gatherFor)
 	}
 }
 
-func (w *Writer) take() (data []byte, dropped int) {
+// take fills spent next.
+func (w *Writer) take(spent []byte) (data []byte, dropped int) {
 	w.mu.Lock()
 	defer w.mu.Unlock()
-	data, dropped, w.waiting, w.dropped = w.waiting, w.dropped, nil, 0
-	if data == nil {
+	data, dropped, w.waiting, w.dropped = w.waiting, w.dropped, spent[:0], 0
+	if len(data) == 0 {
 		close(w.idle)
-		w.idle = nil
+		w.idle, w.waiting = nil, nil
 	}
 	return data, dropped
 }
