@@ -43,15 +43,6 @@ var reported = []string{
 	cutsInWork, cutsInPush, cutsAtBoot, pushesWhole, pushesUndone, cutsJudged, tasksEnded, preemptions, jobsUnbegun, jobsCut,
 }
 
-// schedule is gone through again and again. Only the kinds of moment are fixed.
-var schedule = []struct {
-	moment moment
-	online bool
-}{
-	{inWork, true}, {inWork, true}, {inRecovery, false}, {inWork, true}, {inPush, true},
-	{inRecovery, false}, {inWork, true}, {inWork, true}, {inRecovery, false}, {inWork, true},
-}
-
 // TestPowerCutsUnderLoad stops early on Ctrl-C, at -cut-time or at a fault, and still judges the cuts that it has made.
 func TestPowerCutsUnderLoad(t *testing.T) {
 	t.Parallel()
@@ -89,12 +80,12 @@ func cutOneDisk(t *testing.T, total *tally, claimCut func() bool) {
 	r, made := newRound(t, total), 0
 	for ; made == 0 || made < cutsPerDisk && claimCut(); made++ {
 		next := schedule[made%len(schedule)]
-		if next.online && made > 0 {
+		if next.kind != cutsAtBoot && made > 0 {
 			r.bootOnline()
 		}
-		kind := next.moment(r)
+		next.await(r)
 		r.cut()
-		if total.add(kind, 1)%len(schedule) == 0 {
+		if total.add(next.kind, 1)%len(schedule) == 0 {
 			t.Log(total)
 		}
 	}

@@ -122,7 +122,7 @@ func buildBoard(t *testing.T, rules string) *board {
 		chmod +x forward
 		mkdir -p root/bin root/proc root/sys root/dev root/tmp root/var/lib/edge-agent
 		cp %s/busybox root/bin/ && cp -r %[1]s/modules root/ && cp %s root/init
-		truncate -s 256M disk && mkfs.ext4 -q disk`,
+		truncate -s 1G disk && mkfs.ext4 -q disk`,
 		testkit.Root(".cache", "board"), testkit.Root("cross", "arm64", "init.sh")))
 	b.assemble()
 	return b

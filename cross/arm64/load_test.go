@@ -5,6 +5,7 @@ package arm64
 import (
 	"fmt"
 	"math/rand/v2"
+	"strings"
 	"sync"
 	"time"
 
@@ -73,6 +74,7 @@ type evidence struct {
 	sent       map[string]string // the event, by id
 	unfinished map[string]string // the same, without the parked tasks
 	pushed     int               // the newest revision
+	bulky      bool              // new payloads are large
 
 	decisions   map[string][]gjson.Result // by id
 	changes     map[string][]gjson.Result // by id, without repetitions
@@ -175,7 +177,17 @@ func (e *evidence) newTrigger(event string) string {
 		return fmt.Sprintf(`{"id":%q,"eventName":"parked","start":%q}`, id, parkingDay.Format(time.RFC3339))
 	}
 	e.unfinished[id] = event
-	return fmt.Sprintf(`{"id":%q,"eventName":%q,"payload":{"priority":%d}}`, id, event, rand.IntN(3))
+	var bulk string
+	if e.bulky {
+		bulk = strings.Repeat("x", 32<<10)
+	}
+	return fmt.Sprintf(`{"id":%q,"eventName":%q,"payload":{"priority":%d,"bulk":%q}}`, id, event, rand.IntN(3), bulk)
+}
+
+func (s *site) setBulky(bulky bool) {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	s.seen.bulky = bulky
 }
 
 func (s *site) trigger(event string) {

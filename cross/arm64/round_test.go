@@ -4,7 +4,6 @@ package arm64
 
 import (
 	"fmt"
-	"math/rand/v2"
 	"strings"
 	"testing"
 	"time"
@@ -153,33 +152,6 @@ func (r *round) inspectPush() {
 		r.pushAim = r.pushAim * 5 / 4
 		r.tally.add(pushesUndone, 1)
 	}
-}
-
-// A moment leads up to a cut, and says of what kind that is. All but inRecovery need an agent that is online.
-type moment func(*round) (kind string)
-
-// inWork lets a random number of tasks end, and a random time pass.
-func inWork(r *round) string {
-	target := look(r.site, func(e *evidence) int { return e.ends }) + 1 + rand.IntN(30)
-	r.work("tasks to end", func(e *evidence) bool { return e.ends >= target })
-	r.workFor(rand.N(50 * time.Millisecond))
-	return cutsInWork
-}
-
-func inPush(r *round) string {
-	r.work("the last push", func(e *evidence) bool { return e.applied[e.pushed] > 0 })
-	inWork(r)
-	r.site.push()
-	r.workFor(r.pushAim/2 + rand.N(r.pushAim))
-	r.pushInDoubt = true
-	return cutsInPush
-}
-
-// inRecovery falls between the mount, which replays ext4's journal, and the agent's first words.
-func inRecovery(r *round) string {
-	r.boot()
-	time.Sleep(rand.N(r.recovery * 11 / 10))
-	return cutsAtBoot
 }
 
 // cut waits until the broker has read the last of the dead connection.
