@@ -121,9 +121,12 @@ func (a *Agent) SetState(name string, data []byte, done func(error)) {
 
 func (a *Agent) hearState(m Heard, name string, done func(error)) error {
 	update := live.ReadUpdate(name, m.Payload)
-	// A value of unknown age is of no use. A retained message that cannot be read still takes back the one before.
-	if m.Stale || m.Retained && a.config.Engine.StateMaxAge != 0 && update.Err == nil {
-		return nil
+	// A value of unknown age is of no use, but it may be newer than the one that is known, and so takes that back.
+	if (m.Stale || m.Retained && a.config.Engine.StateMaxAge != 0) && update.Err == nil {
+		if m.Payload = a.runs.scripts.Retraction(update); m.Payload == nil {
+			return nil
+		}
+		update = live.ReadUpdate(name, m.Payload)
 	}
 	report := func(err error) error {
 		if err != nil {

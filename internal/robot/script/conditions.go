@@ -28,6 +28,12 @@ func (s *Runner) Hear(update live.Update, queue func()) {
 	})
 }
 
+// Retraction is that of live.State.
+func (s *Runner) Retraction(update live.Update) (message []byte) {
+	s.pins.Locked(func() { message = s.state.Retraction(update) })
+	return message
+}
+
 // Review has every run look at its conditions again. Call it when the clock has stepped.
 func (s *Runner) Review() { s.pins.Locked(s.review) }
 

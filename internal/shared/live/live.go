@@ -8,6 +8,7 @@ import (
 	"bytes"
 	"errors"
 	"fmt"
+	"reflect"
 	"strings"
 	"time"
 	"unicode"
@@ -110,6 +111,24 @@ func (s *State) Apply(u Update, now time.Duration) (keys []string, err error) {
 		}
 	}
 	return keys, nil
+}
+
+// Retraction returns a message for the topic of u that removes the values which u contradicts, or nil if there are none.
+func (s *State) Retraction(u Update) []byte {
+	removals := map[string]any{}
+	for key, value := range u.values {
+		if known, ok := s.values[key]; ok && !reflect.DeepEqual(known, value) {
+			removals[key] = nil
+		}
+	}
+	switch {
+	case len(removals) == 0:
+		return nil
+	case u.name != "":
+		return []byte("null")
+	default:
+		return loose.Encode(removals)
+	}
 }
 
 func (s *State) drop(when func(key string, o origin) bool) (keys []string) {
