@@ -90,7 +90,7 @@ const (
 func (l *Link) Run(ctx context.Context) {
 	defer l.agent.HaltOnPanic()
 	backoff := firstBackoff
-	hold := startHold{held: true, until: time.Now().Add(l.Broker.WaitAtBoot)}
+	hold := startHold{held: true, untried: len(l.Broker.URLs), until: time.Now().Add(l.Broker.WaitAtBoot)}
 	for node := 0; ctx.Err() == nil; node++ {
 		s, began := l.newSession(l.Broker.URLs[node%len(l.Broker.URLs)]), time.Now()
 		err := s.serve(ctx)
@@ -98,17 +98,23 @@ func (l *Link) Run(ctx context.Context) {
 			return
 		}
 		suspect := l.courier.recall()
-		l.reportLoss(s.address, l.explain(err, suspect, time.Since(began)))
-		if hold.after(s); hold.held && node+1 >= len(l.Broker.URLs) && !time.Now().Before(hold.until) {
-			l.agent.HoldStarts(plan.Reason{})
-			hold.held = false
-		}
 		if suspect || time.Since(began) > 2*longestBackoff {
 			backoff = firstBackoff
 		}
-		select { // the jitter keeps a fleet from coming back all at once
+		pause := backoff/2 + rand.N(backoff/2) // the jitter keeps a fleet from coming back all at once
+		switch hold.after(s); {
+		case s.caughtUp.Load() && backoff == firstBackoff && !errors.Is(err, errSilent):
+			// It is likely to be back at once. Jobs that started meanwhile would fail one after the other.
+			l.agent.HoldStarts(agent.CatchingUp)
+			hold, pause = startHold{held: true, untried: len(l.Broker.URLs)}, 0
+		case hold.held && hold.untried <= 0 && !time.Now().Before(hold.until):
+			l.agent.HoldStarts(plan.Reason{})
+			hold.held = false
+		}
+		l.reportLoss(s.address, l.explain(err, suspect, time.Since(began)))
+		select {
 		case <-ctx.Done():
-		case <-time.After(backoff/2 + rand.N(backoff/2)):
+		case <-time.After(pause):
 		}
 		backoff = min(2*backoff, longestBackoff)
 	}
@@ -117,12 +123,13 @@ func (l *Link) Run(ctx context.Context) {
 // startHold is whether starts are held between connections, and for how long at least.
 type startHold struct {
 	held     bool
+	untried  int // addresses that are to be tried first
 	until    time.Time
 	brokeOff bool // since the last time that it caught up, so that a link that keeps breaking does not hold them for good
 }
 
 func (h *startHold) after(s *session) {
-	switch {
+	switch h.untried--; {
 	case s.caughtUp.Load():
 		*h = startHold{}
 	case s.conn != nil && s.conn.pulse.greeted.Load():
