@@ -29,7 +29,7 @@ func (q *Queue) HasDue() bool { return q.placer.agenda.due(q.placer.Now) != nil 
 // expired. Those that missed their start are placed again.
 func (q *Queue) TakeDue() {
 	p := q.placer
-	var late []*entry
+	var late, onTime []*entry
 	for e := p.agenda.due(p.Now); e != nil; e = p.agenda.due(p.Now) {
 		e.leaveAgenda()
 		switch r := e.Reach(p.Now); {
@@ -40,11 +40,13 @@ func (q *Queue) TakeDue() {
 		case e.wake < p.Now-milli.Grace:
 			late = append(late, e)
 		default:
-			p.agenda.lineUp(e)
+			if p.agenda.lineUp(e); !e.Fixed() {
+				onTime = append(onTime, e)
+			}
 		}
 	}
-	if late != nil {
-		p.giveTurnsBack(late)
+	if late != nil { // those that are just on time must not go before them
+		p.giveTurnsBack(append(late, onTime...))
 	}
 }
 

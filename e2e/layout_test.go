@@ -1,0 +1,22 @@
+package e2e
+
+import (
+	"os/exec"
+	"strings"
+	"testing"
+
+	"github.com/edgeagent/edge-agent/internal/shared/testkit"
+)
+
+func TestThePinsTheRunnerTheStoreAndThePartsDoNotKnowTheEngine(t *testing.T) {
+	const module = "github.com/edgeagent/edge-agent/"
+	list := exec.Command("go", "list", "-deps", "./hw", "./persist", "./internal/robot/script", "./rules/plan/internal/...")
+	list.Dir = testkit.Root()
+	out, err := list.Output()
+	if err != nil || !strings.Contains(string(out), module+"hw\n") {
+		t.Fatalf("%v: %s", err, out)
+	}
+	if strings.Contains(string(out), module+"rules/plan\n") {
+		t.Error("one of them imports rules/plan")
+	}
+}

@@ -1,0 +1,131 @@
+# Order, beyond the plain cases of order.yaml.
+
+- name: a merged trigger's earlier deadline is kept, or the trigger stands alone
+  rules: &merging
+    settings:
+      - {eventName: a, allowedStartTime: "08:00", mergeBy: payload.k, defaultScriptReferenceId: s, priority: 'payload.p ?? 0'}
+    scripts: &scripts
+      s: {duration: 30m, onInterrupt: resume, steps: [{set: m, to: on}, {wait: rest}]}
+      n: {duration: 10m, steps: [{set: n, to: on}]}
+  inputs:
+    - {at: 2026-10-05T07:00:00Z, id: first, eventName: a, payload: {k: 1}}
+    - {at: 2026-10-05T07:00:00Z, id: late, eventName: a, payload: {k: 2}, start: 2026-10-05T15:00:00Z}
+    - {at: 2026-10-05T07:00:00Z, id: joins, eventName: a, payload: {k: 1}, constraints: {maxStart: 2026-10-05T08:10:00Z}}
+    - {at: 2026-10-05T07:00:00Z, id: alone, eventName: a, payload: {k: 2}, constraints: {maxStart: 2026-10-05T12:00:00Z}}
+    - {at: 2026-10-05T07:00:00Z, id: hopeless, eventName: a, payload: {k: 1}, constraints: {maxStart: 2026-10-05T07:30:00Z}}
+    - {at: 2026-10-05T07:10:00Z, id: urgent, eventName: a, payload: {k: 3, p: 9}}
+    - {at: 2026-10-05T07:20:00Z, id: c, command: move, taskId: first, start: 2026-10-05T20:00:00Z, dryRun: true}
+  expect:
+    decisions: {joins: {status: merged}, alone: {status: deferred}, hopeless: {status: rejected, reason: {code: expired}}}
+    replies: {c: {result: {result: {limitedBy: {message: "~merged into it must start by"}}}}}
+    starts: {first: 2026-10-05T08:00:00Z, urgent: 2026-10-05T08:30:00Z, alone: 2026-10-05T09:00:00Z}
+
+- name: a merged trigger lends its priority
+  rules: *merging
+  inputs:
+    - {at: 2026-10-05T07:00:00Z, id: a, eventName: a, payload: {k: 1}}
+    - {at: 2026-10-05T07:00:00Z, id: b, eventName: a, payload: {k: 2}}
+    - {at: 2026-10-05T07:10:00Z, id: now, eventName: a, payload: {k: 2, p: 5}}
+  expect: {decisions: {now: {status: merged, expectedExecutedAt: 2026-10-05T08:00:00Z}}, starts: {a: 2026-10-05T08:30:00Z}}
+
+- name: a stopped task goes on before those behind it
+  rules: *merging
+  inputs:
+    - {at: 2026-10-05T07:00:00Z, id: a, eventName: a, payload: {k: 1}}
+    - {at: 2026-10-05T07:00:00Z, id: b, eventName: a, payload: {k: 2}}
+    - {at: 2026-10-05T08:10:00Z, id: x, command: stop}
+    - {at: 2026-10-05T08:20:00Z, id: y, command: resume}
+  expect: {runs: {a: [2026-10-05T08:00:00Z, 2026-10-05T08:20:00Z], b: [2026-10-05T08:40:00Z]}}
+
+- name: after a power cut a resumed task has all its time left
+  rules: *merging
+  inputs:
+    - {at: 2026-10-05T08:00:00Z, id: a, eventName: a}
+    - {at: 2026-10-05T08:20:00Z, power: off}
+    - {at: 2026-10-05T08:25:00Z, power: on}
+  expect: {ends: {a: 2026-10-05T08:55:00Z}}
+
+- name: a pushed task does not move up again, and one that was not pushed does
+  rules: *merging
+  inputs:
+    - {at: 2026-10-05T07:00:00Z, id: a, eventName: a, payload: {k: 1}}
+    - {at: 2026-10-05T07:00:00Z, id: b, eventName: a, payload: {k: 2}, dependencies: [a]}
+    - {at: 2026-10-05T07:00:00Z, id: c, eventName: a, payload: {k: 3}}
+    - {at: 2026-10-05T07:10:00Z, id: x, command: move, taskId: a, start: 2026-10-05T12:00:00Z}
+    - {at: 2026-10-05T07:20:00Z, id: y, command: move, taskId: a, start: 2026-10-05T10:00:00Z}
+  expect: {starts: {a: 2026-10-05T10:00:00Z, b: 2026-10-05T12:30:00Z, c: 2026-10-05T08:00:00Z}}
+
+- name: a rule update goes by priority, but not past a deadline
+  rules: *merging
+  inputs:
+    - {at: 2026-10-05T07:00:00Z, id: a, eventName: a, payload: {k: 1}, constraints: {maxStart: 2026-10-05T08:10:00Z}}
+    - {at: 2026-10-05T07:00:00Z, id: b, eventName: a, payload: {k: 2}}
+    - {at: 2026-10-05T07:00:00Z, id: c, eventName: a, payload: {k: 3}}
+    - at: 2026-10-05T07:10:00Z
+      command: put-setting
+      setting: {eventName: a, allowedStartTime: "08:00", defaultScriptReferenceId: s, priority: payload.k}
+  expect: {starts: {a: 2026-10-05T08:00:00Z, c: 2026-10-05T08:30:00Z, b: 2026-10-05T09:00:00Z}}
+
+- name: a task pre-empts when its window opens, and waits out the interlock
+  robot: {outputs: {m: {pin: A, maxOn: 1h}, n: {pin: B, maxOn: 1h}}, interlocks: [{outputs: [m, n], pause: 5s}]}
+  rules: &preempting
+    settings:
+      - {eventName: a, defaultScriptReferenceId: s}
+      - {eventName: u, defaultScriptReferenceId: n, priority: 1, preempt: true, allowedStartTime: "08:10", startWhen: state.ok ?? true}
+      - {eventName: rigid, defaultScriptReferenceId: s, priority: 1, preempt: true, isReschedulable: false}
+    scripts: *scripts
+  inputs:
+    - {at: 2026-10-05T08:00:00Z, id: a, eventName: a}
+    - {at: 2026-10-05T08:05:00Z, id: u, eventName: u}
+  expect:
+    runs: {a: [2026-10-05T08:00:00Z, 2026-10-05T08:20:10Z], u: [2026-10-05T08:10:05Z]}
+    ends: {a: 2026-10-05T08:40:10Z}
+
+- name: a task whose condition is false pre-empts nothing until it is true
+  robot: {outputs: {m: {pin: A, maxOn: 1h}, n: {pin: B, maxOn: 1h}}, interlocks: [{outputs: [m, n]}]}
+  rules: *preempting
+  inputs:
+    - {at: 2026-10-05T09:00:00Z, state: {ok: false}}
+    - {at: 2026-10-05T09:00:00Z, id: a, eventName: a}
+    - {at: 2026-10-05T09:05:00Z, id: u, eventName: u}
+    - {at: 2026-10-05T09:15:00Z, state: {ok: true}}
+  expect: {decisions: {u: {status: held}}, runs: {a: [2026-10-05T09:00:00Z, 2026-10-05T09:25:00Z], u: [2026-10-05T09:15:00Z]}}
+
+- name: a task that cannot wait pre-empts, but not one that could not run again in time
+  rules: *preempting
+  inputs:
+    - {at: 2026-10-05T08:00:00Z, id: a, eventName: a}
+    - {at: 2026-10-05T08:05:00Z, id: r1, eventName: rigid}
+    - {at: 2026-10-05T12:00:00Z, id: b, eventName: a, constraints: {maxStart: 2026-10-05T12:10:00Z}}
+    - {at: 2026-10-05T12:05:00Z, id: r2, eventName: rigid}
+  expect:
+    decisions: {r1: {status: run}, r2: {status: rejected, reason: {code: actuator_busy}}}
+    ends: {a: 2026-10-05T09:00:00Z, b: 2026-10-05T12:30:00Z}
+
+- name: a predecessor that holds a task up is the reason, though the window is shut too
+  rules: {settings: [{eventName: a}, {eventName: b, allowedStartTime: "08:00", allowedEndTime: "10:00"}]}
+  inputs:
+    - {at: 2026-10-05T07:00:00Z, id: long, eventName: a, duration: 4h}
+    - {at: 2026-10-05T07:00:00Z, id: short, eventName: a, duration: 10m}
+    - {at: 2026-10-05T07:00:00Z, id: x, eventName: b, dependencies: [long]}
+    - {at: 2026-10-05T07:00:00Z, id: y, eventName: b, dependencies: [short]}
+  expect: {decisions: {x: {reason: {code: dependency}}, y: {reason: {code: outside_window}}}}
+
+- name: a beat's task that cannot start expires when the next is due
+  rules:
+    settings: [{eventName: a, startWhen: state.ok == true}]
+    routines: {recurring: [{id: r, eventName: a, every: 2d, from: 2026-10-01}]}
+  inputs: [{at: 2026-10-05T09:00:00Z, state: {}}, {at: 2026-10-08T09:00:00Z, state: {ok: true}}]
+  until: 2026-10-10T00:00:00Z
+  expect: {states: {r@2026-10-05: expired}, starts: {r@2026-10-07: 2026-10-08T09:00:00Z, r@2026-10-09: 2026-10-09T00:00:00Z}}
+
+- name: a watch whose payload cannot be made says so, and a restart arms it
+  rules:
+    settings: [{eventName: a}]
+    routines: {watches: [{id: w, eventName: a, when: state.bin > 90, payloadExpr: '{where: state.place}'}]}
+  inputs:
+    - {at: 2026-10-05T09:00:00Z, state: {bin: 95}}
+    - {at: 2026-10-05T09:01:00Z, power: off}
+    - {at: 2026-10-05T09:02:00Z, power: on}
+    - {at: 2026-10-05T09:03:00Z, state: {bin: 95, place: dock}}
+  expect: {states: {w@1: cancelled, w@2: done}, reasons: {w@1: condition_error}, payloads: {a: [{where: dock}]}}
