@@ -220,3 +220,25 @@ func TestAnErrorIsCurrentUntilItIsCured(t *testing.T) {
 	r.full = nil
 	want("")
 }
+
+func TestTasksThatWereHeldForLongStartInTheirOrder(t *testing.T) {
+	r := newRig(t, t.TempDir(), beltRules)
+	r.HoldStarts(CatchingUp)
+	var want []string
+	for i := range 40 {
+		want = append(want, fmt.Sprint("t", i))
+		r.trigger(want[i], "note", "")
+		r.pass(100 * time.Millisecond)
+	}
+	r.HoldStarts(plan.Reason{})
+	r.pass(time.Second)
+	var got []string
+	for _, line := range r.said {
+		if id, _, started := strings.Cut(line, " started"); started {
+			got = append(got, id)
+		}
+	}
+	if fmt.Sprint(got) != fmt.Sprint(want) {
+		t.Fatal(got)
+	}
+}
