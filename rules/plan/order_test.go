@@ -99,7 +99,12 @@ func TestMovingUpMakesNoneLater(t *testing.T) {
 			if slices.ContainsFunc(r.changes[said:], func(c *TaskChange) bool { return c.Reason.Code == why.Preempted }) {
 				return
 			}
-			if worse := r.worsened(before, func(*task.Task) bool { return false }); worse != nil {
+			overtaken := func(t *task.Task) bool {
+				return slices.ContainsFunc(r.engine.queue.All(), func(urgent *task.Task) bool {
+					return urgent.Priority > t.Priority && urgent.At() < before[urgent.ID]
+				}) || slices.ContainsFunc(r.changes[said:], func(c *TaskChange) bool { return c.Reason.Code == why.Displaced && c.ID == t.ID })
+			}
+			if worse := r.worsened(before, overtaken); worse != nil {
 				t.Fatalf("%s was planned for %v: %+v", worse.ID, worse.Time(before[worse.ID]), worse)
 			}
 		}

@@ -17,7 +17,7 @@
     - {at: 2026-10-05T07:20:00Z, id: c, command: move, taskId: first, start: 2026-10-05T20:00:00Z, dryRun: true}
   expect:
     decisions: {joins: {status: merged}, alone: {status: deferred}, hopeless: {status: rejected, reason: {code: expired}}}
-    replies: {c: {result: {result: {limitedBy: {message: "~merged into it must start by"}}}}}
+    replies: {c: {result: {result: {start: 2026-10-05T08:00:00Z}}}}
     starts: {first: 2026-10-05T08:00:00Z, urgent: 2026-10-05T08:30:00Z, alone: 2026-10-05T09:00:00Z}
 
 - name: a merged trigger lends its priority
@@ -129,3 +129,84 @@
     - {at: 2026-10-05T09:02:00Z, power: on}
     - {at: 2026-10-05T09:03:00Z, state: {bin: 95, place: dock}}
   expect: {states: {w@1: cancelled, w@2: done}, reasons: {w@1: condition_error}, payloads: {a: [{where: dock}]}}
+
+- name: a task that only pre-emption lets meet its deadline is held for its condition, not rejected
+  robot: {outputs: {m: {pin: A, maxOn: 1h}, n: {pin: B, maxOn: 1h}}, interlocks: [{outputs: [m, n]}]}
+  rules: *preempting
+  inputs:
+    - {at: 2026-10-05T09:00:00Z, state: {ok: false}}
+    - {at: 2026-10-05T09:00:00Z, id: a, eventName: a}
+    - {at: 2026-10-05T09:05:00Z, id: u, eventName: u, constraints: {maxStart: 2026-10-05T09:10:00Z}}
+    - {at: 2026-10-05T09:07:00Z, state: {ok: true}}
+  expect: {decisions: {u: {status: held}}, starts: {u: 2026-10-05T09:07:00Z}, ends: {a: 2026-10-05T09:40:00Z}}
+
+- name: room that one task leaves by moving up goes to the first in the order
+  rules: *merging
+  inputs:
+    - {at: 2026-10-05T07:00:00Z, id: gone, eventName: a, payload: {k: 1}, duration: 20m}
+    - {at: 2026-10-05T07:00:00Z, id: fixed, eventName: a, payload: {k: 2}, start: 2026-10-05T08:20:00Z, duration: 10m, constraints: {locked: true}}
+    - {at: 2026-10-05T07:00:00Z, id: wall, eventName: a, payload: {k: 3}, start: 2026-10-05T09:00:00Z, constraints: {locked: true}}
+    - {at: 2026-10-05T07:00:00Z, id: gone2, eventName: a, payload: {k: 4}, duration: 15m}
+    - {at: 2026-10-05T07:00:00Z, id: first, eventName: a, payload: {k: 5}}
+    - {at: 2026-10-05T07:00:00Z, id: small, eventName: a, payload: {k: 6}, duration: 15m}
+    - {at: 2026-10-05T07:00:00Z, id: second, eventName: a, payload: {k: 7}}
+    - {at: 2026-10-05T07:10:00Z, command: move, taskId: gone2, start: 2026-10-05T15:00:00Z}
+    - {at: 2026-10-05T07:20:00Z, command: cancel, taskId: gone}
+  expect: {starts: {small: 2026-10-05T08:00:00Z, first: 2026-10-05T08:30:00Z, second: 2026-10-05T09:30:00Z}}
+
+- name: an urgent newcomer leaves a slot to an urgent task that waits for it
+  rules: *merging
+  inputs:
+    - {at: 2026-10-05T07:00:00Z, id: gone, eventName: a, payload: {k: 1, p: 9}, duration: 20m}
+    - {at: 2026-10-05T07:00:00Z, id: wall, eventName: a, payload: {k: 2}, start: 2026-10-05T08:30:00Z, constraints: {locked: true}}
+    - {at: 2026-10-05T07:00:00Z, id: waits, eventName: a, payload: {k: 3, p: 5}}
+    - {at: 2026-10-05T07:00:00Z, id: low, eventName: a, payload: {k: 4}, duration: 10m}
+    - {at: 2026-10-05T07:10:00Z, command: cancel, taskId: gone}
+    - {at: 2026-10-05T07:20:00Z, id: newcomer, eventName: a, payload: {k: 5, p: 5}}
+  expect: {starts: {waits: 2026-10-05T08:00:00Z, newcomer: 2026-10-05T09:00:00Z, low: 2026-10-05T09:30:00Z}}
+
+- name: a task that fits nowhere is rejected, whatever its priority
+  rules:
+    settings: [{eventName: a, defaultScriptReferenceId: s}, {eventName: u, defaultScriptReferenceId: s, priority: 1, maxPerDay: 0}]
+    scripts: *scripts
+  inputs:
+    - {at: 2026-10-05T08:00:00Z, id: a, eventName: a, start: 2026-10-05T09:00:00Z}
+    - {at: 2026-10-05T08:00:00Z, id: u, eventName: u}
+  expect: {decisions: {u: {status: rejected, reason: {code: no_slot}}}}
+
+- name: a task that missed its start in a power cut does not lose its deadline to a later priority
+  rules: *merging
+  inputs:
+    - {at: 2026-10-05T08:00:00Z, id: k, eventName: a, payload: {k: 1}, duration: 5m, constraints: {maxStart: 2026-10-05T08:00:00Z}}
+    - {at: 2026-10-05T08:00:00Z, id: a, eventName: a, payload: {k: 2}, duration: 5m, constraints: {maxStart: 2026-10-05T08:20:00Z}}
+    - {at: 2026-10-05T08:00:01Z, id: u, eventName: a, payload: {k: 3, p: 9}}
+    - {at: 2026-10-05T08:00:10Z, power: off}
+    - {at: 2026-10-05T08:06:40Z, power: on}
+  expect: {starts: {a: 2026-10-05T08:06:40Z, u: 2026-10-05T08:11:40Z}}
+
+- name: an update that leaves the plan good costs no task its deadline
+  rules: *merging
+  inputs:
+    - {at: 2026-10-05T07:00:00Z, id: k, eventName: a, payload: {k: 1}, start: 2026-10-05T08:10:00Z, duration: 5m}
+    - {at: 2026-10-05T07:00:00Z, id: a, eventName: a, payload: {k: 2}}
+    - {at: 2026-10-05T07:00:00Z, id: b, eventName: a, payload: {k: 3}, duration: 5m, constraints: {maxStart: 2026-10-05T08:01:00Z}}
+    - {at: 2026-10-05T07:05:00Z, command: cancel, taskId: k}
+    - {at: 2026-10-05T07:10:00Z, command: put-setting, setting: {eventName: other}}
+  expect: {starts: {b: 2026-10-05T08:00:00Z, a: 2026-10-05T08:05:00Z}}
+
+- name: after an early end, an urgent follow-up goes before the backlog, and a tight gap is kept
+  rules:
+    settings:
+      - {eventName: parent, defaultScriptReferenceId: sensed, followUps: [{eventName: urgent}, {eventName: tight, lag: 50m, max: 1m}]}
+      - {eventName: urgent, defaultScriptReferenceId: s, priority: 9}
+      - {eventName: tight, defaultScriptReferenceId: n}
+      - {eventName: a, defaultScriptReferenceId: s}
+      - {eventName: b, defaultScriptReferenceId: n}
+    scripts: {<<: *scripts, sensed: {steps: [{waitFor: full, timeout: 3h}]}}
+  inputs:
+    - {at: 2026-10-05T08:00:00Z, id: p, eventName: parent}
+    - {at: 2026-10-05T08:00:00Z, id: a1, eventName: a}
+    - {at: 2026-10-05T08:00:00Z, id: a2, eventName: a}
+    - {at: 2026-10-05T08:00:00Z, id: b, eventName: b, start: 2026-10-05T08:55:00Z}
+    - {at: 2026-10-05T08:10:00Z, input: full, on: true}
+  expect: {starts: {p/urgent: 2026-10-05T08:30:00Z, a2: 2026-10-05T09:00:00Z, p/tight: 2026-10-05T09:00:00Z, b: 2026-10-05T09:10:00Z}}

@@ -18,8 +18,6 @@ import (
 	"github.com/edgeagent/edge-agent/rules/plan/internal/why"
 )
 
-type millis = int64
-
 // Desk is the way into one queue.
 type Desk struct {
 	queue      *queue.Queue
@@ -170,18 +168,17 @@ func (d *Desk) accept(in *Trigger, startsHeld why.Reason) (*task.Task, why.Reaso
 		d.queue.Place(t)
 	} else {
 		found, refusal := d.queue.Seek(t)
-		switch {
-		case refusal.Code != "":
-		case found.Preempts():
-			refusal = d.wouldBeHeld(in, moment.Now, startsHeld)
-		case t.Rigid():
-			refusal = d.wouldBeHeld(in, found.Slot.At, startsHeld)
+		if refusal.Code == "" && t.Rigid() {
+			refusal = d.wouldBeHeld(in, found, startsHeld)
 		}
 		if refusal.Code != "" {
 			return nil, refusal
 		}
-		t = d.queue.Enter(t)
-		d.queue.Assign(t, found)
+		if t = d.queue.Enter(t); found.Preempts() && !t.Rigid() {
+			d.queue.Place(t) // it pre-empts when its turn comes, if its conditions let it start
+		} else {
+			d.queue.Assign(t, found)
+		}
 	}
 	d.addFollowUps(t)
 	return t, why.Reason{}
@@ -201,9 +198,9 @@ func (d *Desk) checkRoom(t *task.Task) why.Reason {
 }
 
 // wouldBeHeld says why a task that may not wait could not start in its slot.
-func (d *Desk) wouldBeHeld(in *Trigger, start millis, startsHeld why.Reason) why.Reason {
+func (d *Desk) wouldBeHeld(in *Trigger, found queue.Candidate, startsHeld why.Reason) why.Reason {
 	moment := d.queue.Moment()
-	if moment.Stop.Code != "" || start > moment.Now {
+	if moment.Stop.Code != "" || found.Slot.At > moment.Now && !found.Preempts() {
 		return moment.Stop
 	}
 	for i := range in.Task.Dependencies {

@@ -34,7 +34,7 @@ type cause uint8
 const (
 	movedUp cause = iota
 	displacedByTurn
-	displacedByPriority
+	delayed // by a priority, or a predecessor that is late
 	placed
 )
 
@@ -55,7 +55,7 @@ func (e *entry) isWorthTelling(now millis, thorough bool) bool {
 	)
 	t, is := &e.telling, outlookOf(e)
 	l := e.filed.lane
-	prominent := l != nil && (l.byStart.Len() <= fewTasks || l.byStart.Items()[0] == e)
+	prominent := l != nil && (l.group.size <= fewTasks || l.group.isNext(e))
 	switch {
 	case is == t.said:
 		return false
@@ -68,11 +68,11 @@ func (e *entry) isWorthTelling(now millis, thorough bool) bool {
 		return prominent || t.holds < fewHolds
 	case is.phase != task.Planned || t.said.phase != task.Planned, prominent:
 		return true
-	case t.moves == 0, t.moves < fewMoves && (thorough || t.cause == displacedByPriority && is.start > t.said.start):
+	case t.moves == 0, t.moves < fewMoves && (thorough || t.cause == delayed && is.start > t.said.start):
 		t.moves++
 		return true
 	default:
-		return t.cause == displacedByPriority && t.said.start < now
+		return t.cause == delayed && t.said.start < now
 	}
 }
 

@@ -23,10 +23,30 @@ type right uint8
 const (
 	ofLowerPriority right = iota
 	behindIt              // in the order; for a task that is owed its turn
+	ofLaterArrivals       // whatever their priority; for a task that would otherwise miss its deadline
 )
 
 func (r right) covers(t, other *task.Task) bool {
-	return other.Priority < t.Priority || r == behindIt && precedes(t, other)
+	return other.Priority < t.Priority || r == behindIt && precedes(t, other) || r == ofLaterArrivals && other.Arrival > t.Arrival
+}
+
+// mayCover is false if no task of a lane is covered.
+func (r right) mayCover(t *task.Task, l *lane) bool {
+	priorities := l.priorities.All()
+	if len(priorities) == 0 {
+		return false
+	}
+	lowest := int(priorities[0])
+	return (lowest < t.Priority || r == behindIt && lowest == t.Priority || r == ofLaterArrivals) && t.Class.Meets(l.class)
+}
+
+// isOvertaken reports whether a task whose slot e may take is planned before it.
+func (p *placer) isOvertaken(e *entry, r right) bool {
+	return slices.ContainsFunc(e.filed.lane.group.lanes, func(l *lane) bool {
+		return r.mayCover(&e.Task, l) && slices.ContainsFunc(l.byStart.Items()[:l.startingFrom(e.filed.at)], func(other *entry) bool {
+			return r.covers(&e.Task, &other.Task)
+		})
+	})
 }
 
 // eviction is the search for a slot that other tasks hold, tried out on the ledgers.
@@ -46,8 +66,7 @@ type eviction struct {
 func (p *placer) displace(t *task.Task, from, last millis, r right) (Candidate, bool) {
 	var rivals []*lane
 	for _, l := range p.lanes.groupOf(t.Class).lanes {
-		lowest := l.priorities.All()
-		if len(lowest) > 0 && (int(lowest[0]) < t.Priority || r == behindIt && int(lowest[0]) == t.Priority) && t.Class.Meets(l.class) {
+		if r.mayCover(t, l) {
 			rivals = append(rivals, l)
 		}
 	}
@@ -64,7 +83,7 @@ func (p *placer) displace(t *task.Task, from, last millis, r right) (Candidate, 
 		}
 		lifted := v.lift(victims)
 		s, fits := p.board.First(t.Class, t.Duration(), from, min(last, beyond))
-		found, stranded, tooFew := Candidate{Slot: s}, false, !fits && beyond <= last+t.Duration()
+		found, stranded, tooFew := Candidate{Slot: s}, false, !fits && beyond < min(last+t.Duration()+1, milli.Never)
 		if fits {
 			found.displaced, stranded, tooFew = v.placeBehind(s, lifted, beyond)
 		}
@@ -75,7 +94,7 @@ func (p *placer) displace(t *task.Task, from, last millis, r right) (Candidate, 
 		case !fits:
 			return Candidate{}, false
 		case stranded:
-			v.spareBound = effort > shortLane*shortLane
+			v.spareBound = effort > shortBacklog*shortBacklog
 		default:
 			return found, true
 		}
@@ -87,7 +106,7 @@ func (p *placer) displace(t *task.Task, from, last millis, r right) (Candidate, 
 func (v *eviction) skipPeers(from millis) millis {
 	t := v.task
 	l := v.placer.lanes.laneOf(t.Class)
-	if l.isShort() || t.Rigid() || t.Class.Setting.Balanced {
+	if l.group.isShort() || v.right == ofLaterArrivals || t.Rigid() || t.Class.Setting.Balanced {
 		return from
 	}
 	if peer := l.lastAhead(t); peer != nil && !peer.Owed && peer.Duration() <= t.Duration() && peer.successors == nil {
@@ -122,8 +141,8 @@ func (v *eviction) nearest(from millis, count int) (victims []*entry, beyond mil
 	beyond = milli.Never
 	for _, l := range v.lanes {
 		all, middle, most := l.byStart.Items(), l.startingFrom(from), count
-		if l.isShort() {
-			most = shortLane
+		if l.group.isShort() {
+			most = shortBacklog
 		}
 		_, lookBack := v.task.Class.LookBack()
 		for i, found := middle-1, 0; i >= 0 && found < most; i-- {

@@ -88,6 +88,7 @@ type lane struct {
 // group is lanes whose tasks can be in each other's way.
 type group struct {
 	lanes []*lane
+	size  int // tasks in all of them
 	// loose is set when room has come free, or a task has become free to take some.
 	loose bool
 	// lagging is set while the last pass left tasks out. Each start then brings another.
@@ -123,7 +124,7 @@ func (ls *lanes) laneOf(c *slot.Class) *lane {
 	ls.groups = slices.DeleteFunc(ls.groups, func(g *group) bool {
 		meets := slices.ContainsFunc(g.lanes, func(other *lane) bool { return c.Meets(other.class) })
 		if meets {
-			joined.lanes = append(joined.lanes, g.lanes...)
+			joined.lanes, joined.size = append(joined.lanes, g.lanes...), joined.size+g.size
 			joined.passAt, joined.preemptAt = min(joined.passAt, g.passAt), min(joined.preemptAt, g.preemptAt)
 			joined.loose, joined.lagging = joined.loose || g.loose, joined.lagging || g.lagging
 		}
@@ -153,6 +154,7 @@ func (ls *lanes) file(e *entry, now millis) {
 	l, r := ls.laneOf(e.Class), e.Reach(now)
 	e.filed = filing{lane: l, at: e.At(), asks: r.Earliest(), duration: e.Duration(), heldBackBy: r.HeldBackBy()}
 	l.byStart.add(e)
+	l.group.size++
 	l.priorities.Add(millis(e.Priority))
 	if e.filed.asks >= e.At() {
 		return
@@ -171,6 +173,7 @@ func (e *entry) unfile() {
 	if l := e.filed.lane; l != nil {
 		e.endDelay()
 		l.byStart.remove(e)
+		l.group.size--
 		l.priorities.Remove(millis(e.Priority))
 		e.filed = filing{}
 	}
@@ -213,24 +216,37 @@ func (l *lane) lastAhead(t *task.Task) *entry {
 }
 
 const (
-	// A lane of up to shortLane tasks is always planned exactly. Of a longer one
-	// only the front is, or each early end would place the whole backlog again.
-	shortLane = 64
-	laneFront = 8
+	// A group of up to shortBacklog tasks is always planned exactly. Of a longer one only
+	// the front of each lane is, or each early end would place the whole backlog again.
+	shortBacklog = 64
+	laneFront    = 8
 )
 
-func (l *lane) isShort() bool { return l.byStart.Len() <= shortLane }
+func (g *group) isShort() bool { return g.size <= shortBacklog }
+
+// depth is how many tasks of each lane make the front. Many lanes share a few.
+func (g *group) depth() int {
+	if g.isShort() {
+		return shortBacklog
+	}
+	return max(min(laneFront, 2*laneFront/len(g.lanes)), 1)
+}
 
 func (l *lane) isNearFront(e *entry) bool {
-	return l.isShort() || slices.Contains(l.ripe.Items()[:min(l.ripe.Len(), laneFront)], e)
+	return l.group.isShort() || slices.Contains(l.ripe.Items()[:min(l.ripe.Len(), l.group.depth())], e)
+}
+
+// isNext reports whether no task of e's group is planned before it.
+func (g *group) isNext(e *entry) bool {
+	return e.filed.lane.byStart.Items()[0] == e && !slices.ContainsFunc(g.lanes, func(l *lane) bool {
+		return l.byStart.Len() > 0 && l.byStart.Items()[0].filed.at < e.filed.at
+	})
 }
 
 // front returns the delayed tasks that are next, in order or in time: depth of
-// each, or all of a short lane. It marks them as visited.
+// each. It marks them as visited.
 func (l *lane) front(found []*entry, now millis, depth int) []*entry {
-	if l.ripen(now); l.isShort() {
-		depth = shortLane
-	}
+	l.ripen(now)
 	for _, list := range [][]*entry{l.ripe.Items(), l.byStart.Items()[l.startingFrom(now+1):]} {
 		for _, e := range list[:min(len(list), depth)] {
 			if e.filed.delayed != nil && !e.visited {

@@ -9,8 +9,8 @@ import (
 	"github.com/edgeagent/edge-agent/rules/plan/internal/why"
 )
 
-// mover moves waiting tasks up into room that has come free, in order. It never
-// makes one later, except for a task that is owed its turn.
+// mover moves waiting tasks up into room that has come free, in order. That makes
+// none later, but a task still takes the slots of lower priorities, and its turn if it is owed.
 //
 // A pass moves the front of each lane. The rest keep their later slots, which stay
 // valid, until their turn comes nearer. The gap that this leaves is theirs: no
@@ -29,7 +29,7 @@ func (g *group) due() millis {
 func (m mover) run() (ran bool) {
 	for _, g := range m.placer.lanes.groups {
 		if g.due() <= m.placer.Now {
-			m.pass(g, laneFront)
+			m.pass(g, g.depth())
 			return true
 		}
 	}
@@ -56,11 +56,20 @@ func (m mover) pass(g *group, depth int) {
 	slices.SortFunc(rest, byOrder)
 	g.loose, g.lagging, g.passAt = false, rest != nil, milli.Never
 	taken := milli.Never // from here on, the room is for tasks that were left out
+	latest := milli.Past
 	for _, e := range front {
 		for ; len(rest) > 0 && precedes(&rest[0].Task, &e.Task); rest = rest[1:] {
 			taken = min(taken, m.noteGap(rest[0]))
 		}
+		was := e.At()
 		m.moveUp(e, taken-1)
+		// The room that it leaves goes first to blocked tasks, and to those ahead of it that wait behind that: in the next pass.
+		if e.At() < was && (was < latest || p.freed && len(p.roster.blocked) > 0) && depth == g.depth() {
+			return
+		}
+		if e.filed.delayed != nil {
+			latest = max(latest, e.At())
+		}
 	}
 	for _, first := range rest {
 		taken = min(taken, m.noteGap(first))
@@ -134,17 +143,21 @@ func (m mover) moveUp(e *entry, last millis) {
 	p.board.Release(&e.booking)
 	var found Candidate
 	s, ok := p.firstOnItsDay(&e.Task, from, upTo)
-	if found.Slot = s; e.Owed {
-		if ok {
-			upTo = s.At - 1
-		}
-		if better, displaces := p.displace(&e.Task, from, upTo, behindIt); displaces && e.MayMoveTo(better.Slot) {
+	if found.Slot = s; ok {
+		upTo = s.At - 1
+	}
+	claim := ofLowerPriority
+	if e.Owed {
+		claim = behindIt
+	}
+	if p.isOvertaken(e, claim) {
+		if better, displaces := p.displace(&e.Task, from, upTo, claim); displaces && e.MayMoveTo(better.Slot) {
 			found, ok = better, true
 		}
-		if ok || last >= was.At {
-			e.Owed = false
-			p.roster.touch(e)
-		}
+	}
+	if e.Owed && (ok || last >= was.At) {
+		e.Owed = false
+		p.roster.touch(e)
 	}
 	p.book(e)
 	switch {
@@ -251,7 +264,7 @@ func (m mover) makeWay(t *task.Task) {
 		return
 	}
 	m.yield(l.group, t.Class)
-	if !l.isShort() || !l.group.lagging {
+	if l.byStart.Len() > shortBacklog || !l.group.lagging {
 		return
 	}
 	r := t.Reach(p.Now)

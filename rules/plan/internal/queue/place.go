@@ -43,44 +43,95 @@ func (p *placer) bookIfAdmissible(e *entry) bool {
 	return a.Yes()
 }
 
+// placing is the manner in which tasks are placed again.
+type placing struct {
+	// afresh lets balanced tasks choose their day.
+	afresh bool
+	cause  cause
+	// keep holds tasks that stay where they are, if they may.
+	keep map[*entry]task.Position
+}
+
 // again places tasks and all that depend on them again.
-func (p *placer) again(seeds ...*entry) { p.placeAll(withSuccessors(seeds), false) }
+func (p *placer) again(seeds ...*entry) { p.placeAll(withSuccessors(seeds), placing{cause: placed}) }
 
 // afresh is again, and also lets balanced tasks choose their day.
-func (p *placer) afresh(seeds ...*entry) { p.placeAll(withSuccessors(seeds), true) }
+func (p *placer) afresh(seeds ...*entry) {
+	p.placeAll(withSuccessors(seeds), placing{afresh: true, cause: placed})
+}
 
 // giveTurnsBack places tasks again that were held, or missed their start. They go
 // before those that they precede, which only kept their slots because they were not yet due.
 func (p *placer) giveTurnsBack(entries []*entry) {
 	for _, e := range entries {
-		e.Owed = e.Owed || e.Placed()
+		if e.Owed = e.Owed || e.Placed(); !e.IsHeld() {
+			e.telling.cause = placed
+		}
 	}
-	p.again(entries...)
+	p.placeAll(withSuccessors(entries), placing{cause: displacedByTurn})
 }
 
 // placeAll places tasks again, which are in order of arrival. If going by their
 // priorities leaves one without a slot before its deadline, they are placed as they
 // arrived, and each takes from the others only what it may.
-func (p *placer) placeAll(entries []*entry, afresh bool) {
+func (p *placer) placeAll(entries []*entry, how placing) {
 	ordered := slices.Clone(entries)
-	if !sortForPlacing(ordered) {
-		p.placeEach(ordered, afresh)
+	mixed := sortForPlacing(ordered)
+	if p.placeEach(ordered, how); mixed && slices.ContainsFunc(entries, p.missesDeadline) {
+		p.placeEach(entries, how)
+	}
+}
+
+func (p *placer) missesDeadline(e *entry) bool {
+	return e.Phase() == task.Blocked && e.Reach(p.Now).Last < milli.Never
+}
+
+// replan places every task again for new rules. If that costs one its deadline
+// although the rules still allow the plan around it as it was, that plan stays.
+func (p *placer) replan(entries []*entry) {
+	entries = withSuccessors(entries)
+	was := make(map[*entry]task.Position, len(entries))
+	for _, e := range entries {
+		if e.Phase() == task.Planned && !e.Missed(p.Now) {
+			was[e] = e.Position()
+		}
+	}
+	anew := placing{afresh: true, cause: placed}
+	p.placeAll(entries, anew)
+	harmed := map[*slot.Class]bool{}
+	for e := range was {
+		if p.missesDeadline(e) && e.Obstacle().Code == "" && p.board.FirstOpen(e.Class, e.Duration(), was[e].At, was[e].At+1) == was[e].At {
+			harmed[e.Class] = true
+		}
+	}
+	if len(harmed) == 0 {
 		return
 	}
-	p.placeEach(ordered, afresh)
-	if slices.ContainsFunc(entries, func(e *entry) bool { return e.Phase() == task.Blocked && e.Reach(p.Now).Last < milli.Never }) {
-		p.placeEach(entries, afresh)
+	p.placeEach(entries, placing{afresh: true, cause: placed, keep: was})
+	for e, position := range was {
+		if e.Phase() == task.Planned && e.At() == position.At {
+			continue
+		}
+		for class := range harmed {
+			if p.lanes.groupOf(class) == p.lanes.groupOf(e.Class) {
+				p.placeAll(entries, anew)
+				return
+			}
+		}
 	}
 }
 
 // placeEach places tasks again, which must each follow their predecessors.
-func (p *placer) placeEach(entries []*entry, afresh bool) {
+func (p *placer) placeEach(entries []*entry, how placing) {
 	for _, e := range slices.Backward(entries) { // the ledgers are cheapest at their ends
 		p.unbook(e)
 		e.leaveAgenda()
+		if position, kept := how.keep[e]; kept {
+			e.MoveTo(position)
+		}
 		e.Measure()
 	}
-	entries = slices.DeleteFunc(entries, func(e *entry) bool {
+	entries = slices.DeleteFunc(slices.Clone(entries), func(e *entry) bool {
 		timeless := p.Untrusted || e.Phase() == task.Undated
 		if timeless {
 			p.hold(e, why.NoClock)
@@ -88,7 +139,11 @@ func (p *placer) placeEach(entries []*entry, afresh bool) {
 		return timeless
 	})
 	// Tasks that may keep their slot claim it before any other can take it.
-	for _, keeps := range []func(*entry) bool{(*entry).Pinned, func(e *entry) bool { return e.clings(afresh) }} {
+	clings := func(e *entry) bool {
+		_, kept := how.keep[e]
+		return kept || e.clings(how.afresh)
+	}
+	for _, keeps := range []func(*entry) bool{(*entry).Pinned, clings} {
 		for _, e := range entries {
 			if !e.booking.Booked() && keeps(e) && !e.Missed(p.Now) && e.Class.Unfit(e.Duration()).Code == "" {
 				p.bookIfAdmissible(e)
@@ -96,7 +151,7 @@ func (p *placer) placeEach(entries []*entry, afresh bool) {
 		}
 	}
 	for _, e := range entries {
-		p.place(e, afresh)
+		p.place(e, how)
 	}
 }
 
@@ -107,27 +162,35 @@ func (e *entry) clings(afresh bool) bool {
 }
 
 // place gives a task its slot, or blocks it. It is booked if it holds on to its last one.
-func (p *placer) place(e *entry, afresh bool) {
+func (p *placer) place(e *entry, how placing) {
 	r, obstacle := e.Reach(p.Now), e.Obstacle()
 	if e.booking.Booked() && obstacle.Code == "" && r.Keeps(e.At()) {
 		reason := e.Reason()
 		if e.Phase() != task.Planned {
 			reason = e.OwnReason()
 		}
-		p.plan(e, reason)
+		if _, kept := how.keep[e]; kept && !e.Fixed() {
+			reason = p.whyAt(&e.Task, &r, min(r.Asks(), e.At()), e.At())
+		}
+		p.planAs(e, reason, how.cause)
 		return
 	}
 	p.unbook(e)
 	if obstacle.Code == "" && !e.Pinned() && p.Now < r.Expires {
-		mayBalance := afresh || e.Phase() == task.Blocked
+		mayBalance := how.afresh || e.Phase() == task.Blocked
 		found, ok := p.seek(&e.Task, &r, mayBalance)
 		if !ok && e.Terms.BreakPromise(milli.Never) {
 			r = e.Reach(p.Now)
 			found, ok = p.seek(&e.Task, &r, mayBalance)
 			found.Reason.Message += brokenPromise
 		}
+		if !ok && !how.afresh && !e.Rigid() && r.Last < milli.Never {
+			if found, ok = p.displace(&e.Task, r.Asks(), r.Last, ofLaterArrivals); ok {
+				found.Reason = p.whyAt(&e.Task, &r, r.Asks(), found.Slot.At)
+			}
+		}
 		if ok {
-			p.take(e, found, placed)
+			p.take(e, found, how.cause)
 			return
 		}
 	}
@@ -152,82 +215,4 @@ func (p *placer) planAs(e *entry, reason why.Reason, how cause) {
 	if p.lanes.file(e, p.Now); e.Owed && e.filed.delayed != nil && e.filed.lane.isNearFront(e) {
 		p.lanes.loosen(e.Class)
 	}
-}
-
-// hold takes the slot from a task that waits for something other than time.
-func (p *placer) hold(e *entry, reason why.Reason) {
-	p.unbook(e)
-	p.roster.change(e, func() { e.Hold(reason) })
-	p.awaitExpiry(e)
-	p.agenda.rouse(e)
-}
-
-func (p *placer) awaitExpiry(e *entry) {
-	if e.Phase() == task.Undated {
-		e.leaveAgenda()
-		return
-	}
-	p.agenda.wakeAt(e, e.Reach(p.Now).Expires)
-}
-
-// block leaves a task, unbooked, at the start that breaks the fewest rules.
-func (p *placer) block(e *entry, r *task.Reach, obstacle why.Reason) {
-	at := e.Position()
-	if !e.Pinned() && (!e.Rigid() || p.Now < r.Expires) {
-		at.At = min(r.Asks(), milli.Last)
-	}
-	var violations []why.Reason
-	if e.Class.Setting != nil {
-		if obstacle.Code == "" && !e.Pinned() && !e.Rigid() {
-			at.At = p.board.LeastRefused(e.Class, at.Duration, at.At, r.Last)
-		}
-		q := slot.Question{At: at.At, Duration: at.Duration}
-		a := p.board.Ask(e.Class, q)
-		at.Day, violations = a.Day, a.Reasons(q)
-	}
-	e.MoveTo(at)
-	violations = append(violations, r.Outside(at.At)...)
-	switch {
-	case obstacle.Code != "":
-		violations = append([]why.Reason{obstacle}, violations...)
-	case e.Pinned() && e.Missed(p.Now):
-		start := milli.Format(at.At, e.Class.Zone)
-		violations = []why.Reason{why.Because(why.Locked, "it missed its locked start on "+start+"; unlock or cancel it")}
-	case violations == nil:
-		violations = []why.Reason{why.Because(why.NoSlot, "no start is admissible within the ten years searched")}
-	}
-	binding := e.Rigid() || e.Terms.Lock().Pins() && obstacle.Code == ""
-	p.roster.change(e, func() { e.Block(violations, binding) })
-	e.Class.Await(at.Duration)
-	p.awaitExpiry(e)
-}
-
-// retryBlocked places the blocked tasks that have come to fit.
-func (p *placer) retryBlocked() {
-	var fitting []*entry
-	for e := range p.roster.blocked {
-		if p.hasComeToFit(e) {
-			fitting = append(fitting, e)
-		}
-	}
-	p.again(fitting...)
-	p.freed = false
-}
-
-func (p *placer) hasComeToFit(e *entry) bool {
-	if e.Obstacle().Code != "" {
-		return false
-	}
-	r := e.Reach(p.Now)
-	from, last := r.Asks(), r.Last
-	switch {
-	case e.Pinned() && (e.Missed(p.Now) || !r.Keeps(e.At())):
-		return false
-	case e.Pinned():
-		from, last = e.At(), e.At()
-	case e.Rigid():
-		last = min(last, from)
-	}
-	_, ok := p.board.First(e.Class, e.Duration(), from, last)
-	return ok
 }

@@ -114,16 +114,8 @@ func (q *Queue) Preemptor() *task.Task {
 		if g.preemptAt > p.Now {
 			continue
 		}
-		var front []*entry
-		for _, l := range g.lanes {
-			if l.hasDelayed() && l.class.Setting.Preempt && len(q.roster.running) > 0 && !(mover{p}).isShut(l) {
-				front = l.front(front, p.Now, laneFront)
-			}
-		}
-		unvisit(front)
-		slices.SortFunc(front, byOrder)
 		next := milli.Never
-		for _, e := range front {
+		for _, e := range p.preemptors(g) {
 			if found, ok := p.preemptionFor(e); found.Preempts() {
 				return &e.Task
 			} else if ok && found.Slot.At > p.Now {
@@ -135,17 +127,41 @@ func (q *Queue) Preemptor() *task.Task {
 	return nil
 }
 
+// preemptors returns the tasks of a group that may pre-empt and are next or blocked, in order.
+func (p *placer) preemptors(g *group) (found []*entry) {
+	for _, l := range g.lanes {
+		if len(p.roster.running) == 0 || l.class.Setting == nil || !l.class.Setting.Preempt || (mover{p}).isShut(l) {
+			continue
+		}
+		found = l.front(found, p.Now, max(g.depth(), laneFront))
+		for e := range p.roster.blocked {
+			if e.Class == l.class && !e.Pinned() && e.Obstacle().Code == "" {
+				found = append(found, e)
+			}
+		}
+	}
+	unvisit(found)
+	slices.SortFunc(found, byOrder)
+	return found
+}
+
 // nextChance returns when days, windows and e's own terms next let it start, after now.
 func (p *placer) nextChance(e *entry) millis {
 	r := e.Reach(p.Now)
-	return p.board.FirstOpen(e.Class, e.Duration(), max(r.Earliest(), p.Now+1), e.At())
+	return p.board.FirstOpen(e.Class, e.Duration(), max(r.Earliest(), p.Now+1), milli.Never)
 }
 
 func (p *placer) preemptionFor(e *entry) (Candidate, bool) {
-	p.board.Release(&e.booking)
-	defer p.book(e)
 	r := e.Reach(p.Now)
-	return p.preemption(&e.Task, &r, e.At()-1)
+	last := r.Last
+	if e.booking.Booked() {
+		last = e.At() - 1
+		p.board.Release(&e.booking)
+		defer p.book(e)
+	} else if e.Rigid() {
+		last = min(last, r.Asks()+e.Class.LongestPause())
+	}
+	return p.preemption(&e.Task, &r, last)
 }
 
 // Preempt gives the task that Preemptor returned its way.

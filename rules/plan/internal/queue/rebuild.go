@@ -61,6 +61,7 @@ func (q *Queue) Restore(s *Stored) ([]*task.Task, error) {
 			p.bookRunning(e)
 		case task.Blocked:
 			e.Class.Await(e.Duration())
+			p.lanes.loosen(e.Class)
 			p.awaitExpiry(e)
 		default:
 			p.awaitExpiry(e)
@@ -123,7 +124,7 @@ func (q *Queue) Rebuild(board *slot.Board, reconsider func(t *task.Task, before 
 			q.roster.touch(e)
 		}
 	}
-	p.afresh(entries...)
+	p.replan(entries)
 }
 
 // Shift follows a step of a trusted clock. Rebuild must follow.

@@ -78,9 +78,7 @@ func (p *placer) behindThoseAhead(t *task.Task, at millis) millis {
 		if !l.hasDelayed() || at <= p.Now {
 			continue
 		}
-		// No pass is made while the robot is stopped or the lane is shut, so any room may be its.
-		unknown := g.loose && p.Stop.Code != "" || l.class == t.Class && (mover{p}).isShut(l)
-		if !unknown && (l.gap > at || l.gapPriority < t.Priority) || !l.class.Meets(t.Class) {
+		if !l.class.Meets(t.Class) || (l.gap > at || l.gapPriority < t.Priority) && !p.isOwedTo(l, t, at) {
 			continue
 		}
 		if ahead := l.lastAhead(t); ahead != nil {
@@ -91,6 +89,21 @@ func (p *placer) behindThoseAhead(t *task.Task, at millis) millis {
 		}
 	}
 	return behind
+}
+
+// isOwedTo reports whether a task ahead of t would have moved up to t's slot, if passes
+// were made for its lane. None is while the robot is stopped or the lane is shut.
+func (p *placer) isOwedTo(l *lane, t *task.Task, at millis) bool {
+	if p.Stop.Code == "" && (l.class != t.Class || !(mover{p}).isShut(l)) {
+		return false
+	}
+	l.ripen(p.Now)
+	ahead := l.lastAhead(t)
+	if ahead == nil {
+		return false
+	}
+	_, fits := p.board.First(l.class, ahead.Duration(), at, min(at+t.Duration(), ahead.At()-1))
+	return fits
 }
 
 // whyAt says what decides that t, which asks for asks, starts at at. If that is
@@ -141,9 +154,12 @@ func (p *placer) take(e *entry, found Candidate, how cause) {
 	}
 	p.planAs(e, found.Reason, how)
 	for _, d := range found.displaced {
-		message, how := e.ID+" has a higher priority, and went first", displacedByPriority
-		if e.Priority <= d.Priority {
+		message, how := e.ID+" has a higher priority, and went first", delayed
+		switch {
+		case e.Priority == d.Priority:
 			message, how = e.ID+" is ahead of it, and has got its turn back", displacedByTurn
+		case e.Priority < d.Priority:
+			message = e.ID + " goes first, or a task would miss its deadline"
 		}
 		if d.Owed = d.Owed || d.owed; d.owed {
 			message += "; it keeps its turn, and moves up as that comes nearer"

@@ -84,7 +84,11 @@ func (p *placer) settle(e *entry, offset millis, hear func(*task.Dependency) (se
 		}
 	}
 	if misplaced != nil {
-		p.again(misplaced...)
+		how := placing{cause: delayed}
+		if offset < 0 {
+			how.cause = movedUp
+		}
+		p.placeAll(withSuccessors(misplaced), how)
 	}
 	if offset < -noticeablyEarly {
 		p.freeSuccessors(e)
