@@ -210,3 +210,11 @@
     - {at: 2026-10-05T08:00:00Z, id: b, eventName: b, start: 2026-10-05T08:55:00Z}
     - {at: 2026-10-05T08:10:00Z, input: full, on: true}
   expect: {starts: {p/urgent: 2026-10-05T08:30:00Z, a2: 2026-10-05T09:00:00Z, p/tight: 2026-10-05T09:00:00Z, b: 2026-10-05T09:10:00Z}}
+
+- name: a beat's task that lapses while the power is off has expired
+  rules:
+    settings: [{eventName: a, allowedStartTime: "12:00"}]
+    routines: {recurring: [{id: r, eventName: a, every: 2d, from: 2026-10-01}]}
+  inputs: [{at: 2026-10-05T09:00:00Z, power: off}, {at: 2026-10-10T09:00:00Z, power: on}]
+  until: 2026-10-11T00:00:00Z
+  expect: {states: {r@2026-10-05: expired, r@2026-10-07: null}, starts: {r@2026-10-09: 2026-10-10T12:00:00Z}}

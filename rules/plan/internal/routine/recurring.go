@@ -37,7 +37,8 @@ func (r *Routines) syncRecurring(w World) (orders []Order) {
 
 // syncEntry gives a recurring entry its one task; old is the one it has, if any.
 func (r *Routines) syncEntry(w World, entry rules.Recurring, old *task.Task) []Order {
-	if old != nil && old.Attempts() > 0 {
+	// One that has lapsed is about to expire, and its end brings the next.
+	if old != nil && (old.Attempts() > 0 || old.Origin.Occurrence().Lapses <= w.Now) {
 		return nil
 	}
 	var id string
