@@ -131,6 +131,13 @@ func TestEveryPageOfTheDemo(t *testing.T) {
 	c.see(".change", "")
 	c.look("history-changes")
 
+	c.trigger(`{"eventName":"event.restock","payload":{"level":90}}`)
+	c.open("now", phone)
+	c.see(".log", "is false")
+	if c.eval(find(".log li > :last-child", "is false")+".offsetWidth < 200") == "true" {
+		t.Error("on a phone, the reasons of what has just happened are squeezed into a narrow column")
+	}
+
 	c.open("rules", desktop)
 	c.press("Edit job event.restock")
 	c.see(".preview .open", "")
