@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"os"
 	"path/filepath"
+	"time"
 
 	"github.com/edgeagent/edge-agent/persist"
 	"github.com/edgeagent/edge-agent/rules/plan"
@@ -70,6 +71,13 @@ func BackUp(dir, path string) (status plan.Status, err error) {
 	return status, os.Rename(file.Name(), path)
 }
 
+// forgottenRuns is more than a robot starts in the time since a backup, even by a clock that is behind. It grows
+// with that time, so that a second restore gets past the first, and leaves task.run fit for a 32-bit field.
+func forgottenRuns(age time.Duration) int64 {
+	const least, oldest = 1_000_000, 20 * 365 * 24 * time.Hour
+	return least + int64(min(max(age, 0), oldest)/time.Second)
+}
+
 // Restore replaces the store in dir by a backup. The robot comes up stopped, since tasks
 // in the backup may have run since. movedTo is where the store that was there is now.
 func Restore(dir, path string) (status plan.Status, movedTo string, err error) {
@@ -84,6 +92,7 @@ func Restore(dir, path string) (status plan.Status, movedTo string, err error) {
 			return err
 		}
 		engine.Stop(engine.Status().Latest, "the store was restored from a backup")
+		engine.SkipRuns(forgottenRuns(time.Since(engine.Status().Latest)))
 		status = engine.Status()
 		return store.Commit(engine.Take().Records, nil)
 	})
