@@ -32,13 +32,13 @@ const (
 
 func badgerOptions(dir string) badger.Options {
 	opts := badger.DefaultOptions(dir)
-	opts.TableSizeMultiplier = 1 // Badger keeps eight buffers of twice the largest table
+	opts.TableSizeMultiplier = 1 // Badger keeps eight buffers of twice the largest table, rounded up to a power of two
 	return opts.WithLogger(nil).WithMetricsEnabled(false).
 		WithSyncWrites(true).WithDetectConflicts(false).
 		WithBypassLockGuard(true). // the folder is locked already
 		WithMemTableSize(memTableSize).WithNumMemtables(2).
 		WithValueLogFileSize(valueLogSize).WithValueThreshold(valueThreshold).
-		WithBaseTableSize(640 << 10).WithBaseLevelSize(2 << 20).WithNumLevelZeroTables(3).WithNumCompactors(2).
+		WithBaseTableSize(500 << 10).WithBaseLevelSize(4 << 20).WithNumLevelZeroTables(5).WithNumCompactors(2).
 		WithCompression(options.None).WithBlockCacheSize(0).WithBloomFalsePositive(0).
 		WithVerifyValueChecksum(true)
 }
@@ -233,6 +233,8 @@ func (t *tables) apply(stages ...[]work.Record) (err error) {
 	defer t.writing.Unlock()
 	if err = t.fault(); err == nil && t.db.Opts().ReadOnly {
 		err = t.wake(writable)
+	} else {
+		defer releaseTables() // under steady load there is no rest to do that
 	}
 	for _, changes := range stages {
 		if len(changes) == 0 {

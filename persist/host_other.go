@@ -3,3 +3,5 @@
 package persist
 
 func (f dataFile) SyncData() error { return f.Sync() }
+
+func releaseTables() {}
