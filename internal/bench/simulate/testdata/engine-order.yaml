@@ -218,3 +218,14 @@
   inputs: [{at: 2026-10-05T09:00:00Z, power: off}, {at: 2026-10-10T09:00:00Z, power: on}]
   until: 2026-10-11T00:00:00Z
   expect: {states: {r@2026-10-05: expired, r@2026-10-07: null}, starts: {r@2026-10-09: 2026-10-10T12:00:00Z}}
+
+- name: a balanced task does not move up out of the hours that are preferred
+  rules:
+    settings: [{eventName: a, placement: balanced, defaultScriptReferenceId: s}, {eventName: b, defaultScriptReferenceId: s}]
+    constraints: [{name: afternoon, events: [a], allowedStartTime: "14:00", prefer: 9}]
+    scripts: *scripts
+  inputs:
+    - {at: 2026-10-05T08:00:00Z, id: a, eventName: a}
+    - {at: 2026-10-05T08:00:00Z, id: b, eventName: b}
+    - {at: 2026-10-05T08:10:00Z, command: cancel, taskId: b}
+  expect: {starts: {a: 2026-10-05T14:00:00Z}}

@@ -49,8 +49,8 @@ func each(class *slot.Class, do func(facts.Reader)) {
 
 // Admit reports whether a due task's conditions let it start. If not, it is held.
 func (c *Conditions) Admit(t *task.Task) bool {
-	if reason, alike := c.unmet(t); reason.Code != "" {
-		c.queue.Hold(t, reason, alike)
+	if reason := c.unmet(t); reason.Code != "" {
+		c.queue.Hold(t, reason)
 		each(t.Class, c.facts.Watch)
 		return false
 	}
@@ -89,10 +89,7 @@ func (c *Conditions) Review(stale []facts.Reader) (changed bool) {
 	return changed
 }
 
-func (c *Conditions) unmet(t *task.Task) (reason why.Reason, alike bool) {
-	own := conditionsOf(t.Class)
-	return unmetToStart(c.facts, SubjectOf(t)), !slices.ContainsFunc(own[:], (*rules.Expr).ReadsPayload)
-}
+func (c *Conditions) unmet(t *task.Task) why.Reason { return unmetToStart(c.facts, SubjectOf(t)) }
 
 func (c *Conditions) cutRunning(classes []*slot.Class) (cut bool) {
 	for _, t := range c.queue.Running() {

@@ -77,25 +77,24 @@ func (q *Queue) Next() (t *task.Task, ok bool) {
 // takes it out of the line or stalls the line.
 func (q *Queue) TryStart(t *task.Task) bool { return q.starter.try(q.entryOf(t)) }
 
-// Hold holds a task for a condition of its class. With alike, that would hold any task of the class.
-func (q *Queue) Hold(t *task.Task, reason why.Reason, alike bool) {
+// Hold holds a task for a condition of its class.
+func (q *Queue) Hold(t *task.Task, reason why.Reason) {
 	e := q.entryOf(t)
-	q.placer.lanes.laneOf(e.Class).alike = alike
 	q.placer.hold(e, reason)
 	q.roster.noteCondition(e)
 }
 
 // Release places again the tasks of a class that a condition held and no longer
 // does, and reports how many those are. unmet says why it
-// still holds a task; with alike, it says the same of all.
-func (q *Queue) Release(classes []*slot.Class, unmet func(*task.Task) (reason why.Reason, alike bool)) (released int) {
+// still holds a task.
+func (q *Queue) Release(classes []*slot.Class, unmet func(*task.Task) why.Reason) (released int) {
 	var free []*entry
 	for _, c := range classes {
 		var reason why.Reason
 		alike := false
 		for e := range q.roster.byCondition[c] {
 			if !alike {
-				reason, alike = unmet(&e.Task)
+				reason, alike = unmet(&e.Task), c.HeldAlike
 			}
 			if reason.Code == "" {
 				free = append(free, e)

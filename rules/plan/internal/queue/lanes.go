@@ -81,8 +81,6 @@ type lane struct {
 	// move up, and gapPriority the highest among them.
 	gap         millis
 	gapPriority int
-	// alike is set if the conditions that hold one of its tasks hold them all.
-	alike bool
 }
 
 // group is lanes whose tasks can be in each other's way.

@@ -225,7 +225,9 @@ func (m mover) pullUp(e *entry, from millis) {
 }
 
 // isShut reports whether none of a lane's tasks could start, since a condition holds them all alike.
-func (m mover) isShut(l *lane) bool { return l.alike && len(m.placer.roster.byCondition[l.class]) > 0 }
+func (m mover) isShut(l *lane) bool {
+	return l.class.HeldAlike && len(m.placer.roster.byCondition[l.class]) > 0
+}
 
 // yield holds the ripe tasks of each shut lane if others, or a newcomer of another
 // class, could use their room. Otherwise they keep their slots, so that a

@@ -19,6 +19,7 @@ type Candidate struct {
 	cut       []*entry // running tasks
 	// owed is set if it lies behind a backlog that has yet to move up, and jumps if it lies in that backlog's gap.
 	owed, jumps bool
+	prefers     bool
 }
 
 // Preempts reports whether running tasks must be cut for it.
@@ -42,6 +43,9 @@ func (p *placer) seek(t *task.Task, r *task.Reach, mayBalance bool) (found Candi
 		best := slot.Cheapest(p.board.Offers(slot.Bid{Class: c, Duration: t.Duration(), Within: within, Last: last}))
 		if best != nil && best.Slot != first {
 			found.Slot, from = best.Slot, max(from, c.DayOpens(best.Day))
+			if earliest, _ := p.board.First(c, t.Duration(), from, best.At); earliest.At < best.At && earliest.Day == best.Day {
+				from, found.prefers = best.At, true
+			}
 			found.Reason = why.Becausef(why.Balanced, "%s %s is the least busy or most preferred day", best.Day.Weekday(), best.Day)
 		}
 	case ok && !t.Placed() && t.Attempts() == 0 && !t.Rigid() && !t.Terms.Lock().Pins():
@@ -148,7 +152,7 @@ func (p *placer) take(e *entry, found Candidate, how cause) {
 		p.unbook(d.entry)
 	}
 	p.bookAt(e, found.Slot)
-	e.Owed = e.Owed || found.owed
+	e.Owed, e.Prefers = e.Owed || found.owed, found.prefers
 	for _, d := range found.displaced {
 		p.bookAt(d.entry, d.to)
 	}
@@ -161,7 +165,7 @@ func (p *placer) take(e *entry, found Candidate, how cause) {
 		case e.Priority < d.Priority:
 			message = e.ID + " goes first, or a task would miss its deadline"
 		}
-		if d.Owed = d.Owed || d.owed; d.owed {
+		if d.Owed, d.Prefers = d.Owed || d.owed, false; d.owed {
 			message += "; it keeps its turn, and moves up as that comes nearer"
 		}
 		p.planAs(d.entry, why.Task(why.Displaced, e.ID, message), how)

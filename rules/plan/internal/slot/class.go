@@ -24,6 +24,8 @@ type Class struct {
 	// Broken says why no task of the class can run at any time, if that is so.
 	Broken why.Reason
 	Zone   *time.Location
+	// HeldAlike is set if a condition that holds one of its tasks holds them all.
+	HeldAlike bool
 	// Duration and Outputs are the script's.
 	Duration millis
 	Outputs  []string
@@ -67,7 +69,7 @@ func (b *Board) Class(event, ref string) *Class {
 		c.Duration, c.Outputs = c.Script.Duration.Milliseconds(), c.Script.Outputs()
 	}
 	if c.lead = b.own[event]; c.lead != nil {
-		c.limits = []*limit{c.lead}
+		c.limits, c.HeldAlike = []*limit{c.lead}, !c.Setting.StartWhen.ReadsPayload() && !c.Setting.RunWhile.ReadsPayload()
 	}
 	for _, l := range b.constraints {
 		if l.constraint.Names(event) {

@@ -152,7 +152,10 @@ func (r *Reach) OwnAsks() millis { return max(r.ownFirst, r.task.Terms.asked) }
 
 // Earliest returns how far the task may move up.
 func (r *Reach) Earliest() millis {
-	if t := r.task; t.keepsItsDay() {
+	switch t := r.task; {
+	case t.keepsItsDay() && t.Prefers:
+		return max(r.Asks(), t.At())
+	case t.keepsItsDay():
 		return max(r.Asks(), min(t.Class.DayOpens(t.at.Day), t.At()))
 	}
 	return r.Asks()

@@ -101,7 +101,7 @@ func (t *Task) code(c *codec.Codec, event, script *string) {
 	}
 	if c.More() {
 		c.Numbers(&t.lastStart, &t.ranFor)
-		c.Flags(&t.run.resumes, &t.Owed, &terms.pushed)
+		c.Flags(&t.run.resumes, &t.Owed, &terms.pushed, &t.Prefers)
 	}
 	if c.More() && (c.Reading() || t.Priority != 0 || terms.promised != milli.Never) {
 		codec.Number(c, &t.Priority)

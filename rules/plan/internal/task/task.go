@@ -40,6 +40,8 @@ type Task struct {
 	// Owed is set while tasks that it precedes may stand before it on the plan. As
 	// its turn comes nearer, it takes that back.
 	Owed bool
+	// Prefers is set if balancing chose its start over an earlier one of that day, to meet a soft constraint.
+	Prefers bool
 
 	Origin       Origin
 	Terms        Terms
