@@ -107,10 +107,7 @@ func (s *starter) cancelSuccessors(first *entry, state string) {
 func (s *starter) retire(e *entry, state string, reason why.Reason) {
 	p := s.placer
 	abort := e.Phase() == task.Running && s.endRun(e)
-	if p.unbook(e); e.IsHeld() { // its lane may have been shut for it
-		p.lanes.loosen(e.Class)
-	}
-	e.leaveAgenda()
+	p.vacate(e)
 	p.roster.withdrawMerge(e)
 	p.roster.change(e, func() { e.End(reason) })
 	delete(p.roster.byID, e.ID)

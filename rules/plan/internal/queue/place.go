@@ -35,6 +35,14 @@ func (p *placer) unbook(e *entry) {
 	}
 }
 
+// vacate takes e out of wherever it waits.
+func (p *placer) vacate(e *entry) {
+	if p.unbook(e); e.IsHeld() { // its lane may have been shut for it
+		p.lanes.loosen(e.Class)
+	}
+	e.leaveAgenda()
+}
+
 func (p *placer) bookIfAdmissible(e *entry) bool {
 	a := p.board.Ask(e.Class, slot.Question{At: e.At(), Duration: e.Duration()})
 	if a.Yes() {
@@ -124,8 +132,7 @@ func (p *placer) replan(entries []*entry) {
 // placeEach places tasks again, which must each follow their predecessors.
 func (p *placer) placeEach(entries []*entry, how placing) {
 	for _, e := range slices.Backward(entries) { // the ledgers are cheapest at their ends
-		p.unbook(e)
-		e.leaveAgenda()
+		p.vacate(e)
 		if position, kept := how.keep[e]; kept {
 			e.MoveTo(position)
 		}
