@@ -66,7 +66,8 @@ func TestPowerCutsUnderLoad(t *testing.T) {
 	running.Wait()
 
 	outcome := "every promise held"
-	if total.counts[cutsJudged] >= len(schedule) && total.counts[jobsCut] == 0 {
+	// About every second cut falls on a job, so a short run may miss them all by chance.
+	if total.counts[cutsJudged] >= 50 && total.counts[jobsCut] == 0 {
 		t.Error("no cut fell on a job")
 	}
 	if t.Failed() {
