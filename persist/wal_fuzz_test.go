@@ -40,7 +40,8 @@ func FuzzWriteAheadLog(f *testing.F) {
 		if errors.Is(err, ErrDamaged) || err == nil && last == 0 && len(changed) == 0 {
 			return
 		}
-		if want := strconv.Itoa(int(last)); err != nil || len(changed) != 2 || string(changed["a"]) != want || string(changed["b"]) != want {
+		want := strconv.Itoa(int(last))
+		if err != nil || len(changed) != 2 || string(changed["a"]) != want || string(changed["b"]) != want {
 			t.Fatalf("%q after %d commits, %v", changed, last, err)
 		}
 	})

@@ -136,8 +136,8 @@ func (r *round) inspectPush() {
 		now = r.askOnBoard("", "/v1/status")
 	}
 	revision := int(now.Get("revision").Int())
-	at := parkedAt(revision)
-	query := fmt.Sprintf(`{"command":"plan","limit":1,"from":%q,"until":%q}`, at.Format(time.RFC3339), at.Add(time.Minute).Format(time.RFC3339))
+	from, until := parkedAt(revision).Format(time.RFC3339), parkedAt(revision).Add(time.Minute).Format(time.RFC3339)
+	query := fmt.Sprintf(`{"command":"plan","limit":1,"from":%q,"until":%q}`, from, until)
 	there := r.askOnBoard("--header Content-Type:application/json --post-data '"+query+"'", "/v1/commands").Get("result.total").Int()
 	r.require(there == parkedTasks, pushIsAtomic, "revision %d is in force, with %d of %d tasks in place", revision, there, parkedTasks)
 

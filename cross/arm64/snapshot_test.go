@@ -25,7 +25,7 @@ func (b *board) saveBoot() {
 	b.awaitOutput(0, "board is paused")
 	m.execute("stop", "{}")
 	m.execute("migrate", `{"uri":"exec:cat >devices.part && mv devices.part devices"}`)
-	testkit.Eventually(b.t, "the machine to be saved", func() bool { return m.execute("query-migrate", "{}").Get("status").Str == "completed" })
+	m.awaitStatus("query-migrate", "completed")
 	shell(b.t, b.dir, "timeout 60 sh -c 'until [ -e devices ]; do sleep 0.01; done'")
 	b.powerCut()
 }
@@ -36,7 +36,7 @@ func (b *board) resumeBoot() {
 	m := b.startMonitored("share=off", "-incoming", "defer")
 	defer m.conn.Close()
 	m.execute("migrate-incoming", `{"uri":"exec:cat devices"}`)
-	testkit.Eventually(b.t, "the machine to be loaded", func() bool { return m.execute("query-status", "{}").Get("status").Str == "paused" })
+	m.awaitStatus("query-status", "paused")
 	m.execute("cont", "{}")
 	b.enter("")
 }
@@ -70,6 +70,11 @@ func (b *board) startMonitored(sharing string, more ...string) *monitor {
 	m.execute("qmp_capabilities", "{}")
 	m.execute("migrate-set-capabilities", `{"capabilities":[{"capability":"x-ignore-shared","state":true}]}`)
 	return m
+}
+
+func (m *monitor) awaitStatus(query, want string) {
+	m.board.t.Helper()
+	testkit.Eventually(m.board.t, query+" to say "+want, func() bool { return m.execute(query, "{}").Get("status").Str == want })
 }
 
 func (m *monitor) execute(command, arguments string) gjson.Result {
