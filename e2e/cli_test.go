@@ -31,7 +31,8 @@ func TestExitStatusAndStreams(t *testing.T) {
 		{"check " + dir + "/none.yaml", 1, "", "no such file"},
 		{"check " + bad, 1, "", bad + `:2: error: settings[0].eventNam: unknown key "eventNam"; did you mean "eventName"?`},
 		{"check --json " + bad, 1, `"line":2`, ""},
-		{"check " + testkit.Root("examples", "warehouse.yaml") + " --config " + testkit.Root("examples", "robot.yaml"), 0, "0 warnings", ""},
+		{"check " + testkit.Root("examples", "warehouse.yaml") + " --config " + testkit.Root("examples", "robot.yaml"), 0,
+			"0 warnings", ""},
 		{"simulate " + good + " " + bad, 1, "", bad + ":1: error:"},
 		{"simulate " + good + " " + testkit.Root("examples", "night.jsonl") + " --until soon", 2, "", "--until"},
 		{"holidays x.ics", 2, "", "required flag"},
@@ -52,7 +53,8 @@ func TestExitStatusAndStreams(t *testing.T) {
 			args = nil
 		}
 		stdout, stderr := testkit.Run(t, c.status, args...)
-		if !strings.Contains(stdout, c.stdout) || !strings.Contains(stderr, c.stderr) || c.stdout == "" && stdout != "" || c.stderr == "" && stderr != "" {
+		if !strings.Contains(stdout, c.stdout) || !strings.Contains(stderr, c.stderr) || c.stdout == "" && stdout != "" ||
+			c.stderr == "" && stderr != "" {
 			t.Errorf("edge-agent %s:\nstdout: %.300s\nstderr: %.300s", c.args, stdout, stderr)
 		}
 	}
@@ -68,7 +70,8 @@ func TestADamagedStoreIsRestoredFromABackup(t *testing.T) {
 			t.Error(errs)
 		}
 	}
-	if out, _ := testkit.Run(t, 0, r.command("doctor")...); !strings.Contains(out, "open in a running agent") || !strings.Contains(out, "accepts this robot") {
+	if out, _ := testkit.Run(t, 0, r.command("doctor")...); !strings.Contains(out, "open in a running agent") ||
+		!strings.Contains(out, "accepts this robot") {
 		t.Error(out)
 	}
 	r.Signal(syscall.SIGTERM)

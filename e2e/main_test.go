@@ -47,7 +47,8 @@ type robot struct {
 // newRobot does not start it. Its robot file holds config, and its rules file rules, unless those are empty.
 func newRobot(t *testing.T, id, broker, config, rules string, args ...string) *robot {
 	r := &robot{t: t, dir: t.TempDir()}
-	r.args = []string{"--robot-id", id, "--broker", broker, "--data", r.dir + "/data", "--gpio", "sim", "--clock", "system", "--listen", "off"}
+	r.args = []string{"--robot-id", id, "--broker", broker, "--data", r.dir + "/data", "--gpio", "sim", "--clock", "system",
+		"--listen", "off"}
 	if config != "" {
 		r.args = append(r.args, "--config", testkit.Write(t, r.dir, "robot.yaml", config))
 	}

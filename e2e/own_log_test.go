@@ -63,7 +63,8 @@ func TestAFailureIsLoggedOnce(t *testing.T) {
 	t.Parallel()
 	broker := testkit.StartMosquitto(t, "")
 	client := testkit.Connect(t, broker.URL())
-	const rules = `{settings: [{eventName: a, defaultScriptReferenceId: s}], scripts: {s: {steps: [{waitFor: gate, is: on, timeout: 1ms}]}}}`
+	const rules = `{settings: [{eventName: a, defaultScriptReferenceId: s}],
+		scripts: {s: {steps: [{waitFor: gate, is: on, timeout: 1ms}]}}}`
 	r := newRobot(t, "42", broker.URL(), "", rules).start()
 	client.Send(triggers, `{"eventName":"a"}`)
 	client.Await(tasks, "state=failed")

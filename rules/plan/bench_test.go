@@ -34,7 +34,8 @@ func BenchmarkDecision(b *testing.B) {
 func BenchmarkDecisionBehindABacklog(b *testing.B) {
 	for _, pending := range []int{1000, 100_000} {
 		b.Run(strconv.Itoa(pending), func(b *testing.B) {
-			e := newRig(b, Config{MaxPending: 200_000}, "{"+benchSetting+", maxConcurrentTriggers: 3, allowedConcurrencyTimeframe: 5m}").engine
+			e := newRig(b, Config{MaxPending: 200_000},
+				"{"+benchSetting+", maxConcurrentTriggers: 3, allowedConcurrencyTimeframe: 5m}").engine
 			var trigger []byte
 			add := func(id int) {
 				trigger = benchTrigger(trigger, id)

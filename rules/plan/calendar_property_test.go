@@ -54,12 +54,14 @@ func TestFirstSlotAgreesWithBruteForce(t *testing.T) {
 			t.Fatal(err)
 		}
 		// Most of the interest lies in the days around a change of the clocks.
-		now := time.Date(rapid.IntRange(2024, 2045).Draw(t, "year"), time.Month(rapid.IntRange(1, 12).Draw(t, "month")), 1, 0, 0, 0, 0, zone)
+		now := time.Date(rapid.IntRange(2024, 2045).Draw(t, "year"), time.Month(rapid.IntRange(1, 12).Draw(t, "month")), 1, 0, 0, 0, 0,
+			zone)
 		if _, change := now.ZoneBounds(); change.After(now) {
 			now = change
 		}
 		now = now.Truncate(time.Minute).Add(time.Duration(rapid.IntRange(-2*24*60, 3*60).Draw(t, "minutes")) * time.Minute)
-		quarter := rapid.Map(rapid.OneOf(rapid.IntRange(0, 16), rapid.IntRange(0, 95), rapid.IntRange(90, 95)), func(n int) int { return n * 15 })
+		quarter := rapid.Map(rapid.OneOf(rapid.IntRange(0, 16), rapid.IntRange(0, 95), rapid.IntRange(90, 95)),
+			func(n int) int { return n * 15 })
 		opens, closes := quarter.Draw(t, "opens"), quarter.Draw(t, "closes")
 		weekdays := rapid.SliceOfNDistinct(rapid.SampledFrom(dayNames), 1, 7, rapid.ID).Draw(t, "weekdays")
 

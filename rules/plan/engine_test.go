@@ -37,7 +37,8 @@ func TestBadInputChangesNothing(t *testing.T) {
 			t.Errorf("%.50q: want %q, got %+v with %d records", input, want, d, len(work.Records))
 		}
 	}
-	if d := r.trigger(`{"id":"x","eventName":"a","payload":%s}`, strings.Repeat(`{"a":`, 31)+"1"+strings.Repeat("}", 31)); d.Status != task.StatusRun {
+	if d := r.trigger(`{"id":"x","eventName":"a","payload":%s}`,
+		strings.Repeat(`{"a":`, 31)+"1"+strings.Repeat("}", 31)); d.Status != task.StatusRun {
 		t.Errorf("32 levels, and an id that was only ever rejected: %+v", d)
 	}
 }
@@ -142,14 +143,16 @@ func TestHistoryKeepsFiftyVersionsAndThePinned(t *testing.T) {
 }
 
 func TestAnUntrustedClockHoldsAndThenDates(t *testing.T) {
-	r := newRig(t, Config{}, `settings: [{eventName: a, maxValidityDuration: 1h}, {eventName: b, when: hour == 9}, {eventName: c, isReschedulable: false}]`)
+	r := newRig(t, Config{}, `settings: [{eventName: a, maxValidityDuration: 1h}, {eventName: b, when: hour == 9},
+  {eventName: c, isReschedulable: false}]`)
 	r.now = time.Unix(100, 0)
 	r.engine.ClockChanged(r.now, false, 0)
 	held := r.trigger(`{"id":"old","eventName":"a"}`)
 	r.pass(2 * time.Hour)
 	r.trigger(`{"id":"new","eventName":"a"}`)
 	r.trigger(`{"id":"timed","eventName":"b"}`)
-	if rigid := r.trigger(`{"eventName":"c"}`); held.Status != task.StatusHeld || rigid.Status != task.StatusRejected || rigid.Reason != why.NoClock || r.starts() != nil {
+	if rigid := r.trigger(`{"eventName":"c"}`); held.Status != task.StatusHeld || rigid.Status != task.StatusRejected ||
+		rigid.Reason != why.NoClock || r.starts() != nil {
 		t.Fatalf("%+v %+v %v", held, rigid, r.starts())
 	}
 	known := monday.Add(9 * time.Hour)
@@ -249,7 +252,8 @@ func TestARecurringTaskKeepsItsIDWhenItsNamesakeIsForgotten(t *testing.T) {
 
 const fuzzRules = `
 settings:
-  - {eventName: a, allowedStartTime: "08:00", maxPerDay: 3, when: '(payload.n ?? 1) > 0', mergeBy: payload.k, followUps: [{eventName: b, max: 1h}]}
+  - {eventName: a, allowedStartTime: "08:00", maxPerDay: 3, when: '(payload.n ?? 1) > 0', mergeBy: payload.k,
+     followUps: [{eventName: b, max: 1h}]}
   - {eventName: b, defaultScriptReferenceId: s, placement: balanced, maxValidityDuration: 3d}
 scripts: {s: {steps: [{set: x, to: on}, {wait: 1m}]}}
 routines: {blocks: [{id: f, start: "06:00", eventName: b, sequence: [1, 2]}], recurring: [{id: r, eventName: a, every: 2d}]}`
@@ -278,8 +282,10 @@ func survive(t *testing.T, feed func(*rig) Message) {
 
 func FuzzTrigger(f *testing.F) {
 	f.Add(`{"id":"u","eventName":"a","payload":{"n":1e400,"k":[1,{"é":null}]},"occurredAt":"2026-10-05 8am","duration":"PT5M"}`)
-	f.Add(`{"eventName":"b","start":"2199-12-31","scriptReferenceId":"s","dependencies":[{"id":"t","type":"SF","lag":-2,"min":"1h","max":400000},"t/b"]}`)
-	f.Add(`{"eventName":"a","constraints":{"minStart":"2026-10-06","maxEnd":"2026-10-09T00:00Z","minDuration":1,"fixedDuration":"2h","locked":"end"}}`)
+	f.Add(`{"eventName":"b","start":"2199-12-31","scriptReferenceId":"s",
+		"dependencies":[{"id":"t","type":"SF","lag":-2,"min":"1h","max":400000},"t/b"]}`)
+	f.Add(`{"eventName":"a","constraints":{"minStart":"2026-10-06","maxEnd":"2026-10-09T00:00Z",
+		"minDuration":1,"fixedDuration":"2h","locked":"end"}}`)
 	f.Fuzz(func(t *testing.T, trigger string) {
 		survive(t, func(r *rig) Message {
 			d := r.trigger("%s", trigger)
@@ -293,8 +299,10 @@ func FuzzTrigger(f *testing.F) {
 
 func FuzzCommand(f *testing.F) {
 	for _, name := range command.Names() {
-		f.Add(fmt.Sprintf(`{"id":1,"command":%q,"taskId":"t","start":"2026-10-07","edge":"end","to":"2026-10-05 12:00","locked":"start","version":1,`+
-			`"generation":1,"day":"mon","blockId":"f","eventName":"a","setting":{"eventName":"a"},"block":{"id":"g","start":"7am","eventName":"b"},`+
+		f.Add(fmt.Sprintf(`{"id":1,"command":%q,"taskId":"t","start":"2026-10-07","edge":"end","to":"2026-10-05 12:00",
+			"locked":"start","version":1,`+
+			`"generation":1,"day":"mon","blockId":"f","eventName":"a","setting":{"eventName":"a"},
+			"block":{"id":"g","start":"7am","eventName":"b"},`+
 			`"rules":{"settings":[]},"from":"2026-10-01","until":"2026-11-01","time":"2026-10-06"}`, name))
 	}
 	f.Add(`{"command":"copy-day","day":"mon","to":"tue, wed","dryRun":true}`)
@@ -302,7 +310,8 @@ func FuzzCommand(f *testing.F) {
 		survive(t, func(r *rig) Message {
 			before := r.plan()
 			reply := r.command("%s", command)
-			if !reply.OK && (reply.Error.Message == "" || !slices.Equal(before, r.plan())) || IsStop([]byte(command)) && !r.engine.Status().Stopped {
+			if !reply.OK && (reply.Error.Message == "" || !slices.Equal(before, r.plan())) || IsStop([]byte(command)) &&
+				!r.engine.Status().Stopped {
 				t.Fatalf("%+v", reply)
 			}
 			return &reply

@@ -102,7 +102,8 @@ func TestMovingUpMakesNoneLater(t *testing.T) {
 			overtaken := func(t *task.Task) bool {
 				return slices.ContainsFunc(r.engine.queue.All(), func(urgent *task.Task) bool {
 					return urgent.Priority > t.Priority && urgent.At() < before[urgent.ID]
-				}) || slices.ContainsFunc(r.changes[said:], func(c *TaskChange) bool { return c.Reason.Code == why.Displaced && c.ID == t.ID })
+				}) || slices.ContainsFunc(r.changes[said:],
+					func(c *TaskChange) bool { return c.Reason.Code == why.Displaced && c.ID == t.ID })
 			}
 			if worse := r.worsened(before, overtaken); worse != nil {
 				t.Fatalf("%s was planned for %v: %+v", worse.ID, worse.Time(before[worse.ID]), worse)
@@ -148,7 +149,8 @@ func TestAPriorityCostsNoTaskItsDeadlineAndMovesNoFixedOne(t *testing.T) {
 			}
 			for _, c := range r.changes[said:] {
 				cut := r.engine.queue.Find(c.ID)
-				if c.State == task.StateExpired && before[c.ID] != 0 || c.Reason.Code == why.Preempted && (cut == nil || cut.Phase() == task.Blocked) {
+				if c.State == task.StateExpired && before[c.ID] != 0 || c.Reason.Code == why.Preempted &&
+					(cut == nil || cut.Phase() == task.Blocked) {
 					t.Fatalf("%+v, and then %+v", c, cut)
 				}
 			}
@@ -304,7 +306,8 @@ func TestAStateMessageWakesOnlyItsReaders(t *testing.T) {
 func join(t fataler, n int) *rig {
 	r := backlog(t, "a", n)
 	r.lasts = func(Start) time.Duration { return time.Second }
-	if d := r.trigger(`{"id":"last","eventName":"b","dependencies":[%s]}`, strings.Join(numbers(0, n), ",")); d.Status != task.StatusDeferred {
+	if d := r.trigger(`{"id":"last","eventName":"b","dependencies":[%s]}`,
+		strings.Join(numbers(0, n), ",")); d.Status != task.StatusDeferred {
 		t.Fatalf("%+v", d)
 	}
 	return r

@@ -217,5 +217,5 @@ func (e *Engine) Boot(now time.Time, stillRuns func(taskID string) bool) {
 // SkipRuns leaves the next n values of Start.Run unused, for a store that may have forgotten some starts.
 func (e *Engine) SkipRuns(n int64) {
 	e.out.runs += max(n, 0)
-	e.stored.saved.seq = -1 // so that the counters are stored
+	e.saved.seq = -1 // so that the counters are stored
 }

@@ -200,9 +200,11 @@ func drawTrigger(t *rapid.T, id string, now time.Time, known []string) (x random
 }
 
 func drawEdit(t *rapid.T, id string, now time.Time) string {
-	command := object{"taskId": id, "command": rapid.SampledFrom([]string{"move", "move", "resize", "reschedule", "cancel", "lock"}).Draw(t, "edit")}
+	command := object{"taskId": id, "command": rapid.SampledFrom([]string{"move", "move", "resize", "reschedule", "cancel",
+		"lock"}).Draw(t, "edit")}
 	command["start"], command["to"] = drawTime(t, now), drawTime(t, now)
-	command["edge"], command["locked"] = rapid.SampledFrom([]string{"start", "end"}).Draw(t, "edge"), rapid.SampledFrom(task.LockNames).Draw(t, "lock")
+	command["edge"], command["locked"] = rapid.SampledFrom([]string{"start", "end"}).Draw(t, "edge"),
+		rapid.SampledFrom(task.LockNames).Draw(t, "lock")
 	return string(asJSON(command))
 }
 

@@ -18,7 +18,8 @@ func FuzzRobotFile(f *testing.F) {
 		testkit.Must(f, err)
 		f.Add(data)
 	}
-	f.Add([]byte(`{"robot_id":7,"broker":{"url":"tls://b:8883","maxMessageSize":"128KiB","waitAtBoot":"1m"},"labels":{"site":1}}`))
+	f.Add([]byte(`{"robot_id":7,"broker":{"url":"tls://b:8883","maxMessageSize":"128KiB","waitAtBoot":"1m"},
+		"labels":{"site":1}}`))
 	dir := filepath.Join(f.TempDir(), "absent")
 	f.Fuzz(func(t *testing.T, data []byte) {
 		if strings.Contains(strings.ToLower(string(data)), "trusted") {

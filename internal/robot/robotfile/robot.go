@@ -121,7 +121,8 @@ func (r *reader) path(v loose.Value) string {
 }
 
 func (r *reader) read(v loose.Value) {
-	if !v.Object("robotId", "broker", "topicPrefix", "dataDir", "rules", "gpio", "clock", "rtcDevice", "listen", "hosts", "tokenFile", "maxPending",
+	if !v.Object("robotId", "broker", "topicPrefix", "dataDir", "rules", "gpio", "clock", "rtcDevice", "listen", "hosts", "tokenFile",
+		"maxPending",
 		"trustedKeys", "outputs", "interlocks", "inputs", "stopInput", "heartbeat", "stateTopics", "stateMaxAge",
 		"allowedTopics", "labels", "description") {
 		return

@@ -19,14 +19,16 @@ func TestTheExample(t *testing.T) {
 	f, err := Load(testkit.Root("examples", "robot.yaml"))
 	testkit.Must(t, err)
 	if f.RobotID != "42" || f.Wiring.Outputs["lift"] != (hw.Output{Pin: "gpiochip0:27", ActiveLow: true, MaxOn: 10 * time.Second}) ||
-		f.Buttons["button"] != "event.fetch" || f.Engine().Robot.Rivals("lift")["belt"] != 200*time.Millisecond || !f.Wiring.StopInput.ActiveLow {
+		f.Buttons["button"] != "event.fetch" || f.Engine().Robot.Rivals("lift")["belt"] != 200*time.Millisecond ||
+		!f.Wiring.StopInput.ActiveLow {
 		t.Fatalf("%+v", f)
 	}
 }
 
 func TestBrokersAndPaths(t *testing.T) {
 	f, err := Parse([]byte("broker: {urls: [a, 'tls://b'], ca_file: ca.pem}\ndata_dir: /data"), "/etc/x")
-	if got := fmt.Sprint(f.Broker.URLs, " ", f.Broker.CAFile, " ", f.DataDir); err != nil || got != "[tcp://a:1883 tls://b:8883] /etc/x/ca.pem /data" || f.Wiring != nil {
+	if got := fmt.Sprint(f.Broker.URLs, " ", f.Broker.CAFile, " ", f.DataDir); err != nil ||
+		got != "[tcp://a:1883 tls://b:8883] /etc/x/ca.pem /data" || f.Wiring != nil {
 		t.Fatal(got, err)
 	}
 }
@@ -62,14 +64,16 @@ func TestRefusals(t *testing.T) {
 		"stateTopics: {a: x/+/state}":         "wildcard",
 		"outputs: {belt: {pin: X}}\ninterlocks: [{outputs: [belt, blet]}]": `line 2: interlocks[0].outputs[1]: there is no output "blet"`,
 	} {
-		if _, err := Parse([]byte(text), t.TempDir()); err == nil || !strings.Contains(err.Error(), want) || strings.Contains(err.Error(), "hunter2") {
+		if _, err := Parse([]byte(text), t.TempDir()); err == nil || !strings.Contains(err.Error(), want) ||
+			strings.Contains(err.Error(), "hunter2") {
 			t.Errorf("%s: want %q, got %v", text, want, err)
 		}
 	}
 }
 
 func TestAFaultyFileStillGivesTheOutputsWhoseOffIsCertain(t *testing.T) {
-	f, err := Parse([]byte("robotid: [1]\noutputs: {a: {pin: X, maxOn: 5}, b: {pin: Y, activLow: true}, c: {pin: Z, activeLow: maybe}}"), "")
+	const faulty = "robotid: [1]\noutputs: {a: {pin: X, maxOn: 5}, b: {pin: Y, activLow: true}, c: {pin: Z, activeLow: maybe}}"
+	f, err := Parse([]byte(faulty), "")
 	if _, ok := f.Wiring.Outputs["a"]; err == nil || !ok || len(f.Wiring.Outputs) != 1 {
 		t.Fatal(f.Wiring, err)
 	}

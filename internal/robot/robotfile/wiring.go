@@ -65,7 +65,8 @@ func (r *reader) readInput(v loose.Value, more ...string) *hw.Input {
 		return nil
 	}
 	pulls := map[string]gpio.Pull{"as-is": gpio.PullNoChange, "up": gpio.PullUp, "down": gpio.PullDown, "none": gpio.Float}
-	input := &hw.Input{Pin: r.readPin(v), ActiveLow: v.Field("activeLow").Bool(false), Pull: pulls[v.Field("pull").Choice("as-is", "up", "down", "none")]}
+	input := &hw.Input{Pin: r.readPin(v), ActiveLow: v.Field("activeLow").Bool(false),
+		Pull: pulls[v.Field("pull").Choice("as-is", "up", "down", "none")]}
 	input.Debounce, _ = v.Field("debounce").Length(0)
 	return input
 }

@@ -21,7 +21,8 @@ func TestWhatATopicsMessageBecomes(t *testing.T) {
 }
 
 func TestAMessageThatCannotBeReadDropsAllThatCameFromItsTopic(t *testing.T) {
-	for _, broken := range []string{"", " \n", `{"shut":false,"temp":nan}`, `[1,`, `"cut`, "a\nb", "\xff\x00", strings.Repeat("x", 70_000)} {
+	for _, broken := range []string{"", " \n", `{"shut":false,"temp":nan}`, `[1,`, `"cut`, "a\nb", "\xff\x00",
+		strings.Repeat("x", 70_000)} {
 		for name, want := range map[string]map[string]any{
 			"door": {"mode": "auto", "lift": "up"},
 			"":     {"door": "shut", "lift": "up"},

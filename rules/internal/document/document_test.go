@@ -7,7 +7,6 @@ import (
 	"github.com/edgeagent/edge-agent/rules"
 )
 
-
 func TestEditsChangeOnlyWhatTheyName(t *testing.T) {
 	set, err := rules.Parse([]byte(`
 settings: [{eventName: a, description: kept}, {eventName: a, robotId: 7}]

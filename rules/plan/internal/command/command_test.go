@@ -19,7 +19,8 @@ import (
 func newScope(t *testing.T) Scope {
 	const text = `{timezone: Europe/Berlin, settings: [{eventName: a, allowedStartTime: "08:00"}]}`
 	s := Scope{
-		Now: parttest.Monday, Queue: queue.New(parttest.Board(t, text), 0), Ended: history.NewEnded(), Rules: history.NewRules(slot.Robot{}),
+		Now: parttest.Monday, Queue: queue.New(parttest.Board(t, text), 0), Ended: history.NewEnded(),
+		Rules:    history.NewRules(slot.Robot{}),
 		Routines: &routine.Routines{}, Facts: facts.New(slot.Robot{}, 0), Gate: &gate.Gate{},
 	}
 	s.Rules.Take(s.Now, parttest.Rules(t, text), []byte(text), "", "")
@@ -28,7 +29,8 @@ func newScope(t *testing.T) Scope {
 		x := task.New(fmt.Sprint("t", i))
 		x.Class = s.Queue.Board().Class("a", "")
 		s.Queue.Place(s.Queue.Enter(&x))
-		s.Ended.Remember(fmt.Sprint("old", i), history.Memory{Event: "a", State: task.StateDone, Started: true, Start: s.Now - 9, End: s.Now - 9})
+		s.Ended.Remember(fmt.Sprint("old", i), history.Memory{Event: "a", State: task.StateDone, Started: true, Start: s.Now - 9,
+			End: s.Now - 9})
 	}
 	return s
 }

@@ -74,7 +74,7 @@ func (f *Facts) Doubt(r Reader) { f.watched[r], f.due = &watch{due: milli.Past},
 func (f *Facts) ForgetReaders() { f.watched, f.due = map[Reader]*watch{}, milli.Never }
 
 // Due returns when Stale is next needed.
-func (f *Facts) Due() millis { return f.due }
+func (f *Facts) Due() int64 { return f.due }
 
 // Stale returns the readers that need a look, and no longer watches them.
 func (f *Facts) Stale() (stale []Reader) {

@@ -21,19 +21,19 @@ type Clock struct {
 }
 
 // Now returns the engine's time.
-func (c *Clock) Now() millis { return c.now }
+func (c *Clock) Now() int64 { return c.now }
 
 // Reading returns the clock as it reads, trusted or not.
-func (c *Clock) Reading() millis { return c.reading }
+func (c *Clock) Reading() int64 { return c.reading }
 
 // Latest returns the latest trusted time.
-func (c *Clock) Latest() millis { return c.latest }
+func (c *Clock) Latest() int64 { return c.latest }
 
 // Untrusted reports whether the time is unknown.
 func (c *Clock) Untrusted() bool { return c.untrusted }
 
 // Read takes a reading. If a trusted clock has been set back, it returns the step.
-func (c *Clock) Read(reading millis) (step millis) {
+func (c *Clock) Read(reading millis) (step int64) {
 	switch c.reading = reading; {
 	case c.untrusted:
 	case reading < c.latest-milli.Grace:
@@ -47,7 +47,7 @@ func (c *Clock) Read(reading millis) (step millis) {
 
 // Change takes a reading that was stepped by some amount, or whose trust has
 // changed. It returns the step that running tasks and limits must follow.
-func (c *Clock) Change(reading millis, trusted bool, by millis) (step millis) {
+func (c *Clock) Change(reading millis, trusted bool, by millis) (step int64) {
 	wasTrusted := !c.untrusted
 	c.untrusted, c.saved = !trusted, milli.Past
 	if trusted && wasTrusted && (by > milli.Grace || by < -milli.Grace) {
@@ -64,7 +64,7 @@ func (c *Clock) Checkpoint() { c.saved = milli.Past }
 func (c *Clock) Unsaved() bool { return c.latest >= c.saved+checkpointEvery }
 
 // Save returns the time to store.
-func (c *Clock) Save() millis {
+func (c *Clock) Save() int64 {
 	c.saved = c.latest
 	return c.latest
 }

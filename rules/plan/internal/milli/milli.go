@@ -8,22 +8,24 @@ import (
 	"github.com/edgeagent/edge-agent/internal/shared/loose"
 )
 
+// Never and Past are beyond every real instant, yet safe to add to.
 const (
-	// Never and Past are beyond every real instant, yet safe to add to.
 	Never int64 = math.MaxInt64 / 4
 	Past        = -Never
+)
 
-	// Second and Day are durations.
+// Durations.
+const (
 	Second int64 = 1000
 	Day          = 24 * 60 * 60 * Second
-
 	// Grace is how late a real start may be and still count as on time.
 	Grace = 2 * Second
 	// Horizon is how far the search for a slot reaches.
 	Horizon = 3653 * Day
-	// Last, in the year 2200, keeps every planned time printable.
-	Last int64 = 7_258_118_400_000
 )
+
+// Last lies in the year 2200, and keeps every planned time printable.
+const Last int64 = 7_258_118_400_000
 
 // Span is the instants [From, Until).
 type Span struct{ From, Until int64 }

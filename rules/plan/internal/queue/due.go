@@ -9,7 +9,7 @@ import (
 )
 
 // Wake returns when time alone next changes the plan, and when it may next let a task start.
-func (q *Queue) Wake() (timer, turn millis) {
+func (q *Queue) Wake() (timer, turn int64) {
 	a := q.placer.agenda
 	if timer = milli.Never; a.timers.first() != nil {
 		timer = a.timers.first().wake

@@ -146,7 +146,8 @@ func TestARestoredQueueInterruptsWhatRan(t *testing.T) {
 	before.add("b", "a", 0, "a")
 	before.at(8)
 	var stored Stored
-	for _, r := range slices.SortedFunc(slices.Values(before.Snapshot(nil)), func(a, b work.Record) int { return cmp.Compare(a.Key, b.Key) }) {
+	for _, r := range slices.SortedFunc(slices.Values(before.Snapshot(nil)),
+		func(a, b work.Record) int { return cmp.Compare(a.Key, b.Key) }) {
 		if err := stored.Read(r.Key, r.Value); err != nil {
 			t.Fatal(err)
 		}

@@ -105,7 +105,7 @@ func (r *Routines) Tasks() []*task.Task {
 func (r *Routines) RulesChanged() { r.outdated = true }
 
 // Due returns when Sync is next needed.
-func (r *Routines) Due() millis {
+func (r *Routines) Due() int64 {
 	if r.outdated {
 		return milli.Past
 	}

@@ -48,7 +48,8 @@ func (b *bench) run(id string) {
 }
 
 func TestOnlyAStartUsesUpAnItem(t *testing.T) {
-	b := newBench(t, `{dayBlocks: {mon: [{id: f, start: "06:00", eventName: a, sequence: [x, z]}], thu: [{id: f, start: 7am, eventName: a}]}}`)
+	b := newBench(t, `{dayBlocks: {mon: [{id: f, start: "06:00", eventName: a, sequence: [x, z]}],
+  thu: [{id: f, start: 7am, eventName: a}]}}`)
 	if got := b.sync(monday); got != "f@2026-10-05 f@2026-10-08" || b.Due() != monday+6*milli.Day {
 		t.Fatal(got, b.Due())
 	}

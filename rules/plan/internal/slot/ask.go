@@ -56,7 +56,7 @@ type refusal struct {
 func (a Answer) Yes() bool { return len(a.refusals) == 0 }
 
 // Next returns an instant before which the answer stays no.
-func (a Answer) Next() millis {
+func (a Answer) Next() int64 {
 	next := milli.Past
 	for _, r := range a.refusals {
 		next = max(next, r.next)

@@ -132,11 +132,11 @@ func (c *Class) dayOf(l *limit, s Slot) rules.Date {
 func (c *Class) ServiceDay(t millis) rules.Date { return c.lead.openingAt(t).date }
 
 // DayOpens returns when the first window of a service day opens.
-func (c *Class) DayOpens(day rules.Date) millis { return c.lead.on(day).firstOpening() }
+func (c *Class) DayOpens(day rules.Date) int64 { return c.lead.on(day).firstOpening() }
 
 // DayChanges returns an instant after t before which ServiceDay stays the same:
 // it changes at midnight and at the edges of windows.
-func (c *Class) DayChanges(t millis) millis {
+func (c *Class) DayChanges(t millis) int64 {
 	next := min(c.lead.around(t).whole.Until, c.lead.nextOpening(t))
 	if closes := c.lead.openingAt(t).closes; closes > t {
 		next = min(next, closes)

@@ -154,7 +154,7 @@ func (b *Board) claimsOf(limits []*limit, outputs []string) (claims []claim) {
 }
 
 // LeastDuration is the shortest that a task of the class may be.
-func (c *Class) LeastDuration() millis {
+func (c *Class) LeastDuration() int64 {
 	if c.Script == nil {
 		return 0
 	}
@@ -171,7 +171,7 @@ func (c *Class) Unfit(duration millis) why.Reason {
 }
 
 // LookBack returns how old a start can be and still matter to a rate limit, and to any limit.
-func (c *Class) LookBack() (rate, all millis) {
+func (c *Class) LookBack() (rate, all int64) {
 	for _, l := range c.limits {
 		if l.rate != nil {
 			rate = max(rate, l.rate.Frame())
@@ -194,7 +194,7 @@ func (c *Class) Meets(other *Class) bool {
 }
 
 // LongestPause returns the most that an interlock can make a task of the class wait.
-func (c *Class) LongestPause() (pause millis) {
+func (c *Class) LongestPause() (pause int64) {
 	for _, k := range c.claims {
 		pause = max(pause, k.pause)
 	}

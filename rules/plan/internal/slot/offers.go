@@ -73,7 +73,7 @@ func (b *Board) bestOfDay(bid Bid, s Slot, last millis) (best Offer, found bool)
 }
 
 // Price returns the cost of a slot, and when a preference that it misses may next be met.
-func (b *Board) Price(bid Bid, s Slot) (o Offer, next millis) {
+func (b *Board) Price(bid Bid, s Slot) (o Offer, next int64) {
 	// One more task raises the square of n by 2n+1.
 	o, next = Offer{Slot: s, Cost: 2*(b.load[s.Day]+bid.Lifted[s.Day]) + 1}, milli.Never
 	c := bid.Class

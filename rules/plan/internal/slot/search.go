@@ -33,7 +33,7 @@ func (b *Board) skipFull(c *Class, m *memo, from, last millis) millis {
 
 // FirstOpen returns the first instant from from on that days and windows alone
 // allow, or else until, if that comes first.
-func (b *Board) FirstOpen(c *Class, duration, from, until millis) millis {
+func (b *Board) FirstOpen(c *Class, duration, from, until millis) int64 {
 	known := &c.closed
 	if known.duration != duration || from < known.From || from > known.Until {
 		*known = closedSpan{milli.Span{From: from, Until: from}, duration}
@@ -85,7 +85,7 @@ func (b *Board) Nearest(c *Class, duration, first, want, last millis) (Slot, boo
 
 // LeastRefused returns the start that breaks the fewest rules, among the first
 // instants at which some refusal ends.
-func (b *Board) LeastRefused(c *Class, duration, from, last millis) millis {
+func (b *Board) LeastRefused(c *Class, duration, from, last millis) int64 {
 	const tries = 64
 	best, fewest := from, 0
 	for i, at := 0, from; i < tries && at <= min(last, milli.Last) && fewest != 1; i++ {

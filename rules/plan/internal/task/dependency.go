@@ -37,7 +37,7 @@ func FollowUpDependency(parent *Task, f rules.FollowUp) Dependency {
 func (d *Dependency) ID() string { return d.id }
 
 // Gap returns the type, and the least and the most gap, which may be Never.
-func (d *Dependency) Gap() (kind string, least, most millis) { return d.kind, d.least, d.most }
+func (d *Dependency) Gap() (kind string, least, most int64) { return d.kind, d.least, d.most }
 
 // On returns the predecessor, or nil once it has ended.
 func (d *Dependency) On() *Task { return d.on }

@@ -200,10 +200,10 @@ func (l *Life) Missed(now millis) bool { return l.tenure == missed || l.at.At < 
 func (l *Life) Position() Position { return l.at }
 
 // At returns the start of its position.
-func (l *Life) At() millis { return l.at.At }
+func (l *Life) At() int64 { return l.at.At }
 
 // Duration returns the duration of its position.
-func (l *Life) Duration() millis { return l.at.Duration }
+func (l *Life) Duration() int64 { return l.at.Duration }
 
 // Reason returns why it waits, or why it ended.
 func (l *Life) Reason() why.Reason { return l.reason }
@@ -215,10 +215,10 @@ func (l *Life) Violations() []why.Reason { return l.violations }
 func (l *Life) Attempts() int { return l.attempts }
 
 // LastStart returns when its last run began, if it has had one.
-func (l *Life) LastStart() millis { return l.lastStart }
+func (l *Life) LastStart() int64 { return l.lastStart }
 
 // Arrived returns when it came.
-func (l *Life) Arrived() millis { return l.arrived }
+func (l *Life) Arrived() int64 { return l.arrived }
 
 // Outputs are those of the script that is running.
 func (l *Life) Outputs() []string { return l.run.outputs }

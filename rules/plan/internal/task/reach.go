@@ -145,13 +145,13 @@ func (r *Reach) expireAt(t millis, by cause) {
 func (r *Reach) Keeps(start millis) bool { return r.KeepFrom <= start && start <= r.Last }
 
 // Asks returns the instant that the task asks for. A gap with an upper end pulls it before its own start.
-func (r *Reach) Asks() millis { return max(r.First, min(r.task.Terms.asked, r.GapLast)) }
+func (r *Reach) Asks() int64 { return max(r.First, min(r.task.Terms.asked, r.GapLast)) }
 
 // OwnAsks returns the instant that the task would ask for if it had no predecessor.
-func (r *Reach) OwnAsks() millis { return max(r.ownFirst, r.task.Terms.asked) }
+func (r *Reach) OwnAsks() int64 { return max(r.ownFirst, r.task.Terms.asked) }
 
 // Earliest returns how far the task may move up.
-func (r *Reach) Earliest() millis {
+func (r *Reach) Earliest() int64 {
 	switch t := r.task; {
 	case t.keepsItsDay() && t.Prefers:
 		return max(r.Asks(), t.At())

@@ -121,7 +121,7 @@ func (t *Task) Reissue(o Occurrence, afresh bool) {
 }
 
 // Length is how long the task's next run lasts under the present rules.
-func (t *Task) Length() millis {
+func (t *Task) Length() int64 {
 	whole := t.Terms.duration
 	if b := t.Terms.Bounds(); whole < 0 {
 		whole = min(max(t.Class.Duration, b.MinDuration), b.MaxDuration)

@@ -79,7 +79,8 @@ func TestAGapIsAPlanUntilItIsSettledAndThenADeadline(t *testing.T) {
 	d.Tie(first)
 	check := func(first, last, expires millis) {
 		t.Helper()
-		if r := second.Reach(monday); r.First != monday+first*hour || r.Last != monday+last*hour || r.Expires != monday+expires*hour+milli.Grace+1 {
+		if r := second.Reach(monday); r.First != monday+first*hour || r.Last != monday+last*hour ||
+			r.Expires != monday+expires*hour+milli.Grace+1 {
 			t.Errorf("%+v", r)
 		}
 	}

@@ -40,7 +40,7 @@ func NewTerms(occurred, start, duration millis, bounds Bounds, lock Lock) Terms 
 }
 
 // Asked returns the task's own start, or Past.
-func (x *Terms) Asked() millis { return x.asked }
+func (x *Terms) Asked() int64 { return x.asked }
 
 // Bounds returns the bounds, which the caller must not change.
 func (x *Terms) Bounds() *Bounds { return cmp.Or(x.bounds, &Unbounded) }
