@@ -74,7 +74,9 @@ func measureWrites() {
 }
 
 func measureSlowSyncs() {
-	figures := []string{"p50, 1 in flight (ms)", "p99, 1 in flight (ms)", "Thousands a second, 100 in flight", "Start to first decision (ms)"}
+	figures := []string{
+		"p50, 1 in flight (ms)", "p99, 1 in flight (ms)", "Thousands a second, 100 in flight", "Start to first decision (ms)",
+	}
 	compare("With a sync of 10 ms", []peer{edgeAgent, floor}, fewRounds(), figures, func(p peer) []float64 {
 		r, dir := newRig(), tempDir()
 		defer r.close()
