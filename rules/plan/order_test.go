@@ -328,3 +328,17 @@ func TestATaskWithManyPredecessorsOutlastsARestartAndLeavesNoRecord(t *testing.T
 		}
 	}
 }
+
+func TestALongBacklogOfMixedPrioritiesRunsInOrder(t *testing.T) {
+	const n = 4500
+	r := newRig(t, Config{}, backlogRules)
+	var byPriority [3][]string
+	for i := range n {
+		r.trigger(`{"id":%d,"eventName":"a","payload":{"p":%d}}`, i, i%3)
+		byPriority[2-i%3] = append(byPriority[2-i%3], strconv.Itoa(i))
+	}
+	r.pass(8 * 24 * time.Hour)
+	if diff := cmp.Diff(slices.Concat(byPriority[:]...), r.startedIDs()); diff != "" {
+		t.Error(diff)
+	}
+}

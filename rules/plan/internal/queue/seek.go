@@ -2,12 +2,14 @@ package queue
 
 import (
 	"cmp"
+	"slices"
 
 	"github.com/edgeagent/edge-agent/rules/plan/internal/milli"
 	"github.com/edgeagent/edge-agent/rules/plan/internal/slot"
 	"github.com/edgeagent/edge-agent/rules/plan/internal/task"
 	"github.com/edgeagent/edge-agent/rules/plan/internal/why"
 )
+
 
 // Candidate is a place for a task, with what it takes to give it that place.
 type Candidate struct {
@@ -59,7 +61,9 @@ func (p *placer) seek(t *task.Task, r *task.Reach, mayBalance bool) (found Candi
 	if ok {
 		last = found.Slot.At - 1
 	}
-	if better, displaces := p.displace(t, from, last, ofLowerPriority); displaces {
+	if ok && p.isFarDown(t) {
+		found.owed = true
+	} else if better, displaces := p.displace(t, from, last, ofLowerPriority); displaces {
 		found.Slot, found.displaced, ok = better.Slot, better.displaced, true
 	}
 	if !ok && t.Placed() && !t.Rigid() && r.Last == r.GapLast && from > r.First && from <= r.Last {
@@ -72,6 +76,17 @@ func (p *placer) seek(t *task.Task, r *task.Reach, mayBalance bool) (found Candi
 		found.Reason = p.whyAt(t, r, asks, found.Slot.At)
 	}
 	return found, ok
+}
+
+// isFarDown reports whether so many of t's lane precede it that it may as well wait
+// to displace others until its turn comes nearer. The ledgers are slow to change in their middle.
+func (p *placer) isFarDown(t *task.Task) bool {
+	const far = 1000
+	l := p.lanes.laneOf(t.Class)
+	if ripe := l.ripe.Items(); len(ripe) <= far || !precedes(&ripe[far].Task, t) || t.Class.Setting.Balanced || t.Terms.Lock().Pins() {
+		return false
+	}
+	return slices.ContainsFunc(l.group.lanes, func(rival *lane) bool { return ofLowerPriority.mayCover(t, rival) })
 }
 
 // behindThoseAhead returns from when a newcomer may have a slot, if the one at at
@@ -156,7 +171,9 @@ func (p *placer) take(e *entry, found Candidate, how cause) {
 	for _, d := range found.displaced {
 		p.bookAt(d.entry, d.to)
 	}
-	p.planAs(e, found.Reason, how)
+	if p.planAs(e, found.Reason, how); found.owed && !p.lanes.groupOf(e.Class).lagging {
+		p.lanes.loosen(e.Class)
+	}
 	for _, d := range found.displaced {
 		message, how := e.ID+" has a higher priority, and went first", delayed
 		switch {
