@@ -10,7 +10,6 @@ import (
 	"github.com/edgeagent/edge-agent/rules/plan/internal/why"
 )
 
-
 // Candidate is a place for a task, with what it takes to give it that place.
 type Candidate struct {
 	Slot slot.Slot
