@@ -15,7 +15,7 @@ const (
 	ballastSize = 16 << 20
 	// usualHeap holds a full history and Badger's buffers. softLimit leaves that room for its garbage.
 	usualHeap = ballastSize + 38<<20
-	softLimit = ballastSize + 60<<20
+	softLimit = ballastSize + 53<<20
 )
 
 // CollectOften trades speed for memory, which the robot's other programs need more.
