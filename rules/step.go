@@ -102,7 +102,7 @@ func readInputName(v loose.Value) string {
 func readLevel(v loose.Value) bool {
 	on := v.Bool(true)
 	if v.Given() {
-		v.Respell(loose.Text, map[bool]string{true: "on", false: "off"}[on])
+		v.Respell(loose.Text, loose.FormatSwitch(on))
 	}
 	return on
 }

@@ -102,7 +102,7 @@ func describeScript(s *rules.Script) (lines []string) {
 }
 
 func describeStep(s rules.Step) string {
-	level, length := map[bool]string{true: "on", false: "off"}[s.On], loose.FormatDuration(s.Duration)
+	level, length := loose.FormatSwitch(s.On), loose.FormatDuration(s.Duration)
 	var text string
 	switch s.Action {
 	case rules.SetOutput:

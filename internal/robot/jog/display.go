@@ -11,6 +11,7 @@ import (
 
 	"github.com/edgeagent/edge-agent/clock"
 	"github.com/edgeagent/edge-agent/hw"
+	"github.com/edgeagent/edge-agent/internal/shared/loose"
 	"github.com/edgeagent/edge-agent/internal/shared/spool"
 )
 
@@ -32,17 +33,10 @@ func (d *display) begin(inputs map[string]bool) {
 	d.began.Store(new(d.timers.Elapsed()))
 }
 
-func onOrOff(on bool) string {
-	if on {
-		return "on"
-	}
-	return "off"
-}
-
 func (d *display) inputs(inputs map[string]bool) {
 	var all []string
 	for _, name := range slices.Sorted(maps.Keys(inputs)) {
-		all = append(all, name+" "+onOrOff(inputs[name]))
+		all = append(all, name+" "+loose.FormatSwitch(inputs[name]))
 	}
 	if all != nil {
 		fmt.Fprintln(d.out, "inputs:", strings.Join(all, ", "))
@@ -55,7 +49,11 @@ func (d *display) event(text string) {
 	}
 }
 
-func (d *display) OutputChanged(name string, on bool) { d.event("output " + name + " " + onOrOff(on)) }
-func (d *display) InputChanged(name string, on bool)  { d.event("input  " + name + " " + onOrOff(on)) }
-func (d *display) StopInputChanged(on bool)           { d.InputChanged(hw.StopInputName, on) }
-func (d *display) PinFailed(err error)                { fmt.Fprintln(d.out, "a pin has failed:", err) }
+func (d *display) OutputChanged(name string, on bool) {
+	d.event("output " + name + " " + loose.FormatSwitch(on))
+}
+func (d *display) InputChanged(name string, on bool) {
+	d.event("input  " + name + " " + loose.FormatSwitch(on))
+}
+func (d *display) StopInputChanged(on bool) { d.InputChanged(hw.StopInputName, on) }
+func (d *display) PinFailed(err error)      { fmt.Fprintln(d.out, "a pin has failed:", err) }

@@ -40,7 +40,7 @@ func (s *Runner) waitsFor(r *run) string {
 	case rules.SetOutput:
 		return "the interlock's pause before " + step.Name
 	case rules.WaitFor:
-		return fmt.Sprintf("%s to turn %s, for at most %s", step.Name, onOff(step.On), length)
+		return fmt.Sprintf("%s to turn %s, for at most %s", step.Name, loose.FormatSwitch(step.On), length)
 	case rules.WaitUntil:
 		words := fmt.Sprintf("%s, for at most %s", step.Until, length)
 		if missing := step.Until.Missing(s.facts(r)); missing != "" {

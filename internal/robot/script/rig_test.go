@@ -10,6 +10,7 @@ import (
 
 	"github.com/edgeagent/edge-agent/clock"
 	"github.com/edgeagent/edge-agent/internal/shared/live"
+	"github.com/edgeagent/edge-agent/internal/shared/loose"
 	"github.com/edgeagent/edge-agent/internal/shared/work"
 	"github.com/edgeagent/edge-agent/rules"
 )
@@ -64,7 +65,7 @@ func (r *rig) Switch(name string, on bool) (time.Duration, *work.Reason) {
 		return r.notBefore - r.Elapsed(), nil
 	case r.levels[name] != on:
 		r.levels[name] = on
-		r.note("%s %s", name, onOff(on))
+		r.note("%s %s", name, loose.FormatSwitch(on))
 	}
 	return 0, nil
 }

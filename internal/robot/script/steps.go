@@ -123,16 +123,9 @@ func (s *Runner) waitFor(r *run, step *rules.Step, now time.Duration) bool {
 		return true
 	}
 	if s.waited(r, step.Duration, now) {
-		s.fail(r, "timeout", "%s did not turn %s within %s", step.Name, onOff(step.On), loose.FormatDuration(step.Duration))
+		s.fail(r, "timeout", "%s did not turn %s within %s", step.Name, loose.FormatSwitch(step.On), loose.FormatDuration(step.Duration))
 	}
 	return false
-}
-
-func onOff(on bool) string {
-	if on {
-		return "on"
-	}
-	return "off"
 }
 
 func (s *Runner) publish(r *run, step *rules.Step) bool {

@@ -369,3 +369,11 @@ func (v Value) Gap(bareUnit time.Duration) Gap {
 	most, bounded := v.Field("max").Offset(bareUnit)
 	return Gap{v.Field("type").Choice("FS", "SS", "FF", "SF"), lag + least, lag + most, bounded}
 }
+
+// FormatSwitch spells a level as "on" or "off".
+func FormatSwitch(on bool) string {
+	if on {
+		return "on"
+	}
+	return "off"
+}

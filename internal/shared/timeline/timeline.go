@@ -140,7 +140,7 @@ func Plain(text string) string {
 }
 
 func (p *Printer) describe(e Event) (label, text string) {
-	level := map[bool]string{true: "on", false: "off"}[e.On]
+	level := loose.FormatSwitch(e.On)
 	switch m := e.Message.(type) {
 	case *plan.Decision:
 		p.deferred = *m
