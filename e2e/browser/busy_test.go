@@ -74,7 +74,7 @@ func TestTenThousandTasks(t *testing.T) {
 	c.see(".pager", "1–25 of 1,675")
 	c.see("tbody td", "pack")
 	c.press("Next")
-	c.see(".pager", "26–50")
+	c.see(".pager", "26–50 of 1,675")
 	c.choose("state", "blocked")
 	c.see(".empty", "No tasks here")
 	c.choose("state", "")

@@ -175,9 +175,28 @@ func (c *console) centre(selector, text string) (x, y float64) {
 	}
 }
 
+// unlessMissed swallows the next click if the page has moved its target away since it was measured.
+const unlessMissed = `(target => {
+	window.aim?.abort();
+	const {signal} = window.aim = new AbortController();
+	for (const kind of ['pointerdown', 'mousedown', 'pointerup', 'mouseup', 'click']) addEventListener(kind, e => {
+		if (kind == 'pointerdown') window.missed = !target()?.contains(e.target);
+		if (!window.missed) return window.aim.abort();
+		e.preventDefault();
+		e.stopImmediatePropagation();
+	}, {capture: true, signal});
+})(() => %s)`
+
 func (c *console) click(selector, text string) {
 	c.t.Helper()
-	c.do(chromedp.MouseClickXY(c.centre(selector, text)))
+	for range 5 {
+		x, y := c.centre(selector, text)
+		c.eval(fmt.Sprintf(unlessMissed, find(selector, text)))
+		if c.do(chromedp.MouseClickXY(x, y)); c.eval("window.missed") == "false" {
+			return
+		}
+	}
+	c.t.Fatalf("%s with %s moves away from each click", selector, text)
 }
 
 func (c *console) press(label string) {
@@ -243,6 +262,11 @@ func (c *console) fill(name, text string) {
 func (c *console) choose(name, value string) {
 	c.t.Helper()
 	c.see(fmt.Sprintf("[name=%q]:is(input, :has(option[value=%q]))", name, value), "")
+	c.eval(choice(name, value))
+}
+
+// choice is the script that choose runs.
+func choice(name, value string) string {
 	const script = "(e => { e.value = %q; ['input', 'change'].map(kind => e.dispatchEvent(new Event(kind, {bubbles: true}))); })(%s)"
-	c.eval(fmt.Sprintf(script, value, find(fmt.Sprintf("[name=%q]", name), "")))
+	return fmt.Sprintf(script, value, find(fmt.Sprintf("[name=%q]", name), ""))
 }

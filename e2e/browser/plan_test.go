@@ -135,3 +135,14 @@ func TestAFailedTaskKeepsItsReasonAndItsOwnColour(t *testing.T) {
 		t.Errorf("failed and blocked tasks are both %s", failed)
 	}
 }
+
+func TestAPageThatIsTurnedRightAfterAFilterStaysTurned(t *testing.T) {
+	c := start(t, `settings: [{eventName: pick}, {eventName: pack}]`, "")
+	c.sendTriggers(80, func(i int) string {
+		return fmt.Sprintf(`{"eventName":%q,"start":"2026-10-05 12:00"}`, []string{"pick", "pack"}[i%2])
+	})
+	c.open("plan", 1280)
+	c.see(".pager", "1–25 of 80")
+	c.eval("[" + choice("job", "pack") + "," + find(".pager button", "Next") + ".click()]")
+	c.see(".pager", "26–40 of 40")
+}

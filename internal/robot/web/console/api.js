@@ -1,5 +1,6 @@
 // Every request to the agent goes through here. This is where its answers get the types that openapi.json gives them.
 import { isObject, parse, stringify } from './json.js';
+import { released } from './ui/press.js';
 
 /** A refusal by the agent, or the failure to reach it. */
 export class Refusal extends Error {
@@ -42,6 +43,7 @@ async function request(method, path, body) {
   } catch {
     throw new Refusal({ code: 'unreachable', message: 'The robot cannot be reached.' });
   }
+  await released(); // any answer may be drawn
   if (isObject(data) && data.ok === false) throw new Refusal(/** @type {Api.Failure} */ (data).error);
   return { data, response };
 }

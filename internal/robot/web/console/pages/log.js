@@ -3,21 +3,8 @@ import { command } from '../api.js';
 import { isObject } from '../json.js';
 import { ownJobs, robot, refresh, zoneOf } from '../robot.js';
 import { dialog } from '../ui/dialog.js';
-import {
-  button,
-  card,
-  debounce,
-  empty,
-  facts,
-  field,
-  fill,
-  h,
-  muted,
-  offer,
-  oneTabStop,
-  select,
-  table,
-} from '../ui/dom.js';
+import { button, card, empty, facts, field, fill, h, muted, offer, oneTabStop, select, table } from '../ui/dom.js';
+import { filterRow } from '../ui/filters.js';
 import { addDays, iso, midnight, span, when } from '../ui/time.js';
 import { detailsInWords, sentence, stateBadge, stateLabel } from '../ui/words.js';
 import { runningList, runningTasks } from '../tasks/running.js';
@@ -70,15 +57,6 @@ function filters(changed) {
   const job = select('job', []);
   const [from, until] = [h('input', { type: 'date', name: 'from' }), h('input', { type: 'date', name: 'until' })];
   const task = h('input', { type: 'search', name: 'task', placeholder: 'its full name' });
-  const node = h(
-    'div',
-    { class: 'row filters', oninput: debounce(changed, 200) },
-    field('Outcome', outcome),
-    field('Job', job),
-    field('From', from),
-    field('Until', until),
-    field('Task', task),
-  );
   // While a year is being typed, a date field reads 0002.
   const dayIn = (/** @type {HTMLInputElement} */ input, /** @type {number} */ after) =>
     /^2\d{3}-/.test(input.value) ? iso(midnight(addDays(input.value, after))) : undefined;
@@ -91,7 +69,16 @@ function filters(changed) {
     from: dayIn(from, 0),
     until: dayIn(until, 1),
   });
-  return { node, job, read };
+  const { node, values } = filterRow(
+    read,
+    changed,
+    field('Outcome', outcome),
+    field('Job', job),
+    field('From', from),
+    field('Until', until),
+    field('Task', task),
+  );
+  return { node, job, values };
 }
 
 /** @returns {Ui.Page} */
@@ -120,7 +107,7 @@ export function logPage() {
   }
 
   async function update() {
-    const query = filter.read();
+    const query = filter.values();
     const [active, { entries, next }] = await Promise.all([
       runningTasks(),
       command('log', { ...query, limit: PAGE, cursor: cursors.at(-1) }),

@@ -3,7 +3,8 @@ import { command, readPlan } from '../api.js';
 import { chart } from '../chart/chart.js';
 import { shows, titleOf, turned, viewAt, ZOOMS } from '../chart/view.js';
 import { now, ownJobs, refresh, robot, zoneOf } from '../robot.js';
-import { all, button, card, debounce, empty, fill, h, muted, offer, oneTabStop, select, table } from '../ui/dom.js';
+import { all, button, card, empty, fill, h, muted, offer, oneTabStop, select, table } from '../ui/dom.js';
+import { filterRow } from '../ui/filters.js';
 import { DAY, homeZone, iso, when, zoneLabel } from '../ui/time.js';
 import { count, detailsInWords, number, sentence, stateBadge, stateLabel, stateOf } from '../ui/words.js';
 import { isWaiting, taskPanel } from '../tasks/panel.js';
@@ -53,11 +54,16 @@ function filters(changed) {
     ...STATES.map(s => /** @type {[string, string]} */ ([s, stateLabel(s)])),
   ]);
   [job.ariaLabel, state.ariaLabel] = ['Job', 'State'];
+  const read = () => ({
+    words: search.value.toLowerCase().split(/\s+/).filter(Boolean),
+    onlyJob: job.value,
+    onlyState: state.value,
+  });
+  const { node, values } = filterRow(read, changed, search, job, state);
 
   /** @param {Item[]} items */
   function apply(items) {
-    const words = search.value.toLowerCase().split(/\s+/).filter(Boolean);
-    const [onlyJob, onlyState] = [job.value, state.value];
+    const { words, onlyJob, onlyState } = values();
     return items.filter(
       ({ task }) =>
         (!onlyJob || task.eventName === onlyJob) &&
@@ -65,8 +71,7 @@ function filters(changed) {
         words.every(word => textOf(task).includes(word)),
     );
   }
-  const node = h('div', { class: 'row filters', role: 'search', oninput: debounce(changed, 150) }, search, job, state);
-  return { node, job, apply, searching: () => search.value.trim() !== '' };
+  return { node, job, values, apply, searching: () => values().words.length > 0 };
 }
 
 /** @param {(item: Item) => void} pick */
@@ -203,18 +208,14 @@ export function planPage() {
   }
 
   function draw() {
+    const { onlyJob } = filter.values();
     const matches = filter.apply(known.items);
     const inView = matches.filter(item => shows(view, item));
     const elsewhere =
       robot.status.queue.pending - known.items.filter(item => shows(view, item) && isWaiting(item.task)).length;
     const others = elsewhere > 0 ? `; ${number(elsewhere)} more waiting at other times` : '';
     drawToolbar();
-    drawing.show({
-      view,
-      items: inView,
-      jobs: filter.job.value ? [filter.job.value] : ownJobs(),
-      openings: known.openings,
-    });
+    drawing.show({ view, items: inView, jobs: onlyJob ? [onlyJob] : ownJobs(), openings: known.openings });
     list.show(filter.searching() ? matches : inView);
     fill(
       summary,
@@ -235,7 +236,9 @@ export function planPage() {
       .map(task => ({ task, start: Date.parse(task.start), end: Date.parse(task.end) }))
       .sort((a, b) => a.start - b.start);
     known = { from, until, items, openings: events, view: asked };
-    offer(filter.job, [['', 'Every job'], ...new Set([...ownJobs(), ...tasks.map(task => task.eventName)])]);
+    // The chosen job stays on offer where the view has none of its tasks.
+    const jobs = [...ownJobs(), ...tasks.map(task => task.eventName), filter.job.value].filter(Boolean);
+    offer(filter.job, [['', 'Every job'], ...new Set(jobs)]);
     draw();
   }
   return { root, update };
