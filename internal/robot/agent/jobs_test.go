@@ -232,6 +232,39 @@ func TestRunWhileSwitchesOffWhileTheDiskHangs(t *testing.T) {
 	r.want("t started 10:00:01, t done 10:00:51")
 }
 
+func TestARunningTaskObeysTheRunWhileInForce(t *testing.T) {
+	for name, c := range map[string]struct {
+		old, new string
+		battery  int
+		goesOn   bool
+	}{
+		"removed":          {"runWhile: state.battery > 10, ", "", 5, true},
+		"loosened":         {"> 10", "> 3", 5, true},
+		"tightened":        {"> 10", "> 30", 20, false},
+		"its setting gone": {"eventName: belt", "eventName: other", 5, false},
+	} {
+		for _, startsInTheSameCommit := range []bool{false, true} {
+			t.Run(fmt.Sprint(name, " ", startsInTheSameCommit), func(t *testing.T) {
+				r := newRig(t, t.TempDir(), batteryRules)
+				r.hear(`{"battery":50}`)
+				if r.Trigger([]byte(`{"id":"t","eventName":"belt"}`), plan.Origin{}, nil); !startsInTheSameCommit {
+					r.Step()
+				}
+				r.OfferRules([]byte(strings.Replace(batteryRules, c.old, c.new, 1)), plan.Origin{Topic: "fleet/rules"}, false, nil)
+				r.Step()
+				wasOn := r.beltIsOn()
+				// The loop takes no step, as during a slow commit.
+				if r.hear(fmt.Sprintf(`{"battery":%d}`, c.battery)); !wasOn || r.beltIsOn() != c.goesOn {
+					t.Fatal("the belt was on:", wasOn, "and is on:", r.beltIsOn())
+				}
+				if r.pass(time.Minute); slices.Contains(r.said, "t done 10:00:50") != c.goesOn {
+					t.Fatal(r.said)
+				}
+			})
+		}
+	}
+}
+
 func TestAValueThatHasLapsedForTheRunnerUsesUpNoRetry(t *testing.T) {
 	r := newRig(t, t.TempDir(), batteryRules)
 	r.stateMaxAge = 20 * time.Second

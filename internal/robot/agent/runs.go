@@ -21,7 +21,7 @@ type runs struct {
 	courier *courier.Courier
 
 	given    map[string]plan.Start // by task
-	provided *rules.Set            // whose pins the guard has
+	provided *rules.Set            // the rules that the guard and the runner have
 }
 
 func (r *runs) has(taskID string) bool { return r.given[taskID].TaskID != "" }
@@ -73,11 +73,12 @@ func (r *runs) tellLapses(engine *plan.Engine, now time.Time, runWhile *rules.Ex
 	}
 }
 
-// follow brings the guard in line with a batch that is durable.
+// follow brings the guard and the runner in line with a batch that is durable.
 func (r *runs) follow(set *rules.Set, stopped bool, unheard *unheardHalts) {
 	if set != r.provided {
 		r.provided = set
 		r.guard.Provide(set)
+		r.scripts.Obey(set)
 	}
 	if stopped {
 		clear(r.given)

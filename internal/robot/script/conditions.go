@@ -37,6 +37,27 @@ func (s *Runner) Retraction(update live.Update) (message []byte) {
 // Review has every run look at its conditions again. Call it when the clock has stepped.
 func (s *Runner) Review() { s.pins.Locked(s.review) }
 
+// Obey puts the runWhile of new rules in the place of the old. A run whose event they have no setting for keeps its own.
+func (s *Runner) Obey(set *rules.Set) {
+	runWhile := map[string]*rules.Expr{}
+	for _, setting := range set.SettingsFor(s.config.Robot.ID) {
+		runWhile[setting.EventName] = setting.RunWhile
+	}
+	s.pins.Locked(func() {
+		s.runWhile = runWhile
+		for _, r := range s.runs {
+			s.updateRunWhile(r)
+		}
+		s.review()
+	})
+}
+
+func (s *Runner) updateRunWhile(r *run) {
+	if inForce, known := s.runWhile[r.EventName]; known {
+		r.RunWhile = inForce
+	}
+}
+
 // Lacks returns the keys of state that a condition reads and that have no value now.
 func (s *Runner) Lacks(condition *rules.Expr) (keys []string) {
 	s.pins.Locked(func() {

@@ -47,6 +47,8 @@ type Runner struct {
 	state   live.State
 	runs    map[string]*run // by task
 	holders map[string]*run // who last switched each output on
+	// runWhile is by event, from the rules in force. They may be newer than a start that was stored with them.
+	runWhile map[string]*rules.Expr
 }
 
 // run is a script in progress.
@@ -95,6 +97,7 @@ func (s *Runner) begin(start work.Start) {
 		r.steps = start.Script.Steps
 	}
 	s.runs[start.TaskID] = r
+	s.updateRunWhile(r)
 	s.lookAt([]*run{r})
 }
 
