@@ -62,7 +62,7 @@ func (s *simulation) catchUp() {
 			s.apply(in)
 		}
 		if i == lastStop {
-			s.agent.HoldStarts(plan.Reason{})
+			s.agent.CaughtUp()
 			s.agent.Step()
 		}
 	}

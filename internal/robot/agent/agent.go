@@ -2,8 +2,8 @@
 // clock. Data goes one way: input → engine → commit → pins and messages → acknowledge.
 //
 // The loop (step.go, and recovery.go for a failing disk) calls parts that own their
-// state and know nothing of it: inbox, storage, debts, unstoredStop, stallWatch, and runs
-// with the guard, the script runner and the courier.
+// state and know nothing of it: inbox, storage, debts, backlog, unstoredStop, stallWatch,
+// and runs with the guard, the script runner and the courier.
 package agent
 
 import (
@@ -58,8 +58,8 @@ type Outlet interface {
 	Publish(ctx context.Context, topic string, payload []byte, qos byte, done func(error)) error
 }
 
-// ErrTooLarge is from an Outlet for a message that would be refused however often it was tried.
-var ErrTooLarge = courier.ErrTooLarge
+// ErrRefused is from an Outlet for a message that would be refused however often it was tried.
+var ErrRefused = courier.ErrRefused
 
 // Agent is one robot's engine at work. One goroutine calls Start, then Run or
 // Step; the methods that hand in inputs are safe on any.
@@ -72,6 +72,7 @@ type Agent struct {
 	inbox   inbox
 	storage storage
 	debts   debts
+	backlog backlog
 	stop    unstoredStop
 	stall   stallWatch
 	halts   unheardHalts

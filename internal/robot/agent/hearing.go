@@ -71,6 +71,9 @@ func (a *Agent) Hear(m Heard, stored func([]plan.Decision)) (h Hearing) {
 	for _, r := range raised {
 		j.size += len(r.trigger)
 	}
+	if m.Stale {
+		j.run = a.fromBacklog(j.run)
+	}
 	if m.Receipt == "" {
 		j.sent = true
 		a.inbox.post(j)

@@ -23,6 +23,7 @@ var (
 	pinCause      = cause{kind: "pin"}      // by a resume that holds
 	stopFileCause = cause{kind: "stopFile"} // by a restart
 	rulesCause    = cause{kind: "rules"}    // by rules that are applied
+	backlogCause  = cause{kind: "backlog"}  // by starts being released
 	onAbortCause  = cause{kind: "onAbort"}  // by any task that is done
 )
 

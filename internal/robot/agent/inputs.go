@@ -6,6 +6,9 @@ import "github.com/edgeagent/edge-agent/rules/plan"
 
 func (a *Agent) hand(data []byte, origin plan.Origin, run func(), done func()) {
 	j := job{size: len(data), run: run, done: done}
+	if origin.Waited && !origin.Retained {
+		j.run = a.fromBacklog(run)
+	}
 	if origin.Topic != "" && done != nil {
 		j.done = a.stall.counting(done)
 	}
@@ -77,21 +80,6 @@ func (a *Agent) OfferRules(data []byte, origin plan.Origin, lasting bool, answer
 			a.debts.oweRules(data, origin)
 		}
 	}, answering(answered, &status))
-}
-
-// CatchingUp is why starts are held while a robot that returns reads its backlog.
-var CatchingUp = plan.Reason{
-	Code: "catching_up", Message: "the robot first reads what waited for it at the broker, which may hold a stop or new rules",
-}
-
-// HoldStartsAtBoot is HoldStarts for before Start, which would else start the tasks that are already due.
-func (a *Agent) HoldStartsAtBoot(reason plan.Reason) {
-	a.engine.HoldStarts(a.config.Clock.Read().Time, reason)
-}
-
-// HoldStarts keeps tasks from starting until it is called with no reason. It takes its turn among the inputs.
-func (a *Agent) HoldStarts(reason plan.Reason) {
-	a.inbox.send(job{run: func() { a.engine.HoldStarts(a.now, reason) }})
 }
 
 // Inspect calls look on the loop, with the engine to read.

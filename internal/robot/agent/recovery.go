@@ -66,10 +66,14 @@ func endOfCut(taskID string, unstored []plan.Message) (plan.Outcome, plan.Reason
 func (a *Agent) restore() (pledges []plan.Record, err error) {
 	err = a.engine.Restore(func(each func(key string, value []byte) error) error {
 		return a.storage.store.Scan(func(key string, value []byte) error {
-			if !courier.Owns(key) {
+			switch {
+			case courier.Owns(key):
+				pledges = append(pledges, plan.Record{Key: key, Value: slices.Clone(value)})
+			case key != backlogKey:
 				return each(key, value)
+			case !a.loaded && a.outlet != nil:
+				a.backlog.boot(value)
 			}
-			pledges = append(pledges, plan.Record{Key: key, Value: slices.Clone(value)})
 			return nil
 		})
 	})

@@ -38,6 +38,7 @@ type rig struct {
 	pins        *hw.Sim
 	stateMaxAge time.Duration
 	broker      fakeBroker
+	linked      bool // it boots with starts held, as a link has it
 
 	full, broken error
 	duringCommit func()
@@ -105,7 +106,9 @@ func (r *rig) boot() {
 	}
 	var err error
 	r.Agent, err = New(config)
-	must(r.t, err)
+	if must(r.t, err); r.linked {
+		r.HoldStartsAtBoot(CatchingUp)
+	}
 	must(r.t, r.Start(r))
 }
 

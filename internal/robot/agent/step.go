@@ -144,6 +144,7 @@ func (a *Agent) decide(jobs []job) (work plan.Work, taken int) {
 		jobs[taken].run()
 	}
 	a.followClock(false)
+	a.followBacklog()
 	a.engine.Tick(a.now)
 	work = a.engine.Take()
 	a.sources.of(a.engine.Rules())
@@ -176,6 +177,7 @@ func (a *Agent) commit(work *plan.Work) error {
 		return nil
 	}
 	work.Records = append(work.Records, a.runs.courier.Changes(work.Starts)...)
+	work.Records = append(work.Records, a.backlog.changes()...)
 	stored, tooBig := a.encode(work.Messages)
 	if a.storage.wantsCommit(work.Records != nil || stored != nil) {
 		if err := a.write(work, stored); err != nil {
@@ -183,6 +185,7 @@ func (a *Agent) commit(work *plan.Work) error {
 		}
 	}
 	a.debts.paid()
+	a.backlog.stored()
 	a.runs.courier.Stored()
 	if err := a.stop.stored(); err != nil {
 		a.incidents.note(stopFileCause, err.Error())

@@ -30,8 +30,8 @@ const (
 	mostOnTheirWay = 64
 )
 
-// ErrTooLarge is from a Config's Send for a message that would be refused however often it was tried.
-var ErrTooLarge = errors.New("it is too large for the broker")
+// ErrRefused is from a Config's Send for a message that would be refused however often it was tried.
+var ErrRefused = errors.New("the broker will not take it")
 
 // Config holds a Courier's surroundings. Its functions must neither block nor call the courier.
 type Config struct {
@@ -147,7 +147,7 @@ func (c *Courier) answered(p *pledge, l *letter, err error) {
 
 // note takes in the outcome of one try, and reports whether the letter needs no other.
 func (c *Courier) note(p *pledge, l *letter, err error) (finished bool) {
-	if errors.Is(err, ErrTooLarge) {
+	if errors.Is(err, ErrRefused) {
 		c.giveUp(p, l.message, err)
 	} else if err != nil {
 		c.stopRetry()

@@ -260,7 +260,7 @@ func TestAPledgeSettledDuringACommitGoesWithTheNext(t *testing.T) {
 func TestWhatCanNeverGoBlocksNothing(t *testing.T) {
 	r := newRig(t)
 	r.commit("large", "forbidden")
-	r.refusal = ErrTooLarge
+	r.refusal = ErrRefused
 	r.CallOffTask("large")
 	r.refusal = nil
 	r.publish(t.Context(), "next")

@@ -114,7 +114,7 @@ func (s *session) finishCatchingUp() error {
 		return context.Cause(s.alive)
 	}
 	s.handOver(true)
-	s.agent.HoldStarts(plan.Reason{})
+	s.agent.CaughtUp()
 	s.handOver(false)
 	b.over = true
 	s.caughtUp.Store(true)

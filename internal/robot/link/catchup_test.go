@@ -9,6 +9,7 @@ import (
 	"time"
 
 	"github.com/edgeagent/edge-agent/internal/bench/broker"
+	"github.com/edgeagent/edge-agent/internal/robot/agent"
 	"github.com/edgeagent/edge-agent/internal/shared/testkit"
 )
 
@@ -207,6 +208,30 @@ func TestABacklogThatBreaksOffKeepsStartsHeld(t *testing.T) {
 	s.proxy.Set(testkit.Line{})
 	s.client.Await(replies, "id=stop")
 	s.wantStarts()
+}
+
+func TestABacklogThatBreaksOffKeepsStartsHeldAfterABoot(t *testing.T) {
+	s := newSite(t, testkit.Strict{More: "max_inflight_messages 1"})
+	s.rules = rulesWith(1, notYet)
+	s.boot().online().local(`{"id":"t","eventName":"belt"}`)
+	s.off()
+	s.client.Retain(fleetRules, rulesWith(2, ""))
+	s.client.Send(triggers, "%s", strings.Repeat(" ", 2<<20))
+	s.client.Retain(fleetRules, rulesWith(3, notYet))
+	s.proxy.Set(testkit.Line{Down: 64})
+	s.boot()
+	testkit.Eventually(t, "the withdrawn rules", func() bool { return s.Status().Revision == 2 })
+	s.proxy.Set(testkit.Line{Refuse: true})
+	s.proxy.Cut()
+	s.off()
+	s.boot()
+	testkit.Eventually(t, "a try", func() bool { return s.link.State().Problem != "" })
+	if d := s.local(`{"id":"n","eventName":"note"}`); d.Status != "held" || d.Reason != agent.CatchingUp {
+		t.Fatal(d)
+	}
+	s.proxy.Set(testkit.Line{})
+	s.awaitStarts(1)
+	s.wantStarts("n")
 }
 
 func TestAShortBacklogRunsAsIfItHadJustCome(t *testing.T) {

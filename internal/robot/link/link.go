@@ -49,6 +49,7 @@ type Link struct {
 	fleetStops string // fleet/stop/, under the prefix
 	courier    courier
 	receipts   receipts
+	hangUps    hangUps
 	// These go beyond what the broker has to allow a robot.
 	marking, hearingFleetStops, sayingSeen, lookingOut optional
 }
@@ -91,6 +92,9 @@ func (l *Link) Run(ctx context.Context) {
 	defer l.agent.HaltOnPanic()
 	backoff := firstBackoff
 	hold := startHold{held: true, untried: len(l.Broker.URLs), until: time.Now().Add(l.Broker.WaitAtBoot)}
+	if l.agent.BacklogBrokeOff() {
+		hold.breakOff()
+	}
 	for node := 0; ctx.Err() == nil; node++ {
 		s, began := l.newSession(l.Broker.URLs[node%len(l.Broker.URLs)]), time.Now()
 		err := s.serve(ctx)
@@ -134,10 +138,14 @@ func (h *startHold) after(s *session) {
 		*h = startHold{}
 	case s.conn != nil && s.conn.pulse.greeted.Load():
 		if h.held = true; !h.brokeOff && s.conn.messages.Load() > 0 {
-			if h.brokeOff = true; time.Until(h.until) < halfReadFor {
-				h.until = time.Now().Add(halfReadFor)
-			}
+			h.breakOff()
 		}
+	}
+}
+
+func (h *startHold) breakOff() {
+	if h.brokeOff = true; time.Until(h.until) < halfReadFor {
+		h.until = time.Now().Add(halfReadFor)
 	}
 }
 

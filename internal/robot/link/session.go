@@ -28,7 +28,7 @@ type session struct {
 	caughtUp      atomic.Bool
 	subscriptions subscriptions
 	lookout       lookout
-	// stepsOnTrial counts scripts' messages in flight that may be too large.
+	// stepsOnTrial counts scripts' messages in flight that the broker may hang up on.
 	stepsOnTrial atomic.Int32
 
 	mu         sync.Mutex

@@ -60,17 +60,23 @@ type sizeLimit struct {
 	learnedAt time.Time
 }
 
-// refusal says why a packet is too large, or is empty.
+// certainRefusal says why a packet is too large, or is empty.
+func (l *sizeLimit) certainRefusal(size int) string {
+	if l.configured > 0 && size > l.configured {
+		return fmt.Sprintf("it has %d bytes, and broker.maxMessageSize is %d", size, l.configured)
+	}
+	return ""
+}
+
+// refusal also goes by what has been learned.
 func (l *sizeLimit) refusal(size int) string {
 	l.mu.Lock()
 	defer l.mu.Unlock()
-	switch {
-	case l.configured > 0 && size > l.configured:
-		return fmt.Sprintf("it has %d bytes, and broker.maxMessageSize is %d", size, l.configured)
-	case l.learned > 0 && size >= l.learned && time.Since(l.learnedAt) < learnedFor:
+	why := l.certainRefusal(size)
+	if why == "" && l.learned > 0 && size >= l.learned && time.Since(l.learnedAt) < learnedFor {
 		return fmt.Sprintf("it has %d bytes, and the broker hangs up on %d", size, l.learned)
 	}
-	return ""
+	return why
 }
 
 func (l *sizeLimit) needsTrial(size int) bool {

@@ -50,12 +50,16 @@ func (l *Link) Publish(ctx context.Context, topic string, payload []byte, qos by
 func (s *session) sendSteps(steps []*step) (waiting []*step) {
 	for i, st := range steps {
 		size := packetSize(st.topic, st.payload)
+		hangUps := s.hangUps.on(st.topic, size)
 		if err := st.wanted.Err(); err != nil {
 			st.giveUp(err)
-		} else if why := s.courier.limit.refusal(size); why != "" {
-			st.giveUp(fmt.Errorf("%w (too_large): %s", agent.ErrTooLarge, why))
+		} else if why := s.courier.limit.certainRefusal(size); why != "" {
+			st.giveUp(fmt.Errorf("%w, as it is too large (too_large): %s", agent.ErrRefused, why))
+		} else if hangUps >= hangUpsToRefuse {
+			st.giveUp(fmt.Errorf("%w: it has hung up on such a message %d times in a row, so it is too large at %d bytes (too_large), "+
+				"or the ACL forbids its topic", agent.ErrRefused, hangUps, size))
 		}
-		onTrial := s.courier.limit.needsTrial(size)
+		onTrial := s.courier.limit.needsTrial(size) || hangUps >= hangUpsToBelieve
 		switch {
 		case st.claimed.Load():
 		case s.courier.congested(), s.stepsOnTrial.Load() > 0, onTrial && (s.courier.trying() || !s.caughtUp.Load()):
@@ -86,12 +90,14 @@ func (s *session) sendStep(st *step, onTrial bool) {
 			s.end(err)
 			s.conn.wire.abort() // first, so that the message cannot arrive after its task has failed
 		}
-		if size := packetSize(st.topic, st.payload); onTrial {
-			if err == nil {
-				s.courier.limit.passed(size)
-			} else if !errors.Is(context.Cause(s.alive), errSilent) {
-				s.courier.limit.failed(size)
-			}
+		if size := packetSize(st.topic, st.payload); err == nil {
+			s.courier.limit.passed(size)
+			s.hangUps.passed(st.topic, size)
+		} else if !errors.Is(context.Cause(s.alive), errSilent) {
+			s.hangUps.failed(st.topic, size)
+			err = fmt.Errorf("the connection ended on it, as it also does if a broker finds a message too large or forbidden: %w", err)
+		}
+		if onTrial {
 			s.stepsOnTrial.Add(-1)
 			s.wake.raise()
 		}

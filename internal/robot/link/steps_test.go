@@ -4,10 +4,15 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"io"
+	"math"
+	"net"
 	"strings"
+	"sync/atomic"
 	"testing"
 
 	mqtt "github.com/eclipse/paho.mqtt.golang"
+	"github.com/eclipse/paho.mqtt.golang/packets"
 
 	"github.com/edgeagent/edge-agent/internal/robot/agent"
 	"github.com/edgeagent/edge-agent/internal/shared/testkit"
@@ -79,11 +84,75 @@ func TestAScriptsMessageThatHasToWaitIsWithdrawn(t *testing.T) {
 
 func TestAnOnAbortThatTheBrokerWillNeverTakeDoesNotBlockTheLink(t *testing.T) {
 	s := newSite(t, testkit.Strict{MaxPacketSize: 2048})
-	onAbort := fmt.Sprintf("{wait: 1h}], onAbort: [{publish: site/off, payload: %s}]", strings.Repeat("x", 3000))
-	s.rules = strings.Replace(s.rules, "{wait: 1h}]", onAbort, 1)
+	s.abortWith(strings.Repeat("x", 3000))
+	s.awaitLog(agent.ErrRefused.Error())
+	s.drain()
+	s.local(`{"eventName":"call"}`)
+	s.client.Await("site/door")
+}
+
+// hangingUpOn is a way to the broker that ends a connection on which the robot sends a word, for so many times.
+func (s *site) hangingUpOn(word string, times int32) (url string) {
+	listener, err := net.Listen("tcp", "127.0.0.1:0")
+	must(s.t, err)
+	s.t.Cleanup(func() { listener.Close() })
+	var hangUps atomic.Int32
+	carry := func(robot net.Conn) {
+		defer robot.Close()
+		broker, err := net.Dial("tcp", fmt.Sprint("127.0.0.1:", s.broker.Port))
+		if err != nil {
+			return
+		}
+		defer broker.Close()
+		go func() { _, _ = io.Copy(robot, broker) }()
+		for {
+			packet, err := packets.ReadPacket(robot)
+			m, isMessage := packet.(*packets.PublishPacket)
+			if err != nil || isMessage && strings.Contains(m.TopicName, word) && hangUps.Add(1) <= times || packet.Write(broker) != nil {
+				return
+			}
+		}
+	}
+	go func() {
+		for robot, err := listener.Accept(); err == nil; robot, err = listener.Accept() {
+			go carry(robot)
+		}
+	}()
+	return "tcp://" + listener.Addr().String()
+}
+
+func (s *site) abortWith(payload string) {
+	s.rules = strings.Replace(s.rules, "{wait: 1h}]", "{wait: 1h}], onAbort: [{publish: site/off, payload: "+payload+"}]", 1)
 	s.boot().online().local(`{"id":"t","eventName":"belt"}`)
+	s.awaitStarts(1)
 	s.client.Send(commands, `{"command":"cancel","taskId":"t"}`)
-	s.awaitLog(agent.ErrTooLarge.Error())
+}
+
+func TestALargeOnAbortOutlastsALinkThatKeepsBreakingOnIt(t *testing.T) {
+	s := newSite(t, testkit.Strict{})
+	s.config.Broker.URLs = []string{s.hangingUpOn("site/off", 2*hangUpsToBelieve)}
+	s.abortWith(strings.Repeat("x", 3000))
+	testkit.Eventually(t, "its fate", func() bool { return len(s.client.Matching("site/off")) > 0 || s.Status().LastError != nil })
+	if incident := s.Status().LastError; incident != nil {
+		t.Fatal(incident)
+	}
+}
+
+func TestALimitLearnedFromReportsLosesNoOnAbort(t *testing.T) {
+	s := newSite(t, testkit.Strict{})
+	s.boot().online()
+	for range hangUpsToBelieve {
+		s.link.courier.limit.failed(2000)
+	}
+	must(t, <-s.publish(t.Context(), strings.Repeat("x", 3000), 1))
+}
+
+// Some brokers hang up on what their ACL forbids.
+func TestAnOnAbortToAForbiddenTopicDoesNotBlockTheLink(t *testing.T) {
+	s := newSite(t, testkit.Strict{})
+	s.config.Broker.URLs = []string{s.hangingUpOn("site/off", math.MaxInt32)}
+	s.abortWith("x")
+	s.awaitLog(agent.ErrRefused.Error())
 	s.drain()
 	s.local(`{"eventName":"call"}`)
 	s.client.Await("site/door")
