@@ -28,7 +28,10 @@ func (s *simulation) deliver(m agent.Heard) {
 	for _, fault := range hearing.Faults {
 		s.warn(fault.Error())
 	}
-	if !hearing.Listened {
+	switch broker := s.Robot.Broker; {
+	case m.Topic == broker.FleetRulesTopic() || m.Topic == broker.Topic(s.Robot.RobotID, "rules"):
+		s.warn(`rules topics are not simulated; write {"command": "set-rules", "rules": …}`)
+	case !hearing.Listened:
 		s.warn("nothing listens to " + m.Topic +
 			"; give the rules a source for it, or --config a robot file that has it among its stateTopics")
 	}
@@ -40,10 +43,10 @@ func (s *simulation) waitsAtBroker(in Input) bool {
 		in.kind == messageInput && slices.ContainsFunc(s.subscribed, func(filter string) bool { return topics.Covers(filter, in.topic) })
 }
 
-// lastStop returns the index of the last stop that waits at the broker, or -1. Nothing starts ahead of it.
-func (s *simulation) lastStop() int {
+// lastCommand returns the index of the last one that waits at the broker, or -1. As on a robot, nothing starts ahead of it.
+func (s *simulation) lastCommand() int {
 	for i, in := range slices.Backward(s.queued) {
-		if in.kind == commandInput && plan.IsStop([]byte(in.data)) {
+		if in.kind == commandInput {
 			return i
 		}
 	}
@@ -52,7 +55,7 @@ func (s *simulation) lastStop() int {
 
 // catchUp hands in what waited at the broker.
 func (s *simulation) catchUp() {
-	queued, lastStop := s.queued, s.lastStop()
+	queued, lastCommand := s.queued, s.lastCommand()
 	s.queued = nil
 	for i, in := range queued {
 		if in.kind == messageInput {
@@ -61,7 +64,7 @@ func (s *simulation) catchUp() {
 		} else {
 			s.apply(in)
 		}
-		if i == lastStop {
+		if i == lastCommand {
 			s.agent.CaughtUp()
 			s.agent.Step()
 		}

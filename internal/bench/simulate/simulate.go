@@ -181,7 +181,7 @@ func (s *simulation) powerOn() {
 			s.err = s.agent.Board().Flip(name, s.levels[name])
 		}
 	}
-	if s.err == nil && s.lastStop() >= 0 {
+	if s.err == nil && s.lastCommand() >= 0 {
 		s.agent.HoldStartsAtBoot(agent.CatchingUp)
 	}
 	if s.err == nil {

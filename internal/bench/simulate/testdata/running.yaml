@@ -263,3 +263,17 @@
   expect:
     starts: {elastic: 2026-10-05T09:00:00Z, fixed: null}
     decisions: {fixed: {status: rejected, reason: {code: conflicting_constraints}}}
+
+- name: a robot that returns starts nothing ahead of a command that waited for it
+  rules:
+    settings: [{eventName: belt, defaultScriptReferenceId: belt}]
+    scripts: {belt: {duration: 1m, steps: [{set: belt, to: on}]}}
+  inputs:
+    - {at: 2026-10-05T10:00:00Z, id: a, eventName: belt, start: 2026-10-05T10:05:00Z}
+    - {at: 2026-10-05T10:01:00Z, power: off}
+    - {at: 2026-10-05T10:02:00Z, id: b, eventName: belt}
+    - {at: 2026-10-05T10:03:00Z, command: cancel, taskId: a}
+    - {at: 2026-10-05T10:03:00Z, command: cancel, taskId: b}
+    - {at: 2026-10-05T10:04:00Z, id: c, eventName: belt}
+    - {at: 2026-10-05T10:10:00Z, power: on}
+  expect: {starts: {a: null, b: null, c: 2026-10-05T10:10:00Z}, decisions: {c: {status: run}}}
