@@ -59,10 +59,16 @@ func (all *findings) note(check string, r result, message, remedy string) {
 // Examine runs every check.
 func Examine(p Patient) Report {
 	d := &doctor{Patient: p}
-	for _, check := range []func(){d.service, d.pins, d.store, d.clock, d.broker, d.console, d.rules} {
+	for _, check := range []func(){d.service, d.file, d.pins, d.store, d.clock, d.broker, d.console, d.rules} {
 		check()
 	}
 	return Report{!slices.ContainsFunc(d.findings, func(f Finding) bool { return f.Result == fail }), d.findings}
+}
+
+func (d *doctor) file() {
+	for _, warning := range d.Robot.Warnings {
+		d.note("config", warn, warning.String(), "")
+	}
 }
 
 // Print writes the report for a person.

@@ -47,6 +47,8 @@ type File struct {
 	Wiring *hw.Wiring
 	// Buttons maps inputs to the events that they raise.
 	Buttons map[string]string
+	// Warnings are about a file that loads.
+	Warnings rules.Problems
 }
 
 // Engine returns what the engine needs to know of the robot.
@@ -93,16 +95,36 @@ func Parse(data []byte, dir string) (*File, error) {
 		return &File{}, rules.Problems{{Line: syntax.Line, Message: syntax.Message}}
 	}
 	r := &reader{dir: dir, file: &File{}, lines: map[string]string{}}
-	r.read(r.Read(&root))
-	if !r.Failed() {
-		return r.file, nil
+	if r.read(r.Read(&root)); !r.Failed() {
+		warnOfBlanks(r.Read(&root))
 	}
 	var problems rules.Problems
 	for _, fault := range r.Faults {
 		problems = append(problems, rules.Problem(fault))
 	}
 	slices.SortStableFunc(problems, func(a, b rules.Problem) int { return cmp.Compare(a.Line, b.Line) })
-	return r.file, problems
+	if r.Failed() {
+		return r.file, problems
+	}
+	r.file.Warnings = problems
+	return r.file, nil
+}
+
+// warnOfBlanks names each key whose value was left out: it looks like a limit, and is none.
+func warnOfBlanks(v loose.Value) {
+	var below []loose.Value
+	switch v.Kind {
+	case loose.Map:
+		below = v.Entries()
+	case loose.List:
+		below = v.Items()
+	}
+	for _, entry := range below {
+		if !entry.Given() && !loose.SameKey(entry.Key, "description") {
+			entry.Warnf("is empty, so it has no effect; fill it in or remove it")
+		}
+		warnOfBlanks(entry)
+	}
 }
 
 type reader struct {

@@ -78,3 +78,12 @@ func TestAFaultyFileStillGivesTheOutputsWhoseOffIsCertain(t *testing.T) {
 		t.Fatal(f.Wiring, err)
 	}
 }
+
+func TestAKeyWithNoValueDrawsAWarning(t *testing.T) {
+	f, err := Parse([]byte("outputs:\n  a: {pin: X, activeLow: , description: }\nstopInput:\nstateMaxAge: 1m"), "")
+	const want = "line 2: outputs.a.activeLow: is empty, so it has no effect; fill it in or remove it\n" +
+		"line 3: stopInput: is empty, so it has no effect; fill it in or remove it"
+	if err != nil || f.Warnings.Error() != want {
+		t.Fatal(f.Warnings, err)
+	}
+}

@@ -128,6 +128,9 @@ func (s *Station) agentConfig(machineClock clock.Clock, server *web.Server) agen
 
 func (s *Station) announce(console string) {
 	r := s.Robot
+	for _, warning := range r.Warnings {
+		s.Log.Warn("the robot file: " + warning.String())
+	}
 	if r.TrustedKeys == nil && r.Broker.URLs != nil {
 		s.Log.Warn("there are no trustedKeys: anyone who can publish to the broker can change this robot's rules and send it commands")
 	}
