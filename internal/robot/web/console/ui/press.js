@@ -1,7 +1,8 @@
 // A browser drops a click whose target is replaced or moved between press and release.
 import { hit } from './dom.js';
 
-const CONTROLS = 'button, a, label, summary, .bin';
+// Not the chart's bars: they act on the press, and a drag needs the engine's answers meanwhile.
+const CONTROLS = 'button:not(.bar), a, label, summary, .bin';
 
 let pressing = Promise.resolve();
 let release = () => {};
