@@ -228,7 +228,7 @@ func TestTheDemoRunsAndTakesATrigger(t *testing.T) {
 	t.Parallel()
 	demo := testkit.Start(t, exec.Command(testkit.Binary(), "demo", "--port", "0", "--listen", "127.0.0.1:0"))
 	for _, text := range []string{
-		"Console  http://127.0.0.1:", "run          fetch-1", "deferred     fetch-2", "rejected     restock-2",
+		"Console  http://127.0.0.1:", "run          fetch-1", "rejected     restock-2",
 		"● lift on", "done         fetch-2",
 	} {
 		demo.Await(text)

@@ -35,7 +35,9 @@ type Config struct {
 	// Port is the broker's, on loopback; 0 is any free one.
 	Port int
 	// Listen is the console's address, or off.
-	Listen      string
+	Listen string
+	// From is what the robot's clock reads at first; zero is the present.
+	From        time.Time
 	Version     string
 	Out, Errors io.Writer
 }
@@ -61,11 +63,20 @@ func isFree(address string) bool {
 	return err == nil && listener.Close() == nil
 }
 
+// Zone returns that of the demo's rules.
+func Zone() (*time.Location, error) {
+	set, err := rules.Parse([]byte(examples.Warehouse))
+	if err != nil {
+		return nil, err
+	}
+	return set.Zone, nil
+}
+
 // Run works until its context ends, and leaves nothing on the disk.
 func Run(until context.Context, config Config) error {
 	ctx, fail := context.WithCancelCause(until)
 	defer fail(nil)
-	set, err := rules.Parse([]byte(examples.Warehouse))
+	zone, err := Zone()
 	if err != nil {
 		return err
 	}
@@ -80,7 +91,7 @@ func Run(until context.Context, config Config) error {
 	}
 	defer b.Close()
 
-	d := &demo{broker: b, printer: timeline.Printer{Out: config.Out, Zone: set.Zone}}
+	d := &demo{broker: b, printer: timeline.Printer{Out: config.Out, Zone: zone}}
 	s := &station.Station{
 		Version: config.Version,
 		Robot: &robotfile.File{
@@ -90,7 +101,9 @@ func Run(until context.Context, config Config) error {
 		Rules: []byte(examples.Warehouse),
 		Log:   slog.New(slog.NewTextHandler(config.Errors, &slog.HandlerOptions{Level: slog.LevelError})),
 		Observe: func(c clock.Clock) agent.Observer {
-			d.clock = c
+			if d.clock = c; !config.From.IsZero() {
+				c.Set(config.From)
+			}
 			return d
 		},
 		Started: func(console string) {
@@ -157,7 +170,7 @@ func (d *demo) perform(ctx context.Context, console string) error {
 		}
 		return nil
 	}
-	if err := send(weekOfWork(time.Now().In(d.printer.Zone))); err != nil {
+	if err := send(weekOfWork(d.clock.Read().Time.In(d.printer.Zone))); err != nil {
 		return err
 	}
 	d.mu.Lock()
