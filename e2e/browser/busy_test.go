@@ -17,9 +17,10 @@ settings:
   - {eventName: audit}
 `
 
+const senders = 15
+
 // sendTriggers sends n of them, several at a time.
 func (c *console) sendTriggers(n int, trigger func(i int) string) {
-	const senders = 15
 	var sent sync.WaitGroup
 	for sender := range senders {
 		sent.Go(func() {

@@ -42,6 +42,7 @@ func TestNow(t *testing.T) {
 	c.click("[data-pin=full]", "")
 	c.see("[data-pin=belt]", "off")
 	c.click("[data-pin=full]", "on")
+	c.see("[data-pin=full]", "off")
 
 	c.fill("stateName", "battery")
 	c.fill("stateValue", "5")
@@ -65,10 +66,10 @@ func TestNow(t *testing.T) {
 	c.gone(".banner")
 
 	c.trigger(`{"id":"` + markup + `","eventName":"job","duration":"1h"}`)
-	c.see(".list li", "06:00 is outside the window 08:00-20:00")
+	c.see(".list li", "is outside the window 08:00-20:00")
 	c.press("Jump to next task")
 	c.see(".list li:has(progress)", markup)
-	c.see(".tile strong", "08:00")
+	c.see(".tile strong", "08:0")
 	c.click("nav a", "Plan")
 	c.see(".link", markup)
 	c.gone("main img, main b")

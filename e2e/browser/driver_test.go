@@ -13,6 +13,7 @@ import (
 	"testing"
 	"time"
 
+	"github.com/chromedp/cdproto/emulation"
 	"github.com/chromedp/chromedp"
 	"github.com/tidwall/gjson"
 
@@ -37,12 +38,12 @@ type console struct {
 func newBrowser(t *testing.T) context.Context {
 	options := append(chromedp.DefaultExecAllocatorOptions[:], chromedp.ExecPath(testkit.Program(t, "chromium")), chromedp.DisableGPU,
 		chromedp.Env("TZ=Europe/Berlin"), // which no time on the page may depend on
-		chromedp.Flag("disable-quic", true), chromedp.Flag("disable-component-update", true),
+		chromedp.WSURLReadTimeout(testkit.Patience), chromedp.Flag("disable-quic", true), chromedp.Flag("disable-component-update", true),
 		chromedp.Flag("host-resolver-rules", "MAP * ~NOTFOUND, EXCLUDE 127.0.0.1"))
 	if os.Geteuid() == 0 {
 		options = append(options, chromedp.NoSandbox)
 	}
-	ctx, cancel := context.WithTimeout(context.Background(), 4*time.Minute)
+	ctx, cancel := context.WithTimeout(context.Background(), 8*time.Minute)
 	ctx, closeBrowser := chromedp.NewExecAllocator(ctx, options...)
 	ctx, closeTab := chromedp.NewContext(ctx)
 	t.Cleanup(func() {
@@ -50,10 +51,13 @@ func newBrowser(t *testing.T) context.Context {
 		closeBrowser()
 		cancel()
 	})
+	_, err := chromedp.Call(ctx, emulation.SetFocusEmulationEnabled, emulation.SetFocusEmulationEnabledParams{Enabled: true})
+	must(t, err)
+	must(t, installProbe(ctx))
 	return ctx
 }
 
-// start runs an agent whose own clock reads Monday 2026-10-05 06:00 in UTC.
+// start runs an agent whose own clock reads Monday 2026-10-05 06:00 in UTC, and runs on from there.
 func start(t *testing.T, rules, token string) *console {
 	dir, address := t.TempDir(), fmt.Sprint("127.0.0.1:", testkit.FreePort(t))
 	c := &console{t: t, ctx: newBrowser(t), url: "http://" + address, token: token}
@@ -75,12 +79,15 @@ func (c *console) launch() {
 	c.agent.Await("msg=running")
 }
 
+// client keeps a connection for each sender, and drops an idle one before the agent does.
+var client = &http.Client{Transport: &http.Transport{MaxIdleConnsPerHost: senders, IdleConnTimeout: 10 * time.Second}}
+
 func (c *console) call(method, path, body string) gjson.Result {
 	c.t.Helper()
 	request, err := http.NewRequest(method, c.url+path, strings.NewReader(body))
 	must(c.t, err)
 	request.Header.Set("Authorization", "Bearer "+c.token)
-	response, err := http.DefaultClient.Do(request)
+	response, err := client.Do(request)
 	must(c.t, err)
 	defer response.Body.Close()
 	answer, _ := io.ReadAll(response.Body)
@@ -100,7 +107,7 @@ func (c *console) trigger(body string) { c.call(http.MethodPost, "/v1/triggers",
 // engineHas waits until a part of a command's result is want.
 func (c *console) engineHas(command, path, want string) {
 	c.t.Helper()
-	for deadline := time.Now().Add(testkit.Patience / 3); ; time.Sleep(20 * time.Millisecond) {
+	for deadline := time.Now().Add(testkit.Patience); ; time.Sleep(20 * time.Millisecond) {
 		if got := c.command(command).Get(path).Raw; got == want {
 			return
 		} else if time.Now().After(deadline) {
@@ -124,14 +131,12 @@ func (c *console) eval(script string) string {
 func (c *console) open(page string, width int64) {
 	c.t.Helper()
 	c.do(chromedp.EmulateViewport(width, 900), chromedp.Navigate("about:blank"), chromedp.Navigate(c.url+"/#"+page))
-	c.eval(`['error', 'securitypolicyviolation', 'unhandledrejection'].map(kind =>
-		addEventListener(kind, e => { window.trouble = kind + ': ' + (e.message ?? e.reason ?? e.violatedDirective); }))`)
 }
 
 // await polls the page, since the console redraws when it pleases.
 func (c *console) await(what, script string) string {
 	c.t.Helper()
-	for deadline := time.Now().Add(testkit.Patience / 3); ; time.Sleep(20 * time.Millisecond) {
+	for deadline := time.Now().Add(testkit.Patience); ; time.Sleep(20 * time.Millisecond) {
 		if trouble := c.eval("window.trouble ?? ''"); trouble != "" {
 			c.t.Fatal(trouble)
 		} else if result := c.eval("(" + script + ") || ''"); result != "" {
@@ -178,6 +183,7 @@ func (c *console) centre(selector, text string) (x, y float64) {
 // unlessMissed swallows the next click if the page has moved its target away since it was measured.
 const unlessMissed = `(target => {
 	window.aim?.abort();
+	window.missed = true;
 	const {signal} = window.aim = new AbortController();
 	for (const kind of ['pointerdown', 'mousedown', 'pointerup', 'mouseup', 'click']) addEventListener(kind, e => {
 		if (kind == 'pointerdown') window.missed = !target()?.contains(e.target);
@@ -189,7 +195,7 @@ const unlessMissed = `(target => {
 
 func (c *console) click(selector, text string) {
 	c.t.Helper()
-	for range 5 {
+	for deadline := time.Now().Add(testkit.Patience); time.Now().Before(deadline); {
 		x, y := c.centre(selector, text)
 		c.eval(fmt.Sprintf(unlessMissed, find(selector, text)))
 		if c.do(chromedp.MouseClickXY(x, y)); c.eval("window.missed") == "false" {

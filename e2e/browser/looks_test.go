@@ -58,6 +58,7 @@ func (c *console) look(name string) {
 	}
 	for _, width := range []int64{phone, tablet, desktop} {
 		c.do(chromedp.EmulateViewport(width, 900))
+		c.await("the new width", fmt.Sprint("innerWidth == ", width))
 		c.settle()
 		if c.eval(tooWide) == "true" {
 			c.t.Errorf("%s is wider than %d pixels", name, width)
@@ -72,10 +73,12 @@ func (c *console) look(name string) {
 			c.eval("document.documentElement.dataset.theme = '" + theme + "'")
 			c.shoot(fmt.Sprintf("%s-%d-%s.png", name, width, theme), width)
 			if width == desktop && theme == "light" || width == phone && theme == "dark" {
+				c.hold("true") // axe works in many turns, and misjudges what is replaced between two
 				c.eval("window.findings = ''," + seriousFindings)
 				if findings := c.await("axe's findings", "window.findings"); findings != "=" {
 					c.t.Errorf("%s, %s, %d pixels: %s", name, theme, width, findings[1:])
 				}
+				c.release()
 			}
 		}
 	}
@@ -116,7 +119,8 @@ const crossedLabels = `[...document.querySelectorAll('.bar :is(.left, .right)')]
 
 func TestEveryPageOfTheDemo(t *testing.T) {
 	address := fmt.Sprint("127.0.0.1:", testkit.FreePort(t))
-	testkit.Start(t, exec.Command(testkit.Binary(), "demo", "--port", "0", "--listen", address)).Await("restock-2")
+	demo := exec.Command(testkit.Binary(), "demo", "--port", "0", "--listen", address, "--from", "2025-10-06 09:00")
+	testkit.Start(t, demo).Await("done         fetch-2")
 	c := &console{t: t, ctx: newBrowser(t), url: "http://" + address}
 	c.call(http.MethodPut, "/v1/triggers/settings?author=ops",
 		`{"eventName":"event.patrol","robotId":7,"allowedStartTime":"22:00","allowedEndTime":"06:00"}`)
@@ -144,9 +148,7 @@ func TestEveryPageOfTheDemo(t *testing.T) {
 	c.look("rules-job")
 
 	c.open("plan", desktop)
-	c.see(".arrow", "")
-	// The demo runs on the real date, so which tasks are in view varies.
-	c.click(fmt.Sprintf(".bar[data-id=%q]", c.eval(find(".arrow", "")+".dataset.to")), "")
+	c.click(".bar[data-id=count-2]", "")
 	c.see(".arrow.chosen", "")
 	c.see(".bar :is(.left, .right)", "")
 	if crossed := c.eval(crossedLabels); crossed != "" {

@@ -90,6 +90,8 @@ export function logPage() {
   ];
   /** The way back from an older page. @type {string[]} */
   let cursors = [];
+  /** Unknown until the page that was asked for has come. @type {string | undefined} */
+  let older;
   const filter = filters(() => turn([]));
   const jobs = new Set(ownJobs());
   const root = h(
@@ -102,16 +104,18 @@ export function logPage() {
 
   /** @param {string[]} others */
   function turn(others) {
-    cursors = others;
+    [cursors, older] = [others, undefined];
     refresh();
   }
 
   async function update() {
-    const query = filter.values();
+    const [query, asked] = [filter.values(), cursors];
     const [active, { entries, next }] = await Promise.all([
       runningTasks(),
       command('log', { ...query, limit: PAGE, cursor: cursors.at(-1) }),
     ]);
+    if (asked !== cursors) return; // the reading for those is to come
+    older = next;
     // The log also knows jobs that the rules no longer have.
     for (const name of [...ownJobs(), ...entries.map(entry => entry.eventName)]) if (name) jobs.add(name);
     offer(filter.job, [['', 'Any'], ...jobs]);
@@ -128,9 +132,9 @@ export function logPage() {
       (cursors.length > 0 || next) &&
         h(
           'div',
-          { class: 'segments', 'data-next': next },
+          { class: 'segments' },
           button('Newer', () => turn(cursors.slice(0, -1)), { disabled: cursors.length === 0 }),
-          button('Older', () => next && turn([...cursors, next]), { disabled: !next }),
+          button('Older', () => older && turn([...cursors, older]), { disabled: !next }),
         ),
     );
   }

@@ -167,12 +167,17 @@ export function planPage() {
   /** A search looks beyond the view, through all that is to come. */
   const wanted = () => (filter.searching() ? { from: Math.min(view.from, now()), until: Infinity } : view);
 
+  /** What is known may be too little also right after a reading: the user can go elsewhere while it is under way. */
+  function drawOrRead() {
+    if (covers(known, wanted()) && covers(known.view, view)) draw();
+    else refresh();
+  }
+
   /** @param {import('../chart/view.js').View} other */
   function go(other) {
     view = other;
     list.rewind();
-    if (covers(known, wanted()) && covers(known.view, view)) draw();
-    else refresh();
+    drawOrRead();
   }
 
   /** @param {number} at */
@@ -239,7 +244,7 @@ export function planPage() {
     // The chosen job stays on offer where the view has none of its tasks.
     const jobs = [...ownJobs(), ...tasks.map(task => task.eventName), filter.job.value].filter(Boolean);
     offer(filter.job, [['', 'Every job'], ...new Set(jobs)]);
-    draw();
+    drawOrRead();
   }
   return { root, update };
 }

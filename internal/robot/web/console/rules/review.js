@@ -133,7 +133,7 @@ const broughtBack = new Map();
 const before = version => (broughtBack.get(version) ?? version) - 1;
 
 /** @param {number} baseVersion the version to take back; that is refused once another is in force */
-const undo = baseVersion =>
+const takeBack = baseVersion =>
   attempt(async () => {
     const version = before(baseVersion);
     const question = {
@@ -146,5 +146,10 @@ const undo = baseVersion =>
     broughtBack.set(result.version, broughtBack.get(version) ?? version);
     toast('Undone.');
   });
+
+let undoing = Promise.resolve();
+
+/** The page can show an undo's version before its answer is here, so the next one waits for that. @param {number} version */
+const undo = version => (undoing = undoing.then(() => takeBack(version)));
 
 export const undoButton = () => button('Undo…', () => undo(robot.version), { disabled: before(robot.version) < 1 });

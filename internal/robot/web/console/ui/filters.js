@@ -1,5 +1,6 @@
 // A row of filters. What they say changes in one step, with the call that lets the page start over.
-import { debounce, h } from './dom.js';
+import { debounce, h, hit } from './dom.js';
+import { released } from './press.js';
 
 /**
  * A choice counts at once, and typing once it pauses. A redraw in between still goes by the earlier values.
@@ -15,10 +16,9 @@ export function filterRow(read, changed, ...controls) {
     values = others;
     changed();
   }
-  const node = h(
-    'div',
-    { class: 'row filters', role: 'search', oninput: debounce(take, 200), onchange: take },
-    controls,
-  );
+  const node = h('div', { class: 'row filters', role: 'search' }, controls);
+  node.oninput = debounce(() => released().then(take), 200);
+  // A text field reports its change as it loses the focus, which is in the middle of a click on something else.
+  node.onchange = event => void (hit(event, 'select') && take());
   return { node, values: () => values };
 }
