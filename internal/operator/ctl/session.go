@@ -207,6 +207,7 @@ func (s *Session) showReply(verb *Verb, fields Fields, reply plan.Reply) {
 		for i := 0; i < len(reply.Error.Errors) && len(reply.Error.Errors) > 1; i++ {
 			s.Remark("  %s", reply.Error.Errors[i])
 		}
+		s.noteAClockAhead(fields, reply)
 	case fields["dryRun"] == true:
 		showRehearsal(s, gjson.ParseBytes(reply.Result))
 	default:

@@ -12,6 +12,7 @@ import (
 	"github.com/edgeagent/edge-agent/internal/operator/remote"
 	"github.com/edgeagent/edge-agent/internal/shared/loose"
 	"github.com/edgeagent/edge-agent/internal/shared/machine"
+	"github.com/edgeagent/edge-agent/rules/plan"
 )
 
 const setTime = "set-time"
@@ -76,6 +77,15 @@ func (s *Session) prepareTime(ctx context.Context, robot Robot, fields Fields) e
 	}
 	fields["time"] = given
 	return nil
+}
+
+// noteAClockAhead explains a command that has expired although it was answered while ctl waited.
+func (s *Session) noteAClockAhead(fields Fields, reply plan.Reply) {
+	if fields["expiresAt"] != nil || !strings.HasPrefix(reply.Error.Message, "the command expired") {
+		return
+	}
+	s.Remark("The robot's clock is ahead of this machine's. After a jump at the bench, use --http. If the robot's time is wrong:")
+	s.Remark("  %s", s.Ctl(s.RobotID, setTime, "now", "--force"))
 }
 
 func (s *Session) askingForTime(fields Fields) string {
