@@ -145,3 +145,19 @@ func TestAnExpectationOfAMisspeltNameDrawsAWarning(t *testing.T) {
 		}
 	}
 }
+
+func TestAnInputAfterTheEndDrawsAWarning(t *testing.T) {
+	for until, want := range map[string]string{
+		"2026-10-05":       "until ends the test before its input at 2026-10-05 10:00:00",
+		"2026-10-05 10:00": "",
+	} {
+		tests, err := Read([]byte(`- {name: n, from: 2026-10-04, until: ` + until + `, expect: {states: {low: null}},
+  inputs: [{at: 2026-10-05 10:00, id: low, eventName: a}]}`))
+		if err != nil {
+			t.Fatal(err)
+		}
+		if got := strings.Join(tests[0].Run([]byte(beltRules), &robotfile.File{}).Warnings, "\n"); got != want {
+			t.Errorf("until %s: want %q, got %q", until, want, got)
+		}
+	}
+}

@@ -18,7 +18,7 @@ import (
 type Result struct {
 	// Failures each say what was wanted and what happened.
 	Failures []string
-	// Warnings are about expectations that hold only because they name something unknown.
+	// Warnings are about expectations that may hold only because they name something unknown, or an input is never reached.
 	Warnings []string
 	Timeline string
 }
@@ -50,7 +50,7 @@ func (t Test) Run(rulesText []byte, robot *robotfile.File) Result {
 	if err := simulate.Print(&story, scenario, file.Zone, false, o.see); err != nil {
 		return Result{Failures: []string{err.Error()}, Timeline: story.String()}
 	}
-	result := Result{Timeline: story.String()}
+	result := Result{Timeline: story.String(), Warnings: unplayed(scenario, file.Zone)}
 	for _, x := range t.expect {
 		if !o.meets(x) {
 			result.Failures = append(result.Failures, fmt.Sprintf("%s, on line %d\n  wanted: %s\n  got:    %s",
@@ -60,6 +60,15 @@ func (t Test) Run(rulesText []byte, robot *robotfile.File) Result {
 		}
 	}
 	return result
+}
+
+// unplayed warns of inputs after the end. That nothing comes of them holds whatever the rules do.
+func unplayed(s simulate.Scenario, zone *time.Location) []string {
+	first := slices.IndexFunc(s.Inputs, func(input simulate.Input) bool { return input.At.After(s.Until) })
+	if s.Until.IsZero() || first < 0 {
+		return nil
+	}
+	return []string{"until ends the test before its input at " + s.Inputs[first].At.In(zone).Format(time.DateTime)}
 }
 
 // doubt says why an expectation may be a typing error, which would pass whatever the rules do.
