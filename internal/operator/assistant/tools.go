@@ -38,7 +38,8 @@ const aBlock = `{"id": "early-floor", "start": "05:00", "eventName": "event.clea
 var tools = []*tool{
 	{
 		name: "status", title: "Robot status", parameters: map[string]schema{}, run: (*Server).status,
-		description: "Whether the robot is online or stopped, its clock, storage and rules version, and how many tasks wait or run.",
+		description: "Whether the robot is online or stopped, its clock, storage and rules version, and how many tasks wait or run. " +
+			"Its clock's time may be as old as the last change of the status; the `now` of plan is the present.",
 	},
 	{
 		name: "plan", title: "Waiting and running tasks", run: carry("plan", ctl.Fields{"limit": 100}),
