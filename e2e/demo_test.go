@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"os/exec"
 	"regexp"
+	"strings"
 	"syscall"
 	"testing"
 	"time"
@@ -59,7 +60,9 @@ func TestCtlSaysHowToReachADemoWhoseClockIsAhead(t *testing.T) {
 	if hint == nil {
 		t.Fatal(refusal)
 	}
-	if out, err := exec.Command("sh", "-c", hint[1]).CombinedOutput(); err != nil {
+	setTime := exec.Command("sh", "-c", hint[1])
+	setTime.Stdin = strings.NewReader(time.Now().Format(time.RFC3339))
+	if out, err := setTime.CombinedOutput(); err != nil {
 		t.Fatalf("%s: %s", hint[1], out)
 	}
 	testkit.Run(t, 0, plan...)

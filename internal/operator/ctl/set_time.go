@@ -85,7 +85,7 @@ func (s *Session) noteAClockAhead(fields Fields, reply plan.Reply) {
 		return
 	}
 	s.Remark("The robot's clock is ahead of this machine's. After a jump at the bench, use --http. If the robot's time is wrong:")
-	s.Remark("  %s", s.Ctl(s.RobotID, setTime, "now", "--force"))
+	s.Remark("  %s", s.Ctl(s.RobotID, setTime, "--force"))
 }
 
 func (s *Session) askingForTime(fields Fields) string {
