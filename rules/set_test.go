@@ -57,6 +57,8 @@ func TestRefusals(t *testing.T) {
 		"":                                   "empty",
 		"[1]":                                "must be an object",
 		"timezone: UTC":                      "settings: is missing",
+		"timezone: GMT+2\nsettings: []":      "is an offset",
+		"timezone: utc-05:00\nsettings: []":  "is an offset",
 		"timezone: Local\nsettings: []":      "not a time zone",
 		"timezone: berlin\nsettings: []":     "Europe/Berlin",
 		"holidays: [25-12]\nsettings: []":    "month first",

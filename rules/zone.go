@@ -4,6 +4,7 @@ import (
 	_ "embed" // for zoneNames
 	"fmt"
 	"path"
+	"regexp"
 	"strings"
 	"time"
 	_ "time/tzdata" // a robot may have no zone files
@@ -15,6 +16,8 @@ import (
 //
 //go:embed zonenames.txt
 var zoneNames string
+
+var offset = regexp.MustCompile(`(?i)^(UTC|GMT)?_?[-+]_?\d`)
 
 func loadZone(name string) (*time.Location, error) {
 	name = strings.ReplaceAll(strings.TrimSpace(name), " ", "_")
@@ -31,6 +34,10 @@ func loadZone(name string) (*time.Location, error) {
 	// A zone newer than the list has a region. "Local" and "localtime", the host's zone, have none.
 	if zone, err := time.LoadLocation(name); err == nil && strings.Contains(name, "/") {
 		return zone, nil
+	}
+	if offset.MatchString(name) { // the nearest name would mislead: Etc/GMT+2 is two hours behind UTC
+		return nil, fmt.Errorf("%s is an offset, not a time zone; write an IANA name such as Europe/Berlin, which follows summer time",
+			loose.Quote(name))
 	}
 	if best == "" {
 		best = loose.Closest(name, names)

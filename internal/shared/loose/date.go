@@ -15,7 +15,7 @@ const (
 
 var (
 	isoDate    = regexp.MustCompile(`^(\d{4})[-/.](\d{1,2})[-/.](\d{1,2})$`)
-	otherDate  = regexp.MustCompile(`^\d{1,2}[-/.]\d{1,2}[-/.]\d{2,4}`)
+	otherDate  = regexp.MustCompile(`^(\d{1,2})[-/.](\d{1,2})[-/.](\d{2,4})`)
 	serialDate = regexp.MustCompile(`^([3-7]\d{4})([.,]\d+)?$`) // 1982 to 2119
 	// A weekday, then the day and the month's name in either order, then the year.
 	wordedDate = regexp.MustCompile(`(?i)^(?:(\pL+)\.?,? )??` +
@@ -32,8 +32,7 @@ func ParseDate(text string) (time.Time, error) {
 	m := isoDate.FindStringSubmatch(numeric)
 	switch {
 	case m == nil && otherDate.MatchString(text):
-		return time.Time{}, fmt.Errorf(
-			"%s is ambiguous: day and month could be either way round; write it as year-month-day, like 2026-12-25", Quote(text))
+		return time.Time{}, orderFault(text)
 	case m == nil && IsSerialDate(text):
 		return time.Time{}, serialFault(text)
 	case m == nil:
@@ -48,6 +47,16 @@ func ParseDate(text string) (time.Time, error) {
 		return time.Time{}, fmt.Errorf("%s is not between the years %d and %d", Quote(text), firstYear, lastYear)
 	}
 	return date, nil
+}
+
+// orderFault also refuses a date that has only one reading, since the next of its kind may have two.
+func orderFault(text string) error {
+	m := otherDate.FindStringSubmatch(text)
+	month, day := min(atoi(m[1]), atoi(m[2])), max(atoi(m[1]), atoi(m[2]))
+	if len(m[3]) == 4 && month <= 12 && (day > 12 || day == month) {
+		return fmt.Errorf("%s is in a form that is ambiguous on other days; write %s-%02d-%02d", Quote(text), m[3], month, day)
+	}
+	return fmt.Errorf("%s is ambiguous: day and month could be either way round; write it as year-month-day, like 2026-12-25", Quote(text))
 }
 
 // inNumbers rewrites a leading "7 Oct 2026" or "Wednesday, October 7, 2026" as 2026-10-7.

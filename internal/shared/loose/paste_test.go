@@ -45,6 +45,7 @@ func TestDatesInWords(t *testing.T) {
 		"7 Oct 2026": "2026-10-07 00:00", "October 7, 2026": "2026-10-07 00:00", "7th SEPT. 2026": "2026-09-07 00:00",
 		"Wed, 07-Oct-2026 8pm": "2026-10-07 20:00", "Oct\u00a07, 2026, 08:30": "2026-10-07 08:30",
 		"Tue 7 Oct 2026": "!is a Wednesday", "31 Sep 2026": "!not on the calendar", "7 Okt 2026": "!not a time", "7 Oct 26": "!not a time",
+		"25.12.2026": "!write 2026-12-25", "12/25/2026": "!write 2026-12-25", "3/3/2027": "!write 2027-03-03", "3/4/2027": "!ambiguous",
 		"46302": "!serial date, probably for 2026-10-07", "46302.5": "!serial date",
 	}, func(text string) (any, error) {
 		at, err := ParseTime(text, time.UTC)
