@@ -22,7 +22,7 @@ func (q *Queue) Seek(t *task.Task) (found Candidate, refusal why.Reason) {
 	found, ok := p.seek(t, &r, true)
 	// Whether it can meet its deadline behind a backlog is only known once that has moved up.
 	if g := p.lanes.groupOf(t.Class); found.jumps && g.lagging && p.Stop.Code == "" {
-		mover{p}.pass(g, math.MaxInt)
+		mover{p}.widePass(g, math.MaxInt)
 		r = t.Reach(p.Now)
 		found, ok = p.seek(t, &r, true)
 	}

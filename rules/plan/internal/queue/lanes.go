@@ -255,6 +255,17 @@ func (l *lane) front(found []*entry, now millis, depth int) []*entry {
 	return found
 }
 
+// ripeningAhead adds those of the next to ripen that precede last, if there is one.
+// Were they left out, the front would take their slots.
+func (l *lane) ripeningAhead(found []*entry, last *entry, depth int) []*entry {
+	for _, e := range l.unripe.Items()[:min(l.unripe.Len(), depth)] {
+		if !e.visited && last != nil && precedes(&e.Task, &last.Task) {
+			e.visited, found = true, append(found, e)
+		}
+	}
+	return found
+}
+
 func unvisit(entries []*entry) {
 	for _, e := range entries {
 		e.visited = false

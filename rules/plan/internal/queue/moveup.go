@@ -36,27 +36,25 @@ func (m mover) run() (ran bool) {
 	return false
 }
 
-func (m mover) pass(g *group, depth int) {
-	p := m.placer
-	m.yield(g, nil)
-	var front, rest []*entry // each of rest is left out, and stands for those behind it in its lane
-	for _, l := range g.lanes {
-		if l.gap = milli.Never; m.isShut(l) || !l.hasDelayed() {
-			continue
-		}
-		front = l.front(front, p.Now, depth)
-		for _, list := range [][]*entry{l.ripe.Items(), l.unripe.Items()} {
-			if i := slices.IndexFunc(list, func(e *entry) bool { return !e.visited }); i >= 0 {
-				rest = append(rest, list[i])
-			}
+// widePass moves up more than the front, for a newcomer. Each time that it is broken
+// off costs another, so after a few the rest of the backlog stays where it is.
+func (m mover) widePass(g *group, depth int) {
+	const mostPasses = 8
+	for passes := 1; !m.pass(g, depth); passes++ {
+		if passes == mostPasses {
+			depth = g.depth()
 		}
 	}
-	unvisit(front)
-	slices.SortFunc(front, byOrder)
-	slices.SortFunc(rest, byOrder)
+}
+
+// pass reports false if it was broken off, because a task left room that others have a better right to.
+func (m mover) pass(g *group, depth int) (complete bool) {
+	p := m.placer
+	m.yield(g, nil)
+	front, rest := m.divide(g, depth)
 	g.loose, g.lagging, g.passAt = false, rest != nil, milli.Never
 	taken := milli.Never // from here on, the room is for tasks that were left out
-	latest := milli.Past
+	latest, narrow := milli.Past, depth == g.depth()
 	for _, e := range front {
 		for ; len(rest) > 0 && precedes(&rest[0].Task, &e.Task); rest = rest[1:] {
 			taken = min(taken, m.noteGap(rest[0]))
@@ -64,8 +62,9 @@ func (m mover) pass(g *group, depth int) {
 		was := e.At()
 		m.moveUp(e, taken-1)
 		// The room that it leaves goes first to blocked tasks, and to those ahead of it that wait behind that: in the next pass.
-		if e.At() < was && (was < latest || p.freed && len(p.roster.blocked) > 0) && depth == g.depth() {
-			return
+		forBlocked := narrow && p.freed && len(p.roster.blocked) > 0
+		if e.At() < was && (forBlocked || was < latest && (narrow || m.isWantedAhead(e, was))) {
+			return false
 		}
 		if e.filed.delayed != nil {
 			latest = max(latest, e.At())
@@ -82,6 +81,54 @@ func (m mover) pass(g *group, depth int) {
 			m.moveUp(e, milli.Never)
 		}
 	}
+	return true
+}
+
+// divide returns, in order, the tasks that a pass moves, and some that it leaves out. Each of those
+// stands for the ones behind it in its lane.
+func (m mover) divide(g *group, depth int) (front, rest []*entry) {
+	isLeftOut := func(e *entry) bool { return !e.visited }
+	for _, l := range g.lanes {
+		if l.gap = milli.Never; !m.isShut(l) && l.hasDelayed() {
+			front = l.front(front, m.placer.Now, depth)
+		}
+	}
+	var last *entry
+	if front != nil {
+		last = slices.MaxFunc(front, byOrder)
+	}
+	for _, l := range g.lanes {
+		if m.isShut(l) {
+			continue
+		}
+		front = l.ripeningAhead(front, last, max(depth, shortBacklog))
+		for _, list := range [][]*entry{l.ripe.Items(), l.unripe.Items()} {
+			if i := slices.IndexFunc(list, isLeftOut); i >= 0 {
+				rest = append(rest, list[i])
+			}
+		}
+	}
+	unvisit(front)
+	slices.SortFunc(front, byOrder)
+	slices.SortFunc(rest, byOrder)
+	return front, rest
+}
+
+// isWantedAhead reports whether a task ahead of e, among the next after the slot that e left, could now move up.
+func (m mover) isWantedAhead(e *entry, left millis) bool {
+	p := m.placer
+	for _, l := range p.lanes.groupOf(e.Class).lanes {
+		next := l.byStart.Items()[l.startingFrom(left+1):]
+		for _, ahead := range next[:min(len(next), laneFront)] {
+			if ahead.filed.delayed == nil || !precedes(&ahead.Task, &e.Task) {
+				continue
+			}
+			if _, ok := p.firstOnItsDay(&ahead.Task, max(ahead.filed.asks, p.Now), ahead.At()-1); ok {
+				return true
+			}
+		}
+	}
+	return false
 }
 
 // noteGap finds where the tasks that were left out, from first on, might move up to.
@@ -271,6 +318,6 @@ func (m mover) makeWay(t *task.Task) {
 	}
 	r := t.Reach(p.Now)
 	if s, ok := p.board.First(t.Class, t.Duration(), r.Asks(), r.Last); ok && p.behindThoseAhead(t, s.At) > s.At {
-		m.pass(l.group, wideFront)
+		m.widePass(l.group, wideFront)
 	}
 }
