@@ -3,7 +3,6 @@
 package arm64
 
 import (
-	"fmt"
 	"regexp"
 	"strings"
 	"testing"
@@ -49,15 +48,11 @@ func TestPins(t *testing.T) {
 	b.awaitLevels(beltLine, "10101")
 	b.drive(stopLine, 1)
 	b.awaitLevels(beltLine, "101010")
-	resume := fmt.Sprintf(`{"command":"resume","stopId":%q}`, b.client.Await(status, "stopped=true").Get("stopId").Str)
-	b.client.Send(commands, "%s", resume)
-	b.client.Await(replies, "error.code=stop_input")
-	b.drive(stopLine, 0)
-	testkit.Eventually(t, "the resume", func() bool {
-		b.client.Send(commands, "%s", resume)
-		time.Sleep(100 * time.Millisecond) // between tries
-		return len(b.client.Matching(replies, "ok=true")) > 0
-	})
+	stopID := b.client.Await(status, "stopped=true").Get("stopId").Str
+	if reply := b.resume(stopID); reply.Get("error.code").Str != "stop_input" {
+		t.Fatal(reply)
+	}
+	b.releaseStop(stopID)
 
 	t.Log("SIGTERM switches off; after SIGKILL, safe does")
 	b.client.Send(triggers, `{"id":"term","eventName":"long"}`)

@@ -9,6 +9,8 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/tidwall/gjson"
+
 	"github.com/edgeagent/edge-agent/internal/shared/testkit"
 )
 
@@ -22,6 +24,21 @@ func (b *board) loseEdges() {
 	if answer, _ := bufio.NewReader(conn).ReadString('\n'); answer != "OK\n" {
 		b.t.Fatal(answer)
 	}
+}
+
+// resume forgets earlier replies first, such as doctor's round trip.
+func (b *board) resume(stopID string) (reply gjson.Result) {
+	b.t.Helper()
+	b.client.Forget()
+	b.client.Send(commands, `{"command":"resume","stopId":%q}`, stopID)
+	return b.client.Await(replies)
+}
+
+// releaseStop resumes as soon as the agent has seen the stop input go off.
+func (b *board) releaseStop(stopID string) {
+	b.t.Helper()
+	b.drive(stopLine, 0)
+	testkit.Eventually(b.t, "the resume", func() bool { return b.resume(stopID).Get("ok").Bool() })
 }
 
 func TestAStopInputThatFails(t *testing.T) {
@@ -39,13 +56,7 @@ func TestAStopInputThatFails(t *testing.T) {
 	b.loseEdges()
 	b.drive(stopLine, 1)
 	b.awaitLevels(beltLine, "10")
-	stopID := b.client.Await(status, "stopped=true").Get("stopId").Str
-	b.drive(stopLine, 0)
-	testkit.Eventually(t, "the resume", func() bool {
-		b.client.Forget()
-		b.client.Send(commands, `{"command":"resume","stopId":%q}`, stopID)
-		return b.client.Await(replies).Get("ok").Bool()
-	})
+	b.releaseStop(b.client.Await(status, "stopped=true").Get("stopId").Str)
 
 	t.Log("it stops when the chip goes away")
 	b.client.Await(status, "stopped=false")
