@@ -13,6 +13,8 @@ export GOFLAGS     += -trimpath
 
 # GOARCH is for the robot build only; everything else is built for this machine.
 GO      := env -u GOARCH go
+# lint vets all code once.
+TEST    := $(GO) test -vet=off
 # A robot trusts no time before BUILT. Set SOURCE_DATE_EPOCH for a reproducible build.
 BUILT   := $(or $(SOURCE_DATE_EPOCH),$(shell date +%s))
 LDFLAGS := -X main.version=$(VERSION) -X $(shell $(GO) list -m)/clock.built=$(BUILT)
@@ -42,7 +44,7 @@ install: build
 	install -m 755 bin/edge-agent $(DESTDIR)$(PREFIX)/bin/edge-agent
 
 test:
-	$(GO) test ./...
+	$(TEST) ./...
 
 # The tests of examples/vda5050 skip without this.
 vehicle:
@@ -52,11 +54,12 @@ vehicle:
 mcp-client:
 	npm ci --prefix e2e/testdata/mcp-client --ignore-scripts --no-audit --no-fund
 
+# The packages with goroutines. The rules and the engine have none, and e2e runs a binary that is built without the detector.
 test-race:
-	CGO_ENABLED=1 $(GO) test -race -short ./...
+	CGO_ENABLED=1 $(TEST) -race -short ./clock ./hw ./persist ./internal/robot/... ./internal/operator/... ./internal/shared/...
 
 test-browser: node_modules/.package-lock.json
-	$(GO) test -tags browser -count=1 ./e2e/browser
+	$(TEST) -tags browser -count=1 ./e2e/browser
 
 # CUTS power cuts are shared among BOARDS boards. After CUTTIME, or on Ctrl-C, those made so far are judged.
 CUTS    ?= 10
@@ -64,7 +67,7 @@ BOARDS  ?= 1
 CUTTIME ?= 12h
 test-board: package
 	cross/arm64/prepare-board.sh
-	$(GO) test -tags board -count=1 -timeout 0 -v ./cross/arm64 -cuts $(CUTS) -boards $(BOARDS) -cut-time $(CUTTIME)
+	$(TEST) -tags board -count=1 -timeout 0 -v ./cross/arm64 -cuts $(CUTS) -boards $(BOARDS) -cut-time $(CUTTIME)
 
 # RELEASED is the commit to upgrade from. The first run also makes a Debian image, which .cache keeps.
 RELEASED ?= 43e90dd
@@ -72,7 +75,7 @@ test-systemd: package
 	cross/arm64/prepare-board.sh
 	cross/arm64/prepare-systemd.sh
 	cross/arm64/pack-released.sh $(RELEASED) $(TOOLS)/nfpm-$(NFPM_VERSION)
-	$(GO) test -tags board,systemd -count=1 -timeout 2h -v -run Systemd ./cross/arm64 -released $(CURDIR)/.cache/released/$(RELEASED).deb
+	$(TEST) -tags board,systemd -count=1 -timeout 2h -v -run Systemd ./cross/arm64 -released $(CURDIR)/.cache/released/$(RELEASED).deb
 
 lint: $(TOOLS)/golangci-lint-$(LINT_VERSION)
 	$(GO) vet -tags board,browser,systemd ./...

@@ -48,7 +48,7 @@ cluster {name: test, listen: "127.0.0.1:%d", routes: ["nats://127.0.0.1:%d", "na
 // A trigger is sent again until it has a decision, as any sender must; after that it is the agent's to keep.
 func TestAClusterLosesANode(t *testing.T) {
 	if testing.Short() {
-		t.Skip("it takes a while, and the agent is a separate process")
+		t.Skip("it takes a while")
 	}
 	t.Parallel()
 	nodes, urls := startCluster(t)

@@ -185,6 +185,9 @@ func TestReadsSeeEveryCommitWhereverItLies(t *testing.T) {
 }
 
 func TestALargeCommitIsAllOrNothingAtEveryCrashPoint(t *testing.T) {
+	if testing.Short() {
+		t.Skip("it takes a while, and has no concurrency to race")
+	}
 	count, dir := 20_000, t.TempDir()
 	s := open(t, dir)
 	c, d := watchWAL(s), s.backend.(*disk)
