@@ -82,25 +82,26 @@ func Write(t testing.TB, dir, name, content string) string {
 }
 
 var (
-	portsMu   sync.Mutex
-	usedPorts = map[int]bool{}
+	portsMu sync.Mutex
+	// reserved holds the UDP twin of each port given out, which keeps it from the packages that are tested beside this one.
+	reserved []net.PacketConn
 )
 
 // FreePort returns a port on loopback. It lies below the range from which the
-// kernel picks, so no connection takes it before the test does, and in a part of
-// it that depends on the process, so that packages tested side by side stay apart.
+// kernel picks, so no connection takes it before the test does.
 func FreePort(t testing.TB) int {
 	t.Helper()
 	portsMu.Lock()
 	defer portsMu.Unlock()
 	const first, count, share = 10_000, 22_000, 200
 	for i := range count {
-		port := first + (os.Getpid()*share+i)%count
-		if usedPorts[port] {
+		port := first + (os.Getpid()*share+len(reserved)+i)%count
+		twin, err := net.ListenPacket("udp", fmt.Sprint("127.0.0.1:", port))
+		if err != nil {
 			continue
 		}
-		if listener, err := net.Listen("tcp", fmt.Sprint("127.0.0.1:", port)); err == nil {
-			usedPorts[port] = true
+		reserved = append(reserved, twin)
+		if listener, err := net.Listen("tcp", twin.LocalAddr().String()); err == nil {
 			Must(t, listener.Close())
 			return port
 		}
