@@ -54,7 +54,7 @@ vehicle:
 mcp-client:
 	npm ci --prefix e2e/testdata/mcp-client --ignore-scripts --no-audit --no-fund
 
-# The packages with goroutines. The rules and the engine have none, and e2e runs a binary that is built without the detector.
+# The packages whose tests run goroutines. The rules and the engine have none, and e2e builds its binary without the detector.
 test-race:
 	CGO_ENABLED=1 $(TEST) -race -short ./clock ./hw ./persist ./internal/robot/... ./internal/operator/... ./internal/shared/...
 

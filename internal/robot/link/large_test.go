@@ -33,9 +33,10 @@ func TestAReplyOverTheBrokersLimitIsReplaced(t *testing.T) {
 			s.client.Await(replies, "id=stop", "ok=true")
 
 			connections := s.proxy.Connections()
-			s.client.Send(commands, `{"id":"ever","command":"plan"}`)
-			s.client.Send(commands, `{"id":"again","command":"plan"}`)
-			if s.client.Await(replies, "id=again", "error.code=too_large"); s.proxy.Connections() != connections {
+			// A shorter reply would be tried anew, and the times in a plan differ in length.
+			again := strings.Repeat("again", 10)
+			s.client.Send(commands, `{"id":%q,"command":"plan"}`, again)
+			if s.client.Await(replies, "id="+again, "error.code=too_large"); s.proxy.Connections() != connections {
 				t.Error("the limit was not remembered")
 			}
 		})
