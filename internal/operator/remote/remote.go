@@ -32,7 +32,7 @@ type Config struct {
 // Conn is a clean session at the broker, for one goroutine.
 type Conn struct {
 	Config
-	mqtt  mqtt.Client
+	mqtt  *link.Client
 	inbox *inbox
 }
 
@@ -143,9 +143,19 @@ func (c *Conn) Subscribe(ctx context.Context, filters ...string) error {
 	return nil
 }
 
-// Unsubscribe returns once all that the broker had sent before has crossed the link.
+// Unsubscribe returns once all that the broker had sent before is in the inbox.
 func (c *Conn) Unsubscribe(ctx context.Context, filters ...string) error {
-	return c.await(ctx, c.mqtt.Unsubscribe(c.prefixed(filters)...))
+	if err := c.await(ctx, c.mqtt.Unsubscribe(c.prefixed(filters)...)); err != nil {
+		return err
+	}
+	switch err := c.mqtt.AwaitHandler(ctx); {
+	case err == nil:
+		return nil
+	case ctx.Err() != nil:
+		return errInterrupted
+	default:
+		return fmt.Errorf("%w: %w", ErrLost, err)
+	}
 }
 
 // Publish sends messages at QoS 1. That it succeeds does not prove that the broker passed them on.

@@ -3,6 +3,7 @@ package remote
 import (
 	"bytes"
 	"errors"
+	"fmt"
 	"testing"
 	"time"
 
@@ -32,6 +33,21 @@ func TestRetainedMessagesAreStoredReadAndRemoved(t *testing.T) {
 		}
 		if held, err := conn.ReadRetained(t.Context(), "a/+"); err != nil || len(held) != 1 || string(held["a/2"]) != "again" {
 			t.Errorf("%s holds %q, %v", url, held, err)
+		}
+	}
+}
+
+// paho reports an acknowledgement while the messages before it are still on their way to the handler.
+func TestAGlanceMissesNothingThatWasSentInTurn(t *testing.T) {
+	t.Parallel()
+	conn := dial(t, testkit.StartMosquitto(t, "").URL(), "")
+	const count = 20
+	for i := range count {
+		testkit.Must(t, conn.Publish(t.Context(), Message{fmt.Sprint("a/", i), []byte("x"), true}))
+	}
+	for try := range 1000 {
+		if held, err := conn.Glance(t.Context(), "a/+"); err != nil || len(held) != count {
+			t.Fatalf("try %d saw %d of %d: %v", try, len(held), count, err)
 		}
 	}
 }

@@ -1,7 +1,6 @@
 package link
 
 import (
-	"crypto/rand"
 	"crypto/tls"
 	"crypto/x509"
 	"errors"
@@ -17,7 +16,6 @@ import (
 
 	mqtt "github.com/eclipse/paho.mqtt.golang"
 	"github.com/eclipse/paho.mqtt.golang/packets"
-	"golang.org/x/net/proxy"
 
 	"github.com/edgeagent/edge-agent/internal/shared/loose"
 )
@@ -169,66 +167,6 @@ func (b *Broker) Check() error {
 	}
 	_, err := b.options("tcp://unused:1", "")
 	return err
-}
-
-// Connect opens a clean session for a tool, on the first node that answers.
-// lost is called if the connection breaks.
-func (b *Broker) Connect(received mqtt.MessageHandler, lost func(error)) (mqtt.Client, error) {
-	d := dialer{calendar{now: time.Now()}, direct}
-	if os.Getenv("all_proxy") != "" {
-		d.tcp = proxy.FromEnvironment().Dial
-	}
-	var errs []error
-	for _, address := range b.URLs {
-		client, _, err := b.connect(address, toolID(), d, func(o *mqtt.ClientOptions) {
-			o.SetDefaultPublishHandler(received).SetConnectionLostHandler(func(_ mqtt.Client, err error) { lost(err) })
-		})
-		if err == nil {
-			return client, nil
-		}
-		errs = append(errs, fmt.Errorf("%s: %w", address, err))
-	}
-	return nil, errors.Join(errs...)
-}
-
-func toolID() string { return "edge-tool-" + rand.Text()[:12] }
-
-var errOneSession = errors.New("the broker gives each user one session, and the robot's is not to be disturbed")
-
-// connectBeside opens a clean session as the robot's user. Some brokers take the user's name for the client's
-// id, and there that would wipe the robot's session with all that waits in it. So it first looks, touching nothing.
-func (b *Broker) connectBeside(address string, d dialer, received mqtt.MessageHandler) (mqtt.Client, *conn, error) {
-	id := toolID()
-	look, c, err := b.connect(address, id, d, func(o *mqtt.ClientOptions) {
-		o.SetCleanSession(false).SetAutoAckDisabled(true).SetDefaultPublishHandler(func(mqtt.Client, mqtt.Message) {})
-	})
-	if err != nil {
-		return nil, nil, err
-	}
-	if look.Disconnect(uint(farewellTimeout.Milliseconds())); c.resumed {
-		return nil, nil, errOneSession
-	}
-	// The same id clears the empty session that the look has left.
-	return b.connect(address, id, d, func(o *mqtt.ClientOptions) { o.SetDefaultPublishHandler(received) })
-}
-
-func (b *Broker) connect(address, clientID string, d dialer, adjust func(*mqtt.ClientOptions)) (mqtt.Client, *conn, error) {
-	options, err := b.options(address, clientID)
-	if err != nil {
-		return nil, nil, err
-	}
-	c, err := d.dial(options.Servers[0], options.TLSConfig)
-	if err != nil {
-		return nil, nil, err
-	}
-	adjust(options.SetCustomOpenConnectionFn(func(*url.URL, mqtt.ClientOptions) (net.Conn, error) { return c, nil }))
-	client := mqtt.NewClient(options)
-	connecting := client.Connect()
-	if err := Await(connecting); err != nil {
-		return nil, nil, err
-	}
-	c.resumed = connecting.(*mqtt.ConnectToken).SessionPresent()
-	return client, c, nil
 }
 
 // Await waits for the broker's answer to a client from Connect. It needs no time-out: the

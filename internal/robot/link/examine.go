@@ -2,6 +2,7 @@ package link
 
 import (
 	"bytes"
+	"context"
 	"crypto/rand"
 	"errors"
 	"fmt"
@@ -43,7 +44,7 @@ func (c *Config) examine(address string, date calendar) Finding {
 	echoed := newSignal()
 	statusTopic := c.Broker.Topic(c.RobotID, agent.StatusTopic)
 	var heardInput, heardStatus atomic.Bool
-	client, conn, err := c.Broker.connectBeside(address, dialer{date, direct}, func(_ mqtt.Client, m mqtt.Message) {
+	client, err := c.Broker.connectBeside(address, dialer{date, direct}, func(_ mqtt.Client, m mqtt.Message) {
 		switch {
 		case bytes.Equal(m.Payload(), echo):
 			echoed.raise()
@@ -72,15 +73,15 @@ func (c *Config) examine(address string, date calendar) Finding {
 	// Some brokers refuse or hang up where others stay silent. Either way, no echo comes.
 	refused, err := Subscribe(client, map[string]byte{topic: 1})
 	if err == nil && refused == nil && Await(client.Publish(topic, 1, false, echo)) == nil {
-		_, _ = conn.roundTrip()
-		if awaitEcho(echoed, conn) {
+		_, _ = client.conn.roundTrip()
+		if awaitEcho(echoed, client.conn) {
 			return Finding{Level: "ok", Message: address + " accepts this robot, and a message on " + topic + " came back"}
 		}
 	}
 	// A robot that may read its own status may most likely read its replies too, so it is the writing that failed.
 	if _, err := Subscribe(client, map[string]byte{statusTopic: 0}); err == nil {
-		_, _ = conn.roundTrip()
-		time.Sleep(resumeDelay) // for paho to pass on what came before the answer
+		_, _ = client.conn.roundTrip()
+		_ = client.AwaitHandler(context.Background()) // if the link ends, what was heard so far counts
 	}
 	remedy := fmt.Sprintf("let this user read and write %s in the broker's ACL, and check the user name, robotId and topicPrefix; "+
 		"`edge-agent ctl -r %s state` from an operator's machine tries the real way in and out", topic, c.RobotID)

@@ -78,7 +78,7 @@ func (l *lookout) stand(s *session) {
 
 // watch returns nil when the flood is over.
 func (l *lookout) watch(s *session) error {
-	client, conn, err := s.Broker.connectBeside(s.address, s.dialer(), func(_ mqtt.Client, m mqtt.Message) {
+	client, err := s.Broker.connectBeside(s.address, s.dialer(), func(_ mqtt.Client, m mqtt.Message) {
 		defer s.agent.HaltOnPanic()
 		switch {
 		case m.Retained() || !s.isStop(m):
@@ -103,8 +103,8 @@ func (l *lookout) watch(s *session) error {
 	for began := time.Now(); !l.calm(); {
 		select {
 		case <-time.After(time.Second):
-		case <-conn.alive.Done():
-			return context.Cause(conn.alive)
+		case <-client.conn.alive.Done():
+			return context.Cause(client.conn.alive)
 		case <-s.alive.Done():
 			if time.Since(began) < connectTimeout { // a broker that allows each user one connection has closed the first
 				return context.Cause(s.alive)
