@@ -6,7 +6,6 @@ import (
 	"regexp"
 	"strings"
 	"testing"
-	"time"
 
 	"github.com/edgeagent/edge-agent/internal/shared/testkit"
 )
