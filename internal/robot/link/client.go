@@ -79,7 +79,9 @@ func (b *Broker) connectBeside(address string, d dialer, received mqtt.MessageHa
 	return b.connect(address, id, d, received, func(*mqtt.ClientOptions) {})
 }
 
-func (b *Broker) connect(address, clientID string, d dialer, received mqtt.MessageHandler, adjust func(*mqtt.ClientOptions)) (*Client, error) {
+func (b *Broker) connect(
+	address, clientID string, d dialer, received mqtt.MessageHandler, adjust func(*mqtt.ClientOptions),
+) (*Client, error) {
 	options, err := b.options(address, clientID)
 	if err != nil {
 		return nil, err
