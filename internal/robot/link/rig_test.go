@@ -151,9 +151,13 @@ func (r *robot) Switched(pin string, _, on bool) {
 	}
 }
 
+// online returns once the robot has subscribed and stored its backlog. The link says connected before either.
 func (r *robot) online() *robot {
 	r.t.Helper()
-	testkit.Eventually(r.t, "the link", func() bool { return r.link.State().Connected })
+	testkit.Eventually(r.t, "the link", func() bool {
+		s := r.link.session.Load()
+		return s != nil && r.link.State().Connected && s.caughtUp.Load() && s.awaitAgent() == nil
+	})
 	return r
 }
 
