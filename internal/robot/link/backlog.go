@@ -22,8 +22,7 @@ type backlog struct {
 	size     int
 	// spilled is set when messages were handed over in the middle of a round trip.
 	spilled  bool
-	received int64
-	arrived  signal
+	received *tally
 	mark     []byte
 	markSeen bool
 }
@@ -38,8 +37,7 @@ func (s *session) receive(m mqtt.Message) {
 		s.hand(m, false)
 		return
 	}
-	b.received++
-	defer b.arrived.raise()
+	defer b.received.add()
 	switch {
 	case s.alive.Err() != nil: // starts may no longer be held; it comes again
 		if s.isStop(m) {

@@ -127,18 +127,10 @@ func (s *session) finishCatchingUp() error {
 // readRound returns once all has been received that the broker sent before it read a ping.
 func (s *session) readRound() error {
 	sent, err := s.conn.roundTrip()
-	for b := &s.backlog; err == nil; {
-		var received int64
-		if b.with(func() { received = b.received }); received >= sent {
-			break
-		}
-		select {
-		case <-b.arrived:
-		case <-s.alive.Done():
-			err = context.Cause(s.alive)
-		}
+	if err != nil {
+		return err
 	}
-	return err
+	return s.backlog.received.await(s.alive, s.conn, sent)
 }
 
 // awaitAgent returns once all that was handed over is stored and acknowledged.

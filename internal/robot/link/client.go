@@ -8,7 +8,6 @@ import (
 	"net"
 	"net/url"
 	"os"
-	"sync/atomic"
 	"time"
 
 	mqtt "github.com/eclipse/paho.mqtt.golang"
@@ -18,24 +17,14 @@ import (
 // Client is a tool's connection to the broker.
 type Client struct {
 	mqtt.Client
-	conn     *conn
-	handled  atomic.Int64
-	progress signal
+	conn    *conn
+	handled *tally
+	resumed bool // the broker had a session for it
 }
 
-// AwaitHandler returns once the handler has had each message that has begun to arrive.
-// paho reports the broker's answers ahead of the messages that came before them. One goroutine may wait at a time.
+// AwaitHandler returns once the handler has had each message that has begun to arrive. One goroutine may wait at a time.
 func (c *Client) AwaitHandler(ctx context.Context) error {
-	for arrived := c.conn.messages.Load(); c.handled.Load() < arrived; {
-		select {
-		case <-c.progress:
-		case <-c.conn.alive.Done():
-			return context.Cause(c.conn.alive)
-		case <-ctx.Done():
-			return ctx.Err()
-		}
-	}
-	return nil
+	return c.handled.await(ctx, c.conn, c.conn.messages.Load())
 }
 
 // Connect opens a clean session for a tool, on the first node that answers.
@@ -72,7 +61,7 @@ func (b *Broker) connectBeside(address string, d dialer, received mqtt.MessageHa
 	if err != nil {
 		return nil, err
 	}
-	if look.Disconnect(uint(farewellTimeout.Milliseconds())); look.conn.resumed {
+	if look.Disconnect(uint(farewellTimeout.Milliseconds())); look.resumed {
 		return nil, errOneSession
 	}
 	// The same id clears the empty session that the look has left.
@@ -91,16 +80,15 @@ func (b *Broker) connect(
 		return nil, err
 	}
 	adjust(options.SetCustomOpenConnectionFn(func(*url.URL, mqtt.ClientOptions) (net.Conn, error) { return c, nil }))
-	client := &Client{conn: c, progress: newSignal()}
+	client := &Client{conn: c, handled: newTally()}
 	client.Client = mqtt.NewClient(options.SetDefaultPublishHandler(func(from mqtt.Client, m mqtt.Message) {
 		received(from, m)
-		client.handled.Add(1)
-		client.progress.raise()
+		client.handled.add()
 	}))
 	connecting := client.Connect()
 	if err := Await(connecting); err != nil {
 		return nil, err
 	}
-	c.resumed = connecting.(*mqtt.ConnectToken).SessionPresent()
+	client.resumed = connecting.(*mqtt.ConnectToken).SessionPresent()
 	return client, nil
 }

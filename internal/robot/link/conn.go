@@ -23,8 +23,6 @@ type conn struct {
 	alive context.Context
 	end   context.CancelCauseFunc
 	pulse pulse
-	// resumed is set by Broker.connect if the broker had a session for the client.
-	resumed bool
 
 	// Of a packet longer than longestIn, if that is set, only the start is passed on.
 	longestIn int

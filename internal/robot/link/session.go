@@ -55,7 +55,7 @@ const (
 
 func (l *Link) newSession(address string) *session {
 	s := &session{Link: l, address: address, wake: newSignal(), choreAdded: newSignal(), conditionChanged: newSignal()}
-	s.backlog.arrived = newSignal()
+	s.backlog.received = newTally()
 	s.subscriptions.sources.Store(l.agent.Sources())
 	s.alive, s.end = context.WithCancelCause(context.Background())
 	s.holdStarts = sync.OnceFunc(func() { l.agent.HoldStarts(agent.CatchingUp) })
