@@ -54,9 +54,9 @@ vehicle:
 mcp-client:
 	npm ci --prefix e2e/testdata/mcp-client --ignore-scripts --no-audit --no-fund
 
-# The packages whose tests run goroutines. The rules and the engine have none, and e2e builds its binary without the detector.
+# Left out are the rules and the engine, which have no goroutines, and e2e, which builds its binary without the detector.
 test-race:
-	CGO_ENABLED=1 $(TEST) -race -short ./clock ./hw ./persist ./internal/robot/... ./internal/operator/... ./internal/shared/...
+	CGO_ENABLED=1 $(TEST) -race -short ./clock ./hw ./persist ./internal/...
 
 test-browser: node_modules/.package-lock.json
 	$(TEST) -tags browser -count=1 ./e2e/browser
