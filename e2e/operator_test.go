@@ -2,6 +2,7 @@ package e2e
 
 import (
 	"fmt"
+	"net"
 	"os/exec"
 	"strings"
 	"syscall"
@@ -147,5 +148,17 @@ func TestARobotDoesNotVouchForItsOwnClock(t *testing.T) {
 			t.Error(out)
 		}
 		client.Await(tasks, "id=t", "state=done")
+	}
+}
+
+func TestAnOperatorIsToldOfARefusedSubscription(t *testing.T) {
+	t.Parallel()
+	listener, err := net.Listen("tcp", "127.0.0.1:0")
+	must(t, err)
+	defer listener.Close()
+	go refuseSubscriptions(listener)
+	_, errs := testkit.Run(t, 1, "ctl", "-r", "42", "state", "--broker", "tcp://"+listener.Addr().String())
+	if !strings.Contains(errs, "the broker refuses the subscription to robots/42/replies; check this user's ACL") {
+		t.Error(errs)
 	}
 }

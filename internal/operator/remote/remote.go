@@ -130,14 +130,7 @@ func (c *Conn) Subscribe(ctx context.Context, filters ...string) error {
 	if err := c.await(ctx, token); err != nil {
 		return fmt.Errorf("subscribing to %s: %w", filters[0], err)
 	}
-	const highestQoS = 2
-	var refused []string
-	for filter, granted := range token.(*mqtt.SubscribeToken).Result() {
-		if granted > highestQoS {
-			refused = append(refused, filter)
-		}
-	}
-	if slices.Sort(refused); refused != nil {
+	if refused := link.Refusals(token); refused != nil {
 		return fmt.Errorf("%w to %s; check this user's ACL", ErrRefused, strings.Join(refused, ", "))
 	}
 	return nil

@@ -182,10 +182,11 @@ func Subscribe(client mqtt.Client, filters map[string]byte) (refused []string, e
 	if err := Await(token); err != nil {
 		return nil, err
 	}
-	return refusals(token), nil
+	return Refusals(token), nil
 }
 
-func refusals(token mqtt.Token) (refused []string) {
+// Refusals returns, sorted, the filters that the broker turned down in a finished subscription.
+func Refusals(token mqtt.Token) (refused []string) {
 	const highestQoS = 2
 	for filter, granted := range token.(*mqtt.SubscribeToken).Result() {
 		if granted > highestQoS {

@@ -211,7 +211,7 @@ func (s *session) subscribeTo(filters map[string]byte) (refused []string, err er
 		if err := s.await(token); err != nil {
 			return nil, fmt.Errorf("subscribing: %w", err)
 		}
-		refused = append(refused, refusals(token)...)
+		refused = append(refused, Refusals(token)...)
 	}
 	return refused, nil
 }
