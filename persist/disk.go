@@ -73,7 +73,7 @@ func (d *disk) open() error {
 		return err
 	}
 	if format < Format {
-		if err := d.raiseFormat(); err != nil {
+		if err := d.raiseFormat(format); err != nil {
 			return err
 		}
 	}
@@ -104,15 +104,15 @@ func (d *disk) replayWAL(used bool) error {
 	return nil
 }
 
-// raiseFormat makes a new store, or one of format 1, into one of this format. Until FORMAT is replaced, the
-// older release still opens it: it ignores the one new key. CompleteLog does the rest.
-func (d *disk) raiseFormat() error {
+// raiseFormat makes a new store, or an older one, into one of this format. Until FORMAT is replaced, the
+// older release still opens it. Format 1 had no log, which CompleteLog makes up for.
+func (d *disk) raiseFormat(from int) error {
 	logged, err := lastKey(d, logPrefix) // a store that has lost its FORMAT file may have a log
 	if err != nil {
 		return err
 	}
 	changed := changeSet{}
-	if d.commits > 0 && logged == "" {
+	if from < 2 && d.commits > 0 && logged == "" {
 		changed[pastIsOwed.Key] = pastIsOwed.Value
 	}
 	d.commits++
@@ -158,7 +158,7 @@ func (d *disk) ready() error {
 	if d.failed == nil {
 		d.failed = d.tables.fault()
 	}
-	if err := d.folder.hadRoom(roomToWork(d.tables.size.Load())); err != nil {
+	if err := d.folder.hasRoom(roomToWork(d.tables.size.Load())); err != nil {
 		return err
 	}
 	return d.mend()
@@ -193,7 +193,7 @@ func sizeOf(changes []work.Record) (size int) {
 }
 
 func (d *disk) write(changes []work.Record) error {
-	if err := cmp.Or(d.failed, checkStorable(changes), d.folder.hadRoom(leastFree+4*int64(sizeOf(changes)))); err != nil {
+	if err := cmp.Or(d.failed, checkStorable(changes), d.folder.hasRoom(leastFree+4*int64(sizeOf(changes)))); err != nil {
 		return err
 	}
 	if err := d.wal.append(d.commits+1, changes); err != nil {

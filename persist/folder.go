@@ -9,14 +9,13 @@ import (
 	"strconv"
 	"strings"
 	"sync/atomic"
-	"time"
 
 	"github.com/dgraph-io/badger/v4"
 	"golang.org/x/sys/unix"
 )
 
 // Format is the version of the stored format that this release writes.
-const Format = 2
+const Format = 3
 
 // The entries of a data folder.
 const (
@@ -36,10 +35,6 @@ type folder struct {
 	witness witness
 
 	manifestSize atomic.Int64 // when it was last synced
-
-	// For hadRoom, on the goroutine that commits.
-	lookedAt time.Time
-	lastFree int64
 }
 
 func lockFolder(path string) (*folder, error) {
@@ -191,34 +186,16 @@ func (f *folder) syncTables() error {
 // hasRoom checks that need bytes can be written. Badger's files are sparse and
 // mapped, so writing to a full disk would kill the process with SIGBUS.
 func (f *folder) hasRoom(need int64) error {
-	_, err := f.room(need)
-	return err
-}
-
-// hadRoom is hasRoom, but lets a burst of commits share one look at the disk. That is enough for the
-// write-ahead log, where a disk that has filled up meanwhile gives a plain error.
-func (f *folder) hadRoom(need int64) (err error) {
-	if time.Since(f.lookedAt) >= lookEvery || f.lastFree < need {
-		f.lookedAt = time.Now()
-		f.lastFree, err = f.room(need)
-	}
-	return err
-}
-
-const lookEvery = 5 * time.Millisecond
-
-// room returns the free bytes, or 0 and why they will not do.
-func (f *folder) room(need int64) (int64, error) {
 	var disk unix.Statfs_t
 	if err := errors.Join(unix.Access(f.path, unix.W_OK), unix.Statfs(f.path, &disk)); err != nil {
-		return 0, fmt.Errorf("%w: %s cannot be written: %w", ErrUnavailable, f.path, err)
+		return fmt.Errorf("%w: %s cannot be written: %w", ErrUnavailable, f.path, err)
 	}
 	const leastInodes = 16
 	free := int64(disk.Bavail) * int64(disk.Bsize) //nolint:unconvert // the types vary by platform
 	if free < need {
-		return 0, fmt.Errorf("%w: the disk of %s is full; the store needs %d MiB free", ErrUnavailable, f.path, need>>20)
+		return fmt.Errorf("%w: the disk of %s is full; the store needs %d MiB free", ErrUnavailable, f.path, need>>20)
 	} else if disk.Files > 0 && disk.Ffree < leastInodes {
-		return 0, fmt.Errorf("%w: the disk of %s has run out of inodes", ErrUnavailable, f.path)
+		return fmt.Errorf("%w: the disk of %s has run out of inodes", ErrUnavailable, f.path)
 	}
-	return free, nil
+	return nil
 }

@@ -132,7 +132,7 @@ func TestAMigrationGoesOnAfterAPowerCutAtAnyPoint(t *testing.T) {
 		must(t, again.CompleteLog(slices.Values(past)))
 		must(t, again.CompleteLog(slices.Values(entries(0, 2000)))) // as at a later boot
 		wantLog(t, again, past)
-		if format, _ := os.ReadFile(cut + "/" + formatFile); string(format) != "2\n" || values(t, again)["v"] != 5 {
+		if format, _ := os.ReadFile(cut + "/" + formatFile); string(format) != fmt.Sprintln(Format) || values(t, again)["v"] != 5 {
 			t.Fatal(string(format), values(t, again))
 		}
 	}

@@ -10,7 +10,6 @@ import (
 	"path/filepath"
 	"strings"
 	"testing"
-	"time"
 
 	"github.com/edgeagent/edge-agent/internal/shared/testkit"
 	"github.com/edgeagent/edge-agent/internal/shared/work"
@@ -169,7 +168,6 @@ func TestAFullDiskRefusesAndRecovers(t *testing.T) {
 	s := open(t, dir)
 	must(t, s.Commit(records(5, "v"), nil))
 	filler := testkit.Fill(t, disk)
-	time.Sleep(lookEvery)
 	ready, commit := s.Ready(), s.Commit(records(5000, "w"), nil)
 	if !errors.Is(ready, ErrUnavailable) || !errors.Is(commit, ErrUnavailable) {
 		t.Fatal(ready, commit)
