@@ -24,15 +24,8 @@ LDFLAGS := -X main.version=$(VERSION) -X $(shell $(GO) list -m)/clock.built=$(BU
 build:
 	$(GO) build -ldflags '$(LDFLAGS)' -o bin/edge-agent ./cmd/edge-agent
 
-# Inlining adds a tenth to the program, so it is kept to the packages that a trigger spends its time in.
-INLINED := runtime internal/... sync/... time math/bits bytes strings strconv unicode/utf8 reflect encoding/binary encoding/json \
-	log/slog/... github.com/dgraph-io/badger/v4/y github.com/dgraph-io/badger/v4/skl github.com/dgraph-io/badger/v4/table \
-	github.com/eclipse/... ./rules/plan/... ./persist ./internal/shared/loose
-SMALL   := -tags robot,nethttpomithttp2 -gcflags=all=-l $(INLINED:%=-gcflags=%=)
-
 robot:
-	GOOS=linux GOARCH=$(GOARCH) go build $(SMALL) -ldflags '-s -w -funcalign=16 $(LDFLAGS)' \
-		-o dist/edge-agent-linux-$(GOARCH) ./cmd/edge-agent
+	GOOS=linux GOARCH=$(GOARCH) go build -tags robot -ldflags '-s -w $(LDFLAGS)' -o dist/edge-agent-linux-$(GOARCH) ./cmd/edge-agent
 
 package: $(TOOLS)/nfpm-$(NFPM_VERSION)
 	for arch in arm64 amd64; do \

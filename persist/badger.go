@@ -233,8 +233,6 @@ func (t *tables) apply(stages ...[]work.Record) (err error) {
 	defer t.writing.Unlock()
 	if err = t.fault(); err == nil && t.db.Opts().ReadOnly {
 		err = t.wake(writable)
-	} else {
-		defer releaseTables() // under steady load there is no rest to do that
 	}
 	for _, changes := range stages {
 		if len(changes) == 0 {

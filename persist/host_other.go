@@ -3,5 +3,3 @@
 package persist
 
 func (f dataFile) SyncData() error { return f.Sync() }
-
-func releaseTables() {}

@@ -119,7 +119,6 @@ func runRobot(f *robotFlags, log *slog.Logger) error {
 	if err != nil {
 		return err
 	}
-	defer station.CollectOften()()
 	s := &station.Station{Robot: r, Version: release(), Log: log}
 	if r.RulesFile != "" {
 		file, err := rulefile.Load(r.RulesFile, r, time.Time{})

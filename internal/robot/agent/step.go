@@ -37,7 +37,7 @@ func (a *Agent) Run(ctx context.Context) {
 		case <-timer.C:
 		case <-a.inbox.ready:
 		}
-		if time.Sleep(a.lull()); ctx.Err() == nil {
+		if ctx.Err() == nil {
 			a.Step()
 		}
 	}
@@ -64,17 +64,6 @@ func (a *Agent) sleep() time.Duration {
 		sleep = min(sleep, due)
 	}
 	return sleep
-}
-
-// lull is how long inputs wait so as to share a commit with what is about to be due. On a
-// slow disk, one of their own would still be under way then, and a start would wait for both.
-func (a *Agent) lull() time.Duration {
-	if wake, ok := a.engine.Wake(); ok {
-		if wait := wake.Sub(a.config.Clock.Read().Time); wait > 0 && wait < a.storage.commitTime() {
-			return wait
-		}
-	}
-	return 0
 }
 
 // Due returns how long it is until Step has something to do; ok is false if only an input can bring that about.
@@ -208,9 +197,7 @@ func (a *Agent) write(work *plan.Work, messages []persist.Message) error {
 	began := timers.Elapsed()
 	err := a.storage.store.CommitLogged(work.Records, messages, tasklog.Durable(work.Ended))
 	if err == nil {
-		took := timers.Elapsed() - began
-		a.storage.committed(took)
-		a.config.Observer.Committed(took)
+		a.config.Observer.Committed(timers.Elapsed() - began)
 	}
 	return err
 }

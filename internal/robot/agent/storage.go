@@ -36,8 +36,7 @@ type storage struct {
 	outbox   atomic.Pointer[persist.Outbox] // for other goroutines
 	fault    error                          // why nothing can be stored
 	retryAt  time.Duration
-	lastWork time.Duration    // when the last commit began that was more than tidying
-	took     [2]time.Duration // the last two commits
+	lastWork time.Duration // when the last commit began that was more than tidying
 }
 
 func (s *storage) open(openStore func() (Store, error)) error {
@@ -77,14 +76,6 @@ func (s *storage) wantsCommit(hasWork bool) bool {
 		s.lastWork = s.timers.Elapsed()
 	}
 	return hasWork || s.quiet() && s.store.Outbox().Backlog().Untidy
-}
-
-func (s *storage) committed(took time.Duration) { s.took = [2]time.Duration{s.took[1], took} }
-
-// commitTime is what the next commit may be expected to take. One that was slow says nothing yet.
-func (s *storage) commitTime() time.Duration {
-	const longestExpected = 50 * time.Millisecond
-	return min(s.took[0], s.took[1], longestExpected)
 }
 
 func (s *storage) quiet() bool { return s.timers.Elapsed() >= s.lastWork+tidyAfter }
