@@ -27,6 +27,7 @@ type Expr struct {
 }
 
 // Facts are what an expression sees. Each field of a rule set reads only some of them.
+// In Inputs, a pin is a bool, and an analog input is a number or, while it cannot be read, absent.
 type Facts struct {
 	Now time.Time
 	// Day is the service day. If it is 0, it is worked out from Now.
@@ -34,6 +35,10 @@ type Facts struct {
 	RobotID, EventName     string
 	Payload, State, Inputs map[string]any
 	Labels                 map[string]string
+	// Vars is the data of the robot file, and Counters has a number for each counter.
+	Vars, Counters map[string]any
+	// Online is true while the broker is there.
+	Online bool
 
 	// TaskID, Attempt and Run are for a script's steps.
 	TaskID  string
@@ -43,6 +48,36 @@ type Facts struct {
 	// Topic and Message are for a source.
 	Topic   string
 	Message any
+}
+
+// root returns what a name that holds data stands for. It reports false for the other names, such as those of the day.
+func (f *Facts) root(name string) (any, bool) {
+	switch name {
+	case "payload":
+		return f.Payload, true
+	case "state":
+		return f.State, true
+	case "inputs":
+		return f.Inputs, true
+	case "vars":
+		return f.Vars, true
+	case "counters":
+		return f.Counters, true
+	case "online":
+		return f.Online, true
+	default:
+		return nil, false
+	}
+}
+
+// At returns the value at one of the paths that Expr.Reads gives, or nil if it is missing.
+func (f *Facts) At(path []string) any {
+	value, _ := f.root(path[0])
+	for _, key := range path[1:] {
+		object, _ := value.(map[string]any)
+		value = object[key]
+	}
+	return value
 }
 
 // String returns the field and its source, such as when `payload.level < 20`.
@@ -62,12 +97,12 @@ func (x *Expr) reads(name string) bool {
 	return x != nil && slices.ContainsFunc(x.paths, func(path []string) bool { return path[0] == name })
 }
 
-// Reads returns the paths under payload, state and inputs that the expression may
-// read, such as [state agv battery]. A path ends where an index or a let stands,
-// and takes in all that lies below it, so nothing that is read is left out.
+// Reads returns the paths under payload, state, inputs, vars, counters and online that the
+// expression may read, such as [state agv battery]. A path ends where an index or a let
+// stands, and takes in all that lies below it, so nothing that is read is left out.
 func (x *Expr) Reads() (paths [][]string) {
 	for _, path := range x.paths {
-		if path[0] == "payload" || path[0] == "state" || path[0] == "inputs" {
+		if _, holdsData := new(Facts).root(path[0]); holdsData {
 			paths = append(paths, slices.Clone(path))
 		}
 	}
@@ -78,10 +113,8 @@ func (x *Expr) Reads() (paths [][]string) {
 // "state.agv". It may explain why a condition is false, and is empty if none is missing.
 func (x *Expr) Missing(f *Facts) string {
 	for _, path := range x.Reads() {
-		var value any = map[string]any{"payload": f.Payload, "state": f.State, "inputs": f.Inputs}
-		for i, key := range path {
-			object, _ := value.(map[string]any)
-			if value = object[key]; value == nil {
+		for i := range path {
+			if f.At(path[:i+1]) == nil {
 				return strings.Join(path[:i+1], ".")
 			}
 		}

@@ -1,6 +1,7 @@
 package rules
 
 import (
+	"slices"
 	"strings"
 
 	"github.com/expr-lang/expr/ast"
@@ -56,7 +57,8 @@ func checkExprName(entry loose.Value) bool {
 		entry.Errorf("%s cannot stand in an expression; use a word of letters, digits and _, such as batteryOk", loose.Quote(entry.Key))
 		return false
 	}
-	if taken = taken || entry.Key == daysSince; taken {
+	taken = taken && !slices.Contains(laterNames, entry.Key) || entry.Key == daysSince
+	if taken {
 		entry.Errorf("%s is a name that expressions have already; choose another", entry.Key)
 	}
 	return !taken

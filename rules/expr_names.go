@@ -65,6 +65,9 @@ var exprNames = map[string]exprName{
 	"payload":   ofFacts(seesPayload, func(f *Facts) map[string]any { return f.Payload }),
 	"state":     ofFacts(seesState, func(f *Facts) map[string]any { return f.State }),
 	"inputs":    ofFacts(seesState, func(f *Facts) map[string]any { return f.Inputs }),
+	"counters":  ofFacts(seesState, func(f *Facts) map[string]any { return f.Counters }),
+	"online":    ofFacts(seesState, func(f *Facts) bool { return f.Online }),
+	"vars":      ofFacts(seesRobot, func(f *Facts) map[string]any { return f.Vars }),
 
 	// Labels and levels are text, but may stand beside a number like any other text from outside.
 	"labels":  {seesRobot, 0, types.TypeOf(map[string]any{}), func(_ *Expr, f *Facts) any { return f.Labels }},
@@ -78,6 +81,9 @@ var exprNames = map[string]exprName{
 		return map[string]any{"id": f.TaskID, "attempt": f.Attempt, "run": f.Run}
 	}},
 }
+
+// laterNames came after named expressions did. A named expression may hide one, so that rules that loaded once still load.
+var laterNames = []string{"online", "vars", "counters"}
 
 // ruleFor returns the rule whose zone and days x sees.
 func (x *Expr) ruleFor(f *Facts) *Rule {
@@ -97,7 +103,7 @@ func (x *Expr) day(f *Facts) Date {
 	}
 	rule := x.ruleFor(f)
 	yesterday := DateOf(f.Now.In(rule.Zone)) - 1
-	day := rule.DayFor(yesterday, f.RobotID, f.Labels)
+	day := rule.DayOn(yesterday, f.RobotID, &Robot{Labels: f.Labels, Vars: f.Vars})
 	if n := len(day.Windows); n > 0 && day.Forbidden == "" && f.Now.Before(yesterday.At(day.Windows[n-1].End, rule.Zone)) {
 		return yesterday
 	}

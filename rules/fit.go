@@ -69,7 +69,7 @@ func (f *fitting) expressions(all ...*Expr) {
 			switch {
 			case len(path) < 2:
 			case path[0] == "inputs":
-				f.needs(x.place, "input", path[1], f.robot.Inputs)
+				f.needs(x.place, "input", path[1], slices.Concat(f.robot.Inputs, f.robot.AnalogInputs))
 			case path[0] == "state":
 				// Any other key may still come on the agent's own state topic.
 				if meant := loose.Misspelt(path[1], f.robot.StateNames); meant != "" {
@@ -99,6 +99,8 @@ func (f *fitting) step(place Problem, step Step) {
 	switch {
 	case step.Action == SetOutput:
 		f.needs(place, "output", step.Name, slices.Sorted(maps.Keys(f.robot.Outputs)))
+	case step.Action == WaitFor && slices.Contains(f.robot.AnalogInputs, step.Name):
+		f.add(place.saying(false, "the input %s gives a number, so it is never on or off; use waitUntil", loose.Quote(step.Name)))
 	case step.Action == WaitFor:
 		f.needs(place, "input", step.Name, f.robot.Inputs)
 	case step.Action != Publish || step.TopicExpr != nil:

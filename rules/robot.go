@@ -8,9 +8,11 @@ import (
 // Robot is what a robot's own file allows. No rule set can change it.
 type Robot struct {
 	// Outputs maps each output to the longest it may stay on; 0 is no limit.
-	Outputs    map[string]time.Duration
-	Inputs     []string
-	Interlocks []Interlock
+	Outputs map[string]time.Duration
+	Inputs  []string
+	// AnalogInputs give numbers. They are not among Inputs, which are on or off.
+	AnalogInputs []string
+	Interlocks   []Interlock
 	// StateTopics are further topics that the agent reads, so no script may publish to them.
 	StateTopics []string
 	// StateNames are what expressions call those topics, after "state.".
@@ -20,8 +22,18 @@ type Robot struct {
 	TopicPrefix   string
 	// Labels are what expressions see as labels.
 	Labels map[string]string
+	// Vars is any data, which expressions see as vars.
+	Vars map[string]any
 	// Unwired is set for a robot whose file names no pin. Every pin is then taken to exist.
 	Unwired bool
+}
+
+// Facts returns what every expression sees of the robot. It may be called on nil.
+func (r *Robot) Facts(robotID string) Facts {
+	if r == nil {
+		return Facts{RobotID: robotID}
+	}
+	return Facts{RobotID: robotID, Labels: r.Labels, Vars: r.Vars}
 }
 
 // Interlock names outputs of which at most one is on at a time.

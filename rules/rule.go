@@ -81,8 +81,13 @@ type Day struct {
 // Day evaluates the rule for one service day, on a robot without labels.
 func (r *Rule) Day(d Date, robotID string) Day { return r.DayFor(d, robotID, nil) }
 
-// DayFor evaluates the rule for one service day.
+// DayFor evaluates the rule for one service day, on a robot without vars.
 func (r *Rule) DayFor(d Date, robotID string, labels map[string]string) Day {
+	return r.DayOn(d, robotID, &Robot{Labels: labels})
+}
+
+// DayOn evaluates the rule for one service day. The robot may be nil.
+func (r *Rule) DayOn(d Date, robotID string, robot *Robot) Day {
 	day := Day{Windows: r.windows, MaxTasks: r.perDay}
 	if field := r.days.forbids(d); field != noField {
 		day.Forbidden = r.days.explain(field, d)
@@ -90,7 +95,9 @@ func (r *Rule) DayFor(d Date, robotID string, labels map[string]string) Day {
 	if r.windowExpr == nil && r.dayExpr == nil && r.perExpr == nil {
 		return day
 	}
-	if err := r.evaluate(&day, &Facts{Day: d, RobotID: robotID, Labels: labels}); err != nil && day.Forbidden == "" {
+	facts := robot.Facts(robotID)
+	facts.Day = d
+	if err := r.evaluate(&day, &facts); err != nil && day.Forbidden == "" {
 		day.Forbidden, day.Broken = fmt.Sprintf("on %s, %v", d, err), true
 	}
 	return day
@@ -241,8 +248,10 @@ func (p *reader) tryExpressions(v loose.Value, r *Rule) {
 	if r.windowExpr == nil && r.dayExpr == nil && r.perExpr == nil {
 		return
 	}
-	if r.windowExpr.reads("labels") || r.dayExpr.reads("labels") || r.perExpr.reads("labels") {
-		return // only a robot knows them
+	for _, x := range []*Expr{r.windowExpr, r.dayExpr, r.perExpr} {
+		if x.reads("labels") || x.reads("vars") {
+			return // only a robot knows them
+		}
 	}
 	for d := trialYear; d < trialYear+366 && p.trials < mostTrials; d++ {
 		p.trials++

@@ -18,6 +18,7 @@ func (f *File) Robot() *rules.Robot {
 	}
 	robot.StateNames, robot.StateTopics = slices.Sorted(maps.Keys(f.StateTopics)), slices.Sorted(maps.Values(f.StateTopics))
 	robot.AllowedTopics, robot.TopicPrefix, robot.Labels = f.AllowedTopics, f.Broker.Prefix, f.Labels
+	robot.Vars = f.Vars
 	return robot
 }
 

@@ -43,6 +43,7 @@ type File struct {
 	// AllowedTopics is nil if the file sets no limit.
 	AllowedTopics []string
 	Labels        map[string]string
+	Vars          map[string]any
 	// Wiring is nil if the file names no pin.
 	Wiring *hw.Wiring
 	// Buttons maps inputs to the events that they raise.
@@ -54,7 +55,7 @@ type File struct {
 // Engine returns what the engine needs to know of the robot.
 func (f *File) Engine() plan.Config {
 	config := plan.Config{RobotID: f.RobotID, MaxPending: f.MaxPending, StateMaxAge: f.StateMaxAge}
-	if f.Wiring != nil || f.AllowedTopics != nil || len(f.StateTopics) > 0 || len(f.Labels) > 0 {
+	if f.Wiring != nil || f.AllowedTopics != nil || len(f.StateTopics) > 0 || len(f.Labels) > 0 || len(f.Vars) > 0 {
 		config.Robot = f.Robot()
 	}
 	return config
@@ -146,7 +147,7 @@ func (r *reader) read(v loose.Value) {
 	if !v.Object("robotId", "broker", "topicPrefix", "dataDir", "rules", "gpio", "clock", "rtcDevice", "listen", "hosts", "tokenFile",
 		"maxPending",
 		"trustedKeys", "outputs", "interlocks", "inputs", "stopInput", "heartbeat", "stateTopics", "stateMaxAge",
-		"allowedTopics", "labels", "description") {
+		"allowedTopics", "labels", "vars", "description") {
 		return
 	}
 	f := r.file
@@ -171,6 +172,9 @@ func (r *reader) read(v loose.Value) {
 	}
 	r.readAllowedTopics(v.Field("allowedTopics"))
 	r.readLabels(v.Field("labels"))
+	if vars := v.Field("vars"); vars.Is(loose.Map) {
+		f.Vars, _ = vars.Value().(map[string]any)
+	}
 	r.readWiring(v)
 }
 

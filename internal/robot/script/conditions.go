@@ -151,15 +151,10 @@ func shown(condition *rules.Expr, facts *rules.Facts) string {
 	const mostValues, longestValue = 6, 300
 	var values []string
 	for _, path := range condition.Reads() {
-		if path[0] == "payload" {
+		if path[0] == "payload" || path[0] == "vars" {
 			continue
 		}
-		var value any = map[string]any{"state": facts.State, "inputs": facts.Inputs}
-		for _, key := range path {
-			object, _ := value.(map[string]any)
-			value = object[key]
-		}
-		text := "missing"
+		value, text := facts.At(path), "missing"
 		if encoded, err := json.Marshal(value); err == nil && value != nil {
 			text = string(encoded)
 		}

@@ -13,7 +13,7 @@ import (
 // Robot is what scripts know of the robot that they run on.
 type Robot struct {
 	ID string
-	// File has its labels, and the topics that they may use. It may be nil.
+	// File has its labels and vars, and the topics that they may use. It may be nil.
 	File *rules.Robot
 }
 
@@ -26,16 +26,14 @@ type Message struct {
 
 // facts returns what stays the same throughout a run.
 func (robot Robot) facts(start work.Start) *rules.Facts {
-	facts := &rules.Facts{RobotID: robot.ID, EventName: start.EventName, TaskID: start.TaskID, Attempt: start.Attempt, Run: start.Run}
-	if robot.File != nil {
-		facts.Labels = robot.File.Labels
-	}
+	facts := robot.File.Facts(robot.ID)
+	facts.EventName, facts.TaskID, facts.Attempt, facts.Run = start.EventName, start.TaskID, start.Attempt, start.Run
 	// The engine wrote the payload. Without one, its fields are missing.
 	limits := loose.Limits{Bytes: len(start.Payload), Depth: 2 * live.Limits.Depth}
 	if root, err := loose.ParseJSON([]byte(start.Payload), limits); err == nil {
 		facts.Payload, _ = root.Value().(map[string]any)
 	}
-	return facts
+	return &facts
 }
 
 func (robot Robot) message(step *rules.Step, facts *rules.Facts) (m Message, err error) {

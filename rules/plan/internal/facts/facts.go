@@ -1,10 +1,11 @@
-// Package facts is what expressions see of the world: live state, inputs and the
-// time. It evaluates them, and knows which are being waited on and when each
+// Package facts is what expressions see of the world: live state, inputs, counters,
+// the link and the time. It evaluates them, and knows which are being waited on and when each
 // needs another look. Nothing here is stored: every boot starts empty.
 package facts
 
 import (
 	"maps"
+	"math"
 	"time"
 
 	"github.com/edgeagent/edge-agent/internal/shared/live"
@@ -22,6 +23,8 @@ type Facts struct {
 	robot        slot.Robot
 	state        *live.State
 	inputs       map[string]any
+	counters     map[string]any
+	online       bool
 	now, reading millis
 	watched      map[Reader]*watch
 	due          millis // when Stale may next find something
@@ -31,7 +34,7 @@ type Facts struct {
 
 // New returns Facts with no state, and every input off. maxAge is how long a state value lasts; 0 is for good.
 func New(robot slot.Robot, maxAge time.Duration) *Facts {
-	f := &Facts{robot: robot, state: &live.State{MaxAge: maxAge}, inputs: map[string]any{}}
+	f := &Facts{robot: robot, state: &live.State{MaxAge: maxAge}, inputs: map[string]any{}, counters: map[string]any{}}
 	if robot.Wired() {
 		for _, name := range robot.File.Inputs {
 			f.inputs[name] = false
@@ -43,7 +46,7 @@ func New(robot slot.Robot, maxAge time.Duration) *Facts {
 
 // Fork returns Facts for a dry run. They see the same world, and have their own readers.
 func (f *Facts) Fork() *Facts {
-	fork := &Facts{robot: f.robot, state: f.state, inputs: maps.Clone(f.inputs)}
+	fork := &Facts{robot: f.robot, state: f.state, inputs: maps.Clone(f.inputs), counters: maps.Clone(f.counters), online: f.online}
 	fork.ForgetReaders()
 	return fork
 }
@@ -65,6 +68,31 @@ func (f *Facts) SetState(name string, data []byte) error {
 // SetInput notes the level of an input.
 func (f *Facts) SetInput(name string, on bool) {
 	f.inputs[name] = on
+	f.changed()
+}
+
+// SetReading notes the value of an analog input. NaN says that it cannot be read, and makes it missing.
+func (f *Facts) SetReading(name string, value float64) { f.setNumber(f.inputs, name, value) }
+
+// SetCounter notes the value of a counter. NaN removes the counter.
+func (f *Facts) SetCounter(name string, value float64) { f.setNumber(f.counters, name, value) }
+
+// setNumber wakes no reader for a value that stays the same.
+func (f *Facts) setNumber(numbers map[string]any, name string, value float64) {
+	before := numbers[name]
+	if math.IsNaN(value) || math.IsInf(value, 0) {
+		delete(numbers, name)
+	} else {
+		numbers[name] = value
+	}
+	if numbers[name] != before {
+		f.changed()
+	}
+}
+
+// SetOnline notes whether the broker is there. At first it is not.
+func (f *Facts) SetOnline(online bool) {
+	f.online = online
 	f.changed()
 }
 
@@ -90,6 +118,14 @@ func (f *Facts) Values() (state, inputs map[string]any) {
 
 func (f *Facts) lapse() { f.state.Lapse(milli.Duration(f.reading)) }
 
+// current returns what expressions see now, whatever task they are about.
+func (f *Facts) current() rules.Facts {
+	seen := f.robot.File.Facts(f.robot.ID)
+	seen.Now, seen.Online = time.UnixMilli(f.now), f.online
+	seen.State, seen.Inputs, seen.Counters = f.state.Values(), f.inputs, f.counters
+	return seen
+}
+
 // Subject is the task that an expression is about.
 type Subject struct {
 	// Class is nil if it is about no task.
@@ -105,10 +141,9 @@ func (f *Facts) For(x *rules.Expr, s Subject) *rules.Facts {
 		root := codec.Parse(s.Payload)
 		s.Decoded, _ = root.Value().(map[string]any)
 	}
-	state, inputs := f.Values()
-	f.scratch = rules.Facts{
-		Now: time.UnixMilli(f.now), RobotID: f.robot.ID, Labels: f.robot.Labels(), Payload: s.Decoded, State: state, Inputs: inputs,
-	}
+	f.lapse()
+	f.scratch = f.current()
+	f.scratch.Payload = s.Decoded
 	if s.Class == nil {
 		return &f.scratch
 	}

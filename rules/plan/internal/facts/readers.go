@@ -18,7 +18,7 @@ type Reader struct {
 
 // watch is what a Reader saw at its last look.
 type watch struct {
-	paths [][]string // under state and inputs
+	paths [][]string // of what can change while a task waits
 	seen  []any      // the value at each
 	due   millis     // when time alone may change the result
 }
@@ -31,7 +31,7 @@ func (f *Facts) Watch(r Reader) {
 	f.lapse()
 	w := &watch{due: f.nextTick(r)}
 	for _, path := range r.X.Reads() {
-		if path[0] != "payload" {
+		if path[0] != "payload" && path[0] != "vars" {
 			w.paths, w.seen = append(w.paths, path), append(w.seen, f.valueAt(path))
 		}
 	}
@@ -40,15 +40,12 @@ func (f *Facts) Watch(r Reader) {
 
 // valueAt returns what lies at a path, or as far along it as there are objects.
 func (f *Facts) valueAt(path []string) any {
-	root := f.inputs
-	if path[0] == "state" {
-		root = f.state.Values()
-	}
-	if len(path) == 1 {
+	seen := f.current()
+	value := seen.At(path[:1])
+	if root, isObject := value.(map[string]any); isObject && len(path) == 1 {
 		return maps.Clone(root) // only the roots are changed in place
 	}
-	value := root[path[1]]
-	for _, key := range path[2:] {
+	for _, key := range path[1:] {
 		object, ok := value.(map[string]any)
 		if !ok {
 			return [1]any{value}

@@ -38,7 +38,7 @@ func (l *limit) on(date rules.Date) *serviceDay {
 	between := func(from, until time.Duration) milli.Span {
 		return milli.Span{From: date.At(from, l.Zone).UnixMilli(), Until: date.At(until, l.Zone).UnixMilli()}
 	}
-	day := &serviceDay{Day: l.DayFor(date, l.days.robot.ID, l.days.robot.Labels()), date: date, whole: between(0, loose.Day)}
+	day := &serviceDay{Day: l.DayOn(date, l.days.robot.ID, l.days.robot.File), date: date, whole: between(0, loose.Day)}
 	for _, w := range day.Windows {
 		// A window that lies wholly in the spring gap is empty.
 		if open := between(w.Start, w.End); open.From < open.Until {
