@@ -15,6 +15,7 @@ import (
 	"github.com/edgeagent/edge-agent/internal/operator/remote"
 	"github.com/edgeagent/edge-agent/internal/robot/agent"
 	"github.com/edgeagent/edge-agent/internal/robot/link"
+	"github.com/edgeagent/edge-agent/internal/shared/mqttconn"
 	"github.com/edgeagent/edge-agent/persist"
 	"github.com/edgeagent/edge-agent/rules"
 )
@@ -48,7 +49,7 @@ func measurePush() {
 	defer r.close()
 	public, private, err := ed25519.GenerateKey(nil)
 	must(err)
-	broker := link.Broker{URLs: []string{r.url}}
+	broker := mqttconn.Broker{URLs: []string{r.url}}
 	ctx, cancel := context.WithCancel(context.Background())
 	var running sync.WaitGroup
 	defer running.Wait()

@@ -12,7 +12,7 @@ import (
 	mqtt "github.com/eclipse/paho.mqtt.golang"
 	"github.com/tidwall/gjson"
 
-	"github.com/edgeagent/edge-agent/internal/robot/link"
+	"github.com/edgeagent/edge-agent/internal/shared/mqttconn"
 )
 
 const patience = time.Minute
@@ -69,20 +69,20 @@ func newRig() *rig {
 	config := fmt.Sprintf(brokerConfig, r.port)
 	r.broker = start(exec.Command(program, "-c", write(tempDir(), "mosquitto.conf", config)))
 	r.client = r.connect()
-	must(link.Await(r.client.Subscribe("robots/42/decisions", 1, func(_ mqtt.Client, m mqtt.Message) {
+	must(mqttconn.Await(r.client.Subscribe("robots/42/decisions", 1, func(_ mqtt.Client, m mqtt.Message) {
 		if gjson.GetBytes(m.Payload(), "status").Str == "rejected" {
 			log.Printf("the figures are void, because a trigger was rejected: %s", m.Payload())
 		}
 		r.decisions <- gjson.GetBytes(m.Payload(), "id").Str
 	})))
-	must(link.Await(r.client.Subscribe("robots/42/tasks", 0, func(mqtt.Client, mqtt.Message) {})))
+	must(mqttconn.Await(r.client.Subscribe("robots/42/tasks", 0, func(mqtt.Client, mqtt.Message) {})))
 	return r
 }
 
 func (r *rig) connect() mqtt.Client {
 	client := mqtt.NewClient(mqtt.NewClientOptions().AddBroker(r.url).SetLogger(slog.New(slog.DiscardHandler)).
 		SetConnectRetry(true).SetConnectRetryInterval(10 * time.Millisecond))
-	must(link.Await(client.Connect()))
+	must(mqttconn.Await(client.Connect()))
 	return client
 }
 

@@ -11,6 +11,7 @@ import (
 	"github.com/edgeagent/edge-agent/hw"
 	"github.com/edgeagent/edge-agent/internal/robot/agent"
 	"github.com/edgeagent/edge-agent/internal/robot/link"
+	"github.com/edgeagent/edge-agent/internal/shared/mqttconn"
 	"github.com/edgeagent/edge-agent/persist"
 	"github.com/edgeagent/edge-agent/rules/plan"
 )
@@ -80,7 +81,7 @@ func timePins(delay time.Duration, count int) []samples {
 		Rules: []byte(rulesText()), Observer: watch, StateTopics: map[string]string{"": stateTopic},
 		OpenStore: func() (agent.Store, error) { return slowStore{value(persist.Open(dir)), delay}, nil },
 		Wiring:    &hw.Wiring{Outputs: map[string]hw.Output{"belt": {Pin: "A"}}, StopInput: &hw.Input{Pin: "S"}},
-	}, link.Config{Broker: link.Broker{URLs: []string{r.url}}, RobotID: "42"})
+	}, link.Config{Broker: mqttconn.Broker{URLs: []string{r.url}}, RobotID: "42"})
 	loaded, unload := context.WithTimeout(ctx, 5*patience)
 	loading.Go(func() {
 		for loaded.Err() == nil {

@@ -15,6 +15,7 @@ import (
 	"github.com/edgeagent/edge-agent/examples"
 	"github.com/edgeagent/edge-agent/internal/robot/agent"
 	"github.com/edgeagent/edge-agent/internal/robot/link"
+	"github.com/edgeagent/edge-agent/internal/shared/mqttconn"
 	"github.com/edgeagent/edge-agent/internal/shared/signing"
 	"github.com/edgeagent/edge-agent/persist"
 )
@@ -57,7 +58,7 @@ func timeSite(robots, agents int) []samples {
 	for i := range robots {
 		if id := strconv.Itoa(i + 1); i < agents {
 			runAgent(ctx, &running, agent.Config{OpenStore: func() (agent.Store, error) { return persist.InMemory(), nil }},
-				link.Config{Broker: link.Broker{URLs: []string{r.url}}, RobotID: id, TrustedKeys: []ed25519.PublicKey{public}})
+				link.Config{Broker: mqttconn.Broker{URLs: []string{r.url}}, RobotID: id, TrustedKeys: []ed25519.PublicKey{public}})
 		} else {
 			context.AfterFunc(ctx, startStandIn(r.url, id))
 		}

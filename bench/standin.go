@@ -8,8 +8,9 @@ import (
 	"github.com/tidwall/gjson"
 
 	"github.com/edgeagent/edge-agent/internal/robot/agent"
-	"github.com/edgeagent/edge-agent/internal/robot/link"
 	"github.com/edgeagent/edge-agent/internal/shared/loose"
+	"github.com/edgeagent/edge-agent/internal/shared/mqttconn"
+	"github.com/edgeagent/edge-agent/internal/shared/protocol"
 	"github.com/edgeagent/edge-agent/internal/shared/signing"
 	"github.com/edgeagent/edge-agent/rules"
 	"github.com/edgeagent/edge-agent/rules/plan"
@@ -29,9 +30,9 @@ func startStandIn(url, id string) (stop func()) {
 	s.status.Clock.Trusted, s.status.Clock.Source, s.status.Clock.Time = true, "system", time.Now()
 	s.client = mqtt.NewClient(mqtt.NewClientOptions().AddBroker(url).SetClientID("stand-in-" + id).SetCleanSession(false).
 		SetLogger(slog.New(slog.DiscardHandler)).SetAutoReconnect(false).SetKeepAlive(patience).SetDefaultPublishHandler(s.receive))
-	must(link.Await(s.client.Connect()))
+	must(mqttconn.Await(s.client.Connect()))
 	s.sendStatus()
-	value(link.Subscribe(s.client, map[string]byte{
+	value(mqttconn.Subscribe(s.client, map[string]byte{
 		s.base + "triggers": 1, s.base + "commands": 1, s.base + "rules": 1, s.base + "state": 0, "fleet/rules": 1, "fleet/stop/+": 0,
 	}))
 	return func() { s.client.Disconnect(0) }
@@ -42,9 +43,9 @@ func (s *standIn) send(topic string, retain bool, message any) {
 }
 
 func (s *standIn) sendStatus() {
-	s.send(agent.StatusTopic, true, s.status)
+	s.send(protocol.Status, true, s.status)
 	seen := map[string]any{"at": time.Now().UTC().Truncate(time.Second), "fleetStopId": s.status.FleetStopID}
-	s.client.Publish(s.base+agent.SeenTopic, 0, true, loose.Encode(seen))
+	s.client.Publish(s.base+protocol.Seen, 0, true, loose.Encode(seen))
 }
 
 func (s *standIn) receive(_ mqtt.Client, m mqtt.Message) {
@@ -54,12 +55,12 @@ func (s *standIn) receive(_ mqtt.Client, m mqtt.Message) {
 	switch command := message.Get("command").Str; {
 	case m.Topic() == "fleet/rules":
 		s.status.RulesVersion, s.status.Revision = s.status.RulesVersion+1, int(message.Get("revision").Int())
-		s.send(agent.RulesStatusTopic, true,
+		s.send(protocol.RulesStatus, true,
 			plan.RulesStatus{Status: "applied", Version: s.status.RulesVersion, Revision: s.status.Revision, Errors: rules.Problems{}})
-		s.send(agent.StatusTopic, true, s.status)
+		s.send(protocol.Status, true, s.status)
 	case command == "stop" || command == "resume":
 		result := loose.Encode(map[string]string{"stopId": id})
-		s.send(agent.RepliesTopic, false, plan.Reply{ID: id, Command: command, OK: true, Result: result})
+		s.send(protocol.Replies, false, plan.Reply{ID: id, Command: command, OK: true, Result: result})
 		if s.status.FleetStopID = ""; command == "stop" {
 			s.status.FleetStopID = id
 		}

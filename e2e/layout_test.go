@@ -20,3 +20,18 @@ func TestThePinsTheRunnerTheStoreAndThePartsDoNotKnowTheEngine(t *testing.T) {
 		t.Error("one of them imports rules/plan")
 	}
 }
+
+func TestFleetAndCtlImportNothingOfTheRobot(t *testing.T) {
+	const module = "github.com/edgeagent/edge-agent/"
+	list := exec.Command("go", "list", "-deps", "./internal/operator/fleet", "./internal/operator/ctl")
+	list.Dir = testkit.Root()
+	out, err := list.Output()
+	if err != nil || !strings.Contains(string(out), module+"internal/shared/mqttconn\n") {
+		t.Fatalf("%v: %s", err, out)
+	}
+	for dependency := range strings.Lines(string(out)) {
+		if strings.HasPrefix(dependency, module+"internal/robot/") {
+			t.Error("they import", dependency)
+		}
+	}
+}

@@ -9,6 +9,7 @@ import (
 	"unicode/utf8"
 
 	"github.com/edgeagent/edge-agent/internal/shared/loose"
+	"github.com/edgeagent/edge-agent/internal/shared/protocol"
 	"github.com/edgeagent/edge-agent/internal/shared/topics"
 )
 
@@ -21,11 +22,7 @@ func isAgentTopic(topic string) bool {
 }
 
 // ownTopics are all that agents and their operators use, without a prefix.
-var ownTopics = []string{
-	"robots/+/triggers", "robots/+/decisions", "robots/+/tasks", "robots/+/state", "robots/+/commands", "robots/+/replies",
-	"robots/+/rules", "robots/+/rules/status", "robots/+/status", "robots/+/seen",
-	"fleet/rules", "fleet/rules/previous", "fleet/stop/+", "fleet/history/#",
-}
+var ownTopics = protocol.Filters()
 
 // touchesOwn reports whether a topic or a filter takes in one of ownTopics, bare or under prefix.
 func touchesOwn(filter, prefix string) bool {
@@ -38,7 +35,7 @@ func touchesOwn(filter, prefix string) bool {
 // touchesAnyOwn is touchesOwn for any prefix that ends where the filter has "robots" or "fleet".
 func touchesAnyOwn(filter string) bool {
 	for rest, more := filter, true; more; _, rest, more = strings.Cut(rest, "/") {
-		if (strings.HasPrefix(rest, "robots/") || strings.HasPrefix(rest, "fleet/")) && touchesOwn(rest, "") {
+		if (strings.HasPrefix(rest, protocol.Robots) || strings.HasPrefix(rest, protocol.Fleet)) && touchesOwn(rest, "") {
 			return true
 		}
 	}

@@ -11,9 +11,9 @@ import (
 
 	"github.com/edgeagent/edge-agent/internal/operator/ctl"
 	"github.com/edgeagent/edge-agent/internal/operator/term"
-	"github.com/edgeagent/edge-agent/internal/robot/link"
 	"github.com/edgeagent/edge-agent/internal/robot/robotfile"
 	"github.com/edgeagent/edge-agent/internal/robot/web"
+	"github.com/edgeagent/edge-agent/internal/shared/mqttconn"
 )
 
 // targetFlags name one robot, and the way to it.
@@ -43,7 +43,7 @@ func (f *targetFlags) open(signed bool) (ctl.Robot, error) {
 		}
 		return ctl.DialMQTT(config, f.robotID)
 	}
-	token, err := link.ReadSecret(f.tokenFile, web.TokenVariable)
+	token, err := mqttconn.ReadSecret(f.tokenFile, web.TokenVariable)
 	if err != nil && signed {
 		return nil, fmt.Errorf("the robot's token: %w", err)
 	} else if err != nil { // on loopback, a stop needs none

@@ -20,9 +20,9 @@ import (
 	"github.com/edgeagent/edge-agent/internal/operator/ctl"
 	"github.com/edgeagent/edge-agent/internal/operator/remote"
 	"github.com/edgeagent/edge-agent/internal/robot/agent"
-	"github.com/edgeagent/edge-agent/internal/robot/link"
 	"github.com/edgeagent/edge-agent/internal/robot/robotfile"
 	"github.com/edgeagent/edge-agent/internal/robot/station"
+	"github.com/edgeagent/edge-agent/internal/shared/mqttconn"
 	"github.com/edgeagent/edge-agent/internal/shared/timeline"
 	"github.com/edgeagent/edge-agent/rules"
 	"github.com/edgeagent/edge-agent/rules/plan"
@@ -131,7 +131,7 @@ type demo struct {
 	showing bool
 }
 
-func (d *demo) address() link.Broker { return link.Broker{URLs: []string{d.broker.URL()}} }
+func (d *demo) address() mqttconn.Broker { return mqttconn.Broker{URLs: []string{d.broker.URL()}} }
 
 func (d *demo) Said(m plan.Message)                  { d.show(timeline.Event{Kind: timeline.Message, Message: m}) }
 func (d *demo) Switched(pin string, output, on bool) { d.show(timeline.Switch(pin, output, on)) }

@@ -7,8 +7,8 @@ import (
 	mqtt "github.com/eclipse/paho.mqtt.golang"
 
 	"github.com/edgeagent/edge-agent/clock"
-	"github.com/edgeagent/edge-agent/internal/robot/link"
 	"github.com/edgeagent/edge-agent/internal/shared/loose"
+	"github.com/edgeagent/edge-agent/internal/shared/mqttconn"
 	"github.com/edgeagent/edge-agent/internal/shared/timeline"
 )
 
@@ -19,7 +19,7 @@ type floor struct {
 }
 
 // joinFloor stays connected until ctx ends. It shows what the cart hears and what the floor says.
-func joinFloor(ctx context.Context, broker link.Broker, timers clock.Timers, show func(timeline.Event)) (*floor, error) {
+func joinFloor(ctx context.Context, broker mqttconn.Broker, timers clock.Timers, show func(timeline.Event)) (*floor, error) {
 	f := &floor{show: show}
 	vehicle := &cart{timers: timers, say: func(r report) { f.say("cart", cartState, loose.Encode(r)) }}
 	heard := func(_ mqtt.Client, m mqtt.Message) {
@@ -31,7 +31,7 @@ func joinFloor(ctx context.Context, broker link.Broker, timers clock.Timers, sho
 		return nil, err
 	}
 	context.AfterFunc(ctx, func() { f.client.Disconnect(0) })
-	_, err = link.Subscribe(f.client, map[string]byte{cartGo: 0, cartCancel: 0})
+	_, err = mqttconn.Subscribe(f.client, map[string]byte{cartGo: 0, cartCancel: 0})
 	return f, err
 }
 
@@ -42,9 +42,9 @@ func (f *floor) say(who timeline.Kind, topic string, message []byte) mqtt.Token 
 
 // charge is not shown: it is there so that the floors get mopped.
 func (f *floor) charge(percent int) error {
-	return link.Await(f.client.Publish("robots/"+robotID+"/state", 1, false, fmt.Appendf(nil, `{"battery":%d}`, percent)))
+	return mqttconn.Await(f.client.Publish("robots/"+robotID+"/state", 1, false, fmt.Appendf(nil, `{"battery":%d}`, percent)))
 }
 
 func (f *floor) runLow(desk string, boxes int) error {
-	return link.Await(f.say("sensor", "desks/"+desk+"/boxes", fmt.Appendf(nil, `{"left":%d}`, boxes)))
+	return mqttconn.Await(f.say("sensor", "desks/"+desk+"/boxes", fmt.Appendf(nil, `{"left":%d}`, boxes)))
 }

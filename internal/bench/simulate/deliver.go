@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"github.com/edgeagent/edge-agent/internal/robot/agent"
+	"github.com/edgeagent/edge-agent/internal/shared/protocol"
 	"github.com/edgeagent/edge-agent/internal/shared/timeline"
 	"github.com/edgeagent/edge-agent/internal/shared/topics"
 	"github.com/edgeagent/edge-agent/rules/plan"
@@ -13,8 +14,8 @@ var origin = plan.Origin{Source: "simulate"}
 
 // addressed turns a message on one of the agent's own input topics into that input.
 func (s *simulation) addressed(in Input) Input {
-	for name, kind := range map[string]inputKind{"triggers": triggerInput, "commands": commandInput} {
-		if in.kind == messageInput && in.topic == s.Robot.Broker.Topic(s.Robot.RobotID, name) {
+	for name, kind := range map[string]inputKind{protocol.Triggers: triggerInput, protocol.Commands: commandInput} {
+		if in.kind == messageInput && in.topic == s.Robot.Broker.Prefixed(protocol.Robot(s.Robot.RobotID).Topic(name)) {
 			in.kind = kind
 		}
 	}
@@ -28,8 +29,9 @@ func (s *simulation) deliver(m agent.Heard) {
 	for _, fault := range hearing.Faults {
 		s.warn(fault.Error())
 	}
-	switch broker := s.Robot.Broker; {
-	case m.Topic == broker.FleetRulesTopic() || m.Topic == broker.Topic(s.Robot.RobotID, "rules"):
+	broker, root := s.Robot.Broker, protocol.Robot(s.Robot.RobotID)
+	switch {
+	case m.Topic == broker.Prefixed(protocol.FleetRules) || m.Topic == broker.Prefixed(root.Topic(protocol.Rules)):
 		s.warn(`rules topics are not simulated; write {"command": "set-rules", "rules": …}`)
 	case !hearing.Listened:
 		s.warn("nothing listens to " + m.Topic +

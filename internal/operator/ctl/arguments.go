@@ -3,12 +3,11 @@ package ctl
 import (
 	"encoding/json"
 	"maps"
-	"time"
+	"slices"
 
 	"github.com/edgeagent/edge-agent/internal/operator/input"
-	"github.com/edgeagent/edge-agent/internal/operator/rulefile"
-	"github.com/edgeagent/edge-agent/internal/robot/robotfile"
 	"github.com/edgeagent/edge-agent/internal/shared/loose"
+	"github.com/edgeagent/edge-agent/rules"
 )
 
 // fileReaders read the arguments and flags that may name a file, by their field.
@@ -17,11 +16,19 @@ var fileReaders = map[string]func(argument string) (any, error){
 }
 
 func readRules(path string) (any, error) {
-	file, err := rulefile.Load(path, &robotfile.File{}, time.Now())
+	text, err := input.Read(path, rules.MaxSize)
 	if err != nil {
 		return nil, err
 	}
-	return loose.Decode(file.Text)
+	set, err := rules.Parse(text)
+	if err != nil {
+		return nil, input.In(path, err)
+	}
+	problems := set.Fit("", &rules.Robot{Unwired: true})
+	if slices.ContainsFunc(problems, func(p rules.Problem) bool { return !p.Warning }) {
+		return nil, input.In(path, problems)
+	}
+	return loose.Decode(text)
 }
 
 func readObject(argument string) (any, error) {

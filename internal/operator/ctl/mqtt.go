@@ -12,8 +12,8 @@ import (
 
 	"github.com/edgeagent/edge-agent/internal/operator/fleet"
 	"github.com/edgeagent/edge-agent/internal/operator/remote"
-	"github.com/edgeagent/edge-agent/internal/robot/agent"
 	"github.com/edgeagent/edge-agent/internal/shared/loose"
+	"github.com/edgeagent/edge-agent/internal/shared/protocol"
 	"github.com/edgeagent/edge-agent/internal/shared/timeline"
 	"github.com/edgeagent/edge-agent/rules/plan"
 )
@@ -39,7 +39,7 @@ func DialMQTT(config remote.Config, robotID string) (*MQTT, error) {
 // Close implements Robot.
 func (r *MQTT) Close() { r.conn.Close() }
 
-func (r *MQTT) topic(name string) string { return remote.Topic(r.id, name) }
+func (r *MQTT) topic(name string) string { return protocol.Robot(r.id).Topic(name) }
 
 // Status implements Robot.
 func (r *MQTT) Status(ctx context.Context) (*fleet.Robot, error) {
@@ -52,12 +52,12 @@ func (r *MQTT) Status(ctx context.Context) (*fleet.Robot, error) {
 
 // AwaitOnline returns once the robot is listening.
 func (r *MQTT) AwaitOnline(ctx context.Context) error {
-	if err := r.conn.Subscribe(ctx, r.topic(agent.StatusTopic)); err != nil {
+	if err := r.conn.Subscribe(ctx, r.topic(protocol.Status)); err != nil {
 		return err
 	}
 	missing := 1
 	err := r.conn.Gather(ctx, missing, r.conn.Timeout, func(m remote.Message) int {
-		if m.Topic == r.topic(agent.StatusTopic) && gjson.GetBytes(m.Payload, "online").Bool() {
+		if m.Topic == r.topic(protocol.Status) && gjson.GetBytes(m.Payload, "online").Bool() {
 			missing = 0
 		}
 		return missing
@@ -71,13 +71,13 @@ func (r *MQTT) AwaitOnline(ctx context.Context) error {
 // Trigger implements Robot.
 func (r *MQTT) Trigger(ctx context.Context, trigger []byte) (d plan.Decision, err error) {
 	request := remote.Message{Topic: r.topic("triggers"), Payload: trigger}
-	if err := r.listen(ctx, agent.DecisionsTopic, request); err != nil {
+	if err := r.listen(ctx, protocol.Decisions, request); err != nil {
 		return d, err
 	}
 	if err := r.conn.Publish(ctx, request); err != nil {
 		return d, err
 	}
-	answer, err := r.answer(ctx, agent.DecisionsTopic, gjson.GetBytes(trigger, "id").String(), request)
+	answer, err := r.answer(ctx, protocol.Decisions, gjson.GetBytes(trigger, "id").String(), request)
 	if err != nil {
 		return d, err
 	}
@@ -91,7 +91,7 @@ func (r *MQTT) Command(ctx context.Context, fields Fields) (plan.Reply, error) {
 		return plan.Reply{}, err
 	}
 	request := sealed.To(r.id)
-	deaf := r.listen(ctx, agent.RepliesTopic, request)
+	deaf := r.listen(ctx, protocol.Replies, request)
 	switch {
 	case deaf != nil && !isStop(fields): // a stop goes out even if its reply cannot be heard
 	case fields["command"] == setTime:
@@ -102,7 +102,7 @@ func (r *MQTT) Command(ctx context.Context, fields Fields) (plan.Reply, error) {
 	if err = errors.Join(deaf, err); err != nil {
 		return plan.Reply{}, err
 	}
-	answer, err := r.answer(ctx, agent.RepliesTopic, sealed.ID, request)
+	answer, err := r.answer(ctx, protocol.Replies, sealed.ID, request)
 	if err != nil {
 		return plan.Reply{}, err
 	}
@@ -143,8 +143,8 @@ func (r *MQTT) answer(ctx context.Context, answers, id string, request remote.Me
 
 // watched maps a robot's topics to their types in a timeline.
 var watched = map[string]string{
-	agent.DecisionsTopic: "decision", agent.TasksTopic: "task", agent.RepliesTopic: "reply",
-	agent.RulesStatusTopic: "rules", agent.StatusTopic: string(timeline.Status),
+	protocol.Decisions: "decision", protocol.Tasks: "task", protocol.Replies: "reply",
+	protocol.RulesStatus: "rules", protocol.Status: string(timeline.Status),
 }
 
 // Watch implements Robot.
@@ -160,7 +160,7 @@ func (r *MQTT) Watch(ctx context.Context, each func(timeline.Event)) error {
 		_, name := m.Robot()
 		if message, ok := decodeMessage(watched[name], m.Payload); ok {
 			each(timeline.Event{At: time.Now(), Kind: timeline.Message, Message: message})
-		} else if name == agent.StatusTopic && json.Valid(m.Payload) {
+		} else if name == protocol.Status && json.Valid(m.Payload) {
 			each(timeline.Event{At: time.Now(), Kind: timeline.Status, Payload: m.Payload})
 		}
 	}

@@ -10,12 +10,12 @@ import (
 	"github.com/edgeagent/edge-agent/clock"
 	"github.com/edgeagent/edge-agent/internal/operator/fleet"
 	"github.com/edgeagent/edge-agent/internal/operator/term"
-	"github.com/edgeagent/edge-agent/internal/robot/agent"
+	"github.com/edgeagent/edge-agent/internal/shared/protocol/agentstatus"
 )
 
 type statusOnly struct {
 	Robot
-	status agent.Status
+	status agentstatus.Status
 }
 
 func (r statusOnly) Status(context.Context) (*fleet.Robot, error) {
@@ -45,7 +45,7 @@ func TestNowIsTakenOnlyFromAClockThatCanKnowBetter(t *testing.T) {
 		s := &Session{Terminal: &term.Terminal{In: strings.NewReader(c.typed), Err: io.Discard}}
 		s.Args = []string{"edge-agent"}
 		fields := Fields{}
-		robot := statusOnly{status: agent.Status{BootID: c.robotBoot, Clock: clock.Reading{Source: c.source}}}
+		robot := statusOnly{status: agentstatus.Status{BootID: c.robotBoot, Clock: clock.Reading{Source: c.source}}}
 		err := s.prepareTime(t.Context(), robot, fields)
 		if sent, _ := fields["time"].(string); sent != c.sent || (err == nil) != (c.refusal == "") {
 			t.Errorf("%s: sent %q, %v", c.name, sent, err)

@@ -6,9 +6,9 @@ import (
 
 	"github.com/edgeagent/edge-agent/internal/operator/ctl"
 	"github.com/edgeagent/edge-agent/internal/robot/agent"
-	"github.com/edgeagent/edge-agent/internal/robot/link"
 	"github.com/edgeagent/edge-agent/internal/robot/station"
 	"github.com/edgeagent/edge-agent/internal/robot/web"
+	"github.com/edgeagent/edge-agent/internal/shared/mqttconn"
 )
 
 // askTheAgent returns the status of the agent that has the store open, or nil if it does not tell.
@@ -18,7 +18,7 @@ func (d *doctor) askTheAgent() *agent.Status {
 	if !listens {
 		return nil
 	}
-	token, _ := link.ReadSecret(d.Robot.TokenFile, web.TokenVariable) // the check of the console reports that
+	token, _ := mqttconn.ReadSecret(d.Robot.TokenFile, web.TokenVariable) // the check of the console reports that
 	robot, err := ctl.NewHTTP(ctl.HTTPConfig{Address: address, Token: token, RobotID: d.Robot.RobotID, Timeout: 3 * time.Second})
 	if err != nil {
 		return nil

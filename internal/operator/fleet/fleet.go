@@ -7,7 +7,7 @@ import (
 	"errors"
 
 	"github.com/edgeagent/edge-agent/internal/operator/remote"
-	"github.com/edgeagent/edge-agent/internal/robot/agent"
+	"github.com/edgeagent/edge-agent/internal/shared/protocol"
 	"github.com/edgeagent/edge-agent/rules/plan"
 )
 
@@ -42,7 +42,7 @@ func (f *Fleet) newPoll(stage string) *poll {
 }
 
 func (f *Fleet) hearReplies(ctx context.Context) error {
-	return f.Conn.Subscribe(ctx, remote.Topic(Everyone, agent.RepliesTopic))
+	return f.Conn.Subscribe(ctx, protocol.Robot(Everyone).Topic(protocol.Replies))
 }
 
 // hear returns how many replies are missing after a message.
@@ -50,7 +50,7 @@ func (p *poll) hear(m remote.Message) int {
 	var reply plan.Reply
 	robotID, name := m.Robot()
 	id, asked := p.awaited[robotID]
-	if !asked || name != agent.RepliesTopic || json.Unmarshal(m.Payload, &reply) != nil {
+	if !asked || name != protocol.Replies || json.Unmarshal(m.Payload, &reply) != nil {
 		return len(p.awaited)
 	}
 	if reply.ID == id && (reply.OK || reply.Error != nil) {

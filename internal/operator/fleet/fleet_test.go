@@ -14,6 +14,7 @@ import (
 
 	"github.com/edgeagent/edge-agent/internal/operator/remote"
 	"github.com/edgeagent/edge-agent/internal/operator/term"
+	"github.com/edgeagent/edge-agent/internal/shared/protocol"
 	"github.com/edgeagent/edge-agent/internal/shared/signing"
 	"github.com/edgeagent/edge-agent/internal/shared/testkit"
 	"github.com/edgeagent/edge-agent/rules"
@@ -46,7 +47,7 @@ func TestALargeFleetIsShownAsASummaryAndItsExceptions(t *testing.T) {
 	var statuses []remote.Message
 	for id := range 300 {
 		status := fmt.Sprintf(`{"online":%t,"robotId":"%d","storage":{"ok":true},"clock":{"trusted":%t}}`, id != 7, id, id != 250)
-		topic := remote.Topic(strconv.Itoa(id), "status")
+		topic := protocol.Robot(strconv.Itoa(id)).Topic(protocol.Status)
 		statuses = append(statuses, remote.Message{Topic: topic, Payload: []byte(status), Retained: true})
 	}
 	testkit.Must(t, dial(t, url).Publish(t.Context(), statuses...))

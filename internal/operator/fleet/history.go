@@ -12,6 +12,7 @@ import (
 
 	"github.com/edgeagent/edge-agent/internal/operator/remote"
 	"github.com/edgeagent/edge-agent/internal/shared/loose"
+	"github.com/edgeagent/edge-agent/internal/shared/protocol"
 	"github.com/edgeagent/edge-agent/internal/shared/signing"
 	"github.com/edgeagent/edge-agent/rules"
 )
@@ -24,7 +25,7 @@ const (
 )
 
 // Each revision has topics of its own, so that two operators cannot overwrite each other's.
-func entryTopic(revision int) string   { return "fleet/history/" + strconv.Itoa(revision) }
+func entryTopic(revision int) string   { return protocol.FleetHistory + strconv.Itoa(revision) }
 func archiveTopic(revision int) string { return entryTopic(revision) + "/rules" }
 
 // Entry is one revision in the history.
@@ -77,12 +78,12 @@ func (e *Entry) conclude(r *Report) {
 // History returns the entries, newest first. The fleet's present and previous rules are among
 // them even if whoever pushed them kept no history.
 func (f *Fleet) History(ctx context.Context) ([]Entry, error) {
-	held, err := f.Conn.ReadRetained(ctx, "fleet/history/+", rulesTopic, previousTopic)
+	held, err := f.Conn.ReadRetained(ctx, protocol.FleetHistory+"+", protocol.FleetRules, protocol.PreviousRules)
 	if err != nil {
 		return nil, err
 	}
-	entries, current := f.entriesIn(held), revisionIn(held[rulesTopic])
-	for _, topic := range []string{rulesTopic, previousTopic} {
+	entries, current := f.entriesIn(held), revisionIn(held[protocol.FleetRules])
+	for _, topic := range []string{protocol.FleetRules, protocol.PreviousRules} {
 		set := setIn(held[topic])
 		if set != nil && set.Revision != 0 && !slices.ContainsFunc(entries, func(e Entry) bool { return e.Revision == set.Revision }) {
 			entry := Entry{Revision: set.Revision, Author: set.Author, Kind: "push", Outcome: unknownOutcome}
@@ -139,7 +140,7 @@ func (f *Fleet) record(ctx context.Context, entry *Entry) error {
 
 // prune may miss what a broker sends late. The next push then drops it.
 func (f *Fleet) prune(ctx context.Context, newest int) error {
-	held, err := f.Conn.Glance(ctx, "fleet/history/+")
+	held, err := f.Conn.Glance(ctx, protocol.FleetHistory+"+")
 	entries := slices.DeleteFunc(f.entriesIn(held), func(e Entry) bool { return e.Revision == newest })
 	if err != nil || len(entries) < keptEntries {
 		return err

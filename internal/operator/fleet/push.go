@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"slices"
 
+	"github.com/edgeagent/edge-agent/internal/shared/protocol"
 	"github.com/edgeagent/edge-agent/internal/shared/signing"
 	"github.com/edgeagent/edge-agent/rules"
 )
@@ -113,7 +114,7 @@ func (r *rollout) checkPush(ctx context.Context, set *rules.Set, canaries Canari
 		}
 	}
 	if r.lastGood() == nil { // either this is the first push, or the ACL hides the rules that it would overwrite
-		err = r.Conn.Probe(ctx, previousTopic)
+		err = r.Conn.Probe(ctx, protocol.PreviousRules)
 	}
 	return ids, err
 }
@@ -131,7 +132,7 @@ func (r *rollout) lastGood() []byte {
 // replace puts the fleet's rules aside, and new ones in their place.
 func (r *rollout) replace(ctx context.Context, set *rules.Set, revision int) error {
 	if lastGood := r.lastGood(); lastGood != nil {
-		if err := r.Conn.Retain(ctx, previousTopic, lastGood); err != nil {
+		if err := r.Conn.Retain(ctx, protocol.PreviousRules, lastGood); err != nil {
 			return err
 		}
 	}
@@ -157,7 +158,7 @@ func (r *rollout) mend(ctx context.Context, cause error, revision int, canaries 
 		return errors.New("someone else changed the fleet's rules during this push, and theirs stand")
 	}
 	if !slices.Equal(after.previous, r.previous) {
-		err = r.Conn.Retain(ctx, previousTopic, r.previous)
+		err = r.Conn.Retain(ctx, protocol.PreviousRules, r.previous)
 	}
 	undone := "The broker shows the fleet's rules as they were."
 	if after.revision = max(after.revision, revision); err == nil && canaries != nil {
@@ -181,7 +182,7 @@ func (r *rollout) withdraw(ctx context.Context, push *Report) (undone string, er
 		return fmt.Sprintf("The fleet was sent back to its last good rules, as revision %d; %d applied them.",
 			report.Revision, len(report.Applied)), nil
 	}
-	if err := r.Conn.Retain(ctx, rulesTopic, r.lastGood()); err != nil {
+	if err := r.Conn.Retain(ctx, protocol.FleetRules, r.lastGood()); err != nil {
 		return "", fmt.Errorf(failed, err)
 	}
 	undone = "The push was taken off the broker, which holds what it held before."

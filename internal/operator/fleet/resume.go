@@ -8,6 +8,7 @@ import (
 	"time"
 
 	"github.com/edgeagent/edge-agent/internal/operator/remote"
+	"github.com/edgeagent/edge-agent/internal/shared/protocol"
 	"github.com/edgeagent/edge-agent/rules/plan"
 )
 
@@ -142,7 +143,7 @@ func (f *Fleet) resumeOffline(ctx context.Context, survey *Survey, robots []*Rob
 			messages = append(messages, command.To(robot.ID))
 		}
 	}
-	taken, err := f.Conn.PublishSeen(ctx, remote.Topic(Everyone, "commands"), messages)
+	taken, err := f.Conn.PublishSeen(ctx, protocol.Robot(Everyone).Topic(protocol.Commands), messages)
 	queued := map[string]bool{}
 	for _, m := range taken {
 		id, _ := m.Robot()
@@ -153,7 +154,7 @@ func (f *Fleet) resumeOffline(ctx context.Context, survey *Survey, robots []*Rob
 
 // clearStops removes the standing stops of which the selector covers every robot.
 func (f *Fleet) clearStops(ctx context.Context, survey *Survey, selector Selector) error {
-	now, err := f.Conn.ReadRetained(ctx, stopsTopic+"+")
+	now, err := f.Conn.ReadRetained(ctx, protocol.FleetStops+"+")
 	if err != nil {
 		return err
 	}

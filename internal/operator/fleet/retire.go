@@ -8,15 +8,14 @@ import (
 
 	"github.com/tidwall/gjson"
 
-	"github.com/edgeagent/edge-agent/internal/operator/remote"
 	"github.com/edgeagent/edge-agent/internal/operator/term"
-	"github.com/edgeagent/edge-agent/internal/robot/agent"
+	"github.com/edgeagent/edge-agent/internal/shared/protocol"
 )
 
 // Retire removes what the broker retains of a robot that is offline, and returns those topics.
 func (f *Fleet) Retire(ctx context.Context, robotID string) ([]string, error) {
-	held, err := f.Conn.ReadRetained(ctx, remote.Topic(robotID, "#"))
-	status := remote.Topic(robotID, agent.StatusTopic)
+	held, err := f.Conn.ReadRetained(ctx, protocol.Robot(robotID).Topic("#"))
+	status := protocol.Robot(robotID).Topic(protocol.Status)
 	switch {
 	case err != nil:
 		return nil, err

@@ -4,11 +4,10 @@ import (
 	"cmp"
 	"encoding/json"
 	"strings"
-	"time"
 
 	"github.com/tidwall/gjson"
 
-	"github.com/edgeagent/edge-agent/internal/robot/agent"
+	"github.com/edgeagent/edge-agent/internal/shared/protocol/agentstatus"
 	"github.com/edgeagent/edge-agent/rules/plan"
 )
 
@@ -16,22 +15,16 @@ import (
 type Robot struct {
 	ID string
 	// Status holds little more than the id, version and labels once the robot is offline.
-	Status agent.Status
+	Status agentstatus.Status
 	Rules  plan.RulesStatus
 
-	seen condition       // from the topic that outlasts the status
-	sent json.RawMessage // the status
-}
-
-type condition struct {
-	At          time.Time `json:"at"`
-	LocalEdits  bool      `json:"localEdits"`
-	FleetStopID string    `json:"fleetStopId"`
+	seen agentstatus.Seen // from the topic that outlasts the status
+	sent json.RawMessage  // the status
 }
 
 // ReadStatus takes in a status message, or leaves the robot as it is.
 func (r *Robot) ReadStatus(message []byte) error {
-	var status agent.Status
+	var status agentstatus.Status
 	err := json.Unmarshal(message, &status)
 	if err == nil {
 		r.Status, r.sent = status, message
@@ -46,9 +39,9 @@ func (r *Robot) Signed() bool { return gjson.GetBytes(r.sent, "signed").Bool() }
 func (r *Robot) ReadOnly() bool { return gjson.GetBytes(r.sent, "mayWrite").Type == gjson.False }
 
 // last returns the latest that is known of the robot.
-func (r *Robot) last() condition {
+func (r *Robot) last() agentstatus.Seen {
 	if r.Status.Online {
-		return condition{LocalEdits: r.Status.LocalEdits, FleetStopID: r.Status.FleetStopID}
+		return agentstatus.Seen{LocalEdits: r.Status.LocalEdits, FleetStopID: r.Status.FleetStopID}
 	}
 	return r.seen
 }

@@ -8,15 +8,12 @@ import (
 	"time"
 
 	"github.com/edgeagent/edge-agent/internal/operator/remote"
-	"github.com/edgeagent/edge-agent/internal/robot/agent"
+	"github.com/edgeagent/edge-agent/internal/shared/protocol"
 	"github.com/edgeagent/edge-agent/internal/shared/signing"
 	"github.com/edgeagent/edge-agent/rules"
 )
 
 const (
-	rulesTopic    = "fleet/rules"
-	previousTopic = "fleet/rules/previous"
-
 	stageCanary = "canary"
 	stageFleet  = "fleet"
 )
@@ -61,11 +58,11 @@ type rollout struct {
 }
 
 func (f *Fleet) begin(ctx context.Context) (*rollout, error) {
-	held, err := f.Conn.ReadRetained(ctx, rulesTopic, previousTopic)
+	held, err := f.Conn.ReadRetained(ctx, protocol.FleetRules, protocol.PreviousRules)
 	if err != nil {
 		return nil, err
 	}
-	r := &rollout{Fleet: f, current: held[rulesTopic], previous: held[previousTopic], edited: map[string]bool{}}
+	r := &rollout{Fleet: f, current: held[protocol.FleetRules], previous: held[protocol.PreviousRules], edited: map[string]bool{}}
 	if r.survey, err = f.survey(ctx); err != nil {
 		return nil, err
 	}
@@ -102,7 +99,7 @@ func (r *rollout) publish(ctx context.Context, set *rules.Set, revision int) err
 	if err != nil {
 		return err
 	}
-	return r.Conn.Retain(ctx, rulesTopic, message)
+	return r.Conn.Retain(ctx, protocol.FleetRules, message)
 }
 
 // resend sends earlier rules to the fleet under a new revision.
@@ -164,7 +161,8 @@ func (r *rollout) sendTo(ctx context.Context, ids []string, set *rules.Set, revi
 		if err != nil {
 			return nil, err
 		}
-		robots[id], messages = r.survey.robots[id], append(messages, remote.Message{Topic: remote.Topic(id, "rules"), Payload: payload})
+		robots[id] = r.survey.robots[id]
+		messages = append(messages, remote.Message{Topic: protocol.Robot(id).Topic(protocol.Rules), Payload: payload})
 	}
 	if err := r.Conn.Publish(ctx, messages...); err != nil {
 		return nil, err
@@ -192,7 +190,7 @@ func (r *rollout) collect(ctx context.Context, stage string, revision int, robot
 	hear := func(m remote.Message) int {
 		if robot := r.survey.note(m); robot != nil && robots[robot.ID] != nil {
 			review(robot)
-			if _, name := m.Robot(); name == agent.RulesStatusTopic {
+			if _, name := m.Robot(); name == protocol.RulesStatus {
 				r.progress(stage, len(answers), len(answers)+len(silent))
 			}
 		}

@@ -13,9 +13,8 @@ import (
 
 	"github.com/edgeagent/edge-agent/internal/operator/remote"
 	"github.com/edgeagent/edge-agent/internal/shared/loose"
+	"github.com/edgeagent/edge-agent/internal/shared/protocol"
 )
-
-const stopsTopic = "fleet/stop/"
 
 // standingStop is the stop command that the broker retains for the robots of one selector.
 type standingStop struct {
@@ -30,10 +29,10 @@ type standingStop struct {
 // stopTopic is the same for equal selectors, so that a stop takes the place of the one that it repeats.
 func stopTopic(selector Selector) string {
 	if len(selector) == 0 {
-		return stopsTopic + "all"
+		return protocol.FleetStopAll
 	}
 	digest := sha256.Sum256([]byte(selector.String()))
-	return fmt.Sprintf("%s%x", stopsTopic, digest[:8])
+	return fmt.Sprintf("%s%x", protocol.FleetStops, digest[:8])
 }
 
 func readStop(message []byte) (stop standingStop, ok bool) {

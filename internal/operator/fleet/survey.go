@@ -15,7 +15,8 @@ import (
 	"time"
 
 	"github.com/edgeagent/edge-agent/internal/operator/remote"
-	"github.com/edgeagent/edge-agent/internal/robot/agent"
+	"github.com/edgeagent/edge-agent/internal/shared/protocol"
+	"github.com/edgeagent/edge-agent/internal/shared/protocol/agentstatus"
 	"github.com/edgeagent/edge-agent/rules/plan"
 )
 
@@ -39,8 +40,8 @@ func newSurvey() *Survey {
 
 func isSurveyed(m remote.Message) bool {
 	_, name := m.Robot()
-	ofRobot := name == agent.StatusTopic || name == agent.RulesStatusTopic || name == agent.SeenTopic
-	return ofRobot || strings.HasPrefix(m.Topic, stopsTopic)
+	ofRobot := name == protocol.Status || name == protocol.RulesStatus || name == protocol.Seen
+	return ofRobot || strings.HasPrefix(m.Topic, protocol.FleetStops)
 }
 
 // Find returns what the broker retains of one robot, or nil.
@@ -53,7 +54,7 @@ func Find(ctx context.Context, conn *remote.Conn, robotID string) (*Robot, error
 // survey reads the whole fleet. The connection goes on following it.
 func (f *Fleet) survey(ctx context.Context) (*Survey, error) {
 	s := newSurvey()
-	if err := s.read(ctx, f, Everyone, stopsTopic+"+"); err != nil {
+	if err := s.read(ctx, f, Everyone, protocol.FleetStops+"+"); err != nil {
 		return nil, err
 	}
 	f.progress("reading", len(s.robots), len(s.robots))
@@ -70,7 +71,7 @@ func (f *Fleet) find(ctx context.Context, selector Selector) ([]*Robot, error) {
 }
 
 func (s *Survey) read(ctx context.Context, f *Fleet, robotID string, also ...string) error {
-	needed := []string{remote.Topic(robotID, agent.StatusTopic), remote.Topic(robotID, agent.RulesStatusTopic)}
+	needed := []string{protocol.Robot(robotID).Topic(protocol.Status), protocol.Robot(robotID).Topic(protocol.RulesStatus)}
 	hear := func() {
 		for _, m := range f.Conn.Received(isSurveyed) {
 			s.note(m)
@@ -81,7 +82,7 @@ func (s *Survey) read(ctx context.Context, f *Fleet, robotID string, also ...str
 		f.progress("reading", len(s.robots), 0)
 	}, hear)()
 	// One by one, so that fewer messages wait at the broker. An ACL may be older than the later ones.
-	for i, filter := range slices.Concat(needed, []string{remote.Topic(robotID, agent.SeenTopic)}, also) {
+	for i, filter := range slices.Concat(needed, []string{protocol.Robot(robotID).Topic(protocol.Seen)}, also) {
 		if err := f.Conn.Subscribe(ctx, filter); err != nil && (i < len(needed) || !errors.Is(err, remote.ErrRefused)) {
 			return err
 		}
@@ -120,12 +121,12 @@ func (s *Survey) checkWhole(ctx context.Context, conn *remote.Conn) error {
 	var gaps []string
 	statuses := 0
 	for id, robot := range s.robots {
-		if topic := remote.Topic(id, agent.StatusTopic); !s.heard[topic] {
+		if topic := protocol.Robot(id).Topic(protocol.Status); !s.heard[topic] {
 			gaps = append(gaps, topic)
 			continue
 		}
 		statuses++
-		if topic := remote.Topic(id, agent.RulesStatusTopic); !s.heard[topic] && robot.Status.RulesVersion > 0 {
+		if topic := protocol.Robot(id).Topic(protocol.RulesStatus); !s.heard[topic] && robot.Status.RulesVersion > 0 {
 			gaps = append(gaps, topic)
 		}
 	}
@@ -147,7 +148,7 @@ func (s *Survey) checkWhole(ctx context.Context, conn *remote.Conn) error {
 	}
 	if statuses == 0 && !slices.ContainsFunc(gaps, func(topic string) bool { return s.heard[topic] }) {
 		return fmt.Errorf("the broker knows robots, but shows the status of none; its ACL must let this user read %s",
-			conn.Broker.Topic(Everyone, agent.StatusTopic))
+			conn.Broker.Prefixed(protocol.Robot(Everyone).Topic(protocol.Status)))
 	}
 	return nil
 }
@@ -158,18 +159,18 @@ func (s *Survey) note(m remote.Message) *Robot {
 	id, name := m.Robot()
 	robot := cmp.Or(s.robots[id], &Robot{ID: id})
 	var rules plan.RulesStatus
-	var seen condition
+	var seen agentstatus.Seen
 	switch {
-	case name == agent.StatusTopic && robot.ReadStatus(m.Payload) == nil:
+	case name == protocol.Status && robot.ReadStatus(m.Payload) == nil:
 		s.revision = max(s.revision, robot.Status.Revision)
-	case name == agent.RulesStatusTopic && json.Unmarshal(m.Payload, &rules) == nil:
+	case name == protocol.RulesStatus && json.Unmarshal(m.Payload, &rules) == nil:
 		// A rejected revision says nothing: anyone may have sent it.
 		if robot.Rules = rules; rules.Status == "applied" {
 			s.revision = max(s.revision, rules.Revision)
 		}
-	case name == agent.SeenTopic && json.Unmarshal(m.Payload, &seen) == nil:
+	case name == protocol.Seen && json.Unmarshal(m.Payload, &seen) == nil:
 		robot.seen = seen
-	case strings.HasPrefix(m.Topic, stopsTopic):
+	case strings.HasPrefix(m.Topic, protocol.FleetStops):
 		// A stop that comes in while a command runs is newer than that command, and none of its business.
 		if stop, ok := readStop(m.Payload); ok && m.Retained {
 			s.stops[m.Topic] = stop

@@ -8,13 +8,14 @@ import (
 	"testing"
 
 	"github.com/edgeagent/edge-agent/internal/operator/remote"
-	"github.com/edgeagent/edge-agent/internal/robot/link"
+	"github.com/edgeagent/edge-agent/internal/shared/mqttconn"
+	"github.com/edgeagent/edge-agent/internal/shared/protocol"
 	"github.com/edgeagent/edge-agent/internal/shared/testkit"
 )
 
 func dial(t *testing.T, url string) *remote.Conn {
 	t.Helper()
-	broker := link.Broker{URLs: []string{url}, Prefix: "site"}
+	broker := mqttconn.Broker{URLs: []string{url}, Prefix: "site"}
 	conn, err := remote.Dial(remote.Config{Broker: broker, Timeout: testkit.Patience, Author: "ann"})
 	testkit.Must(t, err)
 	t.Cleanup(conn.Close)
@@ -26,9 +27,10 @@ func leave(t *testing.T, url string, robots, padding int) {
 	var messages []remote.Message
 	for id := range robots {
 		status := fmt.Appendf(nil, `{"online":false,"robotId":"%d","more":%q}`, id, strings.Repeat("x", padding))
+		root := protocol.Robot(strconv.Itoa(id))
 		messages = append(messages,
-			remote.Message{Topic: remote.Topic(strconv.Itoa(id), "status"), Payload: status, Retained: true},
-			remote.Message{Topic: remote.Topic(strconv.Itoa(id), "rules/status"), Payload: []byte(`{"status":"applied"}`), Retained: true})
+			remote.Message{Topic: root.Topic("status"), Payload: status, Retained: true},
+			remote.Message{Topic: root.Topic("rules/status"), Payload: []byte(`{"status":"applied"}`), Retained: true})
 	}
 	testkit.Must(t, dial(t, url).Publish(t.Context(), messages...))
 }

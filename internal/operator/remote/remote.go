@@ -16,12 +16,13 @@ import (
 
 	mqtt "github.com/eclipse/paho.mqtt.golang"
 
-	"github.com/edgeagent/edge-agent/internal/robot/link"
+	"github.com/edgeagent/edge-agent/internal/shared/mqttconn"
+	"github.com/edgeagent/edge-agent/internal/shared/protocol"
 )
 
 // Config describes an operator.
 type Config struct {
-	Broker link.Broker
+	Broker mqttconn.Broker
 	// Key, if set, signs rules and commands.
 	Key    ed25519.PrivateKey
 	Author string
@@ -32,7 +33,7 @@ type Config struct {
 // Conn is a clean session at the broker, for one goroutine.
 type Conn struct {
 	Config
-	mqtt  *link.Client
+	mqtt  *mqttconn.Client
 	inbox *inbox
 }
 
@@ -43,16 +44,8 @@ type Message struct {
 	Retained bool
 }
 
-// Topic returns one of a robot's topics; robotID may be +.
-func Topic(robotID, name string) string { return "robots/" + robotID + "/" + name }
-
-// Robot takes apart what Topic has made. Both are empty for any other topic.
-func (m Message) Robot() (robotID, name string) {
-	if rest, ok := strings.CutPrefix(m.Topic, "robots/"); ok {
-		robotID, name, _ = strings.Cut(rest, "/")
-	}
-	return robotID, name
-}
+// Robot takes apart a robot's topic. Both results are empty for any other topic.
+func (m Message) Robot() (robotID, name string) { return protocol.SplitRobot(m.Topic) }
 
 var (
 	// ErrRefused means that the broker turned a subscription down.
@@ -94,7 +87,7 @@ func (c *Conn) await(ctx context.Context, tokens ...mqtt.Token) error {
 	go func() {
 		var err error
 		for i := 0; i < len(tokens) && err == nil; i++ {
-			err = link.Await(tokens[i])
+			err = mqttconn.Await(tokens[i])
 		}
 		done <- err
 	}()
@@ -130,7 +123,7 @@ func (c *Conn) Subscribe(ctx context.Context, filters ...string) error {
 	if err := c.await(ctx, token); err != nil {
 		return fmt.Errorf("subscribing to %s: %w", filters[0], err)
 	}
-	if refused := link.Refusals(token); refused != nil {
+	if refused := mqttconn.Refusals(token); refused != nil {
 		return fmt.Errorf("%w to %s; check this user's ACL", ErrRefused, strings.Join(refused, ", "))
 	}
 	return nil

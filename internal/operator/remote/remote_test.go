@@ -8,13 +8,13 @@ import (
 	"time"
 
 	"github.com/edgeagent/edge-agent/internal/bench/broker"
-	"github.com/edgeagent/edge-agent/internal/robot/link"
+	"github.com/edgeagent/edge-agent/internal/shared/mqttconn"
 	"github.com/edgeagent/edge-agent/internal/shared/testkit"
 )
 
 func dial(t *testing.T, url, user string) *Conn {
 	t.Helper()
-	conn, err := Dial(Config{Broker: link.Broker{URLs: []string{url}, Username: user, Prefix: "site/"}})
+	conn, err := Dial(Config{Broker: mqttconn.Broker{URLs: []string{url}, Username: user, Prefix: "site/"}})
 	testkit.Must(t, err)
 	t.Cleanup(conn.Close)
 	return conn

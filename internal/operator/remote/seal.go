@@ -9,6 +9,7 @@ import (
 	"github.com/tidwall/gjson"
 
 	"github.com/edgeagent/edge-agent/internal/shared/loose"
+	"github.com/edgeagent/edge-agent/internal/shared/protocol"
 	"github.com/edgeagent/edge-agent/internal/shared/signing"
 )
 
@@ -30,7 +31,7 @@ type Sealed struct {
 
 // To addresses the command to a robot.
 func (s Sealed) To(robotID string) Message {
-	return Message{Topic: Topic(robotID, "commands"), Payload: s.Payload}
+	return Message{Topic: protocol.Robot(robotID).Topic(protocol.Commands), Payload: s.Payload}
 }
 
 // Seal gives a command the id, expiry and author that it lacks, and signs it if there is a key.

@@ -9,12 +9,6 @@ import (
 	"github.com/edgeagent/edge-agent/clock"
 )
 
-// Incident is something that went wrong.
-type Incident struct {
-	At      time.Time `json:"at"`
-	Message string    `json:"message"`
-}
-
 // cause is what has to go right for an incident to be cured.
 type cause struct{ kind, name string }
 
@@ -80,7 +74,7 @@ func (in *incidents) raise(c cause, message string) {
 	if in.ordinal++; in.open == nil {
 		in.open = map[cause]openIncident{}
 	}
-	in.open[c] = openIncident{&Incident{in.clock.Read().Time.UTC().Truncate(time.Second), message}, in.ordinal}
+	in.open[c] = openIncident{&Incident{At: in.clock.Read().Time.UTC().Truncate(time.Second), Message: message}, in.ordinal}
 }
 
 func (in *incidents) cure(c cause) {

@@ -4,39 +4,24 @@ import (
 	"slices"
 	"time"
 
-	"github.com/edgeagent/edge-agent/clock"
 	"github.com/edgeagent/edge-agent/internal/shared/loose"
 	"github.com/edgeagent/edge-agent/internal/shared/machine"
+	"github.com/edgeagent/edge-agent/internal/shared/protocol"
+	"github.com/edgeagent/edge-agent/internal/shared/protocol/agentstatus"
 	"github.com/edgeagent/edge-agent/persist"
 	"github.com/edgeagent/edge-agent/rules"
 	"github.com/edgeagent/edge-agent/rules/plan"
 )
 
-// Status is the message on the status topic.
-type Status struct {
-	Online  bool   `json:"online"`
-	RobotID string `json:"robotId"`
-	Version string `json:"version"`
-	// BootID lets a tool tell that it runs on the robot itself.
-	BootID string            `json:"bootId,omitempty"`
-	Labels map[string]string `json:"labels,omitempty"`
-	plan.Status
-	Clock   clock.Reading   `json:"clock"`
-	Storage Storage         `json:"storage"`
-	Outbox  persist.Backlog `json:"outbox"`
-	// OwedAborts counts the runs whose onAbort the broker has yet to take.
-	OwedAborts int `json:"owedAborts,omitempty"`
-	// BadMessages counts, by source or state topic, those since boot that could not be used.
-	BadMessages map[string]int `json:"badMessages,omitempty"`
-	// LastError is the newest that has not been cured.
-	LastError *Incident `json:"lastError,omitempty"`
-}
-
-// Storage says whether the agent can store anything.
-type Storage struct {
-	OK      bool   `json:"ok"`
-	Problem string `json:"problem,omitempty"`
-}
+// These are part of the protocol.
+type (
+	// Status is the message on the status topic.
+	Status = agentstatus.Status
+	// Storage says whether the agent can store anything.
+	Storage = agentstatus.Storage
+	// Incident is something that went wrong.
+	Incident = agentstatus.Incident
+)
 
 // Status returns the state after the last step, without waiting for the loop.
 func (a *Agent) Status() Status {
@@ -44,7 +29,8 @@ func (a *Agent) Status() Status {
 	status.Clock = a.config.Clock.Read()
 	status.Clock.Time = status.Clock.Time.UTC().Truncate(time.Millisecond)
 	if outbox := a.Outbox(); outbox != nil {
-		status.Outbox = outbox.Backlog()
+		backlog := outbox.Backlog()
+		status.Outbox = agentstatus.Outbox{Waiting: backlog.Waiting, Dropped: backlog.Dropped}
 	}
 	status.OwedAborts = a.runs.courier.Owed()
 	status.LastError, status.BadMessages = a.incidents.latest()
@@ -116,27 +102,16 @@ func (a *Agent) settledByRules(c cause) bool {
 	return c == rulesCause
 }
 
-// The topics that the agent sends on, after robots/ID/.
-const (
-	DecisionsTopic   = "decisions"
-	TasksTopic       = "tasks"
-	RepliesTopic     = "replies"
-	RulesStatusTopic = "rules/status"
-	StatusTopic      = "status"
-	// SeenTopic keeps what the last will, which is fixed when the robot connects, cannot say.
-	SeenTopic = "seen"
-)
-
 // Encode returns a message as it goes on the wire.
 func Encode(m plan.Message) persist.Message {
-	topic := RulesStatusTopic
+	topic := protocol.RulesStatus
 	switch m.(type) {
 	case *plan.Decision:
-		topic = DecisionsTopic
+		topic = protocol.Decisions
 	case *plan.TaskChange:
-		topic = TasksTopic
+		topic = protocol.Tasks
 	case *plan.Reply:
-		topic = RepliesTopic
+		topic = protocol.Replies
 	}
 	return persist.Message{Topic: topic, Payload: loose.Encode(m)}
 }

@@ -7,7 +7,7 @@ import (
 
 	mqtt "github.com/eclipse/paho.mqtt.golang"
 
-	"github.com/edgeagent/edge-agent/internal/robot/agent"
+	"github.com/edgeagent/edge-agent/internal/shared/protocol"
 	"github.com/edgeagent/edge-agent/rules"
 )
 
@@ -59,7 +59,7 @@ func (s *session) receive(m mqtt.Message) {
 // mayTrigger reports whether a message of another program belongs among the triggers of the backlog.
 // At QoS 0 it is new, and may be state, which has to be known before anything starts.
 func (s *session) mayTrigger(m mqtt.Message) bool {
-	return m.Qos() > 0 && !m.Retained() && m.Topic() != s.base+agent.StatusTopic
+	return m.Qos() > 0 && !m.Retained() && m.Topic() != s.base+protocol.Status
 }
 
 // handOver empties the backlog, but for the triggers behind its last command if keepTriggers is set.
@@ -102,7 +102,7 @@ func (s *session) isReplaced(m mqtt.Message, later []mqtt.Message) bool {
 		later = later[:command]
 	}
 	return slices.ContainsFunc(later, func(l mqtt.Message) bool {
-		if l.Topic() != m.Topic() || l.Topic() == s.Broker.PreviousRulesTopic() {
+		if l.Topic() != m.Topic() || l.Topic() == s.Broker.Prefixed(protocol.PreviousRules) {
 			return false
 		}
 		if len(l.Payload()) == 0 || bytes.Equal(l.Payload(), m.Payload()) {

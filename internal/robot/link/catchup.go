@@ -10,6 +10,7 @@ import (
 
 	"github.com/edgeagent/edge-agent/internal/robot/agent"
 	"github.com/edgeagent/edge-agent/internal/shared/loose"
+	"github.com/edgeagent/edge-agent/internal/shared/protocol"
 	"github.com/edgeagent/edge-agent/rules/plan"
 )
 
@@ -119,7 +120,7 @@ func (s *session) finishCatchingUp() error {
 	b.over = true
 	s.caughtUp.Store(true)
 	if b.mark != nil {
-		s.addChore(func(c *chores) { c.unsubscribe = append(c.unsubscribe, s.base+agent.StatusTopic) })
+		s.addChore(func(c *chores) { c.unsubscribe = append(c.unsubscribe, s.base+protocol.Status) })
 	}
 	return nil
 }
@@ -162,7 +163,7 @@ func (s *session) whileReading(request func() error) error {
 // sendMark uses the status topic, which every robot may write to. If the broker lets it read there too, a short
 // backlog is known to be whole before any of it is acknowledged, and its triggers need not be answered as held.
 func (s *session) sendMark() error {
-	topic, nonce := s.base+agent.StatusTopic, rand.Text()
+	topic, nonce := s.base+protocol.Status, rand.Text()
 	s.backlog.with(func() { s.backlog.mark = []byte(nonce) })
 	if _, err := s.subscribeTo(map[string]byte{topic: 1}); err != nil {
 		return err

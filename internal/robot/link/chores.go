@@ -5,6 +5,8 @@ import (
 	"fmt"
 	"slices"
 	"time"
+
+	"github.com/edgeagent/edge-agent/internal/shared/protocol"
 )
 
 // chores are the requests that wait for the broker's answer, which neither the agent's loop nor paho's may do.
@@ -67,7 +69,7 @@ func (s *session) doChores() (subscribed bool, err error) {
 		}
 	}
 	if c.fetchPrevious {
-		if _, err := s.subscribeTo(map[string]byte{s.Broker.PreviousRulesTopic(): 0}); err != nil {
+		if _, err := s.subscribeTo(map[string]byte{s.Broker.Prefixed(protocol.PreviousRules): 0}); err != nil {
 			return false, err
 		}
 	}

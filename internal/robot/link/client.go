@@ -4,14 +4,12 @@ import (
 	"context"
 	"crypto/rand"
 	"errors"
-	"fmt"
 	"net"
 	"net/url"
-	"os"
-	"time"
 
 	mqtt "github.com/eclipse/paho.mqtt.golang"
-	"golang.org/x/net/proxy"
+
+	"github.com/edgeagent/edge-agent/internal/shared/mqttconn"
 )
 
 // Client is a tool's connection to the broker.
@@ -27,35 +25,15 @@ func (c *Client) AwaitHandler(ctx context.Context) error {
 	return c.handled.await(ctx, c.conn, c.conn.messages.Load())
 }
 
-// Connect opens a clean session for a tool, on the first node that answers.
-// lost is called if the connection breaks.
-func (b *Broker) Connect(received mqtt.MessageHandler, lost func(error)) (*Client, error) {
-	d := dialer{calendar{now: time.Now()}, direct}
-	if os.Getenv("all_proxy") != "" {
-		d.tcp = proxy.FromEnvironment().Dial
-	}
-	var errs []error
-	for _, address := range b.URLs {
-		client, err := b.connect(address, toolID(), d, received, func(o *mqtt.ClientOptions) {
-			o.SetConnectionLostHandler(func(_ mqtt.Client, err error) { lost(err) })
-		})
-		if err == nil {
-			return client, nil
-		}
-		errs = append(errs, fmt.Errorf("%s: %w", address, err))
-	}
-	return nil, errors.Join(errs...)
-}
-
 func toolID() string { return "edge-tool-" + rand.Text()[:12] }
 
 var errOneSession = errors.New("the broker gives each user one session, and the robot's is not to be disturbed")
 
 // connectBeside opens a clean session as the robot's user. Some brokers take the user's name for the client's
 // id, and there that would wipe the robot's session with all that waits in it. So it first looks, touching nothing.
-func (b *Broker) connectBeside(address string, d dialer, received mqtt.MessageHandler) (*Client, error) {
+func connectBeside(b *mqttconn.Broker, address string, d dialer, received mqtt.MessageHandler) (*Client, error) {
 	id := toolID()
-	look, err := b.connect(address, id, d, func(mqtt.Client, mqtt.Message) {}, func(o *mqtt.ClientOptions) {
+	look, err := connect(b, address, id, d, func(mqtt.Client, mqtt.Message) {}, func(o *mqtt.ClientOptions) {
 		o.SetCleanSession(false).SetAutoAckDisabled(true)
 	})
 	if err != nil {
@@ -65,13 +43,13 @@ func (b *Broker) connectBeside(address string, d dialer, received mqtt.MessageHa
 		return nil, errOneSession
 	}
 	// The same id clears the empty session that the look has left.
-	return b.connect(address, id, d, received, func(*mqtt.ClientOptions) {})
+	return connect(b, address, id, d, received, func(*mqtt.ClientOptions) {})
 }
 
-func (b *Broker) connect(
-	address, clientID string, d dialer, received mqtt.MessageHandler, adjust func(*mqtt.ClientOptions),
+func connect(
+	b *mqttconn.Broker, address, clientID string, d dialer, received mqtt.MessageHandler, adjust func(*mqtt.ClientOptions),
 ) (*Client, error) {
-	options, err := b.options(address, clientID)
+	options, err := b.Options(address, clientID)
 	if err != nil {
 		return nil, err
 	}
@@ -86,7 +64,7 @@ func (b *Broker) connect(
 		client.handled.add()
 	}))
 	connecting := client.Connect()
-	if err := Await(connecting); err != nil {
+	if err := mqttconn.Await(connecting); err != nil {
 		return nil, err
 	}
 	client.resumed = connecting.(*mqtt.ConnectToken).SessionPresent()

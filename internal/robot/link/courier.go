@@ -7,7 +7,7 @@ import (
 
 	mqtt "github.com/eclipse/paho.mqtt.golang"
 
-	"github.com/edgeagent/edge-agent/internal/robot/agent"
+	"github.com/edgeagent/edge-agent/internal/shared/protocol"
 	"github.com/edgeagent/edge-agent/persist"
 )
 
@@ -50,7 +50,7 @@ func (c *courier) push(l letter) {
 
 // add queues a message that is not in the outbox. A status takes the place of one that still waits.
 func (c *courier) add(m persist.Message) {
-	if m.Topic == agent.StatusTopic {
+	if m.Topic == protocol.Status {
 		c.dropStatus()
 	}
 	l := c.letter(m)
@@ -64,15 +64,15 @@ func (c *courier) add(m persist.Message) {
 
 func (c *courier) dropStatus() {
 	c.waiting = slices.DeleteFunc(c.waiting, func(l letter) bool {
-		if l.Topic == agent.StatusTopic {
+		if l.Topic == protocol.Status {
 			c.waitingBytes -= l.size
 		}
-		return l.Topic == agent.StatusTopic
+		return l.Topic == protocol.Status
 	})
 }
 
 func (c *courier) shortened(l letter, why string) letter {
-	if l.Topic != agent.StatusTopic { // which would say so each second
+	if l.Topic != protocol.Status { // which would say so each second
 		c.log.Warn("a message is too large for the broker, and a short one goes in its place", "topic", c.base+l.Topic, "why", why)
 	}
 	short := c.letter(persist.Message{Topic: l.Topic, Payload: shorten(c.base+l.Topic, l.Payload, why)})
@@ -117,7 +117,7 @@ func (c *courier) send(client mqtt.Client, mayTry bool, mayGo func() bool) {
 		}
 		c.waiting[0] = letter{}
 		c.waiting, c.waitingBytes = c.waiting[1:], c.waitingBytes-l.size
-		retain := l.Topic == agent.StatusTopic || l.Topic == agent.RulesStatusTopic
+		retain := l.Topic == protocol.Status || l.Topic == protocol.RulesStatus
 		l.token = client.Publish(c.base+l.Topic, 1, retain, l.Payload)
 		c.inFlight, c.bytesInFlight = append(c.inFlight, l), c.bytesInFlight+l.size
 	}

@@ -58,7 +58,9 @@ func (w *wire) abort() {
 	raw.Close()
 }
 
-func isEncrypted(u *url.URL) bool { return defaultPorts[u.Scheme] == "8883" || u.Scheme == "wss" }
+func isEncrypted(u *url.URL) bool {
+	return u.Scheme == "tls" || u.Scheme == "ssl" || u.Scheme == "mqtts" || u.Scheme == "wss"
+}
 
 // calendar is what is known of the date when a certificate is checked.
 type calendar struct {

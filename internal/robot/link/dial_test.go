@@ -14,13 +14,14 @@ import (
 	"time"
 
 	"github.com/edgeagent/edge-agent/clock"
+	"github.com/edgeagent/edge-agent/internal/shared/mqttconn"
 	"github.com/edgeagent/edge-agent/internal/shared/testkit"
 )
 
 const day = 24 * time.Hour
 
 // secureBroker starts mosquitto with a certificate for 127.0.0.1 that lasts 90 days, from a CA that was renewed a day later.
-func secureBroker(t *testing.T, issued time.Time) Broker {
+func secureBroker(t *testing.T, issued time.Time) mqttconn.Broker {
 	dir, port := t.TempDir(), testkit.FreePort(t)
 	key, err := ecdsa.GenerateKey(elliptic.P256(), rand.Reader)
 	must(t, err)
@@ -44,10 +45,10 @@ func secureBroker(t *testing.T, issued time.Time) Broker {
 	})
 	testkit.StartMosquittoWith(t, port, fmt.Sprintf("allow_anonymous true\nlistener %d 127.0.0.1\ncertfile %s\nkeyfile %s\n",
 		port, leaf, write("broker.key", "PRIVATE KEY", keyDER)))
-	return Broker{URLs: []string{fmt.Sprint("tls://127.0.0.1:", port)}, CAFile: issue(ca)}
+	return mqttconn.Broker{URLs: []string{fmt.Sprint("tls://127.0.0.1:", port)}, CAFile: issue(ca)}
 }
 
-func robotIn1970(t *testing.T, broker Broker) *robot {
+func robotIn1970(t *testing.T, broker mqttconn.Broker) *robot {
 	r, lost := newRobot(t, ""), clock.NewVirtual(time.Unix(0, 0))
 	lost.Distrust(time.Unix(0, 0))
 	r.config.Broker, r.clock = broker, lost

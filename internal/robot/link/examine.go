@@ -13,8 +13,9 @@ import (
 	mqtt "github.com/eclipse/paho.mqtt.golang"
 
 	"github.com/edgeagent/edge-agent/clock"
-	"github.com/edgeagent/edge-agent/internal/robot/agent"
 	"github.com/edgeagent/edge-agent/internal/shared/loose"
+	"github.com/edgeagent/edge-agent/internal/shared/mqttconn"
+	"github.com/edgeagent/edge-agent/internal/shared/protocol"
 	"github.com/edgeagent/edge-agent/rules/plan"
 )
 
@@ -40,11 +41,11 @@ func Examine(config Config, now clock.Reading) []Finding {
 
 func (c *Config) examine(address string, date calendar) Finding {
 	// No program waits for a reply with this id, so none is misled by it.
-	topic, echo := c.Broker.Topic(c.RobotID, agent.RepliesTopic), loose.Encode(plan.Reply{ID: "doctor-" + rand.Text(), OK: true})
+	topic, echo := c.Broker.Prefixed(protocol.Robot(c.RobotID).Topic(protocol.Replies)), loose.Encode(plan.Reply{ID: "doctor-" + rand.Text(), OK: true})
 	echoed := newSignal()
-	statusTopic := c.Broker.Topic(c.RobotID, agent.StatusTopic)
+	statusTopic := c.Broker.Prefixed(protocol.Robot(c.RobotID).Topic(protocol.Status))
 	var heardInput, heardStatus atomic.Bool
-	client, err := c.Broker.connectBeside(address, dialer{date, direct}, func(_ mqtt.Client, m mqtt.Message) {
+	client, err := connectBeside(&c.Broker, address, dialer{date, direct}, func(_ mqtt.Client, m mqtt.Message) {
 		switch {
 		case bytes.Equal(m.Payload(), echo):
 			echoed.raise()
@@ -64,22 +65,22 @@ func (c *Config) examine(address string, date calendar) Finding {
 	}
 	defer client.Disconnect(uint(farewellTimeout.Milliseconds()))
 
-	switch refused, err := Subscribe(client, c.fixedFilters()); {
+	switch refused, err := mqttconn.Subscribe(client, c.fixedFilters()); {
 	case err != nil:
 		return Finding{"fail", address + ", on subscribing: " + err.Error(), "let this user read the robot's topics in the broker's ACL"}
 	case refused != nil:
 		return Finding{"fail", address + " refuses the subscription to " + strings.Join(refused, ", "), "allow these in the broker's ACL"}
 	}
 	// Some brokers refuse or hang up where others stay silent. Either way, no echo comes.
-	refused, err := Subscribe(client, map[string]byte{topic: 1})
-	if err == nil && refused == nil && Await(client.Publish(topic, 1, false, echo)) == nil {
+	refused, err := mqttconn.Subscribe(client, map[string]byte{topic: 1})
+	if err == nil && refused == nil && mqttconn.Await(client.Publish(topic, 1, false, echo)) == nil {
 		_, _ = client.conn.roundTrip()
 		if awaitEcho(echoed, client.conn) {
 			return Finding{Level: "ok", Message: address + " accepts this robot, and a message on " + topic + " came back"}
 		}
 	}
 	// A robot that may read its own status may most likely read its replies too, so it is the writing that failed.
-	if _, err := Subscribe(client, map[string]byte{statusTopic: 0}); err == nil {
+	if _, err := mqttconn.Subscribe(client, map[string]byte{statusTopic: 0}); err == nil {
 		_, _ = client.conn.roundTrip()
 		_ = client.AwaitHandler(context.Background()) // if the link ends, what was heard so far counts
 	}

@@ -18,6 +18,8 @@ import (
 	"time"
 
 	"github.com/edgeagent/edge-agent/internal/robot/agent"
+	"github.com/edgeagent/edge-agent/internal/shared/mqttconn"
+	"github.com/edgeagent/edge-agent/internal/shared/protocol"
 	"github.com/edgeagent/edge-agent/internal/shared/signing"
 	"github.com/edgeagent/edge-agent/persist"
 	"github.com/edgeagent/edge-agent/rules/plan"
@@ -25,7 +27,7 @@ import (
 
 // Config describes one robot's link.
 type Config struct {
-	Broker      Broker
+	Broker      mqttconn.Broker
 	RobotID     string
 	TrustedKeys []ed25519.PublicKey
 	// StateTopics maps names in state to other programs' topics.
@@ -65,7 +67,7 @@ type State struct {
 // then on no task starts until Run has caught up with the broker, or has found none.
 func New(config Config, a *agent.Agent) *Link {
 	config.Log = cmp.Or(config.Log, slog.New(slog.DiscardHandler))
-	base := config.Broker.Topic(config.RobotID, "")
+	base := config.Broker.Prefixed(protocol.Robot(config.RobotID).Topic(""))
 	l := &Link{
 		Config: config, agent: a, base: base, fleetStops: config.Broker.Prefixed(fleetStopTopics),
 		verifier: signing.Verifier{RobotID: config.RobotID, Keys: config.TrustedKeys},

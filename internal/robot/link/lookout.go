@@ -9,6 +9,7 @@ import (
 
 	mqtt "github.com/eclipse/paho.mqtt.golang"
 
+	"github.com/edgeagent/edge-agent/internal/shared/mqttconn"
 	"github.com/edgeagent/edge-agent/rules/plan"
 )
 
@@ -78,7 +79,7 @@ func (l *lookout) stand(s *session) {
 
 // watch returns nil when the flood is over.
 func (l *lookout) watch(s *session) error {
-	client, err := s.Broker.connectBeside(s.address, s.dialer(), func(_ mqtt.Client, m mqtt.Message) {
+	client, err := connectBeside(&s.Broker, s.address, s.dialer(), func(_ mqtt.Client, m mqtt.Message) {
 		defer s.agent.HaltOnPanic()
 		switch {
 		case m.Retained() || !s.isStop(m):
@@ -96,7 +97,7 @@ func (l *lookout) watch(s *session) error {
 	if s.hearingFleetStops.allowed() {
 		filters[s.fleetStops+"+"] = 0
 	}
-	if _, err := Subscribe(client, filters); err != nil {
+	if _, err := mqttconn.Subscribe(client, filters); err != nil {
 		return err
 	}
 	s.Log.Info("other programs' messages come in a flood, so a second connection listens for stops")

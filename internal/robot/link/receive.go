@@ -9,6 +9,7 @@ import (
 	"github.com/edgeagent/edge-agent/internal/robot/agent"
 	"github.com/edgeagent/edge-agent/internal/shared/live"
 	"github.com/edgeagent/edge-agent/internal/shared/loose"
+	"github.com/edgeagent/edge-agent/internal/shared/protocol"
 	"github.com/edgeagent/edge-agent/internal/shared/signing"
 	"github.com/edgeagent/edge-agent/rules"
 	"github.com/edgeagent/edge-agent/rules/plan"
@@ -35,7 +36,7 @@ func (l *Link) kindOf(topic string) kind {
 		return kindTrigger
 	case l.base + "commands":
 		return kindCommand
-	case l.base + "rules", l.Broker.FleetRulesTopic(), l.Broker.PreviousRulesTopic():
+	case l.base + "rules", l.Broker.Prefixed(protocol.FleetRules), l.Broker.Prefixed(protocol.PreviousRules):
 		return kindRules
 	}
 	if strings.HasPrefix(topic, l.fleetStops) {
@@ -158,14 +159,14 @@ func (c *Config) isStateTopic(topic string) bool {
 // handRules also looks after a robot that rejects the fleet's rules, perhaps
 // long after the push: it fetches those from before, which it may have missed.
 func (s *session) handRules(m mqtt.Message, origin plan.Origin) {
-	previous, fromFleet := s.Broker.PreviousRulesTopic(), origin.Topic == s.Broker.FleetRulesTopic()
+	previous, fromFleet := s.Broker.Prefixed(protocol.PreviousRules), origin.Topic == s.Broker.Prefixed(protocol.FleetRules)
 	if origin.Topic == previous {
 		s.addChore(func(c *chores) { c.unsubscribe = append(c.unsubscribe, previous) })
 		if !origin.Retained || len(m.Payload()) == 0 { // a later push has put it there, and its own rules follow
 			s.acknowledge(m)
 			return
 		}
-		origin.Topic = s.Broker.FleetRulesTopic() // where it was first sent, and may have been taken from
+		origin.Topic = s.Broker.Prefixed(protocol.FleetRules) // where it was first sent, and may have been taken from
 	}
 	var data []byte
 	data, origin.Refusal = s.verifier.Rules(m.Payload())

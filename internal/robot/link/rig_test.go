@@ -16,6 +16,7 @@ import (
 	"github.com/edgeagent/edge-agent/clock"
 	"github.com/edgeagent/edge-agent/hw"
 	"github.com/edgeagent/edge-agent/internal/robot/agent"
+	"github.com/edgeagent/edge-agent/internal/shared/mqttconn"
 	"github.com/edgeagent/edge-agent/internal/shared/testkit"
 	"github.com/edgeagent/edge-agent/persist"
 	"github.com/edgeagent/edge-agent/rules/plan"
@@ -78,7 +79,7 @@ func newRobot(t testing.TB, url string) *robot {
 	system := clock.Open("system", "")
 	t.Cleanup(func() { system.Close() })
 	r := &robot{t: t, dir: t.TempDir(), rules: rulesWith(1, ""), clock: system, engine: plan.Config{RobotID: "42"}, off: func() {}}
-	r.config = Config{Broker: Broker{URLs: []string{url}}, RobotID: "42", Log: slog.New(slog.NewTextHandler(r, nil))}
+	r.config = Config{Broker: mqttconn.Broker{URLs: []string{url}}, RobotID: "42", Log: slog.New(slog.NewTextHandler(r, nil))}
 	t.Cleanup(func() {
 		if r.off(); t.Failed() {
 			t.Log(r.logged())

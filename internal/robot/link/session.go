@@ -11,6 +11,7 @@ import (
 	mqtt "github.com/eclipse/paho.mqtt.golang"
 
 	"github.com/edgeagent/edge-agent/internal/robot/agent"
+	"github.com/edgeagent/edge-agent/internal/shared/protocol"
 	"github.com/edgeagent/edge-agent/persist"
 )
 
@@ -64,7 +65,7 @@ func (l *Link) newSession(address string) *session {
 
 // serve returns why the connection ended, or nil if ctx did.
 func (s *session) serve(ctx context.Context) error {
-	options, err := s.Broker.options(s.address, s.clientID())
+	options, err := s.Broker.Options(s.address, s.clientID())
 	if err != nil {
 		return err
 	}
@@ -76,7 +77,7 @@ func (s *session) serve(ctx context.Context) error {
 	// A resumed session delivers before it is subscribed again, so there is one handler for all.
 	s.client = mqtt.NewClient(options.SetCleanSession(false).SetAutoAckDisabled(true).
 		SetCustomOpenConnectionFn(func(*url.URL, mqtt.ClientOptions) (net.Conn, error) { return s.conn, nil }).
-		SetBinaryWill(s.base+agent.StatusTopic, s.offline(), 1, true).
+		SetBinaryWill(s.base+protocol.Status, s.offline(), 1, true).
 		SetDefaultPublishHandler(func(_ mqtt.Client, m mqtt.Message) { s.receive(m) }).
 		SetConnectionLostHandler(func(_ mqtt.Client, err error) { s.end(err) }))
 	s.session.Store(s)
@@ -223,7 +224,7 @@ func (s *session) farewell() {
 	if s.caughtUp.Load() && s.sayingSeen.allowed() {
 		s.publishSeen()
 	}
-	_ = s.await(s.client.Publish(s.base+agent.StatusTopic, 1, true, s.offline())) // failing that, the will says the same
+	_ = s.await(s.client.Publish(s.base+protocol.Status, 1, true, s.offline())) // failing that, the will says the same
 	s.client.Disconnect(uint(farewellTimeout.Milliseconds()))
 }
 

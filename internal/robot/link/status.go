@@ -5,6 +5,7 @@ import (
 
 	"github.com/edgeagent/edge-agent/internal/robot/agent"
 	"github.com/edgeagent/edge-agent/internal/shared/loose"
+	"github.com/edgeagent/edge-agent/internal/shared/protocol"
 	"github.com/edgeagent/edge-agent/persist"
 	"github.com/edgeagent/edge-agent/rules/plan"
 )
@@ -62,7 +63,7 @@ func (s *session) publishSeen() {
 	if status.Clock.Trusted {
 		seen.At = status.Clock.Time.Truncate(time.Second)
 	}
-	s.client.Publish(s.base+agent.SeenTopic, 0, true, loose.Encode(seen))
+	s.client.Publish(s.base+protocol.Seen, 0, true, loose.Encode(seen))
 }
 
 // statusPacer remembers what the last status said.
@@ -101,7 +102,7 @@ func (s *session) sendStatus(due *time.Timer) (queued bool) {
 	switch {
 	case urgent != p.urgent || routine != p.routine && wait <= 0:
 		*p = statusPacer{urgent: urgent, routine: routine, sentAt: time.Now()}
-		s.courier.add(persist.Message{Topic: agent.StatusTopic, Payload: loose.Encode(struct {
+		s.courier.add(persist.Message{Topic: protocol.Status, Payload: loose.Encode(struct {
 			agent.Status
 			signedMark
 		}{status, s.signedMark()})})

@@ -8,6 +8,8 @@ import (
 	"sync/atomic"
 
 	"github.com/edgeagent/edge-agent/internal/robot/agent"
+	"github.com/edgeagent/edge-agent/internal/shared/mqttconn"
+	"github.com/edgeagent/edge-agent/internal/shared/protocol"
 	"github.com/edgeagent/edge-agent/internal/shared/topics"
 	"github.com/edgeagent/edge-agent/persist"
 	"github.com/edgeagent/edge-agent/rules"
@@ -34,8 +36,8 @@ func (s *subscriptions) problem() string {
 
 // ownFilters are the robot's inputs. At QoS 1 the broker would keep state for an absent robot, and hand it over stale.
 func (c *Config) ownFilters() map[string]byte {
-	base := c.Broker.Topic(c.RobotID, "")
-	return map[string]byte{base + "triggers": 1, base + "commands": 1, base + "rules": 1, c.Broker.FleetRulesTopic(): 1, base + "state": 0}
+	base := c.Broker.Prefixed(protocol.Robot(c.RobotID).Topic(""))
+	return map[string]byte{base + "triggers": 1, base + "commands": 1, base + "rules": 1, c.Broker.Prefixed(protocol.FleetRules): 1, base + "state": 0}
 }
 
 // fixedFilters are those that no rules change, and that the robot cannot do without.
@@ -211,7 +213,7 @@ func (s *session) subscribeTo(filters map[string]byte) (refused []string, err er
 		if err := s.await(token); err != nil {
 			return nil, fmt.Errorf("subscribing: %w", err)
 		}
-		refused = append(refused, Refusals(token)...)
+		refused = append(refused, mqttconn.Refusals(token)...)
 	}
 	return refused, nil
 }

@@ -14,8 +14,9 @@ import (
 	"time"
 
 	"github.com/edgeagent/edge-agent/hw"
-	"github.com/edgeagent/edge-agent/internal/robot/link"
 	"github.com/edgeagent/edge-agent/internal/shared/loose"
+	"github.com/edgeagent/edge-agent/internal/shared/mqttconn"
+	"github.com/edgeagent/edge-agent/internal/shared/protocol"
 	"github.com/edgeagent/edge-agent/internal/shared/signing"
 	"github.com/edgeagent/edge-agent/rules"
 	"github.com/edgeagent/edge-agent/rules/plan"
@@ -26,7 +27,7 @@ type File struct {
 	// Path is where Load found it.
 	Path        string
 	RobotID     string
-	Broker      link.Broker
+	Broker      mqttconn.Broker
 	DataDir     string
 	RulesFile   string
 	GPIO, Clock string
@@ -65,7 +66,7 @@ func (f *File) Engine() plan.Config {
 func (f *File) AllStateTopics() map[string]string {
 	all := map[string]string{}
 	maps.Copy(all, f.StateTopics)
-	all[""] = f.Broker.Topic(f.RobotID, "state")
+	all[""] = f.Broker.Prefixed(protocol.Robot(f.RobotID).Topic(protocol.State))
 	return all
 }
 
@@ -182,7 +183,7 @@ func (r *reader) readBroker(v loose.Value) {
 	b, urls := &r.file.Broker, v
 	if v.Given() && v.Kind == loose.Map {
 		if v.Get("password") != nil {
-			v.Field("password").Errorf("does not belong in this file; use passwordFile or %s", link.PasswordVariable)
+			v.Field("password").Errorf("does not belong in this file; use passwordFile or %s", mqttconn.PasswordVariable)
 			v.Delete("password")
 		}
 		v.Object("url", "urls", "username", "passwordFile", "caFile", "certFile", "keyFile", "topicPrefix", "maxMessageSize", "waitAtBoot")
@@ -194,7 +195,7 @@ func (r *reader) readBroker(v loose.Value) {
 		b.Username, b.Prefix = v.Field("username").Name(), v.Field("topicPrefix").Name()
 		b.WaitAtBoot = v.Field("waitAtBoot").Duration()
 		if size := v.Field("maxMessageSize"); size.Given() {
-			b.MaxMessageSize, _ = loose.As(size, link.ParseSize)
+			b.MaxMessageSize, _ = loose.As(size, mqttconn.ParseSize)
 		}
 		b.PasswordFile, b.CAFile = r.path(v.Field("passwordFile")), r.path(v.Field("caFile"))
 		b.CertFile, b.KeyFile = r.path(v.Field("certFile")), r.path(v.Field("keyFile"))
@@ -202,7 +203,7 @@ func (r *reader) readBroker(v loose.Value) {
 	for _, item := range urls.Items() {
 		if item.Text == "off" {
 			b.URLs = append(b.URLs, item.Text)
-		} else if address, ok := loose.As(item, link.ParseURL); ok {
+		} else if address, ok := loose.As(item, mqttconn.ParseURL); ok {
 			b.URLs = append(b.URLs, address)
 		}
 	}

@@ -3,12 +3,13 @@ package station
 import (
 	"github.com/edgeagent/edge-agent/internal/robot/link"
 	"github.com/edgeagent/edge-agent/internal/robot/robotfile"
+	"github.com/edgeagent/edge-agent/internal/shared/mqttconn"
 )
 
 // LinkConfig describes a robot's link to its broker, but for the log.
 func LinkConfig(r *robotfile.File) link.Config {
 	local := *r
-	local.Broker = link.Broker{} // the hint is for when the broker is out of reach
+	local.Broker = mqttconn.Broker{} // the hint is for when the broker is out of reach
 	return link.Config{
 		Broker: r.Broker, RobotID: r.RobotID, TrustedKeys: r.TrustedKeys, StateTopics: r.StateTopics,
 		AllowedTopics: r.AllowedTopics,

@@ -7,9 +7,9 @@ import (
 	"net"
 	"os"
 
-	"github.com/edgeagent/edge-agent/internal/robot/link"
 	"github.com/edgeagent/edge-agent/internal/robot/robotfile"
 	"github.com/edgeagent/edge-agent/internal/robot/web"
+	"github.com/edgeagent/edge-agent/internal/shared/mqttconn"
 )
 
 // The console's address when none is given, and the one that turns it off.
@@ -32,7 +32,7 @@ func consoleOf(r *robotfile.File) (address *net.TCPAddr, access web.Access, err 
 	if r.Listen == Off {
 		return nil, access, nil
 	}
-	token, err := link.ReadSecret(r.TokenFile, web.TokenVariable)
+	token, err := mqttconn.ReadSecret(r.TokenFile, web.TokenVariable)
 	if err != nil {
 		return nil, access, fmt.Errorf("the console's token: %w", err)
 	}

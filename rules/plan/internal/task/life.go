@@ -3,6 +3,7 @@ package task
 import (
 	"fmt"
 
+	"github.com/edgeagent/edge-agent/internal/shared/protocol"
 	"github.com/edgeagent/edge-agent/rules/plan/internal/milli"
 	"github.com/edgeagent/edge-agent/rules/plan/internal/slot"
 	"github.com/edgeagent/edge-agent/rules/plan/internal/why"
@@ -45,14 +46,14 @@ var transitions = [phases][phases]bool{
 
 // The states of a task in messages.
 const (
-	StatePlanned     = "planned"
-	StateBlocked     = "blocked"
-	StateStarted     = "started"
-	StateDone        = "done"
-	StateFailed      = "failed"
-	StateInterrupted = "interrupted"
-	StateCancelled   = "cancelled"
-	StateExpired     = "expired"
+	StatePlanned     = protocol.Planned
+	StateBlocked     = protocol.Blocked
+	StateStarted     = protocol.Started
+	StateDone        = protocol.Done
+	StateFailed      = protocol.Failed
+	StateInterrupted = protocol.Interrupted
+	StateCancelled   = protocol.Cancelled
+	StateExpired     = protocol.Expired
 )
 
 // tenure is what the task's last start means to a lock, or to a task that may not wait.

@@ -1,4 +1,5 @@
-package link
+// Package mqttconn is the connection to an MQTT broker, for agents and for their operators' tools.
+package mqttconn
 
 import (
 	"crypto/tls"
@@ -35,17 +36,6 @@ type Broker struct {
 	// WaitAtBoot is how long a robot that has not reached the broker since boot holds its starts.
 	WaitAtBoot time.Duration
 }
-
-// Topic returns one of a robot's topics; robotID may be +.
-func (b *Broker) Topic(robotID, name string) string {
-	return b.Prefixed("robots/" + robotID + "/" + name)
-}
-
-// FleetRulesTopic returns the topic of the whole fleet's rules.
-func (b *Broker) FleetRulesTopic() string { return b.Prefixed("fleet/rules") }
-
-// PreviousRulesTopic returns the topic that keeps the fleet's rules from before the last push.
-func (b *Broker) PreviousRulesTopic() string { return b.Prefixed("fleet/rules/previous") }
 
 // Prefixed puts the prefix before a topic.
 func (b *Broker) Prefixed(topic string) string {
@@ -98,8 +88,8 @@ func ReadSecret(file, variable string) (string, error) {
 	return text, nil
 }
 
-// options reads the credentials afresh, so renewed certificates need no restart.
-func (b *Broker) options(address, clientID string) (*mqtt.ClientOptions, error) {
+// Options returns paho's options. It reads the credentials afresh, so renewed certificates need no restart.
+func (b *Broker) Options(address, clientID string) (*mqtt.ClientOptions, error) {
 	password, err := ReadSecret(b.PasswordFile, PasswordVariable)
 	if err != nil {
 		return nil, fmt.Errorf("the broker's password: %w", err)
@@ -165,7 +155,7 @@ func (b *Broker) Check() error {
 	if (b.CAFile != "" || b.CertFile != "") && !slices.ContainsFunc(b.URLs, encrypted) {
 		return errors.New("certificates are given, but the broker's address is not encrypted; begin it with tls:// or wss://")
 	}
-	_, err := b.options("tcp://unused:1", "")
+	_, err := b.Options("tcp://unused:1", "")
 	return err
 }
 

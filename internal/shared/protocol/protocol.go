@@ -1,0 +1,85 @@
+// Package protocol is what agents and their operators agree on over MQTT: the layout of the topics, and the states
+// of a task. The status message is in the package agentstatus. Topics here are without the broker's topic prefix.
+package protocol
+
+import "strings"
+
+// Root is what all topics of one agent begin with, such as "robots/42/".
+type Root string
+
+// The first levels of the topics.
+const (
+	Robots = "robots/"
+	Sites  = "sites/"
+	Fleet  = "fleet/"
+)
+
+// Robot returns the root of a robot's topics. The id may be +.
+func Robot(id string) Root { return Root(Robots + id + "/") }
+
+// Site returns the root of a site's topics. The name may be +.
+func Site(name string) Root { return Root(Sites + name + "/") }
+
+// Topic returns one of the topics under the root.
+func (r Root) Topic(name string) string { return string(r) + name }
+
+// SplitRobot takes a robot's topic apart. Both results are empty for any other topic.
+func SplitRobot(topic string) (id, name string) {
+	if rest, ok := strings.CutPrefix(topic, Robots); ok {
+		id, name, _ = strings.Cut(rest, "/")
+	}
+	return id, name
+}
+
+// The topics under a Root on which an agent listens.
+const (
+	Triggers = "triggers"
+	Commands = "commands"
+	Rules    = "rules"
+	State    = "state"
+)
+
+// The topics under a Root on which an agent sends.
+const (
+	Decisions   = "decisions"
+	Tasks       = "tasks"
+	Replies     = "replies"
+	RulesStatus = "rules/status"
+	Status      = "status"
+	// Seen keeps what the last will cannot say, because the will is fixed when the agent connects.
+	Seen = "seen"
+)
+
+// The topics of the whole fleet.
+const (
+	FleetRules = Fleet + "rules"
+	// PreviousRules keeps the fleet's rules from before the last push.
+	PreviousRules = FleetRules + "/previous"
+	// FleetStops is followed by one level that stands for the robots that a stop selects.
+	FleetStops = Fleet + "stop/"
+	// FleetStopAll holds the stop that selects every robot.
+	FleetStopAll = FleetStops + "all"
+	// FleetHistory is followed by a revision.
+	FleetHistory = Fleet + "history/"
+)
+
+// Filters returns filters that together match every topic of robots and their operators.
+func Filters() []string {
+	filters := []string{FleetRules, PreviousRules, FleetStops + "+", FleetHistory + "#"}
+	for _, name := range []string{Triggers, Commands, Rules, State, Decisions, Tasks, Replies, RulesStatus, Status, Seen} {
+		filters = append(filters, Robot("+").Topic(name))
+	}
+	return filters
+}
+
+// The states of a task in messages.
+const (
+	Planned     = "planned"
+	Blocked     = "blocked"
+	Started     = "started"
+	Done        = "done"
+	Failed      = "failed"
+	Interrupted = "interrupted"
+	Cancelled   = "cancelled"
+	Expired     = "expired"
+)
