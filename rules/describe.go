@@ -81,13 +81,25 @@ func (s *Setting) Describe() []string {
 	if s.Preempt {
 		add("It interrupts running tasks of lower priority whose scripts retry or resume.")
 	}
-	if s.MergeBy != nil {
+	if s.MergeRunning && s.MergeBy != nil {
+		add("A trigger joins a waiting or running task with the same `%s`.", shorten(s.MergeBy.source))
+	} else if s.MergeBy != nil {
 		add("Waiting triggers with the same `%s` become one task.", shorten(s.MergeBy.source))
 	}
 	if s.Script != "" {
 		add("It runs the script %s.", s.Script)
 	} else {
 		add("It has no script, so it moves no pin.")
+	}
+	if s.Retry != nil && s.Retry.Times > 0 {
+		add("%s", s.Retry.describe())
+	}
+	for _, f := range s.EndFollowUps {
+		delay := "at once"
+		if f.Least > 0 {
+			delay = loose.FormatDuration(f.Least) + " later"
+		}
+		add("If it finally ends as %s, %s follows %s.", orList(f.On), f.EventName, delay)
 	}
 	edge := map[byte]string{'F': "end", 'S': "start"}
 	for _, f := range s.FollowUps {

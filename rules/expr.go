@@ -197,6 +197,10 @@ func (x *Expr) JSON(f *Facts) (json.RawMessage, error) {
 		result, err = x.text(f)
 	case givesID.gives:
 		result, err = x.id(f)
+	case givesInstant.gives:
+		result, err = x.instant(f)
+	case givesDuration.gives:
+		result, err = x.duration(f)
 	case givesWindows.gives:
 		if _, err = x.windows(f); err != nil {
 			break

@@ -38,13 +38,15 @@ var (
 	ofAWatch   = view{seesTask &^ seesPayload, "in a watch, which has no trigger yet; use state or inputs"}
 	ofAnything = view{sees: ^sight(0)}
 
-	givesTruth   = result{guard.Condition, "true or false", []reflect.Kind{reflect.Bool}}
-	givesWindows = result{guard.Value, `a list such as ["08:00-20:00"]`, []reflect.Kind{reflect.Slice, reflect.String}}
-	givesNumber  = result{guard.Value, "a whole number", []reflect.Kind{reflect.Int, reflect.Float64}}
-	givesTopic   = result{guard.Message, "a topic, as text", []reflect.Kind{reflect.String}}
-	givesObject  = result{guard.Message, "an object such as {shelf: 7}", []reflect.Kind{reflect.Map}}
-	givesID      = result{guard.Message, "text or a number", []reflect.Kind{reflect.String, reflect.Int, reflect.Float64}}
-	givesMessage = result{use: guard.Message}
+	givesTruth    = result{guard.Condition, "true or false", []reflect.Kind{reflect.Bool}}
+	givesWindows  = result{guard.Value, `a list such as ["08:00-20:00"]`, []reflect.Kind{reflect.Slice, reflect.String}}
+	givesNumber   = result{guard.Value, "a whole number", []reflect.Kind{reflect.Int, reflect.Float64}}
+	givesTopic    = result{guard.Message, "a topic, as text", []reflect.Kind{reflect.String}}
+	givesObject   = result{guard.Message, "an object such as {shelf: 7}", []reflect.Kind{reflect.Map}}
+	givesID       = result{guard.Message, "text or a number", []reflect.Kind{reflect.String, reflect.Int, reflect.Float64}}
+	givesInstant  = result{guard.Message, "a time, as RFC 3339 or as seconds or milliseconds since 1970", givesID.kinds}
+	givesDuration = result{guard.Message, `a duration with a unit, such as "90s"`, givesTopic.kinds}
+	givesMessage  = result{use: guard.Message}
 )
 
 // roles has every field that holds an expression.
@@ -62,6 +64,7 @@ var roles = map[string]*role{
 	"if":          {ofAStep, givesTruth},
 	"waitUntil":   {ofAStep, givesTruth},
 	"failWhen":    {ofAStep, givesTruth},
+	"doneWhen":    {ofAStep, givesTruth},
 	"publishExpr": {ofAStep, givesTopic},
 	"payloadExpr": {ofAStep, givesMessage},
 
@@ -69,9 +72,12 @@ var roles = map[string]*role{
 	"onAbort.publishExpr": {ofAnAbort, givesTopic},
 	"onAbort.payloadExpr": {ofAnAbort, givesMessage},
 
-	"sources.when":        {ofASource, givesTruth},
-	"sources.payloadExpr": {ofASource, givesObject},
-	"sources.idExpr":      {ofASource, givesID},
+	"sources.when":           {ofASource, givesTruth},
+	"sources.payloadExpr":    {ofASource, givesObject},
+	"sources.idExpr":         {ofASource, givesID},
+	"sources.cancelWhen":     {ofASource, givesTruth},
+	"sources.occurredAtExpr": {ofASource, givesInstant},
+	"sources.durationExpr":   {ofASource, givesDuration},
 
 	"watches.when":        {ofAWatch, givesTruth},
 	"watches.payloadExpr": {ofAWatch, givesObject},

@@ -91,6 +91,7 @@ func (f *fitting) script(script *Script) {
 	for i, step := range script.OnAbort {
 		f.step(script.placeOf("onAbort", i, step), step)
 	}
+	f.expressions(script.DoneWhen)
 	f.switching(script)
 }
 

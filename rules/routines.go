@@ -52,6 +52,8 @@ type Watch struct {
 	// PayloadExpr, if not nil, stands in place of Payload.
 	PayloadExpr *Expr
 	For         time.Duration
+	// RepeatAfter, if not 0, raises the next task that long after the last one ended, while When still holds.
+	RepeatAfter time.Duration
 }
 
 var choreKeys = []string{"id", "eventName", "duration", "payload", "description"}
@@ -97,7 +99,7 @@ func (p *reader) readRoutines(v loose.Value) {
 		}
 	}
 	for _, item := range v.Field("watches").Items() {
-		if item.Object(append(choreKeys, "when", "for", "payloadExpr")...) {
+		if item.Object(append(choreKeys, "when", "for", "repeatAfter", "payloadExpr")...) {
 			watch := p.readWatch(item)
 			claim(item, watch.ID)
 			r.Watches = append(r.Watches, watch)
@@ -129,6 +131,11 @@ func (p *reader) readWatch(v loose.Value) Watch {
 	w := Watch{Chore: p.readChore(v), When: p.demand(v.Field("when"), roles["watches.when"])}
 	if w.For, _ = v.Field("for").Length(0); w.For > longestTask {
 		v.Field("for").Errorf("is too long; keep it within %s", loose.FormatDuration(longestTask))
+	}
+	repeat := v.Field("repeatAfter")
+	w.RepeatAfter = repeat.Duration()
+	if w.RepeatAfter != 0 && (w.RepeatAfter < time.Second || w.RepeatAfter > longestTask) {
+		repeat.Errorf("must be from 1s to %s", loose.FormatDuration(longestTask))
 	}
 	if payload, computed := eitherField(v, "payload"); computed {
 		w.PayloadExpr = p.demand(payload, roles["watches.payloadExpr"])

@@ -21,6 +21,7 @@ func TestSchemaHasTheReadersKeys(t *testing.T) {
 		"days":       "settings: [{scheduleConstraints: {@}}]",
 		"nthWeekday": "settings: [{scheduleConstraints: {allowedWeeksOfMonth: [{@}]}}]",
 		"followUp":   "settings: [{followUps: [{@}]}]",
+		"retry":      "settings: [{retry: {@}}]",
 		"constraint": "constraints: [{@}]",
 		"script":     "scripts: {s: {@}}",
 		"step":       "scripts: {s: {steps: [{@}]}}",

@@ -15,6 +15,10 @@ type Script struct {
 	Retry bool
 	// Resume is Retry for only the time that was left. Retry is set as well.
 	Resume bool
+	// MaxInterruptions is how often one task is placed again under Retry, or NoLimit.
+	MaxInterruptions int
+	// DoneWhen, if not nil, tells that a run which failed or was cut did its job, so that it does not run again.
+	DoneWhen *Expr
 	// OnAbort holds the Publish steps that are sent when a started task ends in any way but done.
 	OnAbort []Step
 }

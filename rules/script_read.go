@@ -50,8 +50,9 @@ func (p *reader) readScripts(scripts loose.Value) {
 			v.Errorf("is given twice; keep one")
 		}
 		p.set.Scripts[s.ID] = s
-		if v.Required().Object("steps", "duration", "onInterrupt", "onAbort", "description") {
+		if v.Required().Object("steps", "duration", "onInterrupt", "maxInterruptions", "doneWhen", "onAbort", "description") {
 			p.readScript(v, s)
+			p.readRecovery(v, s)
 		}
 	}
 }

@@ -1,10 +1,8 @@
 package rules
 
 import (
-	"fmt"
 	"maps"
 	"slices"
-	"strings"
 	"time"
 
 	"github.com/edgeagent/edge-agent/internal/shared/loose"
@@ -34,23 +32,19 @@ type Setting struct {
 	Preempt bool
 	// When, StartWhen, RunWhile and MergeBy are nil when absent.
 	When, StartWhen, RunWhile, MergeBy *Expr
-	FollowUps                          []FollowUp
-}
-
-// FollowUp is a task that each task of a setting brings with it.
-type FollowUp struct {
-	EventName string
-	// Type is FS, SS, FF or SF.
-	Type string
-	// Least and, if Bounded, Most limit the gap. Both include the lag.
-	Least, Most time.Duration
-	Bounded     bool
+	// MergeRunning lets a trigger also join a task that has started.
+	MergeRunning bool
+	// FollowUps are queued together with each task. EndFollowUps are made only when it ends.
+	FollowUps    []FollowUp
+	EndFollowUps []EndFollowUp
+	// Retry is nil if every failure is final.
+	Retry *Retry
 }
 
 var settingKeys = slices.Concat(ruleKeys, []string{
 	"eventName", "robotId", "isReschedulable", "maxValidityDuration", "placement", "balanceWithin",
 	"defaultScriptReferenceId", "allowedScriptReferenceIds", "when", "startWhen", "mergeBy", "followUps",
-	"priority", "preempt", "runWhile",
+	"priority", "preempt", "runWhile", "retry", "mergeRunning",
 })
 
 func (p *reader) readSettings(items []loose.Value, extraKeys []string) {
@@ -99,20 +93,12 @@ func (p *reader) readSetting(v loose.Value) *Setting {
 	s.MergeBy = p.compile(v.Field("mergeBy"), roles["mergeBy"], &s.Rule)
 	s.RunWhile = p.compile(v.Field("runWhile"), roles["runWhile"], &s.Rule)
 	p.readPriority(v, s)
-	for _, item := range v.Field("followUps").Items() {
-		if !item.Object("eventName", "type", "lag", "min", "max", "description") {
-			continue
-		}
-		gap := item.Gap(0)
-		f := FollowUp{p.readEvent(item.Field("eventName").Required()), gap.Type, gap.Least, gap.Most, gap.Bounded}
-		if f.Bounded && f.Most < f.Least {
-			item.Field("max").Errorf("is less than min; swap them")
-		}
-		if slices.ContainsFunc(s.FollowUps, func(other FollowUp) bool { return other.EventName == f.EventName }) {
-			item.Errorf("the follow-up %s is given twice; keep one", loose.Quote(f.EventName))
-		}
-		s.FollowUps = append(s.FollowUps, f)
+	s.Retry = readRetry(v.Field("retry"))
+	s.MergeRunning = v.Field("mergeRunning").Bool(false)
+	if s.MergeRunning && !v.Field("mergeBy").Given() {
+		v.Field("mergeRunning").Errorf("merges nothing by itself; add mergeBy")
 	}
+	p.readFollowUps(v.Field("followUps"), s)
 	return s
 }
 
@@ -146,57 +132,4 @@ func (p *reader) readEvent(v loose.Value) string {
 		}
 	})
 	return name
-}
-
-// mostFollowUps bounds the tasks that one trigger can bring with it.
-const mostFollowUps = 1000
-
-// checkFollowUps refuses circles and avalanches, as each robot would see them.
-func (p *reader) checkFollowUps(places map[*Setting]loose.Value) {
-	var robots []string
-	for _, s := range p.set.Settings {
-		if len(s.FollowUps) > 0 && !slices.Contains(robots, s.RobotID) {
-			robots = append(robots, s.RobotID)
-		}
-	}
-	for _, robot := range robots {
-		w := followUpWalk{set: p.set, robot: robot, counts: map[string]int{}}
-		for _, event := range p.events {
-			if s, err := w.visit(event); err != nil {
-				places[s].Field("followUps").Errorf("%v", err)
-				return
-			}
-		}
-	}
-}
-
-type followUpWalk struct {
-	set    *Set
-	robot  string
-	counts map[string]int
-	path   []string
-}
-
-// visit counts the tasks that event brings, or returns the setting at fault.
-func (w *followUpWalk) visit(event string) (*Setting, error) {
-	s := w.set.settingOf(event, w.robot)
-	if _, done := w.counts[event]; done || s == nil {
-		return nil, nil
-	}
-	if i := slices.Index(w.path, event); i >= 0 {
-		return s, fmt.Errorf("the follow-ups form a circle, %s → %s; remove one of them", strings.Join(w.path[i:], " → "), event)
-	}
-	w.path = append(w.path, event)
-	count := 0
-	for _, f := range s.FollowUps {
-		if culprit, err := w.visit(f.EventName); err != nil {
-			return culprit, err
-		}
-		count += 1 + w.counts[f.EventName]
-	}
-	if count > mostFollowUps {
-		return s, fmt.Errorf("one %s would bring more than %d follow-ups; remove some", loose.Quote(event), mostFollowUps)
-	}
-	w.path, w.counts[event] = w.path[:len(w.path)-1], count
-	return nil, nil
 }

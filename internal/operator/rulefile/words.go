@@ -46,8 +46,13 @@ func clause(lead string, x *rules.Expr) string {
 
 func describeSources(sources []*rules.Source) (lines []string) {
 	for _, s := range sources {
-		lines = append(lines, fmt.Sprintf("%s: a message on %s raises %s%s%s%s.", s.Name, s.Topic, s.EventName,
-			clause(" if ", s.When), clause(", with the payload ", s.PayloadExpr), clause(", once for each ", s.IDExpr)))
+		line := fmt.Sprintf("%s: a message on %s raises %s", s.Name, s.Topic, s.EventName) +
+			clause(" if ", s.When) + clause(", with the payload ", s.PayloadExpr) +
+			clause(", as having occurred at ", s.OccurredAtExpr) + clause(", for the duration ", s.DurationExpr)
+		if s.IDExpr != nil {
+			line += clause(", once for each ", s.IDExpr) + " within " + loose.FormatDuration(s.RepeatWithin)
+		}
+		lines = append(lines, line+clause(". It cancels the waiting tasks with its key instead if ", s.CancelWhen)+".")
 	}
 	return lines
 }
@@ -75,8 +80,12 @@ func describeRoutines(routines rules.Routines) (lines []string) {
 		if w.For > 0 {
 			rise += " and stays so for " + loose.FormatDuration(w.For)
 		}
-		lines = append(lines, fmt.Sprintf("%s (%s) is raised each time %s %s%s.",
-			w.ID, w.EventName, brief(w.When.Source()), rise, clause(", with the payload ", w.PayloadExpr)))
+		line := fmt.Sprintf("%s (%s) is raised each time %s %s%s.",
+			w.ID, w.EventName, brief(w.When.Source()), rise, clause(", with the payload ", w.PayloadExpr))
+		if w.RepeatAfter > 0 {
+			line += " While that holds, it is raised again " + loose.FormatDuration(w.RepeatAfter) + " after its last task ended."
+		}
+		lines = append(lines, line)
 	}
 	return lines
 }
@@ -94,6 +103,14 @@ func describeScript(s *rules.Script) (lines []string) {
 		lines = append(lines, "If it is interrupted, it runs again from its first step, for the time that was left.")
 	} else if s.Retry {
 		lines = append(lines, "If it is interrupted, it runs again from its first step.")
+	}
+	if s.Retry && s.MaxInterruptions == rules.NoLimit {
+		lines = append(lines, "It may be interrupted any number of times.")
+	} else if s.Retry {
+		lines = append(lines, fmt.Sprintf("Interruption number %d is final.", s.MaxInterruptions+1))
+	}
+	if s.DoneWhen != nil {
+		lines = append(lines, clause("It does not run again, and is done, if ", s.DoneWhen)+".")
 	}
 	for _, step := range s.OnAbort {
 		lines = append(lines, "If it does not end as done: "+describeStep(step))
