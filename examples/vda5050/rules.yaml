@@ -23,6 +23,7 @@ settings:
 scripts:
   fetch:
     onInterrupt: retry
+    doneWhen: finished
     steps:
       - {waitUntil: idle, timeout: 1m, description: An order that was just cancelled may still be braking}
       - {publish: uagv/v2/acme/0042/order, qos: 0, payloadExpr: 'merge(header, order)'}
