@@ -4,8 +4,9 @@ run:
   build-tags: [board, browser, systemd]
 linters:
   default: standard
-  enable: [bodyclose, errorlint, lll, misspell, nilerr, revive, unconvert, usestdlibvars]
+  enable: [bodyclose, errorlint, exhaustive, lll, misspell, nilerr, revive, unconvert, usestdlibvars]
   settings:
+    exhaustive: {explicit-exhaustive-switch: true} # a switch that is marked //exhaustive:enforce must name every constant
     lll: {line-length: 140, tab-width: 4}
     misspell:
       ignore-rules: [mosquitto, wendesday] # the broker, and a typo that a test needs

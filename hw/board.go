@@ -38,19 +38,19 @@ func Open(wiring *Wiring, driver Driver, timers clock.Timers, listener Listener)
 	if c, ok := timers.(clock.Clock); ok {
 		now = func() time.Time { return c.Read().Time }
 	}
-	return &Board{guard, script.New(guard.Controls(), script.Config{Now: now, Post: post{listener, now}, Finished: listener.Finished})}, nil
+	return &Board{guard, script.New(guard.Controls(), script.Config{Now: now, Sender: sender{listener, now}, Finished: listener.Finished})}, nil
 }
 
-type post struct {
+type sender struct {
 	listener Listener
 	now      func() time.Time
 }
 
-func (p post) Publish(_ context.Context, m script.Message, done func(error)) error {
+func (p sender) Publish(_ context.Context, m script.Message, done func(error)) error {
 	return p.listener.Publish(m.Topic, m.Payload, done)
 }
 
-func (p post) CallOff(start work.Start) {
+func (p sender) SendOnAbort(start work.Start) {
 	messages, _ := script.Robot{}.OnAbort(start, p.now()) // a run whose onAbort fails has not begun
 	for _, m := range messages {
 		_ = p.listener.Publish(m.Topic, m.Payload, func(error) {}) // the listener has seen the error

@@ -132,13 +132,18 @@ func (g *Guard) Provide(set *rules.Set) {
 }
 
 func (g *Guard) provide(s *rules.Script) {
-	for i := 0; g.anyPin && i < len(s.Steps); i++ {
-		// A Sim refuses only a line that is taken, and these names are new.
-		switch step := s.Steps[i]; {
-		case step.Action == rules.SetOutput && g.outputs[step.Name] == nil:
-			_ = g.addOutput(step.Name, Output{Pin: "out:" + step.Name}, nil)
-		case step.Action == rules.WaitFor && g.inputs[step.Name] == nil:
-			_ = g.addInput(step.Name, Input{Pin: "in:" + step.Name})
+	if !g.anyPin {
+		return
+	}
+	// A Sim refuses only a line that is taken, and these names are new.
+	for _, name := range s.Outputs() {
+		if g.outputs[name] == nil {
+			_ = g.addOutput(name, Output{Pin: "out:" + name}, nil)
+		}
+	}
+	for _, name := range s.Inputs() {
+		if g.inputs[name] == nil {
+			_ = g.addInput(name, Input{Pin: "in:" + name})
 		}
 	}
 }

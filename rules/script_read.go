@@ -31,18 +31,6 @@ func (s *Script) sum(action Action) (total time.Duration) {
 	return total
 }
 
-// Outputs returns the outputs that the script switches, sorted.
-func (s *Script) Outputs() []string {
-	var names []string
-	for _, step := range s.Steps {
-		if step.Action == SetOutput {
-			names = append(names, step.Name)
-		}
-	}
-	slices.Sort(names)
-	return slices.Compact(names)
-}
-
 func (p *reader) readScripts(scripts loose.Value) {
 	for _, v := range scripts.Entries() {
 		s := &Script{ID: loose.Normal(strings.TrimSpace(v.Key))}

@@ -121,6 +121,7 @@ func describeScript(s *rules.Script) (lines []string) {
 func describeStep(s rules.Step) string {
 	level, length := loose.FormatSwitch(s.On), loose.FormatDuration(s.Duration)
 	var text string
+	//exhaustive:enforce
 	switch s.Action {
 	case rules.SetOutput:
 		text = "Switch " + s.Name + " " + level

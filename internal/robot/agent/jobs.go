@@ -14,16 +14,16 @@ import (
 func (a *Agent) newRuns() *runs {
 	engine, clock := a.config.Engine, a.config.Clock
 	robot := script.Robot{ID: engine.RobotID, File: engine.Robot}
-	post := courier.New(courier.Config{
+	sender := courier.New(courier.Config{
 		Robot: robot, Clock: clock, Send: a.send,
 		Settled: func() { a.inbox.post(job{run: func() {}}) },
 		GaveUp:  func(err error) { a.incidents.note(onAbortCause, err.Error()) },
 	})
 	scripts := script.New(a.guard.Controls(), script.Config{
-		Robot: robot, StateMaxAge: engine.StateMaxAge, Post: post, Finished: a.finished,
+		Robot: robot, StateMaxAge: engine.StateMaxAge, Sender: sender, Finished: a.finished,
 		Now: func() time.Time { return clock.Read().Time },
 	})
-	return &runs{guard: a.guard, scripts: scripts, courier: post, given: map[string]plan.Start{}}
+	return &runs{guard: a.guard, scripts: scripts, courier: sender, given: map[string]plan.Start{}}
 }
 
 func (a *Agent) send(ctx context.Context, m script.Message, done func(error)) error {

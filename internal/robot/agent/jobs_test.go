@@ -279,7 +279,7 @@ func TestAValueThatHasLapsedForTheRunnerUsesUpNoRetry(t *testing.T) {
 	r.want("t started 10:00:05, t interrupted 10:00:20, t planned 10:00:20")
 }
 
-func TestAPreemptedJobIsCalledOffBeforeTheUrgentOneAndPledgedAnew(t *testing.T) {
+func TestAPreemptedJobIsCalledOffBeforeTheUrgentOneAndGetsANewOnAbort(t *testing.T) {
 	rules := strings.NewReplacer(
 		"maxConcurrent", "priority: payload.rank, preempt: true, maxConcurrent",
 		"steps:", "onInterrupt: retry\n    steps:")

@@ -63,12 +63,12 @@ func endOfCut(taskID string, unstored []plan.Message) (plan.Outcome, plan.Reason
 }
 
 // restore loads the engine from the store, and returns the courier's records.
-func (a *Agent) restore() (pledges []plan.Record, err error) {
+func (a *Agent) restore() (unsent []plan.Record, err error) {
 	err = a.engine.Restore(func(each func(key string, value []byte) error) error {
 		return a.storage.store.Scan(func(key string, value []byte) error {
 			switch {
 			case courier.Owns(key):
-				pledges = append(pledges, plan.Record{Key: key, Value: slices.Clone(value)})
+				unsent = append(unsent, plan.Record{Key: key, Value: slices.Clone(value)})
 			case key != backlogKey:
 				return each(key, value)
 			case !a.loaded && a.outlet != nil:
@@ -77,7 +77,7 @@ func (a *Agent) restore() (pledges []plan.Record, err error) {
 			return nil
 		})
 	})
-	return pledges, err
+	return unsent, err
 }
 
 func (a *Agent) load() error {
@@ -89,11 +89,11 @@ func (a *Agent) load() error {
 		return unready
 	}
 	first := !a.loaded
-	pledges, err := a.restore()
+	unsent, err := a.restore()
 	if err == nil && first {
 		a.config.Clock.Judge(a.engine.Status().Latest, a.inbox.nudge)
 		a.reading = a.config.Clock.Read() // finding the time at boot is no step of the clock
-		err = a.runs.courier.Boot(pledges, a.engine.Rules())
+		err = a.runs.courier.Boot(unsent, a.engine.Rules())
 	}
 	if err != nil && unready == nil && !errors.Is(err, persist.ErrDamaged) {
 		return fmt.Errorf("%w: %w", persist.ErrDamaged, err)

@@ -56,7 +56,7 @@ func (r *runs) conclude(messages []plan.Message) {
 			case "done":
 				r.courier.Release(change.ID)
 			case "failed", "interrupted", "cancelled":
-				r.courier.CallOffTask(change.ID)
+				r.courier.SendOnAbortOf(change.ID)
 			}
 		}
 	}
@@ -78,7 +78,7 @@ func (r *runs) follow(set *rules.Set, stopped bool, unheard *unheardHalts) {
 	if set != r.provided {
 		r.provided = set
 		r.guard.Provide(set)
-		r.scripts.Obey(set)
+		r.scripts.UseRules(set)
 	}
 	if stopped {
 		clear(r.given)

@@ -1,12 +1,12 @@
 // Package courier carries the messages of scripts to the broker, and owns the promise of onAbort.
 //
-// The onAbort of a run is a pledge, which is stored in the same commit as the start:
+// The onAbort of a run is stored in the same commit as the start:
 //
 //	proposed ──stored──▶ armed ──the task is done──────────────▶ settled ──stored──▶ gone
 //	                       └──any other end──▶ due ──the broker has it──┘
 //	                          a boot finds it ──┘
 //
-// So a pledge that is due needs no write, and outlasts a power cut. While one is due,
+// So an onAbort that is due needs no write, and outlasts a power cut. While one is due,
 // no other message goes out. One that went out just before a power cut goes out again.
 package courier
 
@@ -26,8 +26,8 @@ const (
 	retryEvery = time.Second
 	// longestHold is how late a job's message may be, for an onAbort ahead of it.
 	longestHold = 2 * time.Second
-	// mostOnTheirWay keeps each call short after a long time offline: the pins may be locked during it.
-	mostOnTheirWay = 64
+	// mostInFlight keeps each call short after a long time offline: the pins may be locked during it.
+	mostInFlight = 64
 )
 
 // ErrRefused is from a Config's Send for a message that would be refused however often it was tried.
@@ -44,17 +44,17 @@ type Config struct {
 	GaveUp  func(error)
 }
 
-// Courier is a script.Post. It is safe for concurrent use.
+// Courier is a script.Sender. It is safe for concurrent use.
 type Courier struct {
 	config Config
 
 	mu        sync.Mutex
-	proposed  []*pledge
-	armed     map[string]*pledge // by task
-	due       []*pledge          // oldest first
-	settled   []string           // keys to delete
-	deleting  int                // how many of settled are in the last Changes
-	held      []*heldMessage     // empty unless a pledge is due
+	proposed  []*onAbort
+	armed     map[string]*onAbort // by task
+	due       []*onAbort          // oldest first
+	settled   []string            // keys to delete
+	deleting  int                 // how many of settled are in the last Changes
+	held      []*heldMessage      // empty unless an onAbort is due
 	stopRetry func()
 	closed    bool
 	idle      chan struct{} // for Await; closed when nothing more is on its way
@@ -67,12 +67,12 @@ type heldMessage struct {
 	stopTimer func()
 }
 
-// New returns a Courier with no pledges.
+// New returns a Courier with nothing to send.
 func New(config Config) *Courier {
-	return &Courier{config: config, armed: map[string]*pledge{}, stopRetry: func() {}}
+	return &Courier{config: config, armed: map[string]*onAbort{}, stopRetry: func() {}}
 }
 
-// Publish implements script.Post.
+// Publish implements script.Sender.
 func (c *Courier) Publish(ctx context.Context, m script.Message, done func(error)) error {
 	c.mu.Lock()
 	defer c.mu.Unlock()
@@ -107,24 +107,24 @@ func (c *Courier) Retry() {
 	_ = c.flush() // it has arranged to try again
 }
 
-// flush sends the letters that are due and not on their way, in order, and settles the
-// pledges that have none left. It stops at the first letter that cannot go.
+// flush sends the messages that are due and not on their way, in order, and settles the
+// onAborts that have none left. It stops at the first message that cannot go.
 func (c *Courier) flush() error {
 	if c.closed {
 		return errors.New("the agent has ended")
 	}
-	for i := 0; i < min(len(c.due), mostOnTheirWay); {
-		p := c.due[i]
-		for _, l := range slices.Clone(p.letters(c.config.Robot, c.config.Clock.Read())) {
-			if l.onItsWay {
+	for i := 0; i < min(len(c.due), mostInFlight); {
+		a := c.due[i]
+		for _, out := range slices.Clone(a.toSend(c.config.Robot, c.config.Clock.Read())) {
+			if out.inFlight {
 				continue
 			}
-			err := c.config.Send(context.Background(), l.message, func(err error) { c.answered(p, l, err) })
-			if l.onItsWay = err == nil; err != nil && !c.note(p, l, err) {
+			err := c.config.Send(context.Background(), out.message, func(err error) { c.answered(a, out, err) })
+			if out.inFlight = err == nil; err != nil && !c.note(a, out, err) {
 				return err
 			}
 		}
-		if len(p.unsent) > 0 {
+		if len(a.unsent) > 0 {
 			i++
 		} else {
 			c.settle(i)
@@ -133,36 +133,36 @@ func (c *Courier) flush() error {
 	return nil
 }
 
-func (c *Courier) answered(p *pledge, l *letter, err error) {
+func (c *Courier) answered(a *onAbort, out *outgoing, err error) {
 	c.mu.Lock()
 	defer c.mu.Unlock()
-	if l.onItsWay = false; !c.closed && c.note(p, l, err) {
+	if out.inFlight = false; !c.closed && c.note(a, out, err) {
 		_ = c.flush() // it has arranged to try again
 	}
-	if c.idle != nil && !c.anyOnItsWay() {
+	if c.idle != nil && !c.anyInFlight() {
 		close(c.idle)
 		c.idle = nil
 	}
 }
 
-// note takes in the outcome of one try, and reports whether the letter needs no other.
-func (c *Courier) note(p *pledge, l *letter, err error) (finished bool) {
+// note takes in the outcome of one try, and reports whether the message needs no other.
+func (c *Courier) note(a *onAbort, out *outgoing, err error) (finished bool) {
 	if errors.Is(err, ErrRefused) {
-		c.giveUp(p, l.message, err)
+		c.giveUp(a, out.message, err)
 	} else if err != nil {
 		c.stopRetry()
 		c.stopRetry = c.config.Clock.AfterFunc(retryEvery, c.Retry)
 		return false
 	}
-	p.strike(l)
+	a.markSent(out)
 	return true
 }
 
-func (c *Courier) giveUp(p *pledge, m script.Message, why error) {
-	c.config.GaveUp(fmt.Errorf("the onAbort of the task %s to %s was not sent: %w", p.TaskID, m.Topic, why))
+func (c *Courier) giveUp(a *onAbort, m script.Message, why error) {
+	c.config.GaveUp(fmt.Errorf("the onAbort of the task %s to %s was not sent: %w", a.TaskID, m.Topic, why))
 }
 
-// settle lets the held messages go behind the last pledge.
+// settle lets the held messages go behind the last onAbort.
 func (c *Courier) settle(i int) {
 	c.settled = append(c.settled, c.due[i].key())
 	copy(c.due[1:], c.due[:i])
@@ -184,12 +184,12 @@ func (c *Courier) settle(i int) {
 	c.held = nil
 }
 
-func (c *Courier) anyOnItsWay() bool { return slices.ContainsFunc(c.due, (*pledge).onItsWay) }
+func (c *Courier) anyInFlight() bool { return slices.ContainsFunc(c.due, (*onAbort).inFlight) }
 
 // Await returns when the broker has answered every onAbort that is on its way, or ctx ends.
 func (c *Courier) Await(ctx context.Context) {
 	c.mu.Lock()
-	if c.idle == nil && c.anyOnItsWay() {
+	if c.idle == nil && c.anyInFlight() {
 		c.idle = make(chan struct{})
 	}
 	idle := c.idle
@@ -209,7 +209,7 @@ func (c *Courier) Owed() int {
 	return len(c.due)
 }
 
-// Close ends all sending. What is pledged and stored is due at the next boot.
+// Close ends all sending. What is stored is due at the next boot.
 func (c *Courier) Close() {
 	c.mu.Lock()
 	defer c.mu.Unlock()

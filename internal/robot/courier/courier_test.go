@@ -112,10 +112,10 @@ func (r *rig) publish(ctx context.Context, topic string) {
 	report(r.Publish(ctx, script.Message{Topic: topic}, report))
 }
 
-func (r *rig) want(log string, pledgesStored int) {
+func (r *rig) want(log string, recordsStored int) {
 	r.t.Helper()
-	if got := strings.Join(r.log, ", "); got != log || len(r.store) != pledgesStored {
-		r.t.Fatalf("\nwant %s (%d stored)\n got %s (%d stored)", log, pledgesStored, got, len(r.store))
+	if got := strings.Join(r.log, ", "); got != log || len(r.store) != recordsStored {
+		r.t.Fatalf("\nwant %s (%d stored)\n got %s (%d stored)", log, recordsStored, got, len(r.store))
 	}
 	r.log = nil
 }
@@ -126,11 +126,11 @@ func TestAnOnAbortGoesAtOnceAndOnlyOnce(t *testing.T) {
 	r := newRig(t)
 	r.commit("loud", "fine")
 	r.clock.Advance(time.Minute)
-	r.CallOffTask("loud")
-	r.CallOffTask("loud")
+	r.SendOnAbortOf("loud")
+	r.SendOnAbortOf("loud")
 	r.Retry()
 	r.Release("fine")
-	r.CallOffTask("fine")
+	r.SendOnAbortOf("fine")
 	r.want("cancel 1 B-7 10:01, horn", 2)
 	r.commit()
 	r.want("", 1)
@@ -140,7 +140,7 @@ func TestAnOnAbortGoesAtOnceAndOnlyOnce(t *testing.T) {
 	r.want("", 0)
 }
 
-func TestABootSendsWhatWasPledgedInOrderWithThePresentTime(t *testing.T) {
+func TestABootSendsWhatWasStoredInOrderWithThePresentTime(t *testing.T) {
 	r := newRig(t)
 	var want []string
 	for run := 1; run <= 20; run++ {
@@ -154,12 +154,12 @@ func TestABootSendsWhatWasPledgedInOrderWithThePresentTime(t *testing.T) {
 
 func TestABacklogGoesOutLittleByLittleAndWhole(t *testing.T) {
 	r := newRig(t)
-	const runs = 3*mostOnTheirWay + 1
+	const runs = 3*mostInFlight + 1
 	for run := range runs {
 		r.commit(fmt.Sprint(run))
 	}
 	for r.boot(); len(r.acks) > 0; r.answerAll(nil) {
-		if len(r.acks) > mostOnTheirWay {
+		if len(r.acks) > mostInFlight {
 			t.Fatal(len(r.acks), "are on their way")
 		}
 	}
@@ -168,7 +168,7 @@ func TestABacklogGoesOutLittleByLittleAndWhole(t *testing.T) {
 	}
 }
 
-func TestAPledgeOutlastsItsRulesAndTheClock(t *testing.T) {
+func TestAnOnAbortOutlastsItsRulesAndTheClock(t *testing.T) {
 	for name, change := range map[string]func(*rig){
 		"the script is gone":    func(r *rig) { r.use("settings: []") },
 		"the script is another": func(r *rig) { r.use(strings.Replace(cancelRules, "publish: cancel", "publish: launch", 1)) },
@@ -189,7 +189,7 @@ func TestAnOnAbortIsTriedUntilTheBrokerHasIt(t *testing.T) {
 	r := newRig(t)
 	r.commit("loud")
 	r.refusal = errAway
-	r.CallOffTask("loud")
+	r.SendOnAbortOf("loud")
 	r.clock.Advance(time.Hour)
 	r.refusal = nil
 	r.Retry()
@@ -227,7 +227,7 @@ func TestALaterMessageFailsRatherThanGoLate(t *testing.T) {
 	r := newRig(t)
 	r.commit("a")
 	r.refusal = errAway
-	r.CallOffTask("a")
+	r.SendOnAbortOf("a")
 	r.publish(t.Context(), "offline")
 	r.refusal = nil
 	r.publish(t.Context(), "slow")
@@ -236,20 +236,20 @@ func TestALaterMessageFailsRatherThanGoLate(t *testing.T) {
 	r.want("offline failed, cancel 1 B-7 10:00, slow failed", 1)
 }
 
-func TestACommitThatFailsChangesNoPledge(t *testing.T) {
+func TestACommitThatFailsChangesNoOnAbort(t *testing.T) {
 	r := newRig(t)
 	r.commit("a")
 	r.Release("a")
 	r.Changes(r.starts("b"))
 	r.commit()
-	r.CallOffTask("b")
+	r.SendOnAbortOf("b")
 	r.want("", 0)
 }
 
-func TestAPledgeSettledDuringACommitGoesWithTheNext(t *testing.T) {
+func TestAnOnAbortSettledDuringACommitGoesWithTheNext(t *testing.T) {
 	r := newRig(t)
 	r.commit("a")
-	r.CallOffTask("a")
+	r.SendOnAbortOf("a")
 	r.Changes(nil)
 	r.answerAll(nil)
 	r.Stored()
@@ -261,7 +261,7 @@ func TestWhatCanNeverGoBlocksNothing(t *testing.T) {
 	r := newRig(t)
 	r.commit("large", "forbidden")
 	r.refusal = ErrRefused
-	r.CallOffTask("large")
+	r.SendOnAbortOf("large")
 	r.refusal = nil
 	r.publish(t.Context(), "next")
 	r.commit()

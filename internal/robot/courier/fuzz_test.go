@@ -7,8 +7,8 @@ import (
 	"github.com/edgeagent/edge-agent/internal/shared/work"
 )
 
-// FuzzStoredPledge shows that a stored pledge is refused, or is owed no longer than the broker takes to answer.
-func FuzzStoredPledge(f *testing.F) {
+// FuzzStoredOnAbort shows that a stored onAbort is refused, or is owed no longer than the broker takes to answer.
+func FuzzStoredOnAbort(f *testing.F) {
 	f.Add([]byte(`{"taskId":"loud","attempt":1,"run":7,"payload":"{\"shelf\":\"A\"}","script":"s","at":"2026-10-05T10:00:00Z",` +
 		`"messages":[{"topic":"cancel","payload":"NyBB"}]}`))
 	f.Add([]byte(`null`))

@@ -53,7 +53,7 @@ func Run(ctx context.Context, r *robotfile.File, output string, d time.Duration,
 func pulse(ctx context.Context, guard *hw.Guard, w *hw.Wiring, output string, d time.Duration, display *display) error {
 	defer keepHealthy(guard)()
 	display.begin(guard.Pins().Inputs)
-	if err := script.Pulse(ctx, guard.Controls(), output, d); err != nil {
+	if err := script.SwitchOnFor(ctx, guard.Controls(), output, d); err != nil {
 		return fmt.Errorf("%s is off, and was not on for the whole %s: %w", output, d, err)
 	}
 	// A sensor that the output works is seen to let go, too.

@@ -37,8 +37,8 @@ func (s *Runner) Retraction(update live.Update) (message []byte) {
 // Review has every run look at its conditions again. Call it when the clock has stepped.
 func (s *Runner) Review() { s.pins.Locked(s.review) }
 
-// Obey puts the runWhile of new rules in the place of the old. A run whose event they have no setting for keeps its own.
-func (s *Runner) Obey(set *rules.Set) {
+// UseRules puts the runWhile of new rules in the place of the old. A run whose event they have no setting for keeps its own.
+func (s *Runner) UseRules(set *rules.Set) {
 	runWhile := map[string]*rules.Expr{}
 	for _, setting := range set.SettingsFor(s.config.Robot.ID) {
 		runWhile[setting.EventName] = setting.RunWhile

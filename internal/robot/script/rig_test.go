@@ -40,7 +40,7 @@ func newRig(t *testing.T) *rig {
 	r := &rig{Virtual: clock.NewVirtual(monday), t: t, levels: map[string]bool{}, inputs: map[string]any{"full": false}}
 	r.runner = New(r, Config{
 		Robot:       Robot{ID: "42", File: file},
-		StateMaxAge: time.Hour, Now: func() time.Time { return r.Read().Time }, Post: r, Finished: r.finished,
+		StateMaxAge: time.Hour, Now: func() time.Time { return r.Read().Time }, Sender: r, Finished: r.finished,
 	})
 	return r
 }
@@ -84,7 +84,7 @@ func (r *rig) Publish(ctx context.Context, m Message, done func(error)) error {
 	return nil
 }
 
-func (r *rig) CallOff(start work.Start) {
+func (r *rig) SendOnAbort(start work.Start) {
 	if start.Script != nil && start.Script.OnAbort != nil {
 		r.note("%s called off", start.TaskID)
 	}

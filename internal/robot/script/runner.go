@@ -4,7 +4,7 @@
 // it keeps time whatever the rest of the program is waiting for.
 //
 // A run that has ended, in whichever way, holds no output on, has no timer, and sends
-// nothing more. Unless it is done, the Post has been told to call it off.
+// nothing more. Unless it is done, the Sender has been told to call it off.
 package script
 
 import (
@@ -26,18 +26,18 @@ type Config struct {
 	// StateMaxAge is how long a state value lasts; 0 is for good.
 	StateMaxAge time.Duration
 	// Now is the time that expressions see.
-	Now  func() time.Time
-	Post Post
+	Now    func() time.Time
+	Sender Sender
 	// Finished reports the end of a run, unless Abort or a halt ended it.
 	Finished func(start work.Start, outcome work.Outcome, reason work.Reason)
 }
 
-// Post carries the messages of scripts.
-type Post interface {
+// Sender carries the messages of scripts.
+type Sender interface {
 	// Publish sends a message, unless ctx ends first. If it returns nil it must call done later, on another goroutine.
 	Publish(ctx context.Context, m Message, done func(error)) error
-	// CallOff sends the onAbort of a run.
-	CallOff(start work.Start)
+	// SendOnAbort sends the onAbort of a run.
+	SendOnAbort(start work.Start)
 }
 
 // Runner is the scripts in progress on one set of pins. It is safe for concurrent use.
@@ -80,7 +80,7 @@ func (s *Runner) Start(start work.Start) {
 	s.pins.Locked(func() {
 		switch {
 		case s.pins.Halted():
-			s.config.Post.CallOff(start)
+			s.config.Sender.SendOnAbort(start)
 		case err != nil:
 			reason := work.Reason{Code: "publish_failed", Message: "nothing was begun, since it could not be called off: " + err.Error()}
 			s.config.Finished(start, work.Failed, reason)
@@ -135,7 +135,7 @@ func (s *Runner) forget(r *run, outcome work.Outcome) {
 	r.step.wait.stop()
 	r.nextLook.stop()
 	if r.withdraw(); outcome != work.Done {
-		s.config.Post.CallOff(r.Start)
+		s.config.Sender.SendOnAbort(r.Start)
 	}
 }
 

@@ -53,6 +53,7 @@ func (s *Runner) enter(r *run, step *rules.Step) bool {
 
 // do reports whether the step is complete.
 func (s *Runner) do(r *run, step *rules.Step, now time.Duration) bool {
+	//exhaustive:enforce
 	switch step.Action {
 	case rules.SetOutput:
 		return s.set(r, step, now)
@@ -65,9 +66,11 @@ func (s *Runner) do(r *run, step *rules.Step, now time.Duration) bool {
 		return s.waitFor(r, step, now)
 	case rules.WaitUntil:
 		return s.waitUntil(r, step, now)
-	default:
+	case rules.Publish:
 		return s.publish(r, step)
 	}
+	s.fail(r, "invalid", "a step has the unknown action %d", step.Action)
+	return false
 }
 
 type timer struct {
@@ -138,7 +141,7 @@ func (s *Runner) publish(r *run, step *rules.Step) bool {
 		return false
 	}
 	failed := func(err error) { s.fail(r, "publish_failed", "the message to %s was not sent: %v", m.Topic, err) }
-	err = s.config.Post.Publish(r.sending, m, func(err error) {
+	err = s.config.Sender.Publish(r.sending, m, func(err error) {
 		s.pins.Locked(func() {
 			if r.unacked--; err != nil {
 				failed(err)

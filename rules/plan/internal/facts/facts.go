@@ -102,9 +102,9 @@ func (f *Facts) AssumeInputs(set *rules.Set) {
 		return
 	}
 	for _, script := range set.Scripts {
-		for _, step := range script.Steps {
-			if step.Action == rules.WaitFor && f.inputs[step.Name] == nil {
-				f.inputs[step.Name] = false
+		for _, name := range script.Inputs() {
+			if f.inputs[name] == nil {
+				f.inputs[name] = false
 			}
 		}
 	}

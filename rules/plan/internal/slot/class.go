@@ -121,12 +121,17 @@ func (b *Board) script(event, ref string) (*rules.Script, why.Reason) {
 }
 
 func (b *Board) missingPin(script *rules.Script) string {
-	pins := b.robot.File
-	for i := 0; b.robot.Wired() && i < len(script.Steps); i++ {
-		step := script.Steps[i]
-		_, isOutput := pins.Outputs[step.Name]
-		if step.Action == rules.SetOutput && !isOutput || step.Action == rules.WaitFor && !slices.Contains(pins.Inputs, step.Name) {
-			return step.Name
+	if !b.robot.Wired() {
+		return ""
+	}
+	for _, name := range script.Outputs() {
+		if _, exists := b.robot.File.Outputs[name]; !exists {
+			return name
+		}
+	}
+	for _, name := range script.Inputs() {
+		if !slices.Contains(b.robot.File.Inputs, name) {
+			return name
 		}
 	}
 	return ""

@@ -19,8 +19,8 @@ import (
 // The engine leaves keys alone that begin with a tilde.
 const keyPrefix = "~abort/"
 
-// pledge is the onAbort of one run. The exported fields are its stored form.
-type pledge struct {
+// onAbort is the messages that call one run off. The exported fields are its stored form.
+type onAbort struct {
 	TaskID    string `json:"taskId"`
 	Attempt   int    `json:"attempt"`
 	Run       int64  `json:"run"`
@@ -32,63 +32,63 @@ type pledge struct {
 	Messages []script.Message `json:"messages"`
 
 	script *rules.Script
-	unsent []*letter
-	begun  bool // a letter has been struck, so the others stay as they are
+	unsent []*outgoing
+	begun  bool // a message has been sent, so the others stay as they are
 }
 
-type letter struct {
+type outgoing struct {
 	message  script.Message
-	onItsWay bool
+	inFlight bool
 }
 
 // key sorts in the order of the starts.
-func (p *pledge) key() string { return fmt.Sprintf("%s%016x/%s", keyPrefix, p.Run, p.TaskID) }
+func (a *onAbort) key() string { return fmt.Sprintf("%s%016x/%s", keyPrefix, a.Run, a.TaskID) }
 
-func (p *pledge) messagesAt(robot script.Robot, now time.Time) ([]script.Message, error) {
-	start := work.Start{TaskID: p.TaskID, Attempt: p.Attempt, Run: p.Run, EventName: p.EventName, Payload: p.Payload, Script: p.script}
+func (a *onAbort) messagesAt(robot script.Robot, now time.Time) ([]script.Message, error) {
+	start := work.Start{TaskID: a.TaskID, Attempt: a.Attempt, Run: a.Run, EventName: a.EventName, Payload: a.Payload, Script: a.script}
 	return robot.OnAbort(start, now)
 }
 
-// letters returns what is still to be sent. Until some of it has gone, it bears the present time.
-func (p *pledge) letters(robot script.Robot, now clock.Reading) []*letter {
-	if p.begun || p.onItsWay() {
-		return p.unsent
+// toSend returns what is still to be sent. Until some of it has gone, it bears the present time.
+func (a *onAbort) toSend(robot script.Robot, now clock.Reading) []*outgoing {
+	if a.begun || a.inFlight() {
+		return a.unsent
 	}
-	messages := p.Messages
-	if p.script != nil && now.Trusted {
-		if fresh, err := p.messagesAt(robot, now.Time); err == nil {
+	messages := a.Messages
+	if a.script != nil && now.Trusted {
+		if fresh, err := a.messagesAt(robot, now.Time); err == nil {
 			messages = fresh
 		}
 	}
-	p.unsent = nil
+	a.unsent = nil
 	for _, m := range messages {
-		p.unsent = append(p.unsent, &letter{message: m})
+		a.unsent = append(a.unsent, &outgoing{message: m})
 	}
-	return p.unsent
+	return a.unsent
 }
 
-func (p *pledge) onItsWay() bool {
-	return slices.ContainsFunc(p.unsent, func(l *letter) bool { return l.onItsWay })
+func (a *onAbort) inFlight() bool {
+	return slices.ContainsFunc(a.unsent, func(out *outgoing) bool { return out.inFlight })
 }
 
-func (p *pledge) strike(l *letter) {
-	p.begun, p.unsent = true, slices.DeleteFunc(p.unsent, func(other *letter) bool { return other == l })
+func (a *onAbort) markSent(out *outgoing) {
+	a.begun, a.unsent = true, slices.DeleteFunc(a.unsent, func(other *outgoing) bool { return other == out })
 }
 
 // Changes returns the records to store with a batch that has these starts. It
 // changes nothing for good: call Stored once they are durable, and before they run.
 func (c *Courier) Changes(starts []work.Start) (records []work.Record) {
-	var proposed []*pledge
+	var proposed []*onAbort
 	for _, start := range starts {
 		if start.Script == nil || start.Script.OnAbort == nil {
 			continue
 		}
-		p := &pledge{
+		a := &onAbort{
 			TaskID: start.TaskID, Attempt: start.Attempt, Run: start.Run, EventName: start.EventName, Payload: start.Payload,
 			ScriptID: start.Script.ID, script: start.Script, At: c.config.Clock.Read().Time,
 		}
-		p.Messages, _ = p.messagesAt(c.config.Robot, p.At) // on an error the runner begins nothing, and says why
-		proposed, records = append(proposed, p), append(records, work.Record{Key: p.key(), Value: loose.Encode(p)})
+		a.Messages, _ = a.messagesAt(c.config.Robot, a.At) // on an error the runner begins nothing, and says why
+		proposed, records = append(proposed, a), append(records, work.Record{Key: a.key(), Value: loose.Encode(a)})
 	}
 	c.mu.Lock()
 	defer c.mu.Unlock()
@@ -104,49 +104,49 @@ func (c *Courier) Changes(starts []work.Start) (records []work.Record) {
 func (c *Courier) Stored() {
 	c.mu.Lock()
 	defer c.mu.Unlock()
-	for _, p := range c.proposed {
-		c.armed[p.TaskID] = p
+	for _, a := range c.proposed {
+		c.armed[a.TaskID] = a
 	}
 	c.proposed, c.settled, c.deleting = nil, c.settled[c.deleting:], 0
 }
 
-// Release settles the pledge of a task that is done, or whose run never began.
+// Release settles the onAbort of a task that is done, or whose run never began.
 func (c *Courier) Release(taskID string) {
 	c.mu.Lock()
 	defer c.mu.Unlock()
-	if p := c.armed[taskID]; p != nil {
+	if a := c.armed[taskID]; a != nil {
 		delete(c.armed, taskID)
-		c.settled = append(c.settled, p.key())
+		c.settled = append(c.settled, a.key())
 	}
 }
 
-// CallOff implements script.Post.
-func (c *Courier) CallOff(start work.Start) { c.CallOffTask(start.TaskID) }
+// SendOnAbort implements script.Sender.
+func (c *Courier) SendOnAbort(start work.Start) { c.SendOnAbortOf(start.TaskID) }
 
-// CallOffTask makes the pledge of a task due, if it has one that is armed.
-func (c *Courier) CallOffTask(taskID string) {
+// SendOnAbortOf makes the onAbort of a task due, if it has one that is armed.
+func (c *Courier) SendOnAbortOf(taskID string) {
 	c.mu.Lock()
 	defer c.mu.Unlock()
-	if p := c.armed[taskID]; p != nil {
+	if a := c.armed[taskID]; a != nil {
 		delete(c.armed, taskID)
-		c.due = append(c.due, p)
+		c.due = append(c.due, a)
 		_ = c.flush() // it has arranged to try again
 	}
 }
 
-// Owns reports whether a record is a pledge.
+// Owns reports whether a record is an onAbort.
 func Owns(key string) bool { return strings.HasPrefix(key, keyPrefix) }
 
-// Boot sends the pledges that the store holds: their runs ended when the agent last did.
+// Boot sends the onAborts that the store holds: their runs ended when the agent last did.
 func (c *Courier) Boot(records []work.Record, inForce *rules.Set) error {
 	slices.SortFunc(records, func(a, b work.Record) int { return strings.Compare(a.Key, b.Key) })
-	found := make([]*pledge, len(records))
+	found := make([]*onAbort, len(records))
 	for i, record := range records {
-		found[i] = &pledge{}
+		found[i] = &onAbort{}
 		if err := json.Unmarshal(record.Value, found[i]); err != nil {
 			return fmt.Errorf("record %q: %w", record.Key, err)
 		}
-		c.revive(found[i], inForce)
+		c.adapt(found[i], inForce)
 	}
 	c.mu.Lock()
 	defer c.mu.Unlock()
@@ -155,16 +155,16 @@ func (c *Courier) Boot(records []work.Record, inForce *rules.Set) error {
 	return nil
 }
 
-// revive allows for the rules and the robot file having changed since a pledge was made.
-func (c *Courier) revive(p *pledge, inForce *rules.Set) {
-	p.script = inForce.Scripts[p.ScriptID]
-	if then, err := p.messagesAt(c.config.Robot, p.At); err != nil || !reflect.DeepEqual(then, p.Messages) {
-		p.script = nil
+// adapt allows for the rules and the robot file having changed since an onAbort was made.
+func (c *Courier) adapt(a *onAbort, inForce *rules.Set) {
+	a.script = inForce.Scripts[a.ScriptID]
+	if then, err := a.messagesAt(c.config.Robot, a.At); err != nil || !reflect.DeepEqual(then, a.Messages) {
+		a.script = nil
 	}
-	p.Messages = slices.DeleteFunc(p.Messages, func(m script.Message) bool {
+	a.Messages = slices.DeleteFunc(a.Messages, func(m script.Message) bool {
 		allowed := c.config.Robot.File.Allows(m.Topic)
 		if !allowed {
-			c.giveUp(p, m, errors.New("the topic has been taken out of allowedTopics"))
+			c.giveUp(a, m, errors.New("the topic has been taken out of allowedTopics"))
 		}
 		return !allowed
 	})

@@ -9,11 +9,11 @@ import (
 	"github.com/edgeagent/edge-agent/rules"
 )
 
-// Pulse switches one output on for d, on pins that nobody else works. It returns once
-// the output is off again, with the cause if the guard or ctx cut the pulse short.
-func Pulse(ctx context.Context, pins Pins, output string, d time.Duration) error {
-	p := &pulse{ended: make(chan error, 1)}
-	runner := New(pins, Config{Now: time.Now, Post: p, Finished: p.finished})
+// SwitchOnFor switches one output on for d, on pins that nobody else works. It returns once
+// the output is off again, with the cause if the guard or ctx cut that time short.
+func SwitchOnFor(ctx context.Context, pins Pins, output string, d time.Duration) error {
+	p := &singleRun{ended: make(chan error, 1)}
+	runner := New(pins, Config{Now: time.Now, Sender: p, Finished: p.finished})
 	p.Operator = operator{runner}
 	pins.Locked(func() {
 		if pins.Attach(p); pins.Halted() {
@@ -31,28 +31,28 @@ func Pulse(ctx context.Context, pins Pins, output string, d time.Duration) error
 	}
 }
 
-// ErrHalted is why a Pulse ends when the guard has halted.
+// ErrHalted is why SwitchOnFor ends when the guard has halted.
 var ErrHalted = errors.New("every output is held off: the stop input is on, or a pin has failed")
 
-// pulse stands on both sides of its runner, since a halt ends a run without a report.
-type pulse struct {
+// singleRun stands on both sides of its runner, since a halt ends a run without a report.
+type singleRun struct {
 	Operator
 	ended chan error
 }
 
-func (p *pulse) end(err error) {
+func (p *singleRun) end(err error) {
 	select {
 	case p.ended <- err:
 	default:
 	}
 }
 
-func (p *pulse) Halted() {
+func (p *singleRun) Halted() {
 	p.Operator.Halted()
 	p.end(ErrHalted)
 }
 
-func (p *pulse) finished(_ work.Start, outcome work.Outcome, reason work.Reason) {
+func (p *singleRun) finished(_ work.Start, outcome work.Outcome, reason work.Reason) {
 	if outcome == work.Done {
 		p.end(nil)
 	} else {
@@ -60,5 +60,5 @@ func (p *pulse) finished(_ work.Start, outcome work.Outcome, reason work.Reason)
 	}
 }
 
-func (*pulse) Publish(context.Context, Message, func(error)) error { return errors.ErrUnsupported }
-func (*pulse) CallOff(work.Start)                                  {}
+func (*singleRun) Publish(context.Context, Message, func(error)) error { return errors.ErrUnsupported }
+func (*singleRun) SendOnAbort(work.Start)                              {}
