@@ -3,6 +3,7 @@
 package document
 
 import (
+	"encoding/json"
 	"slices"
 	"strconv"
 	"strings"
@@ -110,7 +111,31 @@ func (d *Document) RemoveBlock(days []time.Weekday, id string) (found bool) {
 			blocks.Kids, found = slices.Delete(blocks.Kids, i, i+1), true
 		}
 	}
+	d.keepSequence(id)
 	return found
+}
+
+// keepSequence writes a block's sequence on its first day, if the days that listed it have gone.
+func (d *Document) keepSequence(id string) {
+	var heir *loose.Node
+	var sequence []json.RawMessage
+	for day, compiled := range d.set.Routines.Week {
+		at := slices.IndexFunc(compiled, func(b rules.Block) bool { return b.ID == id })
+		if at < 0 {
+			continue
+		}
+		blocks := d.blocksOn(time.Weekday(day))
+		switch i := indexOfBlock(blocks, id); {
+		case i < 0:
+		case blocks.Kids[i].Get("sequence").Given():
+			return
+		case heir == nil:
+			heir, sequence = &blocks.Kids[i], compiled[at].Sequence
+		}
+	}
+	if sequence != nil {
+		heir.Put("sequence", parse(loose.Encode(sequence)))
+	}
 }
 
 // SetDayBlocks replaces the blocks of every day.

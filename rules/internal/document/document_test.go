@@ -20,7 +20,8 @@ routines: {dayBlocks: {mon: [{id: f, start: 6am, eventName: a, sequence: [1]}], 
 		t.Fatal("an edit reported wrongly whether it found its subject")
 	}
 	const want = `{"settings":[{"eventName":"a","description":"kept"}],"routines":{"dayBlocks":{"monday":[],` +
-		`"tuesday":[{"id":"f","start":"07:00","eventName":"a"}],"friday":[{"id":"f-fri","start":"07:00","eventName":"a","sequence":[1]}]}}}`
+		`"tuesday":[{"id":"f","start":"07:00","eventName":"a","sequence":[1]}],` +
+		`"friday":[{"id":"f-fri","start":"07:00","eventName":"a","sequence":[1]}]}}}`
 	if got := string(d.JSON()); got != want {
 		t.Error(got)
 	}
