@@ -141,6 +141,9 @@ func (e *Engine) execute(r *command.Request, origin Origin) (any, *command.Error
 	case command.ChangeRules:
 		source, author := cmp.Or(origin.Topic, origin.Source), cmp.Or(r.Author, c.Set.Author)
 		e.rules.Add(e.gate.Clock.Now(), c.Set, history.Version{Source: source, Change: c.Change, Author: author, Text: c.Text})
+		for old, id := range c.RenamedRoutines {
+			e.routines.Rename(old, id)
+		}
 		e.install(0)
 		return c.Result(e.scope()), nil
 	case command.Pin:
@@ -170,5 +173,5 @@ func (e *Engine) rehearse(r *command.Request, origin Origin) (any, *command.Erro
 		return nil, refusal
 	}
 	twin.finish()
-	return command.Rehearsal(e.scope(), twin.scope(), result, twin.out.saidSince(0)), nil
+	return r.Rehearsal(e.scope(), twin.scope(), result, twin.out.saidSince(0)), nil
 }

@@ -116,7 +116,7 @@ func (r *Rehearsal) concern() int {
 	return 0
 }
 
-var effectKinds = []string{"moved", "blocked", "unblocked", "expired", "cancelled", "added", "unchanged"}
+var effectKinds = []string{"moved", "changed", "blocked", "unblocked", "expired", "cancelled", "added", "unchanged"}
 
 func showCounts(t *term.Terminal, all []*Rehearsal) {
 	var rows [][]string

@@ -1,9 +1,11 @@
 package web
 
 import (
+	"crypto/rand"
 	"net/http"
 	"strings"
 	"sync"
+	"sync/atomic"
 	"time"
 
 	"github.com/prometheus/client_golang/prometheus"
@@ -14,11 +16,14 @@ import (
 	"github.com/edgeagent/edge-agent/rules/plan"
 )
 
-// Monitor is the agent.Observer behind /metrics and /v1/events.
+// Monitor is the agent.Observer behind /metrics, /v1/events and /v1/activity.
 type Monitor struct {
 	clock            clock.Clock
 	decisions, tasks *prometheus.CounterVec
 	commits, starts  prometheus.Histogram
+	// run tells this process's events from those of an earlier one.
+	run    string
+	stored atomic.Int64
 
 	mu        sync.Mutex
 	recent    [recentEvents]timeline.Event
@@ -41,7 +46,7 @@ func NewMonitor(c clock.Clock) *Monitor {
 		return prometheus.NewCounterVec(prometheus.CounterOpts{Name: name, Help: help}, labels)
 	}
 	return &Monitor{
-		clock: c, listeners: map[chan struct{}]struct{}{},
+		clock: c, run: rand.Text()[:8], listeners: map[chan struct{}]struct{}{},
 		decisions: counter("edge_agent_decisions_total", "Decisions on triggers, by status and reason.", "status", "reason"),
 		tasks:     counter("edge_agent_task_changes_total", "Changes of tasks, by state.", "state"),
 		commits:   latency("edge_agent_commit_seconds", "Time to make one batch durable."),
@@ -70,7 +75,10 @@ func (m *Monitor) Said(message plan.Message) {
 func (m *Monitor) Switched(pin string, output, on bool) { m.note(timeline.Switch(pin, output, on)) }
 
 // Committed implements agent.Observer.
-func (m *Monitor) Committed(took time.Duration) { m.commits.Observe(took.Seconds()) }
+func (m *Monitor) Committed(took time.Duration) {
+	m.commits.Observe(took.Seconds())
+	m.stored.Add(1)
+}
 
 // Started implements agent.Observer.
 func (m *Monitor) Started(late time.Duration) { m.starts.Observe(late.Seconds()) }
@@ -119,7 +127,7 @@ func (m *Monitor) listen() (news chan struct{}, stop func()) {
 func (s *Server) events(w http.ResponseWriter, r *http.Request) {
 	news, stop := s.Monitor.listen()
 	if news == nil {
-		fail(w, http.StatusTooManyRequests, problem{Code: "busy", Message: "too many consoles are open; close one"})
+		fail(w, http.StatusTooManyRequests, problem{Code: "busy", Message: "too many event streams are open; close one, or poll /v1/activity"})
 		return
 	}
 	defer stop()

@@ -48,6 +48,7 @@ var routes = []route{
 	{http.MethodGet, "/v1/rules.schema.json", open, (*Server).rulesSchema},
 	{http.MethodGet, "/v1/status", read, (*Server).status},
 	{http.MethodGet, "/v1/events", read, (*Server).events},
+	{http.MethodGet, "/v1/activity", read, (*Server).activity},
 	{http.MethodGet, "/v1/log", read, (*Server).getLog},
 	{http.MethodPost, "/v1/triggers", write, (*Server).trigger},
 	{http.MethodGet, "/v1/triggers/settings", read, (*Server).getSettings},

@@ -126,6 +126,7 @@ func TestEveryRouteDoesWhatOpenAPISays(t *testing.T) {
 	a.call("POST /v1/triggers", `{"id":"b","eventName":"fill"}`, 200, `T10:00:00Z`)
 	a.call("POST /v1/triggers", `{"eventName":"note","payload":{"ok":false}}`, 200, `"condition_false"`)
 	a.call("POST /v1/bench/jump", "", 200, "T08:00:00Z")
+	a.call("GET /v1/activity", "", 200, `"cursor"`)
 	a.call("GET /v1/status", "", 200, `"outputs":{"belt":true}`)
 	a.call("POST /v1/bench/inputs", `{"name":"full","on":true}`, 200, "ok")
 	a.call("POST /v1/bench/state", `{"battery":5}`, 200, "ok")

@@ -61,16 +61,16 @@ var table = map[string]kind{
 	"reschedule":     {readReschedule, []string{"taskId", "from", "until"}, NeedsClock | Rehearses},
 	"cancel":         {readCancel, []string{"taskId"}, Rehearses},
 	"lock":           {readLock, []string{"taskId", "locked"}, Rehearses},
-	"plan":           {showPlan, []string{"from", "until", "limit", "cursor"}, ReadsOnly},
+	"plan":           {showPlan, []string{"from", "until", "taskId", "limit", "cursor"}, ReadsOnly},
 	"log":            {showLog, []string{"from", "until", "eventName", "state", "taskId", "limit", "cursor"}, ReadsOnly},
 	"evaluate":       {showValue, []string{"field", "expression", "eventName", "payload", "rules", "message", "topic"}, ReadsOnly},
 	"constraints":    {showConstraints, []string{"from", "until"}, ReadsOnly},
 	"openings":       {showOpenings, []string{"eventName", "setting", "rules", "from", "until", "limit"}, ReadsOnly},
 	"state":          {showState, nil, ReadsOnly},
 	"stop":           {readStop, []string{"scope"}, 0},
-	"resume":         {readResume, []string{"stopId", "scope"}, 0},
+	"resume":         {readResume, []string{"stopId", "scope"}, Rehearses},
 	"set-time":       {readSetTime, []string{"time", "force"}, 0},
-	"set-rules":      {readSetRules, []string{"rules", "summary"}, Rehearses},
+	"set-rules":      {readSetRules, []string{"rules", "summary", "renamedRoutines"}, Rehearses},
 	"put-setting":    {readPutSetting, []string{"setting"}, Rehearses},
 	"remove-setting": {readRemoveSetting, []string{"eventName", "robotId"}, Rehearses},
 	"add-block":      {readAddBlock, []string{"day", "block", "replace"}, Rehearses},
@@ -84,7 +84,7 @@ var table = map[string]kind{
 	"rollback":       {readRollback, []string{"generation"}, NeedsClock | Rehearses},
 }
 
-var commonArguments = []string{"command", "expiresAt", "dryRun", "baseVersion", "author"}
+var commonArguments = []string{"command", "expiresAt", "dryRun", "showRules", "baseVersion", "author"}
 
 // limits leave room for a whole rule set as quoted text.
 var limits = loose.Limits{Bytes: 2 * rules.MaxSize, Depth: 66}

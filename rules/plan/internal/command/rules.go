@@ -23,6 +23,8 @@ type (
 		// Text is what it was read from, and Change says what made it.
 		Text   []byte
 		Change string
+		// RenamedRoutines holds the new id of each routine that only changes its name, by its old id.
+		RenamedRoutines map[string]string
 	}
 	// Pin keeps a version for good, or releases it.
 	Pin struct {
@@ -59,7 +61,7 @@ func written(s Scope, change string, text []byte) (ChangeRules, *Error) {
 	if len(problems) > 0 {
 		return ChangeRules{}, refuseRules(problems)
 	}
-	return ChangeRules{set, text, change}, nil
+	return ChangeRules{Set: set, Text: text, Change: change}, nil
 }
 
 // made checks a rule set that a command put together.
@@ -86,10 +88,16 @@ func readSetRules(r *Request, s Scope) (any, *Error) {
 	if summary := r.Field("summary").Name(); summary != "" && summary != history.Load {
 		change = summary
 	}
+	renamed := map[string]string{}
+	for _, entry := range r.Field("renamedRoutines").Entries() {
+		renamed[entry.Key] = entry.Required().Name()
+	}
 	if err := r.fault(); err != nil {
 		return nil, err
 	}
-	return wholeRules(s, change, field)
+	c, err := wholeRules(s, change, field)
+	c.RenamedRoutines = renamed
+	return c, err
 }
 
 // draft returns the rule set that a command brings to try something on, or else the one in force.

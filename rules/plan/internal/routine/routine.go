@@ -104,6 +104,20 @@ func (r *Routines) Tasks() []*task.Task {
 // RulesChanged makes Sync due.
 func (r *Routines) RulesChanged() { r.outdated = true }
 
+// Rename lets the routine with a new id go on where the one with the old id stands: in its sequence, and in its interval.
+func (r *Routines) Rename(old, id string) {
+	copyEntry(r.state.Positions, old, id)
+	copyEntry(r.state.LastEnds, old, id)
+	copyEntry(r.state.Beats, old, id)
+	r.changed = true
+}
+
+func copyEntry[V any](m map[string]V, from, to string) {
+	if value, ok := m[from]; ok {
+		m[to] = value
+	}
+}
+
 // Due returns when Sync is next needed.
 func (r *Routines) Due() int64 {
 	if r.outdated {
