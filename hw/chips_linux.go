@@ -21,9 +21,10 @@ import (
 // not used: it drives a line low before its first high, which clicks an
 // active-low relay, and it cannot reach lines that have no name.
 type chips struct {
-	lines   []*chipLine
-	closing chan struct{}
-	pollers sync.WaitGroup
+	lines    []*chipLine
+	channels []*pwmChannel
+	closing  chan struct{}
+	pollers  sync.WaitGroup
 }
 
 // Chips returns the driver for this machine's real pins.
@@ -249,6 +250,9 @@ func (c *chips) Close() (err error) {
 	c.pollers.Wait()
 	for _, l := range c.lines {
 		err = errors.Join(err, l.release())
+	}
+	for _, p := range c.channels {
+		err = errors.Join(err, p.held.Close())
 	}
 	return err
 }

@@ -31,6 +31,17 @@ func (c controls) Switch(name string, on bool) (pause time.Duration, refusal *wo
 	return c.guard.request(name, on)
 }
 
+func (c controls) SetLevel(name string, percent float64, ramp time.Duration) (pause time.Duration, refusal *work.Reason) {
+	return c.guard.requestLevel(name, percent, ramp)
+}
+
+func (c controls) MaxLevel(name string) float64 {
+	if o := c.guard.outputs[name]; o != nil {
+		return o.maxLevel()
+	}
+	return fullLevel
+}
+
 // longestTurn is how long expressions can keep a stop or a maxOn waiting for the lock, beyond the one in hand.
 const longestTurn = 10 * time.Millisecond
 
@@ -53,10 +64,12 @@ func (g *Guard) attend() {
 	}
 }
 
-// nobody works the pins until an operator is attached.
+// nobody stands in for an operator until one is attached, and for a watcher that hears no details.
 type nobody struct{}
 
-func (nobody) InputChanged(string)         {}
-func (nobody) Halted()                     {}
-func (nobody) LastCall(string)             {}
-func (nobody) Overran(string, work.Reason) {}
+func (nobody) InputChanged(string)                   {}
+func (nobody) Halted()                               {}
+func (nobody) LastCall(string)                       {}
+func (nobody) Overran(string, work.Reason)           {}
+func (nobody) OutputSet(work.OutputSetting)          {}
+func (nobody) ReadingChanged(string, float64, error) {}

@@ -3,6 +3,7 @@ package hw
 import (
 	"errors"
 	"maps"
+	"math"
 	"slices"
 	"sync"
 	"sync/atomic"
@@ -10,6 +11,7 @@ import (
 
 	"github.com/edgeagent/edge-agent/clock"
 	"github.com/edgeagent/edge-agent/internal/robot/script"
+	"github.com/edgeagent/edge-agent/internal/shared/work"
 	"github.com/edgeagent/edge-agent/rules"
 )
 
@@ -24,9 +26,18 @@ type Watcher interface {
 	PinFailed(err error)
 }
 
+// detailWatcher is a Watcher of this module, which also hears levels and analog readings.
+type detailWatcher interface {
+	// OutputSet is called for every output. A ramp is told once, at its start.
+	OutputSet(work.OutputSetting)
+	// ReadingChanged has a value, or why the input is missing now.
+	ReadingChanged(name string, value float64, err error)
+}
+
 // Guard is a robot's pins, and the limits that hold whoever works them:
 //
 //   - no output stays on past its maxOn, or goes on beside an interlocked one or within its pause;
+//   - no PWM output is above its Max, and it counts as on at any level above 0 and throughout a ramp;
 //   - the stop input, and any pin that fails, halt it;
 //   - while it is halted every output is off.
 //
@@ -35,28 +46,35 @@ type Guard struct {
 	driver     Driver
 	timers     clock.Timers
 	watcher    Watcher
+	details    detailWatcher
+	closing    chan struct{}
 	anyPin     bool
 	haltsAsked atomic.Int32 // calls of Halt that wait for the lock
 
-	mu        sync.Mutex
-	turnBegan time.Duration // when the lock was taken, or last attended to
-	operator  script.Operator
-	outputs   map[string]*output
-	inputs    map[string]*input
-	levels    map[string]any // of inputs, as expressions see them
-	stopInput *input
-	heartbeat heartbeat
-	halts     int // how many times it has halted
-	halted    bool
-	closed    bool
+	mu           sync.Mutex
+	turnBegan    time.Duration // when the lock was taken, or last attended to
+	operator     script.Operator
+	outputs      map[string]*output
+	inputs       map[string]*input
+	analogInputs map[string]*analogInput
+	levels       map[string]any // of inputs, as expressions see them
+	stopInput    *input
+	heartbeat    heartbeat
+	halts        int // how many times it has halted
+	halted       bool
+	closed       bool
 }
 
 // Claim claims every line, outputs at their off level. With nil wiring, which is
 // for a Sim, each pin exists as soon as it is named.
 func Claim(wiring *Wiring, driver Driver, timers clock.Timers, watcher Watcher) (*Guard, error) {
 	g := &Guard{
-		driver: driver, timers: timers, watcher: watcher, anyPin: wiring == nil,
+		driver: driver, timers: timers, watcher: watcher, anyPin: wiring == nil, details: nobody{}, closing: make(chan struct{}),
 		operator: nobody{}, outputs: map[string]*output{}, inputs: map[string]*input{}, levels: map[string]any{},
+		analogInputs: map[string]*analogInput{},
+	}
+	if details, ok := watcher.(detailWatcher); ok {
+		g.details = details
 	}
 	if wiring == nil {
 		return g, nil
@@ -71,6 +89,9 @@ func Claim(wiring *Wiring, driver Driver, timers clock.Timers, watcher Watcher) 
 		errs = append(errs, g.claimHeartbeat(wiring.Heartbeat))
 		for _, name := range robot.Inputs {
 			errs = append(errs, g.addInput(name, wiring.Inputs[name]))
+		}
+		for _, name := range robot.AnalogInputs {
+			g.addAnalogInput(name, wiring.AnalogInputs[name])
 		}
 		errs = append(errs, g.claimStopInput(wiring.StopInput))
 		// Simulated lines lose no edge, and a timer that never ends would keep a simulation going.
@@ -162,6 +183,12 @@ func (g *Guard) fail(err error) {
 	g.watcher.PinFailed(err)
 }
 
+func (g *Guard) failOn(err error) {
+	if err != nil {
+		g.fail(err)
+	}
+}
+
 // Halt switches every output off, drops every run without reporting it, and
 // ignores starts until Release.
 func (g *Guard) Halt() {
@@ -207,6 +234,7 @@ func (g *Guard) Close() (err error) {
 		if already = g.closed; !already {
 			err = errors.Join(g.halt(), g.heartbeat.rest())
 			g.closed = true
+			close(g.closing)
 		}
 	})
 	if already {
@@ -221,14 +249,27 @@ type Pins struct {
 	// Inputs includes the stop input, as StopInputName.
 	Inputs    map[string]bool `json:"inputs"`
 	Simulated bool            `json:"simulated"`
+	// Levels has the PWM outputs, in percent.
+	Levels map[string]float64 `json:"levels,omitempty"`
+	// Readings has the analog inputs. One that is missing is nil.
+	Readings map[string]*float64 `json:"readings,omitempty"`
 }
 
 // Pins returns the present levels.
 func (g *Guard) Pins() Pins {
-	pins := Pins{map[string]bool{}, map[string]bool{}, g.simulated()}
+	pins := Pins{map[string]bool{}, map[string]bool{}, g.simulated(), map[string]float64{}, map[string]*float64{}}
 	g.locked(func() {
 		for name, o := range g.outputs {
 			pins.Outputs[name] = o.on
+			if o.isPWM() {
+				pins.Levels[name] = math.Round(o.level*100) / 100
+			}
+		}
+		for name, in := range g.analogInputs {
+			pins.Readings[name] = nil
+			if in.last.err == nil {
+				pins.Readings[name] = new(in.last.value)
+			}
 		}
 		for _, in := range g.allInputs() {
 			pins.Inputs[in.name] = in.on

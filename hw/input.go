@@ -176,16 +176,21 @@ func (g *Guard) StopAsserted() (asserted bool) {
 	return asserted
 }
 
+// hasRoomForInput reports whether a guard with no wiring may make an input of this name.
+func (g *Guard) hasRoomForInput(name string) bool {
+	const mostInputs = 256
+	return g.inputs[name] == nil && g.analogInputs[name] == nil && len(g.inputs)+len(g.analogInputs) < mostInputs
+}
+
 // Flip sets an input of simulated pins. With real pins it always fails.
 func (g *Guard) Flip(name string, on bool) (err error) {
 	sim, simulated := g.driver.(*Sim)
 	if !simulated {
 		return errors.New("inputs can be set on simulated pins only")
 	}
-	const mostInputs = 256
 	var in *input
 	g.locked(func() {
-		if g.anyPin && g.inputs[name] == nil && len(g.inputs) < mostInputs {
+		if g.anyPin && g.hasRoomForInput(name) {
 			if err = g.addInput(name, Input{Pin: "in:" + name}); !on {
 				g.announce(name, false)
 			}
@@ -193,7 +198,9 @@ func (g *Guard) Flip(name string, on bool) (err error) {
 		if in = g.inputs[name]; in == nil && (name == StopInputName || loose.SameKey(name, "stopInput")) {
 			in = g.stopInput
 		}
-		if in == nil {
+		if g.analogInputs[name] != nil {
+			err = fmt.Errorf("the input %s is analog, so it is never on or off; give it a value", name)
+		} else if in == nil {
 			err = fmt.Errorf("there is no input %s; %s", loose.Quote(name), loose.Hint(name, slices.Sorted(maps.Keys(g.inputs))))
 		}
 	})

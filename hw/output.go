@@ -18,6 +18,8 @@ type output struct {
 	name      string
 	pin       gpio.PinOut
 	rivals    map[string]time.Duration // interlocked outputs, each with its pause
+	level     float64                  // as last written, in percent
+	ramp      *ramp
 	on        bool
 	stuck     bool // the last write failed, so its level is unknown
 	used      bool // it has been on, or may have been
@@ -26,12 +28,14 @@ type output struct {
 }
 
 func (g *Guard) addOutput(name string, config Output, rivals map[string]time.Duration) error {
-	pin, err := g.driver.Output(config.Pin, level(false, config.ActiveLow))
+	pin, err := claimOutput(g.driver, config)
 	if err != nil {
 		return fmt.Errorf("output %s: %w", name, err)
 	}
 	// A real output may have been left on until this moment.
-	g.outputs[name] = &output{Output: config, name: name, pin: pin, rivals: rivals, used: !g.simulated(), changedAt: g.timers.Elapsed()}
+	g.outputs[name] = &output{
+		Output: config, name: name, pin: pin, rivals: rivals, used: !g.simulated(), changedAt: g.timers.Elapsed(), stopMaxOn: func() {},
+	}
 	return nil
 }
 
@@ -42,18 +46,41 @@ func refuse(code, format string, args ...any) *work.Reason {
 // request switches an output if the guard allows it.
 func (g *Guard) request(name string, on bool) (pause time.Duration, refusal *work.Reason) {
 	o := g.outputs[name]
-	if o == nil {
+	switch {
+	case o == nil:
 		return 0, refuse("unknown_pin", "this robot has no output %s", name)
+	case on:
+		return g.change(o, o.maxLevel(), 0)
+	default:
+		return g.change(o, 0, 0)
 	}
-	if on && !o.on {
-		if pause, refusal = g.mayGoOn(o); pause > 0 || refusal != nil {
-			return pause, refusal
-		}
+}
+
+// change is the only way to a level above 0.
+func (g *Guard) change(o *output, percent float64, ramp time.Duration) (pause time.Duration, refusal *work.Reason) {
+	if percent > 0 && !o.on {
+		pause, refusal = g.mayGoOn(o)
 	}
-	if err := g.write(o, on); err != nil {
-		g.fail(err)
+	if pause == 0 && refusal == nil {
+		g.failOn(g.set(o, percent, ramp))
 	}
-	return 0, nil
+	return pause, refusal
+}
+
+// set takes an output to a level, in place of any ramp that it is in.
+func (g *Guard) set(o *output, percent float64, ramp time.Duration) (err error) {
+	isNews := o.level != percent || o.ramp != nil
+	o.dropRamp()
+	if ramp > 0 && o.level != percent {
+		err = g.beginRamp(o, percent, ramp)
+	} else {
+		ramp = 0
+		err = g.write(o, percent, percent > 0)
+	}
+	if err == nil && isNews {
+		g.details.OutputSet(work.OutputSetting{Name: o.name, PWM: o.isPWM(), Level: percent, Ramp: ramp})
+	}
+	return err
 }
 
 func (g *Guard) mayGoOn(o *output) (pause time.Duration, refusal *work.Reason) {
@@ -74,20 +101,24 @@ func (g *Guard) mayGoOn(o *output) (pause time.Duration, refusal *work.Reason) {
 	return pause, nil
 }
 
-// write switches an output. The level is never read back: on some drivers that
-// would turn the line into an input.
-func (g *Guard) write(o *output, on bool) error {
-	if o.on == on && !o.stuck {
-		return nil
-	}
-	if o.stopMaxOn != nil {
-		o.stopMaxOn()
-	}
-	err := o.pin.Out(level(on, o.ActiveLow))
-	if o.stuck = err != nil; o.stuck {
-		return fmt.Errorf("the output %s (%s) cannot be switched: %w", o.name, o.Pin, err)
+// write drives an output, and notes whether it counts as on. A change of level does not begin its maxOn
+// anew. The level is never read back: on some drivers that would turn the line into an input.
+func (g *Guard) write(o *output, percent float64, on bool) error {
+	wasStuck := o.stuck
+	if o.level != percent || wasStuck {
+		err := o.drive(percent)
+		o.stuck = err != nil
+		if o.stuck {
+			o.stopMaxOn()
+			return fmt.Errorf("the output %s (%s) cannot be switched: %w", o.name, o.Pin, err)
+		}
+		o.level = percent
 	}
 	changed := o.on != on
+	if !changed && !wasStuck {
+		return nil
+	}
+	o.stopMaxOn()
 	o.on, o.used, o.changedAt = on, true, g.timers.Elapsed()
 	if on && o.MaxOn != 0 {
 		o.stopMaxOn = g.after(o.MaxOn, func() { g.enforceMaxOn(o) })
@@ -100,7 +131,8 @@ func (g *Guard) write(o *output, on bool) error {
 
 func (g *Guard) enforceMaxOn(o *output) {
 	since := o.changedAt
-	if g.operator.LastCall(o.name); o.on && o.changedAt == since {
+	g.operator.LastCall(o.name)
+	if o.on && o.changedAt == since {
 		g.cut(o)
 	}
 }
@@ -114,7 +146,7 @@ func (g *Guard) cut(o *output) {
 
 func (g *Guard) allOff() (err error) {
 	for _, name := range slices.Sorted(maps.Keys(g.outputs)) {
-		err = errors.Join(err, g.write(g.outputs[name], false))
+		err = errors.Join(err, g.set(g.outputs[name], 0, 0))
 	}
 	return err
 }
@@ -133,7 +165,7 @@ func (g *Guard) anyStuck() bool {
 func Safe(wiring *Wiring, driver Driver) error {
 	var errs []error
 	off := func(name string, o Output) {
-		if _, err := driver.Output(o.Pin, level(false, o.ActiveLow)); err != nil {
+		if _, err := claimOutput(driver, o); err != nil {
 			errs = append(errs, fmt.Errorf("%s: %w", name, err))
 		}
 	}

@@ -6,11 +6,15 @@ import (
 	"sync"
 
 	"periph.io/x/conn/v3/gpio"
+	"periph.io/x/conn/v3/physic"
 )
 
 // Sim is a Driver whose lines exist only in memory; any name is a line. Levels
 // outlast Close, as they do on real chips. The zero value is ready for use.
 type Sim struct {
+	// ReadsFiles has an analog input with a File read it. Other analog inputs have the value that Guard.SetAnalog gave them.
+	ReadsFiles bool
+
 	mu    sync.Mutex
 	lines map[string]*simLine
 }
@@ -21,6 +25,7 @@ type simLine struct {
 	level   gpio.Level
 	claimed bool
 	driven  bool
+	duty    gpio.Duty
 	history []gpio.Level
 	changed func(gpio.Level)
 	fault   error
@@ -111,6 +116,10 @@ func (s *Sim) Fail(pin string, fault error) {
 
 func (l *simLine) record(level gpio.Level) {
 	l.level, l.history = level, append(l.history[max(0, len(l.history)-keptLevels+1):], level)
+	l.duty = 0
+	if level {
+		l.duty = gpio.DutyMax
+	}
 }
 
 func (l *simLine) Out(level gpio.Level) error {
@@ -118,6 +127,17 @@ func (l *simLine) Out(level gpio.Level) error {
 	defer l.sim.mu.Unlock()
 	if l.fault == nil {
 		l.record(level)
+	}
+	return l.fault
+}
+
+// PWM leaves a high level in the history for any duty above 0.
+func (l *simLine) PWM(duty gpio.Duty, _ physic.Frequency) error {
+	l.sim.mu.Lock()
+	defer l.sim.mu.Unlock()
+	if l.fault == nil {
+		l.record(duty > 0)
+		l.duty = duty
 	}
 	return l.fault
 }

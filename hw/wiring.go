@@ -11,6 +11,7 @@ import (
 	"time"
 
 	"periph.io/x/conn/v3/gpio"
+	"periph.io/x/conn/v3/physic"
 
 	"github.com/edgeagent/edge-agent/rules"
 )
@@ -24,15 +25,21 @@ type Wiring struct {
 	StopInput *Input
 	// Heartbeat, if set, toggles while the guard's owner keeps calling Healthy.
 	Heartbeat *Output
+	// AnalogInputs have other names than Inputs.
+	AnalogInputs map[string]AnalogInput
 }
 
-// Output is a line that scripts switch.
+// Output is a line that scripts switch, or a PWM channel that they set to a level.
 type Output struct {
-	// Pin is a line's name, or chip:offset.
+	// Pin is a line's name, or chip:offset. With a Frequency it is a PWM channel, such as pwmchip0:1.
 	Pin       string
 	ActiveLow bool
 	// MaxOn is the longest it may stay on at a stretch; 0 is no limit.
 	MaxOn time.Duration
+	// Frequency, if set, makes it a PWM output.
+	Frequency physic.Frequency
+	// Max is the highest level of a PWM output in percent, and the level of "on"; 0 is 100.
+	Max float64
 }
 
 // Input is a line that scripts and conditions read.
@@ -52,8 +59,12 @@ func level(on, activeLow bool) gpio.Level { return gpio.Level(on != activeLow) }
 // Robot returns the wiring as rule sets are checked against it.
 func (w *Wiring) Robot() *rules.Robot {
 	robot := &rules.Robot{Outputs: map[string]time.Duration{}, Inputs: slices.Sorted(maps.Keys(w.Inputs)), Interlocks: w.Interlocks}
+	robot.AnalogInputs, robot.MaxLevels = slices.Sorted(maps.Keys(w.AnalogInputs)), map[string]float64{}
 	for name, output := range w.Outputs {
 		robot.Outputs[name] = output.MaxOn
+		if output.isPWM() {
+			robot.MaxLevels[name] = output.maxLevel()
+		}
 	}
 	return robot
 }

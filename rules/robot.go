@@ -9,7 +9,9 @@ import (
 type Robot struct {
 	// Outputs maps each output to the longest it may stay on; 0 is no limit.
 	Outputs map[string]time.Duration
-	Inputs  []string
+	// MaxLevels has the outputs with PWM, each with its highest level in percent.
+	MaxLevels map[string]float64
+	Inputs    []string
 	// AnalogInputs give numbers. They are not among Inputs, which are on or off.
 	AnalogInputs []string
 	Interlocks   []Interlock

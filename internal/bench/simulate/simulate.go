@@ -200,6 +200,10 @@ func (s *simulation) Said(m plan.Message) { s.note(timeline.Event{Kind: timeline
 
 func (s *simulation) Switched(pin string, output, on bool) { s.note(timeline.Switch(pin, output, on)) }
 
+func (s *simulation) LevelSet(output string, percent float64, ramp time.Duration) {
+	s.note(timeline.Level(output, percent, ramp))
+}
+
 func (*simulation) Committed(time.Duration) {}
 func (*simulation) Started(time.Duration)   {}
 

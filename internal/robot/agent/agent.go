@@ -78,6 +78,8 @@ type Agent struct {
 	halts   unheardHalts
 	runs    *runs
 
+	readings readings
+
 	stateNames map[string][]string // by topic
 	stateQueue stateQueue
 	sources    sourceBoard

@@ -21,6 +21,8 @@ var (
 	onAbortCause  = cause{kind: "onAbort"}  // by any task that is done
 )
 
+func sensorCause(name string) cause { return cause{"sensor", name} } // by a good reading
+
 func eventCause(name string) cause { return cause{"event", name} } // by a task of that event that is done
 
 // listener is a source or a state topic. It is cured by a good message on the topic of its last bad one.

@@ -10,7 +10,9 @@ import (
 type Observer interface {
 	// Said is called with each message once it holds.
 	Said(plan.Message)
+	// Switched is for inputs and plain outputs, and LevelSet for PWM outputs.
 	Switched(pin string, output, on bool)
+	LevelSet(output string, percent float64, ramp time.Duration)
 	Committed(took time.Duration)
 	// Started is called with the time from a task's due instant to its first step.
 	Started(late time.Duration)
@@ -30,6 +32,13 @@ func (all Observers) Said(m plan.Message) {
 func (all Observers) Switched(pin string, output, on bool) {
 	for _, o := range all {
 		o.Switched(pin, output, on)
+	}
+}
+
+// LevelSet implements Observer.
+func (all Observers) LevelSet(output string, percent float64, ramp time.Duration) {
+	for _, o := range all {
+		o.LevelSet(output, percent, ramp)
 	}
 }
 

@@ -108,9 +108,7 @@ func (a *Agent) load() error {
 	} else {
 		a.followClock(true)
 	}
-	for name, on := range a.guard.Pins().Inputs {
-		a.engine.SetInput(a.now, name, on)
-	}
+	a.tellInputs()
 	if first && a.stop.fileExists() {
 		a.engine.Stop(a.now, "a stop that came while nothing could be stored")
 	}

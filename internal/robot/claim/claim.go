@@ -28,7 +28,7 @@ func Of(r *robotfile.File) Claim { return Claim{r.Path, r.GPIO == "sim"} }
 // Driver returns the pins that the claim is about.
 func (c Claim) Driver() hw.Driver {
 	if c.Simulated {
-		return &hw.Sim{}
+		return &hw.Sim{ReadsFiles: true}
 	}
 	return hw.Chips()
 }
@@ -151,7 +151,7 @@ func driveOff(lines []line, driver hw.Driver) error {
 		if _, taken := wiring.Outputs[name]; taken {
 			name += " on " + l.Pin
 		}
-		wiring.Outputs[name] = hw.Output{Pin: l.Pin, ActiveLow: l.ActiveLow}
+		wiring.Outputs[name] = hw.Output{Pin: l.Pin, ActiveLow: l.ActiveLow, Frequency: l.Frequency}
 	}
 	return hw.Safe(wiring, driver)
 }

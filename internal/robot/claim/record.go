@@ -9,6 +9,8 @@ import (
 	"path/filepath"
 	"syscall"
 
+	"periph.io/x/conn/v3/physic"
+
 	"github.com/edgeagent/edge-agent/hw"
 )
 
@@ -24,6 +26,8 @@ type line struct {
 	Pin       string `json:"pin"`
 	ActiveLow bool   `json:"activeLow"`
 	Heartbeat bool   `json:"heartbeat,omitempty"`
+	// Frequency is set for a PWM channel, in microhertz.
+	Frequency physic.Frequency `json:"frequency,omitempty"`
 }
 
 func linesOf(w *hw.Wiring) (lines []line) {
@@ -31,7 +35,7 @@ func linesOf(w *hw.Wiring) (lines []line) {
 		return nil
 	}
 	for name, output := range w.Outputs {
-		lines = append(lines, line{Name: name, Pin: output.Pin, ActiveLow: output.ActiveLow})
+		lines = append(lines, line{Name: name, Pin: output.Pin, ActiveLow: output.ActiveLow, Frequency: output.Frequency})
 	}
 	if beat := w.Heartbeat; beat != nil {
 		lines = append(lines, line{Name: "heartbeat", Pin: beat.Pin, ActiveLow: beat.ActiveLow, Heartbeat: true})

@@ -49,6 +49,8 @@ type File struct {
 	Wiring *hw.Wiring
 	// Buttons maps inputs to the events that they raise.
 	Buttons map[string]string
+	// ResumeWith is the input that lifts a stop which the stop input made.
+	ResumeWith string
 	// Warnings are about a file that loads.
 	Warnings rules.Problems
 }

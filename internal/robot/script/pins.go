@@ -22,11 +22,16 @@ type Pins interface {
 
 	Halted() bool
 	Output(name string) (on bool)
-	// Inputs has a bool for each input, as expressions see them. The caller must not change it.
+	// Inputs has a bool for each plain input, and a float64 for each analog one that can be read. The caller must not change it.
 	Inputs() map[string]any
 	// Switch sets an output. It does not if it returns a pause, which has to pass
 	// first, or a refusal. If the write fails, the guard halts before it returns.
 	Switch(name string, on bool) (pause time.Duration, refusal *work.Reason)
+	// SetLevel is Switch for a PWM output, which the guard then takes to percent over ramp. At the end of
+	// that time, call it again with no ramp: the guard's own timer may be later than the caller's.
+	SetLevel(name string, percent float64, ramp time.Duration) (pause time.Duration, refusal *work.Reason)
+	// MaxLevel is the level to which Switch sets an output.
+	MaxLevel(name string) (percent float64)
 }
 
 // Operator is what the guard tells, within the lock, to whoever works the pins.

@@ -70,6 +70,12 @@ func (r *rig) Switch(name string, on bool) (time.Duration, *work.Reason) {
 	return 0, nil
 }
 
+func (r *rig) MaxLevel(string) float64 { return 100 }
+
+func (r *rig) SetLevel(name string, percent float64, _ time.Duration) (time.Duration, *work.Reason) {
+	return r.Switch(name, percent > 0)
+}
+
 func (r *rig) finished(start work.Start, outcome work.Outcome, reason work.Reason) {
 	r.reason = reason
 	r.note("%s %s %s", start.TaskID, []string{"done", "failed", "interrupted"}[outcome], reason.Code)

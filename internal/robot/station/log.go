@@ -37,6 +37,14 @@ func (j journal) Switched(pin string, _, on bool) {
 	}
 }
 
+func (j journal) LevelSet(pin string, percent float64, ramp time.Duration) {
+	if j.simulated {
+		j.log.Info("simulated pin", "name", pin, "on", percent > 0, "percent", percent, "ramp", ramp)
+	} else {
+		j.log.Debug("pin", "name", pin, "on", percent > 0, "percent", percent, "ramp", ramp)
+	}
+}
+
 func (j journal) Said(message plan.Message) {
 	switch m := message.(type) {
 	case *plan.TaskChange:

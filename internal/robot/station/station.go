@@ -115,7 +115,7 @@ func (s *Station) agentConfig(machineClock clock.Clock, server *web.Server) agen
 	}
 	if r.GPIO == "sim" {
 		server.Bench = benchclock.New(machineClock)
-		config.Driver, config.Clock = &hw.Sim{}, server.Bench
+		config.Driver, config.Clock = &hw.Sim{ReadsFiles: true}, server.Bench
 	}
 	server.Monitor = web.NewMonitor(config.Clock)
 	observers := agent.Observers{server.Monitor, journal{log: s.Log, simulated: r.GPIO == "sim"}}

@@ -74,6 +74,11 @@ func (m *Monitor) Said(message plan.Message) {
 // Switched implements agent.Observer.
 func (m *Monitor) Switched(pin string, output, on bool) { m.note(timeline.Switch(pin, output, on)) }
 
+// LevelSet implements agent.Observer.
+func (m *Monitor) LevelSet(output string, percent float64, ramp time.Duration) {
+	m.note(timeline.Level(output, percent, ramp))
+}
+
 // Committed implements agent.Observer.
 func (m *Monitor) Committed(took time.Duration) {
 	m.commits.Observe(took.Seconds())

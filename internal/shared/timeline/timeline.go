@@ -5,6 +5,7 @@ import (
 	"encoding/json"
 	"fmt"
 	"io"
+	"math"
 	"strings"
 	"time"
 	"unicode"
@@ -37,6 +38,21 @@ type Event struct {
 	Name    string // of a pin; a topic; the text of a Warning
 	On      bool
 	Payload []byte
+	// Level and Ramp are those of a PWM output.
+	Level *float64
+	Ramp  time.Duration
+	// Value is that of an analog input, or NaN if it is missing.
+	Value *float64
+}
+
+// Level returns the event of a PWM output being set, or beginning a ramp.
+func Level(output string, percent float64, ramp time.Duration) Event {
+	return Event{Kind: Pin, Name: output, On: percent > 0, Level: &percent, Ramp: ramp}
+}
+
+// Reading returns the event of an analog input changing.
+func Reading(input string, value float64) Event {
+	return Event{Kind: Input, Name: input, Value: &value}
 }
 
 // Switch returns the event of an output or an input changing.
@@ -62,12 +78,22 @@ func (e Event) JSON(zone *time.Location) []byte {
 		Name    string    `json:"name,omitempty"`
 		Topic   string    `json:"topic,omitempty"`
 		On      *bool     `json:"on,omitempty"`
+		Level   *float64  `json:"level,omitempty"`
+		Ramp    string    `json:"ramp,omitempty"`
+		Value   *float64  `json:"value,omitempty"`
 		At      time.Time `json:"at"`
 		Payload any       `json:"payload,omitempty"`
 	}{Type: e.Kind, At: at}
+	if e.Ramp != 0 {
+		line.Ramp = loose.FormatDuration(e.Ramp)
+	}
 	switch {
+	case e.Value != nil && math.IsNaN(*e.Value):
+		line.Name = e.Name
+	case e.Value != nil:
+		line.Name, line.Value = e.Name, e.Value
 	case e.Kind == Pin || e.Kind == Input || e.Kind == Power:
-		line.Name, line.On = e.Name, &e.On
+		line.Name, line.On, line.Level = e.Name, &e.On, e.Level
 	case json.Valid(e.Payload):
 		line.Topic, line.Payload = e.Name, json.RawMessage(e.Payload)
 	default:
@@ -140,7 +166,7 @@ func Plain(text string) string {
 }
 
 func (p *Printer) describe(e Event) (label, text string) {
-	level := loose.FormatSwitch(e.On)
+	level := e.level()
 	switch m := e.Message.(type) {
 	case *plan.Decision:
 		p.deferred = *m
@@ -167,6 +193,22 @@ func (p *Printer) describe(e Event) (label, text string) {
 		return "power", level
 	default:
 		return string(e.Kind), strings.TrimSpace(e.Name + " " + shorten(string(e.Payload)))
+	}
+}
+
+// level says in words what a pin, or the power, has changed to.
+func (e Event) level() string {
+	switch {
+	case e.Value != nil && math.IsNaN(*e.Value):
+		return "missing"
+	case e.Value != nil:
+		return loose.FormatNumber(*e.Value)
+	case e.Ramp != 0:
+		return "to " + loose.FormatLevel(*e.Level) + " over " + loose.FormatDuration(e.Ramp)
+	case e.Level != nil && e.On:
+		return "at " + loose.FormatLevel(*e.Level)
+	default:
+		return loose.FormatSwitch(e.On)
 	}
 }
 
