@@ -4,8 +4,8 @@ import (
 	"bytes"
 	"encoding/json"
 	"fmt"
+	"math"
 	"slices"
-	"strconv"
 	"strings"
 	"time"
 
@@ -22,6 +22,7 @@ type Expr struct {
 	rule          *Rule      // nil in a script, a source or a watch
 	named         []string   // the named expressions that it uses
 	paths         [][]string // each field it reads, such as payload.level
+	steered       bool       // a sender's data is part of the topic that it gives
 	period        time.Duration
 	place         Problem
 }
@@ -266,12 +267,10 @@ func (x *Expr) id(f *Facts) (string, error) {
 	if text, ok := result.(string); ok && strings.TrimSpace(text) != "" && len(text) <= loose.LongestName {
 		return text, nil
 	}
-	if n, ok := guard.Whole(result); ok {
-		return strconv.Itoa(n), nil
-	}
-	// A fraction, such as a time in seconds, is an id too. A longer whole number has lost digits.
-	if number, ok := result.(float64); ok && number > -1<<53 && number < 1<<53 {
-		return strconv.FormatFloat(number, 'f', -1, 64), nil
+	// A fraction, such as a time in seconds, is an id too. A float64 that is larger may have lost digits.
+	number, _ := result.(float64)
+	if digits, ok := guard.Digits(result); ok && math.Abs(number) < 1<<53 && len(digits) <= loose.LongestName {
+		return digits, nil
 	}
 	return "", x.wrongType(result, "an id")
 }

@@ -20,11 +20,6 @@ import (
 	"github.com/edgeagent/edge-agent/rules/internal/guard"
 )
 
-const (
-	longestExpr = 16 << 10
-	mostNodes   = 2000
-)
-
 // compile returns nil for an expression that is absent, empty or faulty. Without
 // a rule, it takes its zone and its days from the setting of the task at hand.
 func (p *reader) compile(v loose.Value, role *role, rule *Rule) *Expr {
@@ -51,6 +46,7 @@ func (p *reader) compile(v loose.Value, role *role, rule *Rule) *Expr {
 	if !ok {
 		return nil
 	}
+	warnOfKeys(v)
 	return x
 }
 
@@ -79,6 +75,14 @@ func isBlank(v loose.Value) bool {
 
 // compile returns the size of the expression, with its named parts written out.
 func (x *Expr) compile() (nodes int, err error) {
+	nodes, err = x.compileTree()
+	if err != nil {
+		return nodes, x.adviseOnKeys(err)
+	}
+	return nodes, nil
+}
+
+func (x *Expr) compileTree() (nodes int, err error) {
 	root, err := parseExpr(x.source)
 	if err != nil {
 		return 0, err
@@ -98,6 +102,9 @@ func (x *Expr) compile() (nodes int, err error) {
 		return nodes, err
 	}
 	x.paths = guard.Paths(root)
+	if x.role.gives == givesTopic.gives {
+		x.steered = guardLevels(&root)
+	}
 	x.program, err = guard.Compile(root, x.role.use, guard.Names{Lookup: x.reader, Functions: x.functions()})
 	return nodes, err
 }
@@ -105,19 +112,6 @@ func (x *Expr) compile() (nodes int, err error) {
 func callsDaysSince(node ast.Node) bool {
 	call, ok := node.(*ast.CallNode)
 	return ok && call.Callee.String() == daysSince
-}
-
-func parseExpr(source string) (ast.Node, error) {
-	if len(source) > longestExpr {
-		return nil, fmt.Errorf("is too long; use at most %d KiB", longestExpr>>10)
-	}
-	config := conf.CreateNew()
-	config.MaxNodes = mostNodes
-	tree, err := parser.ParseWithConfig(source, config)
-	if err != nil {
-		return nil, fmt.Errorf("%s does not parse: %s; check its quotes, brackets and operators", loose.Quote(source), firstLine(err))
-	}
-	return tree.Node, nil
 }
 
 // lookup returns the tree of a named expression, and nil for one of exprNames.
@@ -166,6 +160,7 @@ func (x *Expr) checkTypes(root ast.Node) (ast.Node, error) {
 	for _, option := range []expr.Option{
 		expr.Env(exprTypes), expr.Patch(spelling),
 		expr.Function(asID, nil, new(func(any) any)), expr.Function(daysSince, nil, new(func(string) int)),
+		expr.Function("round", nil, new(func(number, places any) float64)),
 	} {
 		option(config)
 	}

@@ -8,6 +8,7 @@ import (
 	"github.com/expr-lang/expr/types"
 
 	"github.com/edgeagent/edge-agent/internal/shared/loose"
+	"github.com/edgeagent/edge-agent/rules/internal/guard"
 )
 
 // sight is a group of names that an expression may see.
@@ -118,7 +119,8 @@ const (
 
 func (x *Expr) functions() map[string]func(env, argument any) (any, error) {
 	return map[string]func(env, argument any) (any, error){
-		asID: func(_, value any) (any, error) { return idsIn(value), nil },
+		asID:    func(_, value any) (any, error) { return idsIn(value), nil },
+		asLevel: func(_, value any) (any, error) { return value, checkLevel(value) },
 		daysSince: func(env, value any) (any, error) {
 			text := fmt.Sprint(value)
 			since, err := time.Parse(time.DateOnly, text)
@@ -131,16 +133,16 @@ func (x *Expr) functions() map[string]func(env, argument any) (any, error) {
 }
 
 func idsIn(value any) any {
-	switch v := value.(type) {
-	case int, float64:
-		return fmt.Sprint(v)
-	case []any:
-		ids := make([]any, len(v))
-		for i := range v {
-			ids[i] = idsIn(v[i])
-		}
-		return ids
-	default:
+	if digits, isNumber := guard.Digits(value); isNumber {
+		return digits
+	}
+	list, ok := value.([]any)
+	if !ok {
 		return value
 	}
+	ids := make([]any, len(list))
+	for i := range list {
+		ids[i] = idsIn(list[i])
+	}
+	return ids
 }

@@ -1,6 +1,7 @@
 package rules
 
 import (
+	"encoding/json"
 	"reflect"
 	"strconv"
 
@@ -17,6 +18,11 @@ type respeller struct{ err error }
 func (r *respeller) Visit(node *ast.Node) {
 	if call, ok := (*node).(*ast.CallNode); ok && callsDaysSince(call) && len(call.Arguments) == 1 {
 		r.respell("date", &call.Arguments[0])
+	}
+	// expr's own round takes no places, so the type check has to see one of ours.
+	if call, ok := (*node).(*ast.BuiltinNode); ok && call.Name == "round" && len(call.Arguments) == 2 {
+		ast.Patch(node, &ast.CallNode{Callee: &ast.IdentifierNode{Value: call.Name}, Arguments: call.Arguments})
+		(*node).SetType(reflect.TypeFor[float64]())
 	}
 	n, ok := (*node).(*ast.BinaryNode)
 	if !ok {
@@ -37,7 +43,7 @@ func (r *respeller) Visit(node *ast.Node) {
 		switch {
 		case name.Value == "robotId" && !equality && !isText && (ordering || n.Operator == "%" || n.Operator == "in"):
 			ast.Patch(sides[0], &ast.BuiltinNode{Name: "int", Arguments: []ast.Node{name}})
-		case name.Value == "robotId" && equality && isField(*sides[1]):
+		case name.Value == "robotId" && equality && givesAnID(*sides[1]):
 			*sides[1] = &ast.CallNode{Callee: &ast.IdentifierNode{Value: asID}, Arguments: []ast.Node{*sides[1]}}
 		case equality || ordering:
 			r.respell(name.Value, sides[1])
@@ -45,8 +51,11 @@ func (r *respeller) Visit(node *ast.Node) {
 	}
 }
 
-func isField(node ast.Node) bool {
-	switch node.(type) {
+// givesAnID reports whether node is a field, or a number that is too long to be a literal.
+func givesAnID(node ast.Node) bool {
+	switch n := node.(type) {
+	case *ast.BuiltinNode:
+		return n.Name == "int"
 	case *ast.MemberNode, *ast.ChainNode, *ast.PointerNode:
 		return true
 	default:
@@ -71,6 +80,10 @@ func unquote(node *ast.Node, beside ast.Node) {
 	case float64:
 		if numeric {
 			*node = &ast.FloatNode{Value: value}
+		}
+	case json.Number:
+		if numeric {
+			*node = &ast.BuiltinNode{Name: "int", Arguments: []ast.Node{text}}
 		}
 	case bool:
 		if kind == reflect.Bool {

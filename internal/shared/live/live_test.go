@@ -12,6 +12,7 @@ import (
 func TestWhatATopicsMessageBecomes(t *testing.T) {
 	for message, want := range map[string]any{
 		"docked": "docked", "ON\r\n": "ON", "\ufeffout of water": "out of water", "007": "007", "12:30": "12:30",
+		`{"a":NaN,"b":[-Infinity,nan],"c":"NaN"}`: map[string]any{"a": nil, "b": []any{nil, nil}, "c": "NaN"},
 		"true": true, `"96"`: "96", "96.5": 96.5, `{"shut":true}`: map[string]any{"shut": true},
 	} {
 		if got, err := Read([]byte(message)); err != nil || !cmp.Equal(got, want) {
@@ -21,7 +22,7 @@ func TestWhatATopicsMessageBecomes(t *testing.T) {
 }
 
 func TestAMessageThatCannotBeReadDropsAllThatCameFromItsTopic(t *testing.T) {
-	for _, broken := range []string{"", " \n", `{"shut":false,"temp":nan}`, `[1,`, `"cut`, "a\nb", "\xff\x00",
+	for _, broken := range []string{"", " \n", `{"shut":false,"temp":ovf}`, `[1,`, `"cut`, "a\nb", "\xff\x00",
 		strings.Repeat("x", 70_000)} {
 		for name, want := range map[string]map[string]any{
 			"door": {"mode": "auto", "lift": "up"},

@@ -4,6 +4,7 @@ import (
 	"encoding/json"
 	"errors"
 	"fmt"
+	"regexp"
 	"strings"
 
 	"github.com/tidwall/gjson"
@@ -43,13 +44,28 @@ func (l Limits) decode(data []byte) (string, error) {
 	return Decode(data)
 }
 
-// ParseJSON reads one JSON value. A key given twice is an error.
+// ParseJSON reads one JSON value. A key given twice is an error. Inside a list or an
+// object, a bare NaN or Infinity is null: Python and C write them for a sensor that has no reading.
 func ParseJSON(data []byte, limits Limits) (Node, error) {
 	text, err := limits.decode(data)
 	if err != nil {
 		return Node{}, err
 	}
-	return parseJSON(text, limits)
+	root, err := parseJSON(text, limits)
+	if err == nil || !strings.ContainsAny(text, "[{") {
+		return root, err
+	}
+	return parseJSON(notANumber.ReplaceAllStringFunc(text, asNull), limits)
+}
+
+// notANumber also matches quoted text, so that nothing is found inside that.
+var notANumber = regexp.MustCompile(`"(?:[^"\\]|\\.)*"|[-+]?\b(?i:nan|infinity|inf)\b`)
+
+func asNull(found string) string {
+	if found[0] == '"' {
+		return found
+	}
+	return "null"
 }
 
 func parseJSON(text string, limits Limits) (Node, error) {

@@ -9,6 +9,7 @@ import (
 	"math"
 	"slices"
 	"strconv"
+	"strings"
 )
 
 // Kind is the JSON type of a Node.
@@ -82,22 +83,14 @@ func (n *Node) Clone() Node {
 	return c
 }
 
-// Value returns n as plain Go values. Whole numbers are ints, so that an
-// expression may take their remainder.
+// Value returns n as plain Go values. A whole number keeps its digits: it is
+// an int or, if it is too long for that, a json.Number.
 func (n *Node) Value() any {
 	switch n.Kind {
 	case Bool:
 		return n.Text == "true"
 	case Number:
-		if i, err := strconv.Atoi(n.Text); err == nil {
-			return i
-		}
-		f, _ := strconv.ParseFloat(n.Text, 64) // out of range gives ±Inf, which JSON cannot carry
-		f = max(min(f, math.MaxFloat64), -math.MaxFloat64)
-		if f > -1<<53 && f < 1<<53 && f == float64(int(f)) {
-			return int(f)
-		}
-		return f
+		return numberOf(n.Text)
 	case Text:
 		return n.Text
 	case List:
@@ -115,6 +108,22 @@ func (n *Node) Value() any {
 	default:
 		return nil
 	}
+}
+
+func numberOf(text string) any {
+	digits, fraction, _ := strings.Cut(text, ".")
+	if strings.Trim(fraction, "0") == "" && !strings.ContainsAny(digits, "eE") {
+		if i, err := strconv.Atoi(digits); err == nil {
+			return i
+		}
+		return json.Number(digits)
+	}
+	f, _ := strconv.ParseFloat(text, 64) // out of range gives ±Inf, which JSON cannot carry
+	f = max(min(f, math.MaxFloat64), -math.MaxFloat64)
+	if f > -1<<53 && f < 1<<53 && f == float64(int(f)) {
+		return int(f)
+	}
+	return f
 }
 
 // JSON returns n as compact JSON, with keys in their order and numbers as written.

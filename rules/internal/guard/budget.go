@@ -7,6 +7,7 @@ import (
 	"maps"
 	"regexp/syntax"
 	"slices"
+	"strings"
 
 	"github.com/expr-lang/expr/ast"
 
@@ -26,6 +27,8 @@ const (
 	nodeCost      = 15
 	callCost      = 60
 	spellingCost  = 200
+	longCost      = 1000
+	roundingCost  = 3000
 	bytesPerUnit  = 4
 	patternWeight = 20 * bytesPerUnit // for each instruction of the pattern
 
@@ -52,6 +55,8 @@ func (m *meter) charge(value any, weight int) {
 	switch v := value.(type) {
 	case string:
 		*m -= meter(itemCost + len(v)*weight/bytesPerUnit)
+	case long:
+		*m -= meter(longCost + len(v)*nodeCost)
 	case []any:
 		*m -= meter((containerCost + len(v)*itemCost) * weight)
 		for i := 0; i < len(v) && *m >= 0; i++ {
@@ -77,11 +82,20 @@ func (m *meter) pay(value any, weight int) {
 	}
 }
 
-// payForSpelling pays for reading text as a number, if only one of two values is text.
+// payForSpelling pays for reading text as a number, if only one of two values is text, and for reading a long.
 func (m *meter) payForSpelling(a, b any) {
+	m.payForDigits(a)
+	m.payForDigits(b)
 	_, aIsText := a.(string)
 	if _, bIsText := b.(string); aIsText != bIsText {
 		m.spend(spellingCost)
+	}
+}
+
+// payForDigits pays for a value if it is a long.
+func (m *meter) payForDigits(value any) {
+	if _, isLong := value.(long); isLong {
+		m.pay(value, 1)
 	}
 }
 
@@ -133,7 +147,11 @@ func refuseFunction(name string, functions []string) error {
 			"%s() is not available, because an expression reads no clock but the agent's; use date, weekday, time or hour", name)
 	}
 	known := slices.Concat(functions, slices.Sorted(maps.Keys(builtinWeights)))
-	return fmt.Errorf("the function %s is not available; %s", loose.Quote(name), loose.Hint(name, known))
+	advice := "choose from " + strings.Join(known, ", ")
+	if meant := loose.Misspelt(name, known); meant != "" {
+		advice = fmt.Sprintf("did you mean %q?", meant)
+	}
+	return fmt.Errorf("the function %s is not available; %s", loose.Quote(name), advice)
 }
 
 func checkBuiltin(n *ast.BuiltinNode, functions []string) error {

@@ -1,21 +1,19 @@
 package guard
 
 import (
+	"fmt"
 	"math"
+	"slices"
 	"strconv"
 	"strings"
 
 	"github.com/expr-lang/expr/ast"
 	"github.com/expr-lang/expr/builtin"
-	"github.com/expr-lang/expr/vm/runtime"
 )
 
 // builtin guards one of expr's functions. Unless it is named here, a missing argument is an error.
 func (r *rewriter) builtin(n *ast.BuiltinNode, at position) ast.Node {
 	first, weight, argumentAt := n.Arguments[0], builtinWeights[n.Name], at.aside()
-	numeric := func(several bool) *ast.BuiltinNode {
-		return copyWith(n, func(argument ast.Node) ast.Node { return r.numeric(argument, argumentAt, weight, several) }).(*ast.BuiltinNode)
-	}
 	switch n.Name {
 	case "all", "any", "none", "one", "filter", "map", "count", "sum":
 		return r.loop(n, at)
@@ -36,11 +34,9 @@ func (r *rewriter) builtin(n *ast.BuiltinNode, at position) ast.Node {
 	case "string":
 		return r.through(first, argumentAt, weight, r.toText)
 	case "abs", "ceil", "floor", "round":
-		return r.normalized(numeric(false))
-	case "min", "max":
-		return r.normalized(numeric(true))
-	case "mean":
-		return r.call(mean, &ast.ArrayNode{Nodes: numeric(true).Arguments})
+		return r.rounding(n, argumentAt)
+	case "min", "max", "mean":
+		return r.summary(n, argumentAt)
 	case "len":
 		argumentAt = at
 	}
@@ -51,27 +47,59 @@ func (r *rewriter) normalized(guarded ast.Node) ast.Node {
 	return r.call(func(_ *machine, args []any) any { return normal(args[0]) }, guarded)
 }
 
-// mean is missing where there are no numbers. expr's own says 0, which would pass for a reading.
-func mean(_ *machine, args []any) any {
-	sum, count := total(args[0])
-	return normal(sum / count)
+func (r *rewriter) onNumber(compute func(number any) any, number ast.Node) ast.Node {
+	return r.call(func(_ *machine, args []any) any { return compute(args[0]) }, number)
 }
 
-func total(numbers any) (sum, count float64) {
-	list, ok := numbers.([]any)
-	if !ok {
-		return runtime.ToFloat64(numbers), 1
+var roundings = map[string]func(number any) any{
+	"abs": absolute, "ceil": toWhole(math.Ceil), "floor": toWhole(math.Floor), "round": toWhole(math.Round),
+}
+
+// rounding guards one of roundings. Only round may have a second argument, the places to keep.
+func (r *rewriter) rounding(n *ast.BuiltinNode, at position) ast.Node {
+	number := r.numeric(n.Arguments[0], at, 0, false)
+	if len(n.Arguments) == 1 {
+		return r.onNumber(roundings[n.Name], number)
 	}
-	for _, item := range list {
-		itemSum, itemCount := total(item)
-		sum, count = sum+itemSum, count+itemCount
+	const mostPlaces = 20
+	written := r.operand(n.Arguments[1])
+	return r.call(func(m *machine, args []any) any {
+		places, ok := Whole(args[1])
+		if !ok || places < -mostPlaces || places > mostPlaces {
+			panic(written.isNot(args[1], fmt.Sprintf("a number of places from -%d to %[1]d", mostPlaces)))
+		}
+		m.spend(roundingCost)
+		return roundTo(args[0], places)
+	}, number, r.value(n.Arguments[1], at))
+}
+
+// summary guards min, max and mean, which are missing where there are no numbers. 0 would pass for a reading.
+func (r *rewriter) summary(n *ast.BuiltinNode, at position) ast.Node {
+	arguments := make([]ast.Node, len(n.Arguments))
+	for i, argument := range n.Arguments {
+		arguments[i] = r.numeric(argument, at, builtinWeights[n.Name], true)
 	}
-	return sum, count
+	return r.call(func(_ *machine, args []any) any {
+		numbers := flatten(args[0], nil)
+		switch {
+		case len(numbers) == 0:
+			return nil
+		case n.Name == "min":
+			return slices.MinFunc(numbers, compareNumbers)
+		case n.Name == "max":
+			return slices.MaxFunc(numbers, compareNumbers)
+		default:
+			return normal(divide(total(numbers), len(numbers)))
+		}
+	}, &ast.ArrayNode{Nodes: arguments})
 }
 
 func toType(_ operand, value any) any {
 	if value == nil {
 		return nil
+	}
+	if _, isLong := value.(long); isLong {
+		return "int"
 	}
 	return builtin.Type(value)
 }
@@ -82,22 +110,26 @@ func toFloat(o operand, value any) any {
 			return nil
 		}
 	}
-	return runtime.ToFloat64(o.number(value))
+	return rounded(o.number(value))
 }
 
 func toInt(o operand, value any) any {
 	number := o.number(value)
-	if f, ok := number.(float64); ok && math.Abs(f) >= math.MaxInt64 {
+	f, isFloat := number.(float64)
+	if !isFloat {
+		return number
+	}
+	if math.Abs(f) >= math.MaxInt64 {
 		panic(o.isNot(value, "within the range of whole numbers"))
 	}
-	return runtime.ToInt(number)
+	return int(f)
 }
 
 func (r *rewriter) toText(_ operand, value any) any {
 	if r.use != Key && lacksPart(value) {
 		return nil
 	}
-	return builtin.String(value)
+	return asText(value)
 }
 
 // loop makes each turn pay, so a loop inside a loop needs no rule of its own.
@@ -138,7 +170,12 @@ func (r *rewriter) loop(n *ast.BuiltinNode, at position) ast.Node {
 		return args[0]
 	}, turn)
 	list := r.through(n.Arguments[0], listAt, 0, operand.list)
-	return r.normalized(&ast.BuiltinNode{Name: n.Name, Arguments: []ast.Node{list, &ast.PredicateNode{Node: turn}}})
+	arguments := []ast.Node{list, &ast.PredicateNode{Node: turn}}
+	if n.Name == "sum" { // expr's own would let a whole number overflow
+		sum := func(_ *machine, args []any) any { return normal(total(args[0].([]any))) }
+		return r.call(sum, &ast.BuiltinNode{Name: "map", Arguments: arguments})
+	}
+	return r.normalized(&ast.BuiltinNode{Name: n.Name, Arguments: arguments})
 }
 
 func isIndex(node ast.Node) bool {
@@ -148,6 +185,9 @@ func isIndex(node ast.Node) bool {
 
 // function guards one of Names.Functions, which gives nil for a missing argument without being asked.
 func (r *rewriter) function(n *ast.CallNode, at position) ast.Node {
+	if n.Callee.String() == "round" {
+		return r.rounding(&ast.BuiltinNode{Name: "round", Arguments: n.Arguments}, at)
+	}
 	function := r.names.Functions[n.Callee.String()]
 	return r.call(func(m *machine, args []any) any {
 		if m.pay(args[0], builtinWeights["string"]); args[0] == nil {

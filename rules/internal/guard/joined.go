@@ -70,7 +70,9 @@ func (r *rewriter) numeric(node ast.Node, at position, weight int, several bool)
 	o := r.operand(node)
 	return r.call(func(m *machine, args []any) any {
 		m.pay(args[0], weight)
-		if m.refuseJoined(args[0]); several {
+		m.payForDigits(args[0])
+		m.refuseJoined(args[0])
+		if several {
 			return o.numbers(args[0])
 		}
 		return o.number(args[0])

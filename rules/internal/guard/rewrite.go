@@ -183,7 +183,11 @@ func (r *rewriter) unary(n *ast.UnaryNode, at position) ast.Node {
 	if n.Operator == "!" || n.Operator == "not" {
 		return &ast.UnaryNode{Operator: "!", Node: r.truth(n.Node, position{negated: true})}
 	}
-	return &ast.UnaryNode{Operator: n.Operator, Node: r.numeric(n.Node, at.aside(), 0, false)}
+	number := r.numeric(n.Node, at.aside(), 0, false)
+	if n.Operator == "+" {
+		return number
+	}
+	return r.onNumber(negate, number)
 }
 
 func (r *rewriter) binary(n *ast.BinaryNode, at position) ast.Node {
@@ -256,26 +260,6 @@ func isCount(node ast.Node) bool {
 	return ok && (call.Name == "count" || call.Name == "len")
 }
 
-func power(a, b any) any { return runtime.Exponent(a, b) }
-
-var arithmetic = map[string]func(a, b any) any{
-	"+": runtime.Add, "-": runtime.Subtract, "*": runtime.Multiply, "**": power, "^": power,
-	"/": func(a, b any) any {
-		if runtime.ToFloat64(b) == 0 { // infinity would pass any threshold
-			return nil
-		}
-		return runtime.Divide(a, b)
-	},
-	"%": func(a, b any) any {
-		dividend, dividendOK := whole(a)
-		divisor, divisorOK := whole(b)
-		if !dividendOK || !divisorOK || divisor == 0 {
-			panic(fmt.Errorf("%v %% %v has no answer", a, b))
-		}
-		return dividend % divisor
-	},
-}
-
 func (r *rewriter) calculate(n *ast.BinaryNode, at position) ast.Node {
 	left, right, operate := r.operand(n.Left), r.operand(n.Right), arithmetic[n.Operator]
 	return r.call(func(m *machine, args []any) any {
@@ -295,6 +279,8 @@ func (r *rewriter) calculate(n *ast.BinaryNode, at position) ast.Node {
 		m.payForSpelling(a, b)
 		m.refuseJoined(a)
 		m.refuseJoined(b)
-		return normal(operate(left.number(a), right.number(b)))
+		result := normal(operate(left.number(a), right.number(b)))
+		m.payForDigits(result)
+		return result
 	}, r.value(n.Left, at), r.value(n.Right, at))
 }

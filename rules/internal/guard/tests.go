@@ -7,7 +7,6 @@ import (
 	"strings"
 
 	"github.com/expr-lang/expr/ast"
-	"github.com/expr-lang/expr/vm/runtime"
 )
 
 // test is a place in an expression that turns values into true or false.
@@ -56,9 +55,9 @@ func equal(a, b any) verdict {
 	}
 	a, b = alike(a, b)
 	switch a := a.(type) {
-	case int, float64:
+	case int, long, float64:
 		if isNumber(b) {
-			return verdictOf(runtime.Equal(a, b))
+			return verdictOf(compareNumbers(a, b) == 0)
 		}
 	case string:
 		if b, ok := b.(string); ok {
@@ -119,16 +118,10 @@ func ordered(below, same, above bool) func(a, b any) verdict {
 		if a, ok := a.(string); ok {
 			return byOrder[1+cmp.Compare(a, b.(string))]
 		}
-		switch {
-		case !isNumber(a) || !isNumber(b):
+		if !isNumber(a) || !isNumber(b) {
 			return faulty
-		case runtime.Less(a, b):
-			return byOrder[0]
-		case runtime.More(a, b):
-			return byOrder[2]
-		default:
-			return byOrder[1]
 		}
+		return byOrder[1+compareNumbers(a, b)]
 	}
 }
 

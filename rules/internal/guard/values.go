@@ -3,6 +3,7 @@ package guard
 import (
 	"fmt"
 	"math"
+	"math/big"
 	"reflect"
 	"slices"
 	"strconv"
@@ -14,8 +15,8 @@ import (
 	"github.com/edgeagent/edge-agent/internal/shared/loose"
 )
 
-// Inside a program a value is nil, a bool, an int, a float64 that is not NaN, a
-// string, a []any or a map[string]any. A guard that cannot go on panics with an
+// Inside a program a value is nil, a bool, an int, a long, a float64 that is not NaN,
+// a string, a []any or a map[string]any. A guard that cannot go on panics with an
 // error, as expr's own operators do.
 
 // normal returns a value from outside as one of those kinds, if it is like one.
@@ -28,6 +29,8 @@ func normal(value any) any {
 			return nil
 		}
 		return value
+	case long:
+		return normalLong(v)
 	case map[any]any: // as merge gives it
 		object := make(map[string]any, len(v))
 		for key, entry := range v {
@@ -41,6 +44,8 @@ func normal(value any) any {
 		return int(v.Int())
 	case v.CanUint() && v.Uint() <= math.MaxInt:
 		return int(v.Uint())
+	case v.CanUint():
+		return long(strconv.FormatUint(v.Uint(), 10))
 	case v.CanFloat():
 		return normal(v.Float())
 	case v.Kind() == reflect.String:
@@ -62,10 +67,19 @@ func normal(value any) any {
 	}
 }
 
+// normalLong is for a json.Number, which in an embedding program's data may be any number.
+func normalLong(number long) any {
+	const digitsOfAnInt = 19
+	start := string(number[:min(len(number), 1+mostDigits)])
+	if digits := strings.TrimPrefix(start, "-"); len(digits) > digitsOfAnInt && strings.Trim(digits, "0123456789") == "" {
+		return number
+	}
+	return Spelled(string(number))
+}
+
 // Spelled returns the number or the bool that text spells, or nil.
 func Spelled(text string) any {
-	const longest = 32
-	if len(text) > longest {
+	if len(text) > 1+mostDigits {
 		return nil
 	}
 	if text = strings.TrimSpace(text); text == "true" || text == "false" {
@@ -84,6 +98,9 @@ func Spelled(text string) any {
 		if whole, err := strconv.Atoi(text); err == nil {
 			return whole
 		}
+		if whole, ok := new(big.Int).SetString(text, 10); ok {
+			return fromBig(whole)
+		}
 	}
 	if f, err := strconv.ParseFloat(text, 64); err == nil {
 		return f
@@ -99,31 +116,13 @@ func unquoted(value any) any {
 	return value
 }
 
-func isNumber(value any) bool {
-	switch value.(type) {
-	case int, float64:
-		return true
-	default:
-		return false
-	}
-}
-
-// whole returns a number that has no fraction as an int.
-func whole(value any) (int, bool) {
-	if f, ok := value.(float64); ok && math.Abs(f) < 1<<53 && f == math.Trunc(f) {
-		return int(f), true
-	}
-	n, ok := value.(int)
-	return n, ok
-}
-
-// Whole returns a number that has no fraction, or text that spells one, as an int.
-func Whole(value any) (int, bool) { return whole(unquoted(value)) }
-
 // keyOf returns a value as the key of an object: 7 finds "7".
 func keyOf(value any) (string, bool) {
 	if n, ok := whole(value); ok {
 		return strconv.Itoa(n), true
+	}
+	if digits, ok := value.(long); ok {
+		return string(digits), true
 	}
 	key, ok := value.(string)
 	return key, ok
@@ -166,7 +165,32 @@ func Describe(value any) string {
 	case span:
 		return "a range of numbers"
 	default:
-		return fmt.Sprint(v)
+		return asText(v)
+	}
+}
+
+// asText is fmt.Sprint with no exponent in any number.
+func asText(value any) string { return fmt.Sprint(withDigits(value)) }
+
+func withDigits(value any) any {
+	switch v := normal(value).(type) {
+	case float64:
+		digits, _ := Digits(v)
+		return digits
+	case []any:
+		list := make([]any, len(v))
+		for i := range v {
+			list[i] = withDigits(v[i])
+		}
+		return list
+	case map[string]any:
+		object := make(map[string]any, len(v))
+		for key, entry := range v {
+			object[key] = withDigits(entry)
+		}
+		return object
+	default:
+		return value
 	}
 }
 
@@ -251,7 +275,7 @@ func (o operand) member(from, key any) any {
 			}
 			return normal(from[i])
 		}
-	case bool, int, float64, string:
+	case bool, int, long, float64, string:
 	default: // an embedding program's own type
 		return normal(runtime.Fetch(from, key))
 	}
