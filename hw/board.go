@@ -22,7 +22,7 @@ type Listener interface {
 // Board is a Guard with a script runner on it. It is safe for concurrent use.
 //
 // It hears no state and knows no robot file: runWhile is left to the engine's
-// Aborts, and an onAbort is tried once. The agent does more for both.
+// Aborts, and an onAbort or a queued message is tried once. The agent does more for these.
 type Board struct {
 	*Guard
 	runner *script.Runner
@@ -48,6 +48,10 @@ type sender struct {
 
 func (p sender) Publish(_ context.Context, m script.Message, done func(error)) error {
 	return p.listener.Publish(m.Topic, m.Payload, done)
+}
+
+func (p sender) Queue(m script.Message) {
+	_ = p.listener.Publish(m.Topic, m.Payload, func(error) {}) // the listener has seen the error
 }
 
 func (p sender) SendOnAbort(start work.Start) {

@@ -64,6 +64,7 @@ var roles = map[string]*role{
 	"if":          {ofAStep, givesTruth},
 	"waitUntil":   {ofAStep, givesTruth},
 	"failWhen":    {ofAStep, givesTruth},
+	"pauseWhile":  {ofAStep, givesTruth},
 	"doneWhen":    {ofAStep, givesTruth},
 	"publishExpr": {ofAStep, givesTopic},
 	"payloadExpr": {ofAStep, givesMessage},

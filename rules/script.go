@@ -46,10 +46,15 @@ type Step struct {
 	// If skips the step when it is false. Like the other expressions, it is nil when absent.
 	If              *Expr
 	Until, FailWhen *Expr
+	// For is how long the Until of a WaitUntil must hold. Its time-out stands still while PauseWhile holds.
+	For        time.Duration
+	PauseWhile *Expr
 	// TopicExpr and PayloadExpr stand in place of Name and Payload.
 	TopicExpr, PayloadExpr *Expr
 	// AtMostOnce sends with QoS 0, not 1.
 	AtMostOnce bool
+	// Queued stores the message until the broker is there. Only such a message may ask the broker to Retain it.
+	Queued, Retain bool
 
 	line int
 }

@@ -40,12 +40,12 @@ func (s *Step) Message(f *Facts, robot *Robot) (topic string, payload []byte, er
 }
 
 func (s *Step) expressions() []*Expr {
-	return []*Expr{s.If, s.Until, s.FailWhen, s.TopicExpr, s.PayloadExpr}
+	return []*Expr{s.If, s.Until, s.FailWhen, s.PauseWhile, s.TopicExpr, s.PayloadExpr}
 }
 
 var stepKeys = []string{
 	"set", "wait", "waitFor", "waitUntil", "publish", "publishExpr",
-	"to", "is", "failWhen", "timeout", "payload", "payloadExpr", "qos", "if", "description",
+	"to", "is", "for", "failWhen", "pauseWhile", "timeout", "payload", "payloadExpr", "qos", "queued", "retain", "if", "description",
 }
 
 // readStep reads a step; within is "onAbort." or empty.
@@ -65,11 +65,10 @@ func (p *reader) readStep(v loose.Value, within string) Step {
 		step = Step{Action: WaitFor, Name: readInputName(v.Field("waitFor").Required()), On: readLevel(v.Field("is"))}
 		step.Duration = v.Field("timeout").Required().Duration()
 	case v.Get("waitUntil") != nil:
-		only("waitUntil", "failWhen", "timeout")
-		step = Step{Action: WaitUntil, Until: p.demand(v.Field("waitUntil"), roles["waitUntil"])}
-		step.FailWhen, step.Duration = p.compile(v.Field("failWhen"), roles["failWhen"], nil), v.Field("timeout").Required().Duration()
+		only("waitUntil", "for", "failWhen", "pauseWhile", "timeout")
+		step = p.readWaitUntil(v)
 	case v.Get("publish") != nil || v.Get("publishExpr") != nil:
-		only("publish", "publishExpr", "payload", "payloadExpr", "qos")
+		only("publish", "publishExpr", "payload", "payloadExpr", "qos", "queued", "retain")
 		step = p.readPublish(v, within)
 	default:
 		v.Object(stepKeys...)
@@ -86,6 +85,22 @@ func readWait(wait loose.Value) Step {
 	}
 	d, _ := wait.Length(0)
 	return Step{Action: Wait, Duration: d}
+}
+
+func (p *reader) readWaitUntil(v loose.Value) Step {
+	step := Step{
+		Action:     WaitUntil,
+		Until:      p.demand(v.Field("waitUntil"), roles["waitUntil"]),
+		FailWhen:   p.compile(v.Field("failWhen"), roles["failWhen"], nil),
+		PauseWhile: p.compile(v.Field("pauseWhile"), roles["pauseWhile"], nil),
+		Duration:   v.Field("timeout").Required().Duration(),
+	}
+	step.For, _ = v.Field("for").Length(0)
+	if step.Duration > 0 && step.For > step.Duration {
+		v.Field("for").Errorf("is longer than the timeout of %s, which includes it; shorten it, or raise the timeout",
+			loose.FormatDuration(step.Duration))
+	}
+	return step
 }
 
 // readInputName only warns, because an input may be called anything.
@@ -108,7 +123,12 @@ func readLevel(v loose.Value) bool {
 }
 
 func (p *reader) readPublish(v loose.Value, within string) Step {
-	step := Step{Action: Publish}
+	step := Step{Action: Publish, Queued: v.Field("queued").Bool(false), Retain: v.Field("retain").Bool(false)}
+	if within != "" && (step.Queued || step.Retain) {
+		v.Errorf("queued and retain are not allowed under onAbort; remove them, since an onAbort waits for the broker anyway")
+	} else if step.Retain && !step.Queued {
+		v.Field("retain").Errorf("is only for a queued message, since the broker would repeat an order to each new listener; add queued: true")
+	}
 	if qos := v.Field("qos"); qos.Given() {
 		step.AtMostOnce = qos.Int(0, 1) == 0
 	}

@@ -109,3 +109,12 @@ func (e *Engine) SetInput(now time.Time, name string, on bool) {
 	e.facts.SetInput(name, on)
 	e.finish()
 }
+
+// SetOnline reports whether the broker is there. While it is away, the tasks that need it are held
+// as link_down. An engine that is never told has no broker: online is false, and nothing is held.
+func (e *Engine) SetOnline(now time.Time, online bool) {
+	e.setNow(now)
+	e.facts.SetOnline(online)
+	e.conditions.Doubt()
+	e.finish()
+}

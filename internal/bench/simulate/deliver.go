@@ -1,12 +1,9 @@
 package simulate
 
 import (
-	"slices"
-
 	"github.com/edgeagent/edge-agent/internal/robot/agent"
 	"github.com/edgeagent/edge-agent/internal/shared/protocol"
 	"github.com/edgeagent/edge-agent/internal/shared/timeline"
-	"github.com/edgeagent/edge-agent/internal/shared/topics"
 	"github.com/edgeagent/edge-agent/rules/plan"
 )
 
@@ -36,40 +33,6 @@ func (s *simulation) deliver(m agent.Heard) {
 	case !hearing.Listened:
 		s.warn("nothing listens to " + m.Topic +
 			"; give the rules a source for it, or --config a robot file that has it among its stateTopics")
-	}
-}
-
-// waitsAtBroker reports whether an input is kept for a robot that is off.
-func (s *simulation) waitsAtBroker(in Input) bool {
-	return in.kind == triggerInput || in.kind == commandInput ||
-		in.kind == messageInput && slices.ContainsFunc(s.subscribed, func(filter string) bool { return topics.Covers(filter, in.topic) })
-}
-
-// lastCommand returns the index of the last one that waits at the broker, or -1. As on a robot, nothing starts ahead of it.
-func (s *simulation) lastCommand() int {
-	for i, in := range slices.Backward(s.queued) {
-		if in.kind == commandInput {
-			return i
-		}
-	}
-	return -1
-}
-
-// catchUp hands in what waited at the broker.
-func (s *simulation) catchUp() {
-	queued, lastCommand := s.queued, s.lastCommand()
-	s.queued = nil
-	for i, in := range queued {
-		if in.kind == messageInput {
-			s.deliver(agent.Heard{Topic: in.topic, Payload: []byte(in.data), Stale: true})
-			s.agent.Step()
-		} else {
-			s.apply(in)
-		}
-		if i == lastCommand {
-			s.agent.CaughtUp()
-			s.agent.Step()
-		}
 	}
 }
 

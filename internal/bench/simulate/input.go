@@ -24,6 +24,7 @@ const (
 	stateInput
 	pinInput
 	powerInput
+	linkInput
 	messageInput
 )
 
@@ -122,7 +123,7 @@ func readLine(line string, zone *time.Location) (in Input, err error) {
 	}
 	fields := map[string]gjson.Result{}
 	gjson.Parse(line).ForEach(func(key, value gjson.Result) bool {
-		for _, name := range [...]string{"at", "id", "eventName", "command", "state", "input", "on", "power", "topic", "message"} {
+		for _, name := range [...]string{"at", "id", "eventName", "command", "state", "input", "on", "power", "link", "topic", "message"} {
 			if _, twice := fields[name]; loose.SameKey(key.Str, name) && twice && name == "at" {
 				err = errors.New("at is given twice; keep one")
 			} else if loose.SameKey(key.Str, name) {
@@ -153,11 +154,14 @@ func readLine(line string, zone *time.Location) (in Input, err error) {
 	case fields["power"].Exists():
 		in.kind = powerInput
 		in.on, err = readSwitch("power", fields["power"])
+	case fields["link"].Exists():
+		in.kind = linkInput
+		in.on, err = readLink(fields["link"])
 	case fields["topic"].Exists():
 		in.kind = messageInput
 		in.topic, in.data, err = readMessage(fields["topic"], fields["message"])
 	case !fields["id"].Exists():
-		err = errors.New("this line does nothing; give it eventName, command, state, topic, input or power")
+		err = errors.New("this line does nothing; give it eventName, command, state, topic, input, power or link")
 	}
 	return in, err
 }
@@ -183,4 +187,15 @@ func readSwitch(name string, value gjson.Result) (bool, error) {
 		return false, fmt.Errorf("%s: %w", name, err)
 	}
 	return on, nil
+}
+
+func readLink(value gjson.Result) (up bool, err error) {
+	switch strings.ToLower(strings.TrimSpace(value.String())) {
+	case "up":
+		return true, nil
+	case "down":
+		return false, nil
+	default:
+		return false, fmt.Errorf("link: %s is neither up nor down; write one of them", loose.Quote(value.String()))
+	}
 }

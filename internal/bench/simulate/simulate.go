@@ -54,8 +54,9 @@ type simulation struct {
 	driver     *hw.Sim
 	agent      *agent.Agent // nil while the power is off
 	levels     map[string]bool
-	queued     []Input  // what the broker keeps while the power is off
-	subscribed []string // the sources' topics when it went off
+	linkDown   bool
+	queued     []Input  // what the broker keeps while the robot is away
+	subscribed []string // the sources' topics when it left
 	err        error
 }
 
@@ -146,13 +147,13 @@ func (s *simulation) apply(in Input) {
 			s.powerOn()
 			return
 		}
-		s.subscribed = s.agent.Sources().Filters
+		s.leaveBroker()
 		fail(s.agent.Close())
 		s.agent = nil
-	case s.agent == nil:
-		if s.waitsAtBroker(in) {
-			s.queued = append(s.queued, in)
-		}
+	case in.kind == linkInput:
+		s.setLink(in.on)
+	case s.agent == nil || s.linkDown && in.needsBroker():
+		s.arriveWhileAway(in)
 	case in.kind == triggerInput:
 		s.agent.Trigger([]byte(in.data), origin, nil)
 	case in.kind == commandInput:
@@ -181,8 +182,8 @@ func (s *simulation) powerOn() {
 			s.err = s.agent.Board().Flip(name, s.levels[name])
 		}
 	}
-	if s.err == nil && s.lastCommand() >= 0 {
-		s.agent.HoldStartsAtBoot(agent.CatchingUp)
+	if s.err == nil {
+		s.connectAtBoot()
 	}
 	if s.err == nil {
 		s.err = s.agent.Start(nil)
@@ -191,7 +192,9 @@ func (s *simulation) powerOn() {
 		s.agent, s.err = nil, fmt.Errorf("the simulated robot did not start: %w", s.err)
 		return
 	}
-	s.catchUp()
+	if !s.linkDown {
+		s.catchUp()
+	}
 }
 
 // The simulation is the agent's Observer.
@@ -206,10 +209,3 @@ func (s *simulation) LevelSet(output string, percent float64, ramp time.Duration
 
 func (*simulation) Committed(time.Duration) {}
 func (*simulation) Started(time.Duration)   {}
-
-// publish stands in for a broker that is always there.
-func (s *simulation) publish(topic string, payload []byte, done func(error)) error {
-	s.note(timeline.Event{Kind: timeline.Publish, Name: topic, Payload: payload})
-	s.clock.AfterFunc(0, func() { done(nil) })
-	return nil
-}

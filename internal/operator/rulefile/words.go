@@ -99,6 +99,9 @@ func describeScript(s *rules.Script) (lines []string) {
 	} else {
 		lines = append(lines, "It lasts "+length+".")
 	}
+	if s.NeedsBroker() {
+		lines = append(lines, "It does not start while the broker is away.")
+	}
 	if s.Resume {
 		lines = append(lines, "If it is interrupted, it runs again from its first step, for the time that was left.")
 	} else if s.Retry {
@@ -132,7 +135,11 @@ func describeStep(s rules.Step) string {
 	case rules.WaitFor:
 		text = "Wait until " + s.Name + " is " + level + "; fail after " + length
 	case rules.WaitUntil:
-		text = clause("Wait until ", s.Until) + "; fail after " + length + clause(", or when ", s.FailWhen)
+		text = clause("Wait until ", s.Until)
+		if s.For > 0 {
+			text += " has held for " + loose.FormatDuration(s.For)
+		}
+		text += "; fail after " + length + clause(", not counting the time in which ", s.PauseWhile) + clause(", or when ", s.FailWhen)
 	case rules.Publish:
 		message := brief(string(s.Payload))
 		if s.PayloadExpr != nil {
@@ -140,8 +147,15 @@ func describeStep(s rules.Step) string {
 		} else if len(s.Payload) == 0 {
 			message = "an empty message"
 		}
-		if text = "Send " + message + " to " + s.Name + clause("", s.TopicExpr); s.AtMostOnce {
+		text = "Send " + message + " to " + s.Name + clause("", s.TopicExpr)
+		if s.AtMostOnce {
 			text += ", with QoS 0"
+		}
+		if s.Retain {
+			text += ", retained"
+		}
+		if s.Queued {
+			text += "; it is stored until the broker is there"
 		}
 	}
 	return text + clause("; only if ", s.If) + "."

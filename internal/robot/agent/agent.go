@@ -16,6 +16,7 @@ import (
 	"github.com/edgeagent/edge-agent/clock"
 	"github.com/edgeagent/edge-agent/hw"
 	"github.com/edgeagent/edge-agent/internal/robot/courier"
+	"github.com/edgeagent/edge-agent/internal/robot/script"
 	"github.com/edgeagent/edge-agent/persist"
 	"github.com/edgeagent/edge-agent/rules/plan"
 )
@@ -40,7 +41,7 @@ type Config struct {
 	// Observer, if set, is told of all that happens.
 	Observer Observer
 	// Publish, if set, takes the messages of scripts in place of the Outlet.
-	Publish func(topic string, payload []byte, done func(error)) error
+	Publish func(m script.Message, done func(error)) error
 	// Alive, if set, is called by the loop at least once a second.
 	Alive   func()
 	Version string
@@ -55,11 +56,14 @@ type Outlet interface {
 	Send(persist.Message)
 	// Publish sends a script's message once, unless ctx ends first. Messages leave in the order of the
 	// calls. If it returns nil it calls done later, on another goroutine, with nil once the broker has it.
-	Publish(ctx context.Context, topic string, payload []byte, qos byte, done func(error)) error
+	Publish(ctx context.Context, m script.Message, done func(error)) error
 }
 
 // ErrRefused is from an Outlet for a message that would be refused however often it was tried.
 var ErrRefused = courier.ErrRefused
+
+// ErrAway is from an Outlet for a message that certainly never left, because there is no connection.
+var ErrAway = script.ErrAway
 
 // Agent is one robot's engine at work. One goroutine calls Start, then Run or
 // Step; the methods that hand in inputs are safe on any.
@@ -120,6 +124,12 @@ func New(config Config) (*Agent, error) {
 // Observer only. On a full or read-only disk it succeeds, and keeps trying.
 func (a *Agent) Start(outlet Outlet) error {
 	a.outlet = outlet
+	if outlet != nil {
+		a.runs.scripts.ExpectBroker()
+	}
+	if online, hasBroker := a.runs.scripts.Online(); hasBroker {
+		a.engine.SetOnline(a.config.Clock.Read().Time, online)
+	}
 	if a.config.Rules != nil {
 		a.debts.oweRules(a.config.Rules, plan.Origin{Source: "file"})
 	}

@@ -19,6 +19,7 @@ var (
 	rulesCause    = cause{kind: "rules"}    // by rules that are applied
 	backlogCause  = cause{kind: "backlog"}  // by starts being released
 	onAbortCause  = cause{kind: "onAbort"}  // by any task that is done
+	queuedCause   = cause{kind: "queued"}   // by a restart, since the message is lost for good
 )
 
 func sensorCause(name string) cause { return cause{"sensor", name} } // by a good reading

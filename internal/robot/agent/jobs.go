@@ -2,7 +2,7 @@ package agent
 
 import (
 	"context"
-	"errors"
+	"fmt"
 	"time"
 
 	"github.com/edgeagent/edge-agent/internal/robot/courier"
@@ -14,14 +14,16 @@ import (
 func (a *Agent) newRuns() *runs {
 	engine, clock := a.config.Engine, a.config.Clock
 	robot := script.Robot{ID: engine.RobotID, File: engine.Robot}
+	dropped := func(err error) { a.incidents.note(queuedCause, err.Error()) }
 	sender := courier.New(courier.Config{
-		Robot: robot, Clock: clock, Send: a.send,
-		Settled: func() { a.inbox.post(job{run: func() {}}) },
+		Robot: robot, Clock: clock, Send: a.send, Dropped: dropped,
+		Changed: func() { a.inbox.post(job{run: func() {}}) },
 		GaveUp:  func(err error) { a.incidents.note(onAbortCause, err.Error()) },
 	})
 	scripts := script.New(a.guard.Controls(), script.Config{
 		Robot: robot, StateMaxAge: engine.StateMaxAge, Sender: sender, Finished: a.finished,
-		Now: func() time.Time { return clock.Read().Time },
+		Dropped: dropped,
+		Now:     func() time.Time { return clock.Read().Time },
 	})
 	return &runs{guard: a.guard, scripts: scripts, courier: sender, given: map[string]plan.Start{}}
 }
@@ -29,16 +31,28 @@ func (a *Agent) newRuns() *runs {
 func (a *Agent) send(ctx context.Context, m script.Message, done func(error)) error {
 	switch {
 	case a.config.Publish != nil:
-		return a.config.Publish(m.Topic, m.Payload, done)
+		return a.config.Publish(m, done)
 	case a.outlet != nil:
-		return a.outlet.Publish(ctx, m.Topic, m.Payload, m.QoS, done)
+		return a.outlet.Publish(ctx, m, done)
 	default:
-		return errors.New("the agent has no broker")
+		return fmt.Errorf("%w: the agent has none", ErrAway)
 	}
 }
 
-// LinkUp says that the outlet has reached the broker anew. It calls the outlet's Publish.
-func (a *Agent) LinkUp() { a.runs.courier.Retry() }
+// LinkUp says that the broker is there. It calls the outlet's Publish.
+func (a *Agent) LinkUp() {
+	a.runs.courier.Retry()
+	a.setOnline(true)
+}
+
+// LinkDown says that the broker is away. An agent with an outlet starts so.
+func (a *Agent) LinkDown() { a.setOnline(false) }
+
+func (a *Agent) setOnline(online bool) {
+	a.runs.scripts.SetOnline(online, func() {
+		a.inbox.post(job{run: func() { a.engine.SetOnline(a.now, online) }})
+	})
+}
 
 // finished hands in the end of a run.
 func (a *Agent) finished(start plan.Start, outcome plan.Outcome, reason plan.Reason) {
@@ -47,7 +61,7 @@ func (a *Agent) finished(start plan.Start, outcome plan.Outcome, reason plan.Rea
 		if !owed {
 			owed = true
 			a.debts.oweEnd(end)
-			a.runs.ended(start)
+			a.runs.ended(start, outcome)
 		}
 		if outcome == plan.Interrupted && start.RunWhile != nil {
 			a.runs.tellLapses(a.engine, a.now, start.RunWhile)

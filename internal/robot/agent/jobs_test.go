@@ -12,6 +12,7 @@ import (
 
 	"periph.io/x/conn/v3/gpio"
 
+	"github.com/edgeagent/edge-agent/internal/robot/script"
 	"github.com/edgeagent/edge-agent/persist"
 	"github.com/edgeagent/edge-agent/rules/plan"
 )
@@ -32,13 +33,13 @@ type fakeBroker struct {
 	sent []string
 }
 
-func (r *rig) Publish(_ context.Context, topic string, payload []byte, _ byte, done func(error)) error {
+func (r *rig) Publish(_ context.Context, m script.Message, done func(error)) error {
 	r.broker.mu.Lock()
 	defer r.broker.mu.Unlock()
 	if r.broker.away {
 		return errors.New("the broker is away")
 	}
-	r.broker.sent = append(r.broker.sent, fmt.Sprintf("%s %s", topic, payload))
+	r.broker.sent = append(r.broker.sent, fmt.Sprintf("%s %s", m.Topic, m.Payload))
 	r.clock.AfterFunc(0, func() { done(nil) })
 	return nil
 }

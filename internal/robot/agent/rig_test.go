@@ -109,6 +109,7 @@ func (r *rig) boot() {
 	if must(r.t, err); r.linked {
 		r.HoldStartsAtBoot(CatchingUp)
 	}
+	r.LinkUp()
 	must(r.t, r.Start(r))
 }
 

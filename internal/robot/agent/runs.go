@@ -28,10 +28,14 @@ func (r *runs) has(taskID string) bool { return r.given[taskID].TaskID != "" }
 func (r *runs) any() bool              { return len(r.given) > 0 }
 func (r *runs) expect(s plan.Start)    { r.given[s.TaskID] = s }
 
-// ended leaves a later run of the same task alone.
-func (r *runs) ended(s plan.Start) {
-	if r.given[s.TaskID].Attempt == s.Attempt {
-		delete(r.given, s.TaskID)
+// ended leaves a later run of the same task alone. A run that did nothing needs no onAbort.
+func (r *runs) ended(s plan.Start, outcome plan.Outcome) {
+	if r.given[s.TaskID].Attempt != s.Attempt {
+		return
+	}
+	delete(r.given, s.TaskID)
+	if outcome == plan.Missed {
+		r.courier.Release(s.TaskID)
 	}
 }
 

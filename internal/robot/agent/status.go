@@ -32,7 +32,7 @@ func (a *Agent) Status() Status {
 		backlog := outbox.Backlog()
 		status.Outbox = agentstatus.Outbox{Waiting: backlog.Waiting, Dropped: backlog.Dropped}
 	}
-	status.OwedAborts = a.runs.courier.Owed()
+	status.OwedAborts, status.QueuedMessages = a.runs.courier.Owed(), a.runs.courier.Queued()
 	status.LastError, status.BadMessages = a.incidents.latest()
 	return status
 }

@@ -8,9 +8,13 @@
 //
 // So an onAbort that is due needs no write, and outlasts a power cut. While one is due,
 // no other message goes out. One that went out just before a power cut goes out again.
+//
+// A queued message is stored with the next commit, and deleted once the broker has it. They go
+// out one at a time, so that they stay in order whichever of them has to be sent again.
 package courier
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -33,15 +37,18 @@ const (
 // ErrRefused is from a Config's Send for a message that would be refused however often it was tried.
 var ErrRefused = errors.New("the broker will not take it")
 
+var errNoLongerAllowed = errors.New("the topic has been taken out of allowedTopics")
+
 // Config holds a Courier's surroundings. Its functions must neither block nor call the courier.
 type Config struct {
 	Robot script.Robot
 	Clock clock.Clock
 	// Send tries once, in the order of the calls. If it returns nil it calls done later, on another goroutine.
 	Send func(ctx context.Context, m script.Message, done func(error)) error
-	// Settled says that there is something for Changes, and GaveUp that a message can never be sent.
-	Settled func()
-	GaveUp  func(error)
+	// Changed says that there is something for Changes.
+	Changed func()
+	// GaveUp reports an onAbort that can never be sent, and Dropped a queued message.
+	GaveUp, Dropped func(error)
 }
 
 // Courier is a script.Sender. It is safe for concurrent use.
@@ -55,6 +62,7 @@ type Courier struct {
 	settled   []string            // keys to delete
 	deleting  int                 // how many of settled are in the last Changes
 	held      []*heldMessage      // empty unless an onAbort is due
+	queue     messageQueue
 	stopRetry func()
 	closed    bool
 	idle      chan struct{} // for Await; closed when nothing more is on its way
@@ -88,7 +96,7 @@ func (c *Courier) Publish(ctx context.Context, m script.Message, done func(error
 		defer c.mu.Unlock()
 		if i := slices.Index(c.held, held); i >= 0 {
 			c.held = slices.Delete(c.held, i, i+1)
-			c.refuse(held, errors.New("the broker has yet to take the onAbort of an earlier run"))
+			c.refuse(held, cmp.Or(c.flush(), errors.New("the broker has yet to take the onAbort of an earlier run")))
 		}
 	})
 	c.held = append(c.held, held)
@@ -120,7 +128,11 @@ func (c *Courier) flush() error {
 				continue
 			}
 			err := c.config.Send(context.Background(), out.message, func(err error) { c.answered(a, out, err) })
-			if out.inFlight = err == nil; err != nil && !c.note(a, out, err) {
+			out.inFlight = err == nil
+			if errors.Is(err, script.ErrAway) { // Retry is called when the broker is back
+				return err
+			}
+			if err != nil && !c.note(a, out, err) {
 				return err
 			}
 		}
@@ -130,13 +142,15 @@ func (c *Courier) flush() error {
 			c.settle(i)
 		}
 	}
+	c.sendQueued()
 	return nil
 }
 
 func (c *Courier) answered(a *onAbort, out *outgoing, err error) {
 	c.mu.Lock()
 	defer c.mu.Unlock()
-	if out.inFlight = false; !c.closed && c.note(a, out, err) {
+	out.inFlight = false
+	if !c.closed && c.note(a, out, err) {
 		_ = c.flush() // it has arranged to try again
 	}
 	if c.idle != nil && !c.anyInFlight() {
@@ -150,12 +164,16 @@ func (c *Courier) note(a *onAbort, out *outgoing, err error) (finished bool) {
 	if errors.Is(err, ErrRefused) {
 		c.giveUp(a, out.message, err)
 	} else if err != nil {
-		c.stopRetry()
-		c.stopRetry = c.config.Clock.AfterFunc(retryEvery, c.Retry)
+		c.retrySoon()
 		return false
 	}
 	a.markSent(out)
 	return true
+}
+
+func (c *Courier) retrySoon() {
+	c.stopRetry()
+	c.stopRetry = c.config.Clock.AfterFunc(retryEvery, c.Retry)
 }
 
 func (c *Courier) giveUp(a *onAbort, m script.Message, why error) {
@@ -167,10 +185,12 @@ func (c *Courier) settle(i int) {
 	c.settled = append(c.settled, c.due[i].key())
 	copy(c.due[1:], c.due[:i])
 	c.due[0], c.due = nil, c.due[1:]
-	if c.config.Settled(); len(c.due) > 0 {
+	c.config.Changed()
+	if len(c.due) > 0 {
 		return
 	}
 	c.stopRetry()
+	c.sendQueued()
 	for _, held := range c.held {
 		held.stopTimer()
 		err := held.ctx.Err()

@@ -59,7 +59,7 @@ func (r *rig) boot() {
 	r.acks = nil
 	r.Courier = New(Config{
 		Robot: script.Robot{File: r.limits}, Clock: r.clock, Send: r.send,
-		Settled: func() {}, GaveUp: func(error) { r.log = append(r.log, "gave up") },
+		Changed: func() {}, GaveUp: func(error) { r.log = append(r.log, "gave up") },
 	})
 	var records []work.Record
 	for key, value := range r.store {

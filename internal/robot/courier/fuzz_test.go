@@ -15,8 +15,8 @@ func FuzzStoredOnAbort(f *testing.F) {
 	f.Fuzz(func(t *testing.T, record []byte) {
 		r := newRig(t)
 		r.Close()
-		r.Courier = New(Config{Robot: script.Robot{}, Clock: r.clock, Send: r.send, Settled: func() {}, GaveUp: func(error) {}})
-		err := r.Boot([]work.Record{{Key: keyPrefix + "1", Value: record}}, r.set)
+		r.Courier = New(Config{Robot: script.Robot{}, Clock: r.clock, Send: r.send, Changed: func() {}, GaveUp: func(error) {}})
+		err := r.Boot([]work.Record{{Key: abortPrefix + "1", Value: record}}, r.set)
 		if r.answerAll(nil); r.Owed() != 0 || err != nil && r.log != nil {
 			t.Fatalf("%v, with %d owed and %q sent", err, r.Owed(), r.log)
 		}

@@ -2,10 +2,10 @@ package courier
 
 import (
 	"encoding/json"
-	"errors"
 	"fmt"
 	"reflect"
 	"slices"
+	"sort"
 	"strings"
 	"time"
 
@@ -17,7 +17,10 @@ import (
 )
 
 // The engine leaves keys alone that begin with a tilde.
-const keyPrefix = "~abort/"
+const (
+	abortPrefix  = "~abort/"
+	queuedPrefix = "~queued/"
+)
 
 // onAbort is the messages that call one run off. The exported fields are its stored form.
 type onAbort struct {
@@ -42,7 +45,7 @@ type outgoing struct {
 }
 
 // key sorts in the order of the starts.
-func (a *onAbort) key() string { return fmt.Sprintf("%s%016x/%s", keyPrefix, a.Run, a.TaskID) }
+func (a *onAbort) key() string { return fmt.Sprintf("%s%016x/%s", abortPrefix, a.Run, a.TaskID) }
 
 func (a *onAbort) messagesAt(robot script.Robot, now time.Time) ([]script.Message, error) {
 	start := work.Start{TaskID: a.TaskID, Attempt: a.Attempt, Run: a.Run, EventName: a.EventName, Payload: a.Payload, Script: a.script}
@@ -97,7 +100,7 @@ func (c *Courier) Changes(starts []work.Start) (records []work.Record) {
 	for _, key := range c.settled {
 		deletions = append(deletions, work.Record{Key: key})
 	}
-	return append(deletions, records...)
+	return slices.Concat(deletions, records, c.queue.changes())
 }
 
 // Stored says that the last Changes are durable.
@@ -108,6 +111,7 @@ func (c *Courier) Stored() {
 		c.armed[a.TaskID] = a
 	}
 	c.proposed, c.settled, c.deleting = nil, c.settled[c.deleting:], 0
+	c.queue.committed()
 }
 
 // Release settles the onAbort of a task that is done, or whose run never began.
@@ -134,12 +138,20 @@ func (c *Courier) SendOnAbortOf(taskID string) {
 	}
 }
 
-// Owns reports whether a record is an onAbort.
-func Owns(key string) bool { return strings.HasPrefix(key, keyPrefix) }
+// Owns reports whether a record is the courier's.
+func Owns(key string) bool {
+	return strings.HasPrefix(key, abortPrefix) || strings.HasPrefix(key, queuedPrefix)
+}
 
-// Boot sends the onAborts that the store holds: their runs ended when the agent last did.
+// Boot sends what the store holds: the onAbort of each run that ended when the agent last did, and the queued messages.
 func (c *Courier) Boot(records []work.Record, inForce *rules.Set) error {
 	slices.SortFunc(records, func(a, b work.Record) int { return strings.Compare(a.Key, b.Key) })
+	firstQueued := sort.Search(len(records), func(i int) bool { return records[i].Key >= queuedPrefix })
+	queue, err := restoreQueue(records[firstQueued:])
+	if err != nil {
+		return err
+	}
+	records = records[:firstQueued]
 	found := make([]*onAbort, len(records))
 	for i, record := range records {
 		found[i] = &onAbort{}
@@ -150,7 +162,7 @@ func (c *Courier) Boot(records []work.Record, inForce *rules.Set) error {
 	}
 	c.mu.Lock()
 	defer c.mu.Unlock()
-	c.due = append(c.due, found...)
+	c.due, c.queue = append(c.due, found...), queue
 	_ = c.flush() // it has arranged to try again
 	return nil
 }
@@ -164,7 +176,7 @@ func (c *Courier) adapt(a *onAbort, inForce *rules.Set) {
 	a.Messages = slices.DeleteFunc(a.Messages, func(m script.Message) bool {
 		allowed := c.config.Robot.File.Allows(m.Topic)
 		if !allowed {
-			c.giveUp(a, m, errors.New("the topic has been taken out of allowedTopics"))
+			c.giveUp(a, m, errNoLongerAllowed)
 		}
 		return !allowed
 	})

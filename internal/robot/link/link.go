@@ -103,6 +103,7 @@ func (l *Link) Run(ctx context.Context) {
 		if err == nil || ctx.Err() != nil {
 			return
 		}
+		l.agent.LinkDown()
 		suspect := l.courier.recall()
 		if suspect || time.Since(began) > 2*longestBackoff {
 			backoff = firstBackoff

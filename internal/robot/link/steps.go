@@ -9,13 +9,14 @@ import (
 	"time"
 
 	"github.com/edgeagent/edge-agent/internal/robot/agent"
+	"github.com/edgeagent/edge-agent/internal/robot/script"
 )
 
 // stepTimeout is how long a script's message may wait for its turn, and how long the broker may then stay silent.
 const stepTimeout = 5 * time.Second
 
 var (
-	errAway      = errors.New("the broker is away")
+	errAway      = agent.ErrAway
 	errCongested = errors.New("the link to the broker is too busy to send it in time")
 )
 
@@ -24,6 +25,7 @@ type step struct {
 	topic   string
 	payload []byte
 	qos     byte
+	retain  bool
 	wanted  context.Context
 	done    func(error)
 	claimed atomic.Bool // by whoever sends it or gives it up
@@ -36,8 +38,8 @@ func (st *step) giveUp(why error) {
 }
 
 // Publish implements agent.Outlet.
-func (l *Link) Publish(ctx context.Context, topic string, payload []byte, qos byte, done func(error)) error {
-	st := &step{topic: topic, payload: payload, qos: qos, wanted: ctx, done: done}
+func (l *Link) Publish(ctx context.Context, m script.Message, done func(error)) error {
+	st := &step{topic: m.Topic, payload: m.Payload, qos: m.QoS, retain: m.Retain, wanted: ctx, done: done}
 	s := l.session.Load()
 	if s == nil || !s.client.IsConnectionOpen() || !s.enqueue(func(q *pending) { q.steps = append(q.steps, st) }) {
 		return errAway
@@ -72,7 +74,7 @@ func (s *session) sendSteps(steps []*step) (waiting []*step) {
 }
 
 func (s *session) sendStep(st *step, onTrial bool) {
-	token := s.client.Publish(st.topic, st.qos, false, st.payload)
+	token := s.client.Publish(st.topic, st.qos, st.retain, st.payload)
 	if onTrial {
 		s.stepsOnTrial.Add(1)
 	}

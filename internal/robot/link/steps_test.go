@@ -15,12 +15,13 @@ import (
 	"github.com/eclipse/paho.mqtt.golang/packets"
 
 	"github.com/edgeagent/edge-agent/internal/robot/agent"
+	"github.com/edgeagent/edge-agent/internal/robot/script"
 	"github.com/edgeagent/edge-agent/internal/shared/testkit"
 )
 
 func (s *site) publish(ctx context.Context, payload string, qos byte) <-chan error {
 	done := make(chan error, 1)
-	if err := s.link.Publish(ctx, "site/door", []byte(payload), qos, func(err error) { done <- err }); err != nil {
+	if err := s.link.Publish(ctx, script.Message{Topic: "site/door", Payload: []byte(payload), QoS: qos}, func(err error) { done <- err }); err != nil {
 		done <- err
 	}
 	return done

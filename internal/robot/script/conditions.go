@@ -8,7 +8,6 @@ import (
 	"time"
 
 	"github.com/edgeagent/edge-agent/internal/shared/live"
-	"github.com/edgeagent/edge-agent/internal/shared/loose"
 	"github.com/edgeagent/edge-agent/internal/shared/work"
 	"github.com/edgeagent/edge-agent/rules"
 )
@@ -72,9 +71,9 @@ func (s *Runner) Lacks(condition *rules.Expr) (keys []string) {
 
 // conditions returns what r has to look at whenever something changes.
 func (r *run) conditions() []*rules.Expr {
-	all := []*rules.Expr{r.RunWhile, nil, nil}
+	all := []*rules.Expr{r.RunWhile, nil, nil, nil}
 	if len(r.steps) > 0 {
-		all[1], all[2] = r.steps[0].Until, r.steps[0].FailWhen
+		all[1], all[2], all[3] = r.steps[0].Until, r.steps[0].FailWhen, r.steps[0].PauseWhile
 	}
 	return slices.DeleteFunc(all, func(x *rules.Expr) bool { return x == nil })
 }
@@ -104,6 +103,7 @@ func (s *Runner) facts(r *run) *rules.Facts {
 	}
 	s.state.Lapse(s.pins.Elapsed())
 	r.facts.Now, r.facts.State, r.facts.Inputs = s.config.Now(), s.state.Values(), s.pins.Inputs()
+	r.facts.Online = s.link.online
 	return r.facts
 }
 
@@ -120,30 +120,6 @@ func (s *Runner) mayGoOn(r *run) bool {
 		s.finish(r, work.Interrupted, work.Reason{Code: "condition_false", Message: why})
 	}
 	return err == nil && holds
-}
-
-func (s *Runner) waitUntil(r *run, step *rules.Step, now time.Duration) bool {
-	facts := s.facts(r)
-	holds := func(condition *rules.Expr) bool {
-		holds, err := condition.Holds(facts)
-		if err != nil {
-			r.step.lastError = err
-		}
-		return err == nil && holds
-	}
-	switch {
-	case step.FailWhen != nil && holds(step.FailWhen):
-		s.fail(r, "job_failed", "%s came true%s", step.FailWhen, shown(step.FailWhen, facts))
-	case holds(step.Until):
-		return true
-	case s.waited(r, step.Duration, now):
-		detail := shown(step.Until, facts)
-		if r.step.lastError != nil {
-			detail = "; the last error: " + r.step.lastError.Error()
-		}
-		s.fail(r, "timeout", "%s did not hold within %s%s", step.Until, loose.FormatDuration(step.Duration), detail)
-	}
-	return false
 }
 
 // shown spells out the live values that a condition reads, to follow a reason.

@@ -61,4 +61,5 @@ func (p *singleRun) finished(_ work.Start, outcome work.Outcome, reason work.Rea
 }
 
 func (*singleRun) Publish(context.Context, Message, func(error)) error { return errors.ErrUnsupported }
+func (*singleRun) Queue(Message)                                       {}
 func (*singleRun) SendOnAbort(work.Start)                              {}

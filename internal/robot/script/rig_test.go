@@ -90,6 +90,8 @@ func (r *rig) Publish(ctx context.Context, m Message, done func(error)) error {
 	return nil
 }
 
+func (r *rig) Queue(m Message) { r.note("%s<-%s (queued)", m.Topic, m.Payload) }
+
 func (r *rig) SendOnAbort(start work.Start) {
 	if start.Script != nil && start.Script.OnAbort != nil {
 		r.note("%s called off", start.TaskID)

@@ -22,6 +22,7 @@ type Message struct {
 	Topic   string `json:"topic"`
 	Payload []byte `json:"payload"`
 	QoS     byte   `json:"qos"`
+	Retain  bool   `json:"retain,omitempty"`
 }
 
 // facts returns what stays the same throughout a run.
@@ -37,6 +38,7 @@ func (robot Robot) facts(start work.Start) *rules.Facts {
 }
 
 func (robot Robot) message(step *rules.Step, facts *rules.Facts) (m Message, err error) {
+	m.Retain = step.Retain
 	if !step.AtMostOnce {
 		m.QoS = 1
 	}

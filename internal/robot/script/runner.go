@@ -4,7 +4,7 @@
 // it keeps time whatever the rest of the program is waiting for.
 //
 // A run that has ended, in whichever way, holds no output on, has no timer, and sends
-// nothing more. Unless it is done, the Sender has been told to call it off.
+// nothing more. Unless it is done or did nothing, the Sender has been told to send its onAbort.
 package script
 
 import (
@@ -30,12 +30,16 @@ type Config struct {
 	Sender Sender
 	// Finished reports the end of a run, unless Abort or a halt ended it.
 	Finished func(start work.Start, outcome work.Outcome, reason work.Reason)
+	// Dropped, if set, reports a queued message that could not be made. That does not end its run.
+	Dropped func(error)
 }
 
 // Sender carries the messages of scripts.
 type Sender interface {
 	// Publish sends a message, unless ctx ends first. If it returns nil it must call done later, on another goroutine.
 	Publish(ctx context.Context, m Message, done func(error)) error
+	// Queue stores a message, and sends it when the broker is there.
+	Queue(m Message)
 	// SendOnAbort sends the onAbort of a run.
 	SendOnAbort(start work.Start)
 }
@@ -45,6 +49,7 @@ type Runner struct {
 	pins    Pins
 	config  Config
 	state   live.State
+	link    linkHistory
 	runs    map[string]*run // by task
 	holders map[string]*run // who last switched each output on
 	// runWhile is by event, from the rules in force. They may be newer than a start that was stored with them.
@@ -60,13 +65,19 @@ type run struct {
 	facts    *rules.Facts // nil until an expression needs them
 	nextLook *timer       // for what the passing of time does to its conditions
 	outputs  []string     // those it has switched on
-	unacked  int
-	sending  context.Context // ends with the run, so that no message goes out late
-	withdraw func()
+	// waitedWithOutputOn is set once the run has done work that running it again would repeat.
+	waitedWithOutputOn bool
+
+	sent, unacked int             // messages that are not queued
+	sending       context.Context // ends with the run, so that no message goes out late
+	withdraw      func()
 }
 
 // New returns a Runner that works the pins.
 func New(pins Pins, config Config) *Runner {
+	if config.Dropped == nil {
+		config.Dropped = func(error) {}
+	}
 	s := &Runner{pins: pins, config: config, runs: map[string]*run{}, holders: map[string]*run{}}
 	s.state.MaxAge = config.StateMaxAge
 	pins.Locked(func() { pins.Attach(operator{s}) })
@@ -132,9 +143,10 @@ func (s *Runner) alive(r *run) bool { return r != nil && s.runs[r.TaskID] == r }
 
 func (s *Runner) forget(r *run, outcome work.Outcome) {
 	delete(s.runs, r.TaskID)
-	r.step.wait.stop()
+	r.step.stopTimers()
 	r.nextLook.stop()
-	if r.withdraw(); outcome != work.Done {
+	r.withdraw()
+	if outcome != work.Done && outcome != work.Missed {
 		s.config.Sender.SendOnAbort(r.Start)
 	}
 }
@@ -152,7 +164,8 @@ func (s *Runner) end(r *run, outcome work.Outcome) bool {
 	if !s.alive(r) {
 		return false
 	}
-	if s.switchOff(r); !s.alive(r) {
+	s.switchOff(r)
+	if !s.alive(r) {
 		return false
 	}
 	s.forget(r, outcome)

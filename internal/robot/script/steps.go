@@ -11,9 +11,14 @@ import (
 
 // stepState begins afresh with each step.
 type stepState struct {
-	entered   bool // its if has been looked at, and was true
-	wait      *timer
-	lastError error // of its conditions
+	entered bool // its if has been looked at, and was true
+	wait    *timer
+	until   untilState
+}
+
+func (state *stepState) stopTimers() {
+	state.wait.stop()
+	state.until.held.stop()
 }
 
 // advance does every step that needs no more waiting. It is harmless at any
@@ -22,10 +27,12 @@ func (s *Runner) advance(r *run) {
 	defer s.watchTime(r)
 	now := s.pins.Elapsed()
 	for s.alive(r) && len(r.steps) > 0 {
-		if step := &r.steps[0]; s.enter(r, step) && !s.do(r, step, now) {
+		step := &r.steps[0]
+		if s.enter(r, step) && !s.do(r, step, now) {
+			r.waitedWithOutputOn = r.waitedWithOutputOn || slices.ContainsFunc(r.outputs, s.pins.Output)
 			return
 		}
-		r.step.wait.stop()
+		r.step.stopTimers()
 		r.steps, r.step = r.steps[1:], stepState{}
 		s.pins.Attend()
 	}
@@ -33,7 +40,8 @@ func (s *Runner) advance(r *run) {
 		return
 	}
 	// Outputs go off now; only the report waits for the broker.
-	if s.switchOff(r); r.unacked == 0 {
+	s.switchOff(r)
+	if r.unacked == 0 {
 		s.finish(r, work.Done, work.Reason{})
 	}
 }
@@ -129,31 +137,4 @@ func (s *Runner) waitFor(r *run, step *rules.Step, now time.Duration) bool {
 		s.fail(r, "timeout", "%s did not turn %s within %s", step.Name, loose.FormatSwitch(step.On), loose.FormatDuration(step.Duration))
 	}
 	return false
-}
-
-func (s *Runner) publish(r *run, step *rules.Step) bool {
-	if !s.mayGoOn(r) {
-		return false
-	}
-	m, err := s.config.Robot.message(step, s.facts(r))
-	if err != nil {
-		s.fail(r, "publish_failed", "the message was not sent: %v", err)
-		return false
-	}
-	failed := func(err error) { s.fail(r, "publish_failed", "the message to %s was not sent: %v", m.Topic, err) }
-	err = s.config.Sender.Publish(r.sending, m, func(err error) {
-		s.pins.Locked(func() {
-			if r.unacked--; err != nil {
-				failed(err)
-			} else if len(r.steps) == 0 {
-				s.advance(r)
-			}
-		})
-	})
-	if err != nil {
-		failed(err)
-		return false
-	}
-	r.unacked++
-	return true
 }

@@ -183,6 +183,7 @@ func (s *Server) metrics(w http.ResponseWriter, r *http.Request) {
 	gauge("outbox_messages", "Messages that wait for the broker.", status.Outbox.Waiting, nil)
 	gauge("outbox_dropped_messages", "Messages pushed out of a full outbox since the start.", status.Outbox.Dropped, nil)
 	gauge("owed_aborts", "Runs whose onAbort the broker has yet to take.", status.OwedAborts, nil)
+	gauge("queued_messages", "Queued messages of scripts that the broker has yet to take.", status.QueuedMessages, nil)
 	bad := prometheus.NewCounterVec(prometheus.CounterOpts{
 		Name: "edge_agent_bad_messages_total", Help: "Messages that could not be used, by source or state topic.",
 	}, []string{"from"})

@@ -23,6 +23,7 @@ const (
 	Pin     Kind = "pin"
 	Input   Kind = "input"
 	Power   Kind = "power"
+	Link    Kind = "link"
 	State   Kind = "state"
 	Publish Kind = "publish"
 	Status  Kind = "status"
@@ -38,6 +39,8 @@ type Event struct {
 	Name    string // of a pin; a topic; the text of a Warning
 	On      bool
 	Payload []byte
+	// Retained marks a Publish that the broker is asked to keep.
+	Retained bool
 	// Level and Ramp are those of a PWM output.
 	Level *float64
 	Ramp  time.Duration
@@ -83,7 +86,8 @@ func (e Event) JSON(zone *time.Location) []byte {
 		Value   *float64  `json:"value,omitempty"`
 		At      time.Time `json:"at"`
 		Payload any       `json:"payload,omitempty"`
-	}{Type: e.Kind, At: at}
+		Retain  bool      `json:"retain,omitempty"`
+	}{Type: e.Kind, At: at, Retain: e.Retained}
 	if e.Ramp != 0 {
 		line.Ramp = loose.FormatDuration(e.Ramp)
 	}
@@ -92,7 +96,7 @@ func (e Event) JSON(zone *time.Location) []byte {
 		line.Name = e.Name
 	case e.Value != nil:
 		line.Name, line.Value = e.Name, e.Value
-	case e.Kind == Pin || e.Kind == Input || e.Kind == Power:
+	case e.Kind == Pin || e.Kind == Input || e.Kind == Power || e.Kind == Link:
 		line.Name, line.On, line.Level = e.Name, &e.On, e.Level
 	case json.Valid(e.Payload):
 		line.Topic, line.Payload = e.Name, json.RawMessage(e.Payload)
@@ -191,6 +195,8 @@ func (p *Printer) describe(e Event) (label, text string) {
 		return "input", e.Name + " " + level
 	case Power:
 		return "power", level
+	case Link:
+		return "link", map[bool]string{true: "up", false: "down"}[e.On]
 	default:
 		return string(e.Kind), strings.TrimSpace(e.Name + " " + shorten(string(e.Payload)))
 	}

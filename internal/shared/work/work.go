@@ -65,5 +65,5 @@ const (
 	Done        Outcome = iota
 	Failed              // a time-out, a limit of the robot, a publish
 	Interrupted         // cut from outside; the script's onInterrupt decides what follows
-	Missed              // never begun, because storing its start took too long; it is placed again
+	Missed              // nothing was done: storing its start took too long, or the broker had just gone; it is placed again
 )

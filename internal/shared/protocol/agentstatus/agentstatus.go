@@ -22,6 +22,8 @@ type Status struct {
 	Outbox  Outbox        `json:"outbox"`
 	// OwedAborts counts the runs whose onAbort the broker has yet to take.
 	OwedAborts int `json:"owedAborts,omitempty"`
+	// QueuedMessages counts the queued messages of scripts that the broker has yet to take.
+	QueuedMessages int `json:"queuedMessages,omitempty"`
 	// BadMessages counts, by source or state topic, those since boot that could not be used.
 	BadMessages map[string]int `json:"badMessages,omitempty"`
 	// LastError is the newest that has not been cured.

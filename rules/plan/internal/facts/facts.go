@@ -25,6 +25,7 @@ type Facts struct {
 	inputs       map[string]any
 	counters     map[string]any
 	online       bool
+	hasBroker    bool
 	now, reading millis
 	watched      map[Reader]*watch
 	due          millis // when Stale may next find something
@@ -47,6 +48,7 @@ func New(robot slot.Robot, maxAge time.Duration) *Facts {
 // Fork returns Facts for a dry run. They see the same world, and have their own readers.
 func (f *Facts) Fork() *Facts {
 	fork := &Facts{robot: f.robot, state: f.state, inputs: maps.Clone(f.inputs), counters: maps.Clone(f.counters), online: f.online}
+	fork.hasBroker = f.hasBroker
 	fork.ForgetReaders()
 	return fork
 }
@@ -90,11 +92,14 @@ func (f *Facts) setNumber(numbers map[string]any, name string, value float64) {
 	}
 }
 
-// SetOnline notes whether the broker is there. At first it is not.
+// SetOnline notes whether the broker is there. Until the first call the robot has none.
 func (f *Facts) SetOnline(online bool) {
-	f.online = online
+	f.online, f.hasBroker = online, true
 	f.changed()
 }
+
+// LinkDown reports whether the robot has a broker, and that is away.
+func (f *Facts) LinkDown() bool { return f.hasBroker && !f.online }
 
 // AssumeInputs gives a robot with no list of pins each input that a script names, off until reported.
 func (f *Facts) AssumeInputs(set *rules.Set) {

@@ -13,7 +13,8 @@ import (
 // Reader is a condition that something waits on, as one class sees it.
 type Reader struct {
 	Class *slot.Class
-	X     *rules.Expr
+	// X is nil for the condition that the broker is there, which can only be passed to Doubt.
+	X *rules.Expr
 }
 
 // watch is what a Reader saw at its last look.

@@ -11,7 +11,7 @@ import (
 	"github.com/edgeagent/edge-agent/rules/plan/internal/why"
 )
 
-// Conditions applies startWhen and runWhile to the tasks of a queue: it holds a
+// Conditions applies startWhen, runWhile and the need for the broker to the tasks of a queue: it holds a
 // task that may not start yet, releases it once it may, and cuts one that may not go on.
 type Conditions struct {
 	queue *queue.Queue
@@ -31,6 +31,9 @@ func conditionsOf(class *slot.Class) [2]*rules.Expr {
 
 // unmetToStart says why a task's conditions do not let it start, if they do not.
 func unmetToStart(f *facts.Facts, s facts.Subject) (reason why.Reason) {
+	if s.Class.NeedsBroker && f.LinkDown() {
+		return why.Because(why.LinkDown, "its script needs the broker, which is away")
+	}
 	for _, x := range conditionsOf(s.Class) {
 		if reason = f.Unmet(x, s); reason.Code != "" {
 			break
@@ -60,10 +63,11 @@ func (c *Conditions) Admit(t *task.Task) bool {
 	return true
 }
 
-// Doubt has the next Review look at every task that is held or running, as after a boot.
+// Doubt has the next Review look at every task that is held or running, as after a boot or a change of the link.
 func (c *Conditions) Doubt() {
 	for _, class := range c.queue.HeldClasses() {
 		each(class, c.facts.Doubt)
+		c.facts.Doubt(facts.Reader{Class: class})
 	}
 	for _, t := range c.queue.Running() {
 		each(t.Class, c.facts.Doubt)
@@ -74,7 +78,8 @@ func (c *Conditions) Doubt() {
 func (c *Conditions) Review(stale []facts.Reader) (changed bool) {
 	var classes []*slot.Class
 	for _, r := range stale {
-		if own := conditionsOf(r.Class); slices.Contains(own[:], r.X) && !slices.Contains(classes, r.Class) {
+		own := conditionsOf(r.Class)
+		if (r.X == nil || slices.Contains(own[:], r.X)) && !slices.Contains(classes, r.Class) {
 			classes = append(classes, r.Class)
 		}
 	}

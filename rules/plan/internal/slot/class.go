@@ -29,6 +29,8 @@ type Class struct {
 	// Duration and Outputs are the script's.
 	Duration millis
 	Outputs  []string
+	// NeedsBroker is set if its tasks are held while the broker is away.
+	NeedsBroker bool
 
 	limits []*limit // all that count its tasks, hard and soft
 	hard   []*limit
@@ -67,6 +69,7 @@ func (b *Board) Class(event, ref string) *Class {
 	b.classes[classKey{event, ref}] = c
 	if c.Script, c.Broken = b.script(event, ref); c.Script != nil {
 		c.Duration, c.Outputs = c.Script.Duration.Milliseconds(), c.Script.Outputs()
+		c.NeedsBroker = c.Script.NeedsBroker()
 	}
 	if c.lead = b.own[event]; c.lead != nil {
 		c.limits, c.HeldAlike = []*limit{c.lead}, !c.Setting.StartWhen.ReadsPayload() && !c.Setting.RunWhile.ReadsPayload()

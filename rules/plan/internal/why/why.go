@@ -64,5 +64,6 @@ const (
 	StopInput         = "stop_input"
 	Displaced         = "displaced"
 	Preempted         = "preempted"
+	LinkDown          = "link_down"
 	UnknownCommand    = "unknown_command"
 )
