@@ -47,6 +47,7 @@ func (p *reader) compile(v loose.Value, role *role, rule *Rule) *Expr {
 		return nil
 	}
 	warnOfKeys(v)
+	p.checkCountersOf(v, x)
 	return x
 }
 

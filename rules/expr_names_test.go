@@ -7,7 +7,8 @@ import (
 
 func TestExpressionsSeeTheLinkTheCountersAndTheVars(t *testing.T) {
 	set, err := Parse([]byte(`settings: [{eventName: a, dayExpr: day == vars.day,
-  startWhen: online && counters.hours < vars.limits.hours && inputs.tank > 5}]`))
+  startWhen: online && counters.hours < vars.limits.hours && inputs.tank > 5}]
+counters: {hours: {tasksDone: a}}`))
 	if err != nil || set.Warnings != nil {
 		t.Fatal(err, set)
 	}

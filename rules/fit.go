@@ -34,6 +34,7 @@ func (s *Set) Fit(robotID string, robot *Robot) Problems {
 			f.refuse(source.place, errNotAllowed(source.Topic))
 		}
 	}
+	f.counters(s.Counters)
 	return f.problems
 }
 

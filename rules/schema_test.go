@@ -26,6 +26,7 @@ func TestSchemaHasTheReadersKeys(t *testing.T) {
 		"script":     "scripts: {s: {@}}",
 		"step":       "scripts: {s: {steps: [{@}]}}",
 		"watch":      "routines: {watches: [{@}]}",
+		"counter":    "counters: {c: {@}}",
 		"source":     "sources: [{@}]",
 		"expression": "expressions: {x: {expr: 1, @}}",
 		"routines":   "routines: {@}",

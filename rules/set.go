@@ -30,6 +30,7 @@ type Set struct {
 	Scripts     map[string]*Script
 	Routines    Routines
 	Sources     []*Source
+	Counters    []*Counter
 	// Revision orders the rule sets pushed to a robot; 0 is none.
 	Revision int
 	// Author is who pushed the rule set, in their own words.
@@ -94,6 +95,7 @@ type reader struct {
 	usedNames   map[string]bool
 	namedNodes  int
 	events      []string
+	outputs     []string // those that the scripts switch, once they are needed
 	later       []func() // checks that need the whole document
 }
 
@@ -104,7 +106,7 @@ const mostTrials = 20 * 366
 var envelopeKeys = []string{"revision", "author", "aud", "$schema"}
 
 var setKeys = slices.Concat([]string{
-	"timezone", "holidays", "settings", "constraints", "scripts", "routines", "sources", "expressions", "description",
+	"timezone", "holidays", "settings", "constraints", "scripts", "routines", "sources", "counters", "expressions", "description",
 }, envelopeKeys)
 
 // Parse reads a rule set in YAML or JSON. Its error is always a Problems.
@@ -148,6 +150,7 @@ func (p *reader) readSet(v loose.Value) {
 		v.Field("description").Str()
 		p.set.Zone = readZone(v.Field("timezone"), time.UTC)
 		p.holidays = readDates(v.Field("holidays"))
+		p.readCounters(v.Field("counters"))
 		p.readNamed(v.Field("expressions"))
 		p.readScripts(v.Field("scripts"))
 		p.readSettings(v.Field("settings").Required().Items(), nil)

@@ -133,10 +133,7 @@ func (e *Engine) execute(r *command.Request, origin Origin) (any, *command.Error
 	case command.Stop:
 		return e.obeyStop(c, origin), nil
 	case command.Resume:
-		lifted, refusal := e.gate.Resume(c.ID, c.Fleet)
-		if e.tellMoment(); refusal.Code == "" && e.gate.Stopped().Code == "" {
-			e.queue.Resume(e.desk.Dated)
-		}
+		lifted, refusal := e.resume(c.ID, c.Fleet)
 		return command.StopResult(lifted), command.Refusal(refusal)
 	case command.ChangeRules:
 		source, author := cmp.Or(origin.Topic, origin.Source), cmp.Or(r.Author, c.Set.Author)
@@ -146,6 +143,10 @@ func (e *Engine) execute(r *command.Request, origin Origin) (any, *command.Error
 		}
 		e.install(0)
 		return c.Result(e.scope()), nil
+	case command.SetCounter:
+		e.counters.Set(c.Name, c.Value)
+		e.tellCounters(true)
+		return c, nil
 	case command.Pin:
 		refusal := e.rules.Pin(c.Version, c.Pinned, c.Label)
 		return c.Result(e.scope()), command.Refusal(refusal)

@@ -27,6 +27,8 @@ type Config struct {
 	MaxPending int
 	// StateMaxAge is how long a state value lasts; 0 is until the next boot.
 	StateMaxAge time.Duration
+	// ResumeWith, if set, is the input whose Press lifts a stop that the stop input made.
+	ResumeWith string
 	// Log, if set, answers the log command. Work then has the entries to add to it.
 	Log Log
 }
@@ -67,7 +69,7 @@ func (e *Engine) Wake() (at time.Time, ok bool) {
 	}
 	now := e.gate.Clock.Now()
 	timer, turn := e.queue.Wake()
-	wake := min(timer, e.facts.Due(), e.routines.Due())
+	wake := min(timer, e.facts.Due(), e.routines.Due(), e.counters.Due())
 	if e.gate.StartsHeld().Code == "" {
 		wake = min(wake, turn)
 	}

@@ -58,8 +58,21 @@ func (e *Engine) cutForStop(cause string) {
 // SetStopInput reports the stop input. While it is asserted, resume is refused.
 func (e *Engine) SetStopInput(now time.Time, asserted bool) {
 	if e.gate.SetStopInput(asserted) {
-		e.Stop(now, "the stop input")
+		const cause = "the stop input"
+		e.setNow(now)
+		e.gate.StopForInput(cause)
+		e.cutForStop(cause)
+		e.finish()
 	}
+}
+
+func (e *Engine) resume(stopID string, fleetOnly bool) (lifted string, refusal Reason) {
+	lifted, refusal = e.gate.Resume(stopID, fleetOnly)
+	e.tellMoment()
+	if refusal.Code == "" && e.gate.Stopped().Code == "" {
+		e.queue.Resume(e.desk.Dated)
+	}
+	return lifted, refusal
 }
 
 // Hold keeps anything from starting from now on, ahead of an exit.

@@ -21,6 +21,8 @@ type Status struct {
 	FleetStopID string `json:"fleetStopId,omitempty"`
 	// LocalEdits is set if the rules in force came from a command, not from a topic or the robot's file.
 	LocalEdits bool `json:"localEdits,omitempty"`
+	// Counters has the value of each counter. The caller must not change it.
+	Counters map[string]float64 `json:"counters,omitempty"`
 	// Rules is the answer to the last rule set offered.
 	Rules RulesStatus `json:"-"`
 	// Latest is the latest trusted time that the engine has seen.
@@ -46,7 +48,8 @@ func (e *Engine) Status() Status {
 		RulesVersion: e.rules.Number(), Revision: e.rules.Offers().Revision, Rules: e.lastOffer,
 		Queue:   Queue{count.All - count.Running, count.Held, count.Blocked, count.Running},
 		Stopped: id != "", StopID: id, StopCause: cause, FleetStopID: stops.FleetID, LocalEdits: e.rules.Edited(),
-		Latest: time.UnixMilli(e.gate.Clock.Latest()), Dormant: e.facts.Dormant() && timer == milli.Never,
+		Counters: e.counters.Values(),
+		Latest:   time.UnixMilli(e.gate.Clock.Latest()), Dormant: e.facts.Dormant() && timer == milli.Never,
 	}
 }
 

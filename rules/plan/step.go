@@ -24,6 +24,7 @@ func (e *Engine) tellMoment() {
 	c := &e.gate.Clock
 	e.queue.At(queue.Moment{Now: c.Now(), Reading: c.Reading(), Untrusted: c.Untrusted(), Stop: e.gate.Stopped()})
 	e.facts.At(c.Now(), c.Reading())
+	e.tellCounters(e.counters.At(c.Now()))
 }
 
 // followClock takes the parts to the time, through a step of the clock if there was one.
@@ -115,6 +116,9 @@ func (e *Engine) hear() {
 	for _, event := range e.queue.Events() {
 		t := event.Task
 		e.out.report(event, now)
+		if event.State == task.StateDone {
+			e.tellCounters(e.counters.TaskDone(t.Class.Event))
+		}
 		ends := event.State != task.StateStarted && !event.WillRetry
 		switch {
 		case t.Origin.Occurrence() == nil:
@@ -163,6 +167,7 @@ func (e *Engine) obey(orders []routine.Order) {
 // rebuild places every pending task again, on fresh ledgers for the rules in force.
 func (e *Engine) rebuild() {
 	before := e.queue.Board()
+	e.defineCounters()
 	e.facts.AssumeInputs(e.Rules())
 	e.facts.ForgetReaders()
 	e.queue.Rebuild(slot.NewBoard(e.Rules(), e.config.robot(), e.booked, e.gate.Clock.Now()), e.desk.Reconsider)

@@ -10,6 +10,7 @@ import (
 	"time"
 
 	"github.com/edgeagent/edge-agent/rules/plan/internal/codec"
+	"github.com/edgeagent/edge-agent/rules/plan/internal/counter"
 	"github.com/edgeagent/edge-agent/rules/plan/internal/gate"
 	"github.com/edgeagent/edge-agent/rules/plan/internal/history"
 	"github.com/edgeagent/edge-agent/rules/plan/internal/intake"
@@ -20,12 +21,13 @@ import (
 )
 
 // stored is the parts that Restore replaces. Each writes and reads its own
-// records; two small ones, the counters and the latches, hold a little of several.
+// records; two small ones, the serials and the latches, hold a little of several.
 type stored struct {
 	rules      *history.Rules
 	ended      *history.Ended
 	replies    *history.Replies
 	routines   *routine.Routines
+	counters   *counter.Counters
 	booked     *slot.Memory
 	queue      *queue.Queue
 	desk       *intake.Desk
@@ -45,23 +47,23 @@ type stored struct {
 func newStored(config Config) stored {
 	return stored{
 		rules: history.NewRules(config.robot()), ended: history.NewEnded(), replies: history.NewReplies(withoutDetails),
-		routines: &routine.Routines{}, booked: &slot.Memory{},
+		routines: &routine.Routines{}, counters: &counter.Counters{}, booked: &slot.Memory{},
 	}
 }
 
-// counters change with nearly every step.
-type counters struct{ seq, arrivals, latest, runs int64 }
+// serials change with nearly every step.
+type serials struct{ seq, arrivals, latest, runs int64 }
 
-func (n *counters) code(c *codec.Codec) {
+func (n *serials) code(c *codec.Codec) {
 	if c.Numbers(&n.seq, &n.arrivals, &n.latest); c.More() {
 		c.Numbers(&n.runs)
 	}
 }
 
-func (s *stored) countersRecord(latest int64) Record {
-	c, n := codec.Writer(32), counters{s.out.seq, s.queue.Arrivals(), latest, s.out.runs}
+func (s *stored) serialsRecord(latest int64) Record {
+	c, n := codec.Writer(32), serials{s.out.seq, s.queue.Arrivals(), latest, s.out.runs}
 	n.code(&c)
-	return Record{Key: string(codec.Counters), Value: c.Bytes()}
+	return Record{Key: string(codec.Serials), Value: c.Bytes()}
 }
 
 // latches change seldom, and are stored as JSON.
@@ -88,8 +90,10 @@ func (s *stored) changes(g *gate.Gate) []Record {
 		out = append(out, s.latchesRecord(g))
 		saved.offer, saved.stops, saved.pauses = true, g.Stops(), maps.Clone(s.booked.Pauses)
 	}
-	if len(out) > 0 || s.saved.seq != s.out.seq || g.Clock.Unsaved() {
-		out, s.saved.seq = append(out, s.countersRecord(g.Clock.Save())), s.out.seq
+	writing := len(out) > 0 || s.saved.seq != s.out.seq || g.Clock.Unsaved()
+	out = s.counters.Changes(out, writing)
+	if writing || len(out) > 0 {
+		out, s.saved.seq = append(out, s.serialsRecord(g.Clock.Save())), s.out.seq
 	}
 	const worthKeeping = 64
 	if s.scratch = nil; cap(out) > worthKeeping {
@@ -103,7 +107,7 @@ type scanner = func(each func(key string, value []byte) error) error
 
 // snapshot returns all records but those of ended tasks and replies, as a store would.
 func (s *stored) snapshot(g *gate.Gate) scanner {
-	records := []Record{s.countersRecord(g.Clock.Latest()), s.latchesRecord(g)}
+	records := s.counters.Snapshot([]Record{s.serialsRecord(g.Clock.Latest()), s.latchesRecord(g)})
 	records = s.routines.Snapshot(s.booked.Starts.Snapshot(s.queue.Snapshot(s.rules.Snapshot(records))))
 	slices.SortFunc(records, func(a, b Record) int { return cmp.Compare(a.Key, b.Key) })
 	return func(each func(string, []byte) error) error {
@@ -119,9 +123,9 @@ func (s *stored) snapshot(g *gate.Gate) scanner {
 // loading is a store being read. Tasks wait until the rules are known.
 type loading struct {
 	stored
-	counters counters
-	latches  latches
-	tasks    queue.Stored
+	serials serials
+	latches latches
+	tasks   queue.Stored
 }
 
 func (l *loading) take(key string, value []byte) error {
@@ -129,12 +133,14 @@ func (l *loading) take(key string, value []byte) error {
 		return codec.ErrDamaged
 	}
 	switch key[0] {
-	case codec.Counters:
+	case codec.Serials:
 		c := codec.Reader(string(value))
-		l.counters.code(&c)
+		l.serials.code(&c)
 		return c.Err()
 	case codec.Latches:
 		return json.Unmarshal(value, &l.latches)
+	case codec.Counts:
+		return l.counters.Restore(value)
 	case codec.Ended:
 		return l.ended.Restore(value)
 	case codec.Reply:
@@ -167,19 +173,20 @@ func (e *Engine) load(parts stored, scan scanner) error {
 		if err = cmp.Or(err, l.rules.Restored(l.latches.Offers)); err != nil {
 			return err
 		}
-		e.gate.Restore(l.counters.latest, l.latches.Stops)
+		e.gate.Restore(l.serials.latest, l.latches.Stops)
 		l.routines.RulesChanged()
 	}
-	l.out.seq, l.out.runs = l.counters.seq, l.counters.runs
+	l.out.seq, l.out.runs = l.serials.seq, l.serials.runs
 	l.lastOffer, l.booked.Pauses = l.latches.LastOffer, l.latches.Pauses
-	l.saved.seq, l.saved.stops, l.saved.pauses, l.saved.offer = l.counters.seq, l.latches.Stops, maps.Clone(l.latches.Pauses), true
-	l.queue = queue.New(slot.NewBoard(l.rules.Set(), e.config.robot(), l.booked, l.counters.latest), l.counters.arrivals)
+	l.saved.seq, l.saved.stops, l.saved.pauses, l.saved.offer = l.serials.seq, l.latches.Stops, maps.Clone(l.latches.Pauses), true
+	l.queue = queue.New(slot.NewBoard(l.rules.Set(), e.config.robot(), l.booked, l.serials.latest), l.serials.arrivals)
 	l.desk = intake.New(l.queue, e.facts, l.ended, l.rules, e.config.MaxPending)
 	l.conditions = intake.NewConditions(l.queue, e.facts)
 	e.stored = l.stored
 	e.facts.ForgetReaders()
 	e.facts.AssumeInputs(e.Rules())
 	e.tellMoment()
+	e.defineCounters()
 	tasks, err := e.queue.Restore(&l.tasks)
 	for _, t := range tasks {
 		if t.Origin.Occurrence() != nil {
@@ -217,5 +224,5 @@ func (e *Engine) Boot(now time.Time, stillRuns func(taskID string) bool) {
 // SkipRuns leaves the next n values of Start.Run unused, for a store that may have forgotten some starts.
 func (e *Engine) SkipRuns(n int64) {
 	e.out.runs += max(n, 0)
-	e.saved.seq = -1 // so that the counters are stored
+	e.saved.seq = -1 // so that the serials are stored
 }

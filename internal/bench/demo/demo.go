@@ -136,6 +136,10 @@ func (d *demo) address() mqttconn.Broker { return mqttconn.Broker{URLs: []string
 func (d *demo) Said(m plan.Message)                  { d.show(timeline.Event{Kind: timeline.Message, Message: m}) }
 func (d *demo) Switched(pin string, output, on bool) { d.show(timeline.Switch(pin, output, on)) }
 
+func (d *demo) LevelSet(output string, percent float64, ramp time.Duration) {
+	d.show(timeline.Level(output, percent, ramp))
+}
+
 func (d *demo) show(e timeline.Event) {
 	e.At = d.clock.Read().Time
 	d.mu.Lock()

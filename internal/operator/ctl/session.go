@@ -58,7 +58,9 @@ func (s *Session) Status(ctx context.Context) error {
 			s.PrintJSON(status)
 			return nil
 		}
-		if fleet.ShowRobots(s.Terminal, status); status.LocalStop() != "" {
+		fleet.ShowRobots(s.Terminal, status)
+		s.showCounters(status.Status.Counters)
+		if status.LocalStop() != "" {
 			s.Suggest("It was stopped by "+status.Status.StopCause+". When it is safe:", s.Ctl(s.RobotID, "resume", status.LocalStop()))
 			s.noteWhatAResumeTakes(status)
 		}

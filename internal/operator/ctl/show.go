@@ -4,12 +4,16 @@ import (
 	"bytes"
 	"encoding/json"
 	"fmt"
+	"maps"
+	"math"
 	"slices"
+	"strings"
 
 	"github.com/tidwall/gjson"
 
 	"github.com/edgeagent/edge-agent/internal/operator/fleet"
 	"github.com/edgeagent/edge-agent/internal/operator/term"
+	"github.com/edgeagent/edge-agent/internal/shared/loose"
 )
 
 // table prints a JSON list, or ifEmpty. columns are pairs of heading and path.
@@ -32,6 +36,16 @@ func showIndented(s *Session, result gjson.Result) {
 	var out bytes.Buffer
 	_ = json.Indent(&out, []byte(result.Raw), "", "  ") // it has been decoded once already
 	fmt.Fprintln(s.Out, out.String())
+}
+
+func (s *Session) showCounters(counters map[string]float64) {
+	var all []string
+	for _, name := range slices.Sorted(maps.Keys(counters)) {
+		all = append(all, name+" "+loose.FormatNumber(math.Round(counters[name]*100)/100))
+	}
+	if all != nil {
+		s.Say("Counters: %s.", strings.Join(all, ", "))
+	}
 }
 
 func showRules(s *Session, result gjson.Result) { showIndented(s, result.Get("rules")) }

@@ -83,7 +83,7 @@ var Verbs = []*Verb{
 	},
 	verb("constraints", "Show which constraints are satisfied", "", showConstraints, from, until),
 	verb("openings [EVENT]", "Show when days and windows allow a start", "eventName", showOpenings, from, until, limit),
-	verb("state", "Show the state and inputs that conditions see", "", showIndented),
+	verb("state", "Show the state, inputs and counters that conditions see", "", showIndented),
 	verb("evaluate FIELD EXPRESSION", "Try an expression on the live state, as if it stood in a field such as startWhen",
 		"field expression", showValue, event, payload),
 
@@ -101,6 +101,8 @@ var Verbs = []*Verb{
 		Use: "set-time [TIME|now]", Short: "Set the robot's clock, and trust it; without a time, ask for one",
 		Arguments: []string{"time"}, Flags: []Flag{force}, prepare: (*Session).prepareTime, show: showTime,
 	},
+
+	verb("set-counter NAME VALUE", "Give a counter a value, in hours or tasks", "name value", line("%s is now %s.", "name", "value"), dryRun),
 
 	ruleEdit("set-rules FILE", "Replace this robot's rules", "rules"),
 	ruleEdit("put-setting SETTING", "Add or replace one setting, given as JSON or a file", "setting"),

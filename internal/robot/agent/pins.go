@@ -5,15 +5,13 @@ import (
 	"sync"
 
 	"github.com/edgeagent/edge-agent/hw"
-	"github.com/edgeagent/edge-agent/internal/shared/loose"
 	"github.com/edgeagent/edge-agent/internal/shared/work"
-	"github.com/edgeagent/edge-agent/rules/plan"
 )
 
 // pinWatcher is the Agent as the guard sees it.
 type pinWatcher struct{ agent *Agent }
 
-func (pinWatcher) OutputChanged(string, bool) {}
+func (w pinWatcher) OutputChanged(name string, on bool) { w.agent.onTimes.switched(name, on) }
 
 func (w pinWatcher) OutputSet(s work.OutputSetting) {
 	if s.PWM {
@@ -79,13 +77,11 @@ func (r *readings) take(name string) (float64, error) {
 func (w pinWatcher) InputChanged(name string, on bool) {
 	a := w.agent
 	a.config.Observer.Switched(name, false, on)
-	event := a.config.Buttons[name]
-	pressed := on && event != "" && a.started.Load()
+	pressed := on && a.started.Load()
 	a.inbox.post(job{run: func() {
-		if a.engine.SetInput(a.now, name, on); pressed {
-			trigger := loose.AppendQuoted([]byte(`{"eventName":`), event)
-			trigger = append(loose.AppendQuoted(append(trigger, `,"payload":{"input":`...), name), "}}"...)
-			a.engine.Trigger(a.now, trigger, plan.Origin{Source: "button"})
+		a.engine.SetInput(a.now, name, on)
+		if pressed {
+			a.engine.Press(a.now, name, a.config.Buttons[name])
 		}
 	}})
 }

@@ -64,6 +64,7 @@ func endOfCut(taskID string, unstored []plan.Message) (plan.Outcome, plan.Reason
 
 // restore loads the engine from the store, and returns the courier's records.
 func (a *Agent) restore() (unsent []plan.Record, err error) {
+	a.onTimes.rollBack()
 	err = a.engine.Restore(func(each func(key string, value []byte) error) error {
 		return a.storage.store.Scan(func(key string, value []byte) error {
 			switch {

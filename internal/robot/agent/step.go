@@ -128,6 +128,10 @@ func (a *Agent) runBatch(waiting []job) (rest []job) {
 
 func (a *Agent) decide(jobs []job) (work plan.Work, taken int) {
 	a.batch = batch{}
+	for output, d := range a.onTimes.takeNew() {
+		a.followClock(false)
+		a.engine.AddOnTime(a.now, output, d)
+	}
 	for ; taken < len(jobs) && a.batch.newTime == nil; taken++ {
 		a.followClock(false)
 		jobs[taken].run()
@@ -136,6 +140,7 @@ func (a *Agent) decide(jobs []job) (work plan.Work, taken int) {
 	a.followBacklog()
 	a.engine.Tick(a.now)
 	work = a.engine.Take()
+	a.onTimes.wakeAfter(a.engine.NextOnTimes())
 	a.sources.of(a.engine.Rules())
 	a.batch.cut = a.runs.abort(work.Aborts)
 	a.runs.conclude(work.Messages)
@@ -174,6 +179,7 @@ func (a *Agent) commit(work *plan.Work) error {
 		}
 	}
 	a.debts.paid()
+	a.onTimes.commit()
 	a.backlog.stored()
 	a.runs.courier.Stored()
 	if err := a.stop.stored(); err != nil {
@@ -204,6 +210,7 @@ func (a *Agent) write(work *plan.Work, messages []persist.Message) error {
 
 // act starts the scripts of a batch that is durable.
 func (a *Agent) act(starts []plan.Start) {
+	a.runs.scripts.SetCounters(a.engine.Status().Counters)
 	a.runs.follow(a.engine.Rules(), a.engine.Status().Stopped, &a.halts)
 	for _, start := range starts {
 		a.runs.expect(start)

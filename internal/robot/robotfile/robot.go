@@ -57,7 +57,7 @@ type File struct {
 
 // Engine returns what the engine needs to know of the robot.
 func (f *File) Engine() plan.Config {
-	config := plan.Config{RobotID: f.RobotID, MaxPending: f.MaxPending, StateMaxAge: f.StateMaxAge}
+	config := plan.Config{RobotID: f.RobotID, ResumeWith: f.ResumeWith, MaxPending: f.MaxPending, StateMaxAge: f.StateMaxAge}
 	if f.Wiring != nil || f.AllowedTopics != nil || len(f.StateTopics) > 0 || len(f.Labels) > 0 || len(f.Vars) > 0 {
 		config.Robot = f.Robot()
 	}

@@ -3,6 +3,7 @@ package script
 import (
 	"encoding/json"
 	"fmt"
+	"maps"
 	"slices"
 	"strings"
 	"time"
@@ -31,6 +32,20 @@ func (s *Runner) Hear(update live.Update, queue func()) {
 func (s *Runner) Retraction(update live.Update) (message []byte) {
 	s.pins.Locked(func() { message = s.state.Retraction(update) })
 	return message
+}
+
+// SetCounters tells the values of all counters, and has every run look at them if they have changed.
+func (s *Runner) SetCounters(values map[string]float64) {
+	s.pins.Locked(func() {
+		if maps.EqualFunc(values, s.counters, func(value float64, known any) bool { return known == value }) {
+			return
+		}
+		s.counters = map[string]any{}
+		for name, value := range values {
+			s.counters[name] = value
+		}
+		s.review()
+	})
 }
 
 // Review has every run look at its conditions again. Call it when the clock has stepped.
@@ -103,7 +118,7 @@ func (s *Runner) facts(r *run) *rules.Facts {
 	}
 	s.state.Lapse(s.pins.Elapsed())
 	r.facts.Now, r.facts.State, r.facts.Inputs = s.config.Now(), s.state.Values(), s.pins.Inputs()
-	r.facts.Online = s.link.online
+	r.facts.Online, r.facts.Counters = s.link.online, s.counters
 	return r.facts
 }
 

@@ -1,6 +1,7 @@
 package web
 
 import (
+	"math"
 	"net/http"
 	"time"
 
@@ -27,15 +28,32 @@ func (s *Server) flipInput(w http.ResponseWriter, r *http.Request) {
 	}
 	var reader loose.Reader
 	v := reader.Read(root)
-	v.Object("name", "on")
-	name, on := v.Field("name").Required().Name(), v.Field("on").Required().Bool(false)
+	set := s.readInput(v)
 	if err := reader.Err(); err != nil {
 		fail(w, http.StatusBadRequest, problem{"invalid", err.Error(), reader.Faults[0].Field})
-	} else if err := s.Agent.Board().Flip(name, on); err != nil {
+	} else if err := set(); err != nil {
 		fail(w, http.StatusNotFound, problem{"not_found", err.Error(), "name"})
 	} else if _, ok := ask(w, r, s.Agent.Inspect); ok {
 		respond(w, http.StatusOK, []byte(`{"ok":true}`))
 	}
+}
+
+// readInput returns what sets the input that a request names.
+func (s *Server) readInput(v loose.Value) (set func() error) {
+	v.Object("name", "on", "value")
+	name := v.Field("name").Required().Name()
+	if v.Field("value").Node == nil {
+		on := v.Field("on").Required().Bool(false)
+		return func() error { return s.Agent.Board().Flip(name, on) }
+	}
+	if v.Field("on").Given() {
+		v.Field("on").Errorf("is given beside value; keep one")
+	}
+	value, given := loose.As(v.Field("value"), loose.ParseNumber)
+	if !given {
+		value = math.NaN()
+	}
+	return func() error { return s.Agent.Board().SetAnalog(name, value) }
 }
 
 func (s *Server) setState(w http.ResponseWriter, r *http.Request) {

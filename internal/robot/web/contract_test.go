@@ -46,6 +46,7 @@ func TestEveryCommandAnswersAsOpenAPISays(t *testing.T) {
 		"settings":[{"eventName":"fill","defaultScriptReferenceId":"fill","priority":2,"maxValidityDuration":"9d"},
 			{"eventName":"count","allowedStartTime":"08:00","scheduleConstraints":{"allowedDaysOfWeek":["mon","tue"]}}],
 		"constraints":[{"name":"late","events":["count"],"dayExpr":"weekday == 'tue'","prefer":1}],
+		"counters":{"beltHours":{"hoursOn":"belt"}},
 		"scripts":{"fill":{"steps":[{"set":"belt","to":"on"},{"waitFor":"full","timeout":"1h"}]}}}}`)
 	a.call("POST /v1/triggers", `{"id":"running","eventName":"fill","payload":{"shelf":4}}`, 200, `"run"`)
 	a.call("POST /v1/triggers", `{"id":"queued","eventName":"fill"}`, 200, `"deferred"`)
@@ -66,6 +67,7 @@ func TestEveryCommandAnswersAsOpenAPISays(t *testing.T) {
 		`{"command":"plan","limit":1}`,
 		`{"command":"openings","from":"2026-10-05","until":"2026-10-12"}`,
 		`{"command":"openings","rules":{"settings":[{"eventName":"draft"}]}}`,
+		`{"command":"set-counter","name":"beltHours","value":12.5}`,
 		`{"command":"state"}`,
 		`{"command":"evaluate","field":"when","expression":"payload.level < 20","payload":{"level":5}}`,
 		`{"command":"evaluate","field":"when","expression":"state.battery > 30"}`,

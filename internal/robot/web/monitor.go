@@ -191,5 +191,6 @@ func (s *Server) metrics(w http.ResponseWriter, r *http.Request) {
 		bad.WithLabelValues(strings.ToValidUTF8(from, "?")).Add(float64(count))
 	}
 	registry.MustRegister(bad)
+	registry.MustRegister(machineMetrics(s.Agent.Board().Pins(), status.Counters)...)
 	promhttp.HandlerFor(registry, promhttp.HandlerOpts{DisableCompression: true}).ServeHTTP(w, r)
 }

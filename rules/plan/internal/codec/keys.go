@@ -10,10 +10,11 @@ import (
 
 // The first byte of each record's key. The part that writes a kind also reads it.
 const (
-	Counters   = 'c' // the engine
+	Serials    = 'c' // the engine
 	Generation = 'g' // routine
 	Starts     = 'h' // ledger
 	Latches    = 'l' // the engine
+	Counts     = 'n' // counter
 	Routines   = 'o' // routine
 	Reply      = 'r' // history
 	Ended      = 's' // history

@@ -70,6 +70,7 @@ var table = map[string]kind{
 	"stop":           {readStop, []string{"scope"}, 0},
 	"resume":         {readResume, []string{"stopId", "scope"}, Rehearses},
 	"set-time":       {readSetTime, []string{"time", "force"}, 0},
+	"set-counter":    {readSetCounter, []string{"name", "value"}, Rehearses},
 	"set-rules":      {readSetRules, []string{"rules", "summary", "renamedRoutines"}, Rehearses},
 	"put-setting":    {readPutSetting, []string{"setting"}, Rehearses},
 	"remove-setting": {readRemoveSetting, []string{"eventName", "robotId"}, Rehearses},

@@ -79,5 +79,5 @@ func readSetTime(r *Request, s Scope) (any, *Error) {
 
 func showState(_ *Request, s Scope) (any, *Error) {
 	state, inputs := s.Facts.Values()
-	return map[string]any{"state": state, "inputs": inputs}, nil
+	return map[string]any{"state": state, "inputs": inputs, "counters": s.Facts.Counters()}, nil
 }

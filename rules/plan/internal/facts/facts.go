@@ -74,23 +74,30 @@ func (f *Facts) SetInput(name string, on bool) {
 }
 
 // SetReading notes the value of an analog input. NaN says that it cannot be read, and makes it missing.
-func (f *Facts) SetReading(name string, value float64) { f.setNumber(f.inputs, name, value) }
-
-// SetCounter notes the value of a counter. NaN removes the counter.
-func (f *Facts) SetCounter(name string, value float64) { f.setNumber(f.counters, name, value) }
-
-// setNumber wakes no reader for a value that stays the same.
-func (f *Facts) setNumber(numbers map[string]any, name string, value float64) {
-	before := numbers[name]
+// A value that stays the same wakes no reader.
+func (f *Facts) SetReading(name string, value float64) {
+	before := f.inputs[name]
 	if math.IsNaN(value) || math.IsInf(value, 0) {
-		delete(numbers, name)
+		delete(f.inputs, name)
 	} else {
-		numbers[name] = value
+		f.inputs[name] = value
 	}
-	if numbers[name] != before {
+	if f.inputs[name] != before {
 		f.changed()
 	}
 }
+
+// SetCounters replaces the values of all counters.
+func (f *Facts) SetCounters(values map[string]float64) {
+	clear(f.counters)
+	for name, value := range values {
+		f.counters[name] = value
+	}
+	f.changed()
+}
+
+// Counters returns their values, which the caller must not change.
+func (f *Facts) Counters() map[string]any { return f.counters }
 
 // SetOnline notes whether the broker is there. Until the first call the robot has none.
 func (f *Facts) SetOnline(online bool) {

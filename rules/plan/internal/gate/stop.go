@@ -14,8 +14,10 @@ import (
 type Stops struct {
 	Count int `json:"stops,omitempty"`
 	// ID is that of the robot's own stop, if one is in force.
-	ID         string `json:"stopId,omitempty"`
-	Cause      string `json:"stopCause,omitempty"`
+	ID    string `json:"stopId,omitempty"`
+	Cause string `json:"stopCause,omitempty"`
+	// ByInput is set if nothing but the stop input has asked for the robot's own stop.
+	ByInput    bool   `json:"stopByInput,omitempty"`
 	FleetID    string `json:"fleetStopId,omitempty"`
 	FleetCause string `json:"fleetStopCause,omitempty"`
 	// FleetAt is when that stop was made, by its sender's clock, or 0.
@@ -71,9 +73,24 @@ func (g *Gate) setStops(s Stops) {
 func (g *Gate) Stop(cause string) (id string) {
 	s := g.stops
 	id = s.newID(g.Clock.reading)
-	s.ID, s.Cause = id, cause
+	s.ID, s.Cause, s.ByInput = id, cause, false
 	g.setStops(s)
 	return id
+}
+
+// StopForInput is Stop for the stop input. Pressing it does not make another's stop one that a button can lift.
+func (g *Gate) StopForInput(cause string) {
+	alone := g.stops.ID == "" || g.stops.ByInput
+	g.Stop(cause)
+	g.stops.ByInput = alone
+}
+
+// StopOfInput returns the id of a stop that only the stop input made, once that is released, or "".
+func (g *Gate) StopOfInput() string {
+	if g.stops.ByInput && !g.stopInput {
+		return g.stops.ID
+	}
+	return ""
 }
 
 // StopFleet stops the robot for its fleet, and returns the id of the stop that then holds it: of two, the
@@ -127,7 +144,7 @@ func (g *Gate) Resume(id string, fleetOnly bool) (lifted string, refusal why.Rea
 		return "", why.Becausef(why.StopMismatch, "the robot is held by %s (%s), not by %s", inForce, cause, id)
 	}
 	if !fleetOnly && (id == "" || id == s.ID) {
-		s.ID, s.Cause = "", ""
+		s.ID, s.Cause, s.ByInput = "", "", false
 	}
 	if id == "" || id == s.FleetID {
 		s.endFleetStop()
