@@ -37,7 +37,7 @@ func (a AnalogInput) errHangs() error {
 // Read takes one reading from the real sensor. It gives up on one that hangs.
 func (a AnalogInput) Read() (float64, error) {
 	results := make(chan reading, 1)
-	go func() { results <- a.read(newSensor(a)) }()
+	go func() { results <- a.read(newSensor(a).measure) }()
 	select {
 	case r := <-results:
 		return r.value, r.err
@@ -59,8 +59,8 @@ func (r reading) sameAs(other reading) bool {
 	return r == other
 }
 
-func (a AnalogInput) read(s *sensor) reading {
-	base, err := s.measure()
+func (a AnalogInput) read(measure func() (float64, error)) reading {
+	base, err := measure()
 	if err != nil {
 		return reading{err: err}
 	}
@@ -93,20 +93,20 @@ func (g *Guard) addAnalogInput(name string, config AnalogInput) {
 	g.analogInputs[name] = in
 	if !in.simulated {
 		g.expectReading(in)
-		go g.poll(in, newSensor(config))
+		go g.poll(in, newSensor(config).measure)
 	}
 }
 
 // poll has a goroutine to itself and reads outside the lock, so a sensor that hangs delays
 // nothing else. Close does not wait for it, since a read in the kernel cannot be cancelled.
-func (g *Guard) poll(in *analogInput, s *sensor) {
+func (g *Guard) poll(in *analogInput, measure func() (float64, error)) {
 	for {
 		began := g.timers.Elapsed()
-		r := in.read(s)
+		r := in.read(measure)
 		if r.err != nil {
 			// A second try rides out a glitch on a bus, or a file that is just being written.
 			g.sleep(min(in.period()/4, 50*time.Millisecond))
-			r = in.read(s)
+			r = in.read(measure)
 		}
 		if g.timers.Elapsed()-began > in.longestRead() {
 			r = reading{err: in.errHangs()}

@@ -161,7 +161,7 @@ func busAddress(dir string) string {
 	if target, err := os.Readlink(filepath.Join(dir, "device")); err == nil {
 		return filepath.Base(target)
 	}
-	if target, err := os.Readlink(dir); err == nil {
+	if target, err := os.Readlink(dir); err == nil { // an IIO device lies within its hardware's folder
 		return filepath.Base(filepath.Dir(target))
 	}
 	return ""
