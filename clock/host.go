@@ -15,11 +15,19 @@ func (h *host) now() (time.Time, time.Duration) {
 	return now, now.Sub(h.opened)
 }
 
-// setByNTP judges the kernel's bounds on the clock's error, in µs. STA_UNSYNC is no guide: chrony can
-// leave it set, and ntpd clears it as it starts. The kernel holds most at 16 s until a daemon lowers it,
-// and again after any manual step. ntpd sets both to 16 before it has heard a server; most then grows,
-// but estimated stays until the first real measurement.
-func setByNTP(most, estimated int64) bool {
+// kernelClock is what the kernel has been told of the clock's error. A step of the clock resets it all.
+type kernelClock struct {
+	// most and estimated bound the error, in µs.
+	most, estimated int64
+	// correcting is set while the kernel's own loop works off an offset that a daemon has handed to it.
+	correcting bool
+}
+
+// setByNTP looks for proof that a daemon has heard a server. STA_UNSYNC is no guide: chrony can leave it set, and
+// ntpd clears it as it starts. The kernel holds most at 16 s until a daemon lowers it. ntpd sets both bounds to 16
+// before it has heard a server; most then grows, but estimated stays until the first real measurement. BusyBox's
+// ntpd never sets them, but hands over each offset that it measures, once it has stepped a larger one away.
+func (k kernelClock) setByNTP() bool {
 	const unknown, ntpdAtStart = 16_000_000, 16
-	return most < unknown && estimated != ntpdAtStart
+	return k.correcting || k.most < unknown && k.estimated != ntpdAtStart
 }

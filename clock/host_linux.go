@@ -12,8 +12,22 @@ import (
 
 func (*host) ntpSynced() bool {
 	var state unix.Timex
-	_, err := unix.Adjtimex(&state)                                             // with no modes set, this only reads
-	return err == nil && setByNTP(int64(state.Maxerror), int64(state.Esterror)) //nolint:unconvert // the types vary by platform
+	if _, err := unix.Adjtimex(&state); err != nil { // with no modes set, this only reads
+		return false
+	}
+	return kernelClock{
+		most: int64(state.Maxerror), estimated: int64(state.Esterror), //nolint:unconvert // the types vary by platform
+		correcting: state.Status&unix.STA_PLL != 0 && state.Offset != 0,
+	}.setByNTP()
+}
+
+// suspended reads the monotonic clock last, so that a delay between the two readings never looks like a suspend.
+func (*host) suspended() time.Duration {
+	var boot, monotonic unix.Timespec
+	if unix.ClockGettime(unix.CLOCK_BOOTTIME, &boot) != nil || unix.ClockGettime(unix.CLOCK_MONOTONIC, &monotonic) != nil {
+		return 0
+	}
+	return time.Duration(boot.Nano() - monotonic.Nano())
 }
 
 // rtcDataInvalid is RTC_VL_DATA_INVALID in linux/rtc.h.

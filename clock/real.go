@@ -37,6 +37,8 @@ const (
 type machine interface {
 	// now returns the system clock and the monotonic one.
 	now() (time.Time, time.Duration)
+	// suspended returns how long the machine has been suspended since it booted. It may say a little too little.
+	suspended() time.Duration
 	ntpSynced() bool
 	// readRTC and writeRTC carry the RTC's digits as a time in UTC.
 	readRTC() (time.Time, error)
@@ -47,6 +49,7 @@ type machine interface {
 
 // Real is the robot's clock. It never sets the system clock: it keeps its own
 // time against the monotonic clock, so a step that nobody vouches for is ignored.
+// That clock stands still in a suspend, whose length is therefore added.
 type Real struct {
 	mode    Mode
 	machine machine
@@ -60,8 +63,10 @@ type Real struct {
 	reading   Reading
 	latest    time.Time
 	changed   func()
-	wrongBase time.Time // base by an RTC known to be wrong
-	ntpBase   time.Time // base by the NTP time that Set overruled
+	wrongBase time.Time     // base by an RTC known to be wrong
+	ntpBase   time.Time     // base by the NTP time that Set overruled
+	slept     time.Duration // the suspends that the three bases allow for
+	unwritten bool          // the RTC has yet to get a time that NTP or Set has given
 	stop      func()
 	recheck   *time.Timer
 	closed    bool
@@ -79,11 +84,13 @@ func Open(mode Mode, rtcDevice string) *Real {
 // Problem also reports a bad RTC while NTP stands in for it.
 func Examine(mode Mode, rtcDevice string, latest time.Time) Reading {
 	c := Open(mode, rtcDevice)
-	if c.latest = latest; mode == System {
+	c.latest = latest
+	if mode == System {
 		return c.Read()
 	}
 	rtcBase, err := c.rtcBase()
-	switch c.weigh(rtcBase, err); {
+	c.weigh(rtcBase, err)
+	switch {
 	case !c.reading.Trusted:
 	case err != nil:
 		c.reading.Problem = err.Error()
@@ -96,6 +103,7 @@ func Examine(mode Mode, rtcDevice string, latest time.Time) Reading {
 func newReal(mode Mode, m machine) *Real {
 	c := &Real{mode: mode, machine: m, changed: func() {}, reading: Reading{Source: sourceNone}}
 	c.rtcZone = func() *time.Location { return time.UTC }
+	c.slept = max(m.suspended(), m.suspended()) // one look may be interrupted
 	c.base = c.systemBase()
 	if mode == System {
 		c.reading = Reading{Trusted: true, Source: sourceSystem}
@@ -124,12 +132,23 @@ func (*Real) AfterFunc(d time.Duration, f func()) (stop func()) {
 func (c *Real) Read() Reading {
 	c.mu.Lock()
 	defer c.mu.Unlock()
+	c.followSuspend()
 	if c.reading.Source == sourceSystem {
 		c.moveTo(c.systemBase())
 	}
 	reading := c.reading
 	reading.Time = c.base.Add(c.Elapsed())
 	return reading
+}
+
+// followSuspend counts no step, since that time has really passed.
+func (c *Real) followSuspend() {
+	slept := c.machine.suspended() - c.slept
+	if slept < smallestStep {
+		return
+	}
+	c.slept += slept
+	c.base, c.wrongBase, c.ntpBase = c.base.Add(slept), c.wrongBase.Add(slept), c.ntpBase.Add(slept)
 }
 
 func (c *Real) moveTo(base time.Time) {
@@ -161,11 +180,13 @@ func (c *Real) Judge(latest time.Time, changed func()) {
 func (c *Real) Set(t time.Time) {
 	c.mu.Lock()
 	defer c.mu.Unlock()
-	c.trust(sourceSetTime, t.Round(0).Add(-c.Elapsed()))
+	c.followSuspend()
 	c.ntpBase = time.Time{}
-	if c.mode == System || c.machine.ntpSynced() {
+	if c.mode == System || c.reading.Source == sourceNTP || c.machine.ntpSynced() {
 		c.ntpBase = c.systemBase()
 	}
+	c.trust(sourceSetTime, t.Round(0).Add(-c.Elapsed()))
+	c.unwritten = true
 	c.checkAfter(0)
 }
 
@@ -205,7 +226,7 @@ func (c *Real) stepped() {
 func (c *Real) check() {
 	c.judging.Lock()
 	defer c.judging.Unlock()
-	before := c.Read()
+	slept, before := c.machine.suspended(), c.Read()
 	var rtcBase time.Time
 	var rtcErr error
 	if c.mode != System {
@@ -218,8 +239,18 @@ func (c *Real) check() {
 		c.mu.Unlock()
 		return
 	}
+	if c.machine.suspended()-slept >= smallestStep { // rtcBase may be from before or after it
+		c.checkAfter(0)
+		c.mu.Unlock()
+		return
+	}
 	c.weigh(rtcBase, rtcErr)
-	source, base, changed := c.reading.Source, c.base, c.changed
+	if rtcErr == nil && agree(rtcBase, c.base) {
+		c.unwritten = false
+	}
+	// A time that has only been kept since it was given is no better than a valid RTC's.
+	given := c.reading.Source == sourceNTP || c.reading.Source == sourceSetTime
+	write, changed := c.mode != System && given && (c.unwritten || rtcErr != nil), c.changed
 	if c.mode != System && c.reading.Trusted {
 		c.checkAfter(recheckTrusted)
 	} else if c.mode != System {
@@ -227,15 +258,15 @@ func (c *Real) check() {
 	}
 	c.mu.Unlock()
 
-	vouched := c.mode != System && (source == sourceNTP || source == sourceSetTime)
-	if vouched && (rtcErr != nil || !agree(rtcBase, base)) {
+	if write {
 		c.writeBack()
 	}
 	after := c.Read()
 	if !before.Trusted {
 		c.followSummerTime(after)
 	}
-	if after.Time = before.Time; after != before || c.mode == System {
+	after.Time = before.Time
+	if after != before || c.mode == System {
 		changed()
 	}
 }
@@ -249,11 +280,13 @@ func (c *Real) weigh(rtcBase time.Time, rtcErr error) {
 	ntp, systemTime := c.mode == Auto && c.machine.ntpSynced(), system.Add(c.Elapsed())
 	switch {
 	case overruled:
+		c.unwritten = true // the kernel may write NTP's time there
 	case c.mode == System:
 		c.trust(sourceSystem, system)
 	case ntp && !systemTime.Before(Floor()):
 		c.trust(sourceNTP, system)
-	case c.reading.Source == sourceRTC && rtcErr == nil && !agree(rtcBase, c.base):
+		c.unwritten = true
+	case c.reading.Trusted && !c.unwritten && rtcErr == nil && !agree(rtcBase, c.base):
 		c.followRTC(rtcBase, system)
 	case c.reading.Trusted:
 	case rtcErr != nil && ntp:
@@ -272,10 +305,11 @@ func (c *Real) weigh(rtcBase time.Time, rtcErr error) {
 	}
 }
 
-// followRTC deals with an RTC that no longer agrees with the time taken from it.
+// followRTC deals with an RTC that no longer agrees with the time that was taken from it, or written to it.
 // A jump is believed only if the system clock was set along with it.
 func (c *Real) followRTC(rtcBase, system time.Time) {
-	switch jump := rtcBase.Sub(c.base); {
+	jump := rtcBase.Sub(c.base)
+	switch {
 	case jump.Abs() <= largestDrift || jump > 0 && agree(rtcBase, system):
 		c.trust(sourceRTC, rtcBase)
 	case agree(rtcBase, system):

@@ -14,6 +14,7 @@ type fakeMachine struct {
 	mu                sync.Mutex
 	booted            time.Time
 	system, rtc       time.Duration
+	asleep            time.Duration
 	ntp               bool
 	readErr, writeErr error
 	writes            int
@@ -34,6 +35,11 @@ func (m *fakeMachine) with(f func()) {
 func (m *fakeMachine) now() (t time.Time, elapsed time.Duration) {
 	m.with(func() { t, elapsed = time.Now().Add(m.system), time.Since(m.booted) })
 	return t, elapsed
+}
+
+func (m *fakeMachine) suspended() (slept time.Duration) {
+	m.with(func() { slept = m.asleep })
+	return slept
 }
 
 func (m *fakeMachine) ntpSynced() (synced bool) {
@@ -198,5 +204,49 @@ func TestSystemModeFollowsStepsAndLeavesTheRTCAlone(t *testing.T) {
 		b.Set(today)
 		b.want(sourceSetTime, today, "")
 		b.wantRTC(epoch, 0)
+	})
+}
+
+func TestTimeGoesOnDuringASuspend(t *testing.T) {
+	const night = 8 * time.Hour
+	for source, set := range map[string]func(bench){
+		sourceSetTime: func(b bench) { b.Set(today) },
+		sourceNTP:     func(b bench) { b.step(today, true) },
+	} {
+		boot(t, Auto, epoch, epoch, nil, func(b bench) {
+			set(b)
+			b.want(source, today, "")
+			stepped := b.Read().Stepped
+			b.with(func() { b.ntp, b.asleep, b.system, b.rtc = false, night, b.system+night, b.rtc+night })
+			b.want(source, today.Add(night), "")
+			b.fakeMachine.stepped()
+			time.Sleep(time.Hour)
+			b.want(source, today.Add(night+time.Hour), "")
+			b.wantRTC(today.Add(night+time.Hour), 1)
+			if b.Read().Stepped != stepped {
+				t.Error("a suspend is no step: limits and the age of state must count it")
+			}
+		})
+	}
+}
+
+// Some boards, and paused virtual machines, lose time that the kernel does not count as a suspend.
+func TestATimeThatNobodyVouchesForAnyMoreIsNotWrittenOverTheRTC(t *testing.T) {
+	boot(t, Auto, epoch, epoch, nil, func(b bench) {
+		b.Set(today)
+		b.want(sourceSetTime, today, "")
+		b.with(func() { b.rtc += 8 * time.Hour })
+		time.Sleep(time.Hour)
+		b.want(sourceSetTime, today.Add(time.Hour), "jumped")
+		b.wantRTC(today.Add(9*time.Hour), 1)
+	})
+}
+
+func TestAnRTCThatIsBehindStaysUntrustedAfterASuspend(t *testing.T) {
+	slow := today.Add(-2 * time.Hour)
+	boot(t, Auto, slow, slow, nil, func(b bench) {
+		b.with(func() { b.asleep, b.system, b.rtc = 8*time.Hour, b.system+8*time.Hour, b.rtc+8*time.Hour })
+		time.Sleep(time.Minute)
+		b.want(sourceNone, today, "behind the last recorded time")
 	})
 }

@@ -91,5 +91,8 @@ func (c *Real) writeBack() bool {
 	c.mu.Lock()
 	defer c.mu.Unlock()
 	c.reading.Problem = problem
+	if problem == "" && agree(c.base.Add(c.Elapsed()), now) { // else Set has been called meanwhile
+		c.unwritten = false
+	}
 	return problem == ""
 }

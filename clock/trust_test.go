@@ -59,19 +59,20 @@ func TestTheFloorIsTheLatestDateThatTheBuildCarries(t *testing.T) {
 
 func TestWhatTheKernelSaysOfNTP(t *testing.T) {
 	for _, c := range []struct {
-		name            string
-		most, estimated int64
-		want            bool
+		name   string
+		kernel kernelClock
+		want   bool
 	}{
-		{"no daemon", 16_000_000, 16_000_000, false},
-		{"ntpd has just started", 16, 16, false},
-		{"ntpd has heard nobody for an hour", 16 + 3600*500, 16, false},
-		{"ntpd has set the time", 23_400, 310, true},
-		{"chrony", 1_900, 42, true},
-		{"systemd-timesyncd", 500, 0, true},
-		{"nine hours offline", 16_000_000, 42, false},
+		{"no daemon, or BusyBox's ntpd has heard nobody", kernelClock{16_000_000, 16_000_000, false}, false},
+		{"BusyBox's ntpd has measured an offset", kernelClock{16_000_000, 16_000_000, true}, true},
+		{"ntpd has just started", kernelClock{16, 16, false}, false},
+		{"ntpd has heard nobody for an hour", kernelClock{16 + 3600*500, 16, false}, false},
+		{"ntpd has set the time", kernelClock{23_400, 310, true}, true},
+		{"chrony", kernelClock{1_900, 42, false}, true},
+		{"systemd-timesyncd", kernelClock{500, 0, false}, true},
+		{"nine hours offline", kernelClock{16_000_000, 42, false}, false},
 	} {
-		if got := setByNTP(c.most, c.estimated); got != c.want {
+		if got := c.kernel.setByNTP(); got != c.want {
 			t.Errorf("%s: %t", c.name, got)
 		}
 	}

@@ -1,6 +1,7 @@
 package doctor
 
 import (
+	"os"
 	"time"
 
 	"github.com/edgeagent/edge-agent/clock"
@@ -18,7 +19,13 @@ func (d *doctor) reading() clock.Reading {
 	return clock.Examine(clock.Mode(d.Robot.Clock), d.Robot.RTCDevice, latest)
 }
 
-func (d *doctor) clock() { d.judgeClock(d.reading()) }
+func (d *doctor) clock() {
+	reading := d.reading()
+	d.judgeClock(reading)
+	if clock.Mode(d.Robot.Clock) == clock.Auto && reading.Source != "ntp" {
+		d.explainNTP(os.DirFS("/"))
+	}
+}
 
 func (d *doctor) judgeClock(reading clock.Reading) {
 	now := reading.Time.UTC().Format(time.RFC3339)
