@@ -86,11 +86,10 @@ func (b *backupReader) next() (pairs []work.Record, err error) {
 
 // field reads what appendField wrote.
 func (b *backupReader) field() ([]byte, error) {
-	const largest = 64 << 20
 	n, err := binary.ReadUvarint(b)
 	if err != nil {
 		return nil, err
-	} else if n == 0 || n > largest {
+	} else if n == 0 || n-1 > largestValue {
 		return nil, errors.New("a length in it is wrong")
 	}
 	field := make([]byte, n-1)
@@ -129,7 +128,7 @@ func Restore(path string, backup io.Reader, amend func(*Store) error) (movedTo s
 	if err != nil {
 		return "", err
 	}
-	defer f.close()
+	defer f.Close()
 	staging := f.join(stagingDir)
 	defer os.RemoveAll(staging)
 	if err := errors.Join(os.RemoveAll(staging), build(staging, pairs, amend)); err != nil {

@@ -58,7 +58,7 @@ func copyStore(from, to string) error {
 }
 
 func scratchFault(err error) error {
-	if errors.Is(classify(err), ErrUnavailable) {
+	if lacksRoom(err) {
 		return fmt.Errorf("%w: %w", ErrNoScratch, err)
 	}
 	return err
@@ -86,5 +86,5 @@ func CheckWritable(path string) error {
 			size += info.Size()
 		}
 	}
-	return f.hasRoom(roomToWork(size))
+	return f.HasRoom(roomToWork(size))
 }

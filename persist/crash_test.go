@@ -13,6 +13,7 @@ import (
 	"testing"
 
 	"github.com/edgeagent/edge-agent/internal/shared/testkit"
+	"github.com/edgeagent/edge-agent/internal/shared/volume"
 	"github.com/edgeagent/edge-agent/internal/shared/work"
 )
 
@@ -25,7 +26,7 @@ type card struct {
 }
 
 type cardFile struct {
-	walFile
+	volume.File
 	*card
 	index int
 }
@@ -44,7 +45,7 @@ func (f cardFile) WriteAt(data []byte, offset int64) (int, error) {
 	*content = append(*content, make([]byte, max(0, int(offset)+len(data)-len(*content)))...)
 	copy((*content)[offset:], data)
 	f.writes++
-	return f.walFile.WriteAt(data, offset)
+	return f.File.WriteAt(data, offset)
 }
 
 func (f cardFile) SyncData() error {
@@ -81,10 +82,17 @@ func checkpoint(t testing.TB, s *Store) {
 	d.awaitCheckpoint()
 	d.beginCheckpoint()
 	d.awaitCheckpoint()
-	must(t, d.failed)
+	must(t, d.tablesFault)
 }
 
-func keepAwake(s *Store) { s.backend.(*disk).tables.restTimer.Stop() }
+func tablesOf(s *Store) *tables { return s.backend.(*disk).Tables.(*tables) }
+
+func awaitReady(t testing.TB, s *Store) {
+	t.Helper()
+	testkit.Eventually(t, "the store to mend itself", func() bool { return s.Ready() == nil })
+}
+
+func keepAwake(s *Store) { tablesOf(s).restTimer.Stop() }
 
 func contents(t testing.TB, s *Store) map[string]string {
 	t.Helper()
@@ -127,7 +135,7 @@ func TestACommitIsOneWriteAndOneSync(t *testing.T) {
 	if c.writes != 1 || c.syncs != 1 || !bytes.Equal(c.synced[0], c.written[0]) {
 		t.Fatal(c.writes, c.syncs)
 	}
-	if !s.backend.(*disk).tables.db.Opts().SyncWrites {
+	if !tablesOf(s).db.Opts().SyncWrites {
 		t.Fatal("a checkpoint would not be durable when its part of the log is written over")
 	}
 }
@@ -168,7 +176,7 @@ func TestReadsSeeEveryCommitWhereverItLies(t *testing.T) {
 			d.awaitCheckpoint()
 			d.beginCheckpoint()
 		case 2:
-			go d.tables.rest()
+			go tablesOf(s).rest()
 		}
 		var down []string
 		must(t, d.scanDown(recordPrefix, recordPrefix+"k3", func(key string, value []byte) bool {
@@ -196,13 +204,13 @@ func TestALargeCommitIsAllOrNothingAtEveryCrashPoint(t *testing.T) {
 	var cuts []string
 	sectors, value := 0, strings.Repeat("new", 20)
 	c.beforeSync = func() { cuts = append(cuts, c.cut(t, dir, func() bool { sectors++; return sectors != 1000 })) }
-	d.tables.afterPart = func() error {
+	tablesOf(s).afterPart = func() error {
 		cuts = append(cuts, crashCopy(t, dir))
 		return nil
 	}
 	must(t, s.Commit(records(count, value), []Message{{"rules/status", []byte("applied")}}))
 	d.awaitCheckpoint()
-	if d.tables.afterPart = nil; len(cuts) < 10 {
+	if tablesOf(s).afterPart = nil; len(cuts) < 10 {
 		t.Fatal("the checkpoint was not cut midway: ", len(cuts))
 	}
 	for i, cut := range cuts {
@@ -217,9 +225,9 @@ func TestALargeCommitIsAllOrNothingAtEveryCrashPoint(t *testing.T) {
 func TestCommitsGoOnBesideASlowCheckpointAndSurviveItsCrash(t *testing.T) {
 	dir := t.TempDir()
 	s := open(t, dir)
-	d, reached, release := s.backend.(*disk), make(chan bool, 100), make(chan bool)
+	reached, release := make(chan bool, 100), make(chan bool)
 	defer close(release)
-	d.tables.afterPart = func() error {
+	tablesOf(s).afterPart = func() error {
 		reached <- true
 		<-release
 		return nil
@@ -261,15 +269,16 @@ func TestAFailedCheckpointLosesNothingAndIsRepeated(t *testing.T) {
 	dir, value := t.TempDir(), strings.Repeat("v", 250)
 	s := open(t, dir)
 	d := s.backend.(*disk)
-	d.tables.afterPart = func() error { return errors.New("I/O error") }
+	tablesOf(s).afterPart = func() error { return errors.New("I/O error") }
 	must(t, s.Commit(records(5000, value), nil))
 	d.awaitCheckpoint()
 	if ready, commit := s.Ready(), s.Commit(records(1, "refused"), nil); !errors.Is(ready, ErrUnavailable) || commit == nil {
 		t.Fatal(ready, commit)
 	}
+	d.awaitCheckpoint()
 	crashed := crashCopy(t, dir)
-	d.tables.afterPart = nil
-	must(t, s.Ready())
+	tablesOf(s).afterPart = nil
+	awaitReady(t, s)
 	checkpoint(t, s)
 	must(t, s.Commit([]work.Record{{Key: "over the old frame", Value: []byte("w")}}, nil))
 	for _, store := range []*Store{s, open(t, crashed), open(t, crashCopy(t, dir))} {
@@ -284,13 +293,15 @@ func TestADiskThatFillsBeforeACheckpointLosesNothing(t *testing.T) {
 	s := open(t, filepath.Join(small, "data"))
 	d := s.backend.(*disk)
 	must(t, s.Commit(records(5000, "v"), nil))
-	d.tables.rest()
+	tablesOf(s).rest()
 	filler := testkit.Fill(t, small)
 	d.beginCheckpoint()
 	if d.awaitCheckpoint(); !errors.Is(s.Ready(), ErrUnavailable) || values(t, s)["v"] != 5000 {
-		t.Fatal(d.failed)
+		t.Fatal(d.tablesFault)
 	}
-	must(t, errors.Join(os.Remove(filler), s.Ready(), s.Commit(records(1, "w"), nil), s.Close()))
+	must(t, os.Remove(filler))
+	awaitReady(t, s)
+	must(t, errors.Join(s.Commit(records(1, "w"), nil), s.Close()))
 	if got := values(t, open(t, filepath.Join(small, "data"))); got["v"] != 4999 {
 		t.Fatal(got)
 	}
@@ -298,26 +309,25 @@ func TestADiskThatFillsBeforeACheckpointLosesNothing(t *testing.T) {
 
 func TestWhatBadgerWouldRefuseIsNeverAcknowledged(t *testing.T) {
 	s := open(t, t.TempDir())
-	key, value := strings.Repeat("k", longestKey-len(recordPrefix)), make([]byte, valueLogSize)
-	for _, r := range []work.Record{{Key: key + "k", Value: value[:1]}, {Key: "k", Value: append(value, 0)}} {
+	key, value := strings.Repeat("k", longestKey-len(recordPrefix)), make([]byte, largestValue+1)
+	for _, r := range []work.Record{{Key: key + "k", Value: value[:1]}, {Key: "k", Value: value}} {
 		if err := s.Commit([]work.Record{r}, nil); !errors.Is(err, ErrUnavailable) {
 			t.Fatal(err)
 		}
 	}
-	must(t, s.Commit([]work.Record{{Key: key, Value: value[:valueThreshold-1]}, {Key: "k", Value: value}}, nil))
+	must(t, s.Commit([]work.Record{{Key: key, Value: value[:valueThreshold-1]}, {Key: "k", Value: value[:valueLogSize]}}, nil))
 	checkpoint(t, s)
 }
 
 func TestARestingStoreReadsWithoutWritingAndWakes(t *testing.T) {
 	dir := t.TempDir()
 	s := open(t, dir)
-	d := s.backend.(*disk)
 	for i, value := range []string{"small", strings.Repeat("large", 20_000)} {
 		must(t, s.Commit(records(3, value), nil))
 		checkpoint(t, s)
-		d.tables.rest()
+		tablesOf(s).rest()
 		before := listing(dir)
-		if !d.tables.db.Opts().ReadOnly || values(t, s)[value] != 3 || !maps.Equal(before, listing(dir)) {
+		if !tablesOf(s).db.Opts().ReadOnly || values(t, s)[value] != 3 || !maps.Equal(before, listing(dir)) {
 			t.Fatal(i)
 		}
 		if values(t, open(t, crashCopy(t, dir)))[value] != 3 {

@@ -6,12 +6,15 @@ import (
 	"io/fs"
 	"os"
 	"path/filepath"
+	"slices"
 	"strconv"
 	"strings"
 	"sync/atomic"
 
 	"github.com/dgraph-io/badger/v4"
 	"golang.org/x/sys/unix"
+
+	"github.com/edgeagent/edge-agent/internal/shared/volume"
 )
 
 // Format is the version of the stored format that this release writes.
@@ -23,12 +26,13 @@ const (
 	witnessFile = "COMMITS"
 	badgerDir   = "badger"
 
-	newFormatFile  = formatFile + ".new"
+	newSuffix      = ".new"
+	newFormatFile  = formatFile + newSuffix
 	stagingDir     = "restoring"
 	replacedPrefix = "replaced-"
 )
 
-// folder is a locked data folder.
+// folder is a locked data folder. As a volume.Folder it is Badger's subfolder, where the write-ahead log lies too.
 type folder struct {
 	path    string
 	lock    *os.File
@@ -71,7 +75,7 @@ func Exists(path string) bool {
 	return !errors.Is(formatErr, fs.ErrNotExist) || !errors.Is(tablesErr, fs.ErrNotExist)
 }
 
-func (f *folder) close() error {
+func (f *folder) Close() error {
 	f.witness.close()
 	f.witness = nil
 	f.handOver()
@@ -82,15 +86,21 @@ func (f *folder) join(names ...string) string {
 	return filepath.Join(append([]string{f.path}, names...)...)
 }
 
-// classify marks the errors that a full or read-only disk causes. Badger does
-// not always wrap them, so their text counts too.
+// classify marks the errors that a full, read-only or failing disk causes.
 func classify(err error) error {
-	for _, cause := range []unix.Errno{unix.ENOSPC, unix.EROFS, unix.EDQUOT, unix.EPERM} {
-		if err != nil && !errors.Is(err, ErrUnavailable) && strings.Contains(err.Error(), cause.Error()) {
-			return fmt.Errorf("%w: %w", ErrUnavailable, err)
-		}
+	if errors.Is(err, ErrUnavailable) || !lacksRoom(err) && !mentions(err, unix.EIO) {
+		return err
 	}
-	return err
+	return fmt.Errorf("%w: %w", ErrUnavailable, err)
+}
+
+func lacksRoom(err error) bool {
+	return mentions(err, unix.ENOSPC, unix.EROFS, unix.EDQUOT, unix.EPERM)
+}
+
+// mentions goes by the text, because Badger does not always wrap an error.
+func mentions(err error, causes ...unix.Errno) bool {
+	return err != nil && slices.ContainsFunc(causes, func(cause unix.Errno) bool { return strings.Contains(err.Error(), cause.Error()) })
 }
 
 // checkFormat returns the format of the store in the folder, or 0. The version stands in a
@@ -117,17 +127,27 @@ func (f *folder) checkFormat() (int, error) {
 }
 
 func (f *folder) writeFormat() error {
-	temporary := f.join(newFormatFile)
-	file, err := os.Create(temporary)
-	if err != nil {
-		return err
-	}
-	_, err = fmt.Fprintln(file, Format)
-	if err = errors.Join(err, file.Sync(), file.Close()); err != nil {
+	if err := replaceFile(f.join(formatFile), fmt.Appendln(nil, Format)); err != nil {
 		return err
 	}
 	f.handOver()
-	return errors.Join(os.Rename(temporary, f.join(formatFile)), f.lock.Sync(), syncPath(filepath.Dir(filepath.Clean(f.path))))
+	return syncPath(filepath.Dir(filepath.Clean(f.path)))
+}
+
+// replaceFile leaves the old content or the new, whenever the power fails.
+func replaceFile(path string, content []byte) error {
+	file, err := os.Create(path + newSuffix)
+	if err != nil {
+		return err
+	}
+	if uid, gid, ok := heir(filepath.Dir(path)); ok {
+		_ = file.Chown(uid, gid) // some file systems know no owners
+	}
+	_, err = file.Write(content)
+	if err := errors.Join(err, file.Sync(), file.Close()); err != nil {
+		return err
+	}
+	return errors.Join(os.Rename(file.Name(), path), syncPath(filepath.Dir(path)))
 }
 
 func syncPath(path string) error {
@@ -161,13 +181,24 @@ func (f *folder) removeUnsizedLogs() error {
 	return err
 }
 
-// committed follows each commit.
-func (f *folder) committed(commits uint64) {
-	f.witness.write(testimony{commits, f.manifestSize.Load()})
+func (f *folder) ReadFile(name string) ([]byte, error) { return os.ReadFile(f.join(badgerDir, name)) }
+func (f *folder) Remove(name string) error             { return os.Remove(f.join(badgerDir, name)) }
+
+func (f *folder) Create(name string) (volume.File, error) {
+	file, err := os.OpenFile(f.join(badgerDir, name), os.O_WRONLY|os.O_CREATE|os.O_TRUNC, 0o640)
+	if err != nil {
+		return nil, err
+	}
+	return dataFile{file}, nil
 }
 
-// syncTables makes up for Badger, which does not sync its folder after starting a log file.
-func (f *folder) syncTables() error {
+type dataFile struct{ *os.File }
+
+func (f *folder) Witness(commits uint64) { f.witness.write(testimony{commits, f.manifestSize.Load()}) }
+func (f *folder) Witnessed() uint64      { return f.witness.read().commits }
+
+// Sync also makes up for Badger, which does not sync its folder after starting a log file.
+func (f *folder) Sync() error {
 	f.handOver()
 	manifest, err := os.Open(f.join(badgerDir, badger.ManifestFilename))
 	if err != nil {
@@ -183,9 +214,33 @@ func (f *folder) syncTables() error {
 	return errors.Join(err, syncPath(f.join(badgerDir)))
 }
 
-// hasRoom checks that need bytes can be written. Badger's files are sparse and
+// probe checks that the disk takes a write of the kind that Badger makes.
+func (f *folder) probe() error {
+	if err := f.HasRoom(leastFree); err != nil {
+		return err
+	}
+	file, err := os.CreateTemp(f.join(badgerDir), "probe-")
+	if err != nil {
+		return classify(err)
+	}
+	defer file.Close()
+	_, err = file.Write([]byte{0})
+	if err := errors.Join(err, os.Remove(file.Name())); err != nil {
+		return classify(err)
+	}
+	page, err := unix.Mmap(int(file.Fd()), 0, 1, unix.PROT_READ|unix.PROT_WRITE, unix.MAP_SHARED)
+	if err == nil {
+		err = errors.Join(unix.Msync(page, unix.MS_SYNC), unix.Munmap(page))
+	}
+	if err != nil {
+		return fmt.Errorf("%w: the disk of %s fails to sync: %w", ErrUnavailable, f.path, err)
+	}
+	return nil
+}
+
+// HasRoom checks that need bytes can be written. Badger's files are sparse and
 // mapped, so writing to a full disk would kill the process with SIGBUS.
-func (f *folder) hasRoom(need int64) error {
+func (f *folder) HasRoom(need int64) error {
 	var disk unix.Statfs_t
 	if err := errors.Join(unix.Access(f.path, unix.W_OK), unix.Statfs(f.path, &disk)); err != nil {
 		return fmt.Errorf("%w: %s cannot be written: %w", ErrUnavailable, f.path, err)

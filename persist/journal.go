@@ -1,10 +1,6 @@
 package persist
 
-import (
-	"github.com/dgraph-io/badger/v4"
-
-	"github.com/edgeagent/edge-agent/internal/shared/work"
-)
+import "github.com/edgeagent/edge-agent/internal/shared/work"
 
 // Format 1 wrote a commit that was too large for one transaction to a journal inside Badger first.
 // It counts from the moment journalKey is set.
@@ -17,14 +13,14 @@ const (
 func replayJournal(t *tables) error {
 	var pages, changes []work.Record
 	var data []byte
-	err := t.scan(badger.IteratorOptions{Prefix: []byte(journalPrefix)}, journalPrefix, nil, func(key string, value []byte) error {
+	err := t.Scan(journalPrefix, journalPrefix, false, func(key string, value []byte) error {
 		pages, data = append(pages, work.Record{Key: key}), append(data, value...)
 		return nil
 	})
 	if err != nil || pages == nil {
 		return err
 	}
-	complete, err := t.get(journalKey)
+	complete, err := t.Get(journalKey)
 	if err != nil {
 		return err
 	}
@@ -34,5 +30,5 @@ func replayJournal(t *tables) error {
 			return damaged("the journal of an unfinished commit cannot be read")
 		}
 	}
-	return t.apply(changes, []work.Record{{Key: journalKey}}, pages)
+	return t.Store(changes, []work.Record{{Key: journalKey}}, pages)
 }

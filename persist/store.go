@@ -12,7 +12,7 @@ import (
 
 // Errors that Open and Commit wrap.
 var (
-	// ErrUnavailable means that the disk is full or read-only. Trying again later may work.
+	// ErrUnavailable means that the disk is full, read-only or failing. Trying again later may work.
 	ErrUnavailable = errors.New("storage is unavailable")
 	// ErrInUse means that another process has the store open.
 	ErrInUse = errors.New("the store is in use")
@@ -103,14 +103,14 @@ func (s *Store) commit(changes []work.Record, messages []Message, ended []work.E
 	return nil
 }
 
-// Ready returns nil if there is room to take on new work. After a failed Commit
-// it first tries to put the store back as it was before.
+// Ready returns nil if there is room to take on new work. After a failed Commit it first tries to put the
+// store back as it was before. A fault that came in the background is mended there, and a later call tells of that.
 func (s *Store) Ready() error { return s.backend.ready() }
 
 // Outbox returns the messages that Commit has queued.
 func (s *Store) Outbox() *Outbox { return &s.outbox }
 
-// Close releases the store.
+// Close releases the store. On a disk that keeps failing it returns the fault, and the folder stays locked until the disk works.
 func (s *Store) Close() error { return s.backend.close() }
 
 func numberedKey(prefix string, n uint64) string {

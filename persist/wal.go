@@ -1,15 +1,11 @@
 package persist
 
 import (
-	"cmp"
 	"encoding/binary"
 	"errors"
 	"hash/crc32"
-	"io/fs"
-	"os"
-	"path/filepath"
-	"slices"
 
+	"github.com/edgeagent/edge-agent/internal/shared/volume"
 	"github.com/edgeagent/edge-agent/internal/shared/work"
 )
 
@@ -33,16 +29,8 @@ var (
 	castagnoli = crc32.MakeTable(crc32.Castagnoli)
 )
 
-// walFile is what the log needs of an os.File. Tests put one in its place that fails, or loses what was not synced.
-type walFile interface {
-	WriteAt(data []byte, offset int64) (int, error)
-	Truncate(size int64) error
-	SyncData() error
-	Close() error
-}
-
 type wal struct {
-	files    [2]walFile
+	files    [2]volume.File
 	sizes    [2]int64
 	current  int
 	used     int64  // of the current file
@@ -51,29 +39,32 @@ type wal struct {
 	buffer   []byte
 }
 
-// create starts with empty files. The caller syncs their folder.
-func (w *wal) create(dir string) error {
+// create starts with empty files. They are synced, or a power cut could bring back a frame whose write had failed.
+func (w *wal) create(folder volume.Folder) (err error) {
 	for i, name := range walNames {
-		file, err := os.OpenFile(filepath.Join(dir, name), os.O_WRONLY|os.O_CREATE|os.O_TRUNC, 0o640)
+		w.files[i], err = folder.Create(name)
+		if err == nil {
+			err = w.files[i].SyncData()
+		}
 		if err != nil {
 			return err
 		}
-		w.files[i] = dataFile{file}
 	}
-	return nil
+	return folder.Sync()
 }
 
 func (w *wal) close() (err error) {
 	for i, file := range w.files {
-		if w.files[i] = nil; file != nil {
+		w.files[i] = nil
+		if file != nil {
 			err = errors.Join(err, file.Close())
 		}
 	}
 	return err
 }
 
-func removeWAL(dir string) error {
-	return errors.Join(os.Remove(filepath.Join(dir, walNames[0])), os.Remove(filepath.Join(dir, walNames[1])))
+func removeWAL(folder volume.Folder) error {
+	return errors.Join(folder.Remove(walNames[0]), folder.Remove(walNames[1]))
 }
 
 func roundUp(n, unit int64) int64 { return (n + unit - 1) / unit * unit }
@@ -134,59 +125,7 @@ func (w *wal) takeBack() error {
 func (w *wal) turn() {
 	w.current, w.used, w.checksum = 1-w.current, 0, 0
 	// One that a large commit has blown up gives the room back.
-	if w.sizes[w.current] > 2*mostAhead && w.files[w.current].Truncate(0) == nil {
+	if w.sizes[w.current] > 2*mostAhead*checkpointAfter && w.files[w.current].Truncate(0) == nil {
 		w.sizes[w.current] = 0
 	}
 }
-
-type frame struct {
-	number uint64
-	pairs  []byte
-}
-
-// framesIn stops at the first that is not whole: the end of the log, or a write that the power cut.
-func framesIn(data []byte) (frames []frame) {
-	for checksum := uint32(0); len(data) >= frameHeader; {
-		size := frameHeader + int64(binary.BigEndian.Uint32(data[4:]))
-		if size > int64(len(data)) {
-			break
-		}
-		if checksum = crc32.Update(checksum, castagnoli, data[4:size]); checksum != binary.BigEndian.Uint32(data) {
-			break
-		}
-		frames = append(frames, frame{binary.BigEndian.Uint64(data[8:]), data[frameHeader:size]})
-		data = data[min(roundUp(size, sectorSize), int64(len(data))):]
-	}
-	return frames
-}
-
-// readWAL returns what the commits that follow a number have changed, and the number of the last.
-// changed is nil only if the log is empty.
-func readWAL(dir string, after uint64) (changed changeSet, last uint64, err error) {
-	var frames []frame
-	for _, name := range walNames {
-		data, err := os.ReadFile(filepath.Join(dir, name))
-		if err != nil && !errors.Is(err, fs.ErrNotExist) {
-			return nil, 0, err
-		}
-		frames = append(frames, framesIn(data)...)
-	}
-	if frames == nil {
-		return nil, after, nil
-	}
-	slices.SortFunc(frames, func(a, b frame) int { return cmp.Compare(a.number, b.number) })
-	changed, last = changeSet{}, after
-	for _, f := range frames {
-		if f.number <= after {
-			continue
-		}
-		changes, ok := cutPairs(f.pairs)
-		if last++; !ok || f.number != last {
-			return nil, 0, damaged("commit %d is lost, although later ones are there", last)
-		}
-		changed.add(changes)
-	}
-	return changed, last, nil
-}
-
-type dataFile struct{ *os.File }

@@ -3,25 +3,26 @@ package persist
 import (
 	"errors"
 	"os"
-	"path/filepath"
 	"slices"
 	"strconv"
 	"testing"
 
+	"github.com/edgeagent/edge-agent/internal/shared/testkit"
 	"github.com/edgeagent/edge-agent/internal/shared/work"
 )
 
 // FuzzWriteAheadLog writes over a part of a log. What is then read must be the first so many commits, each of them whole.
 func FuzzWriteAheadLog(f *testing.F) {
 	const commits = 4
-	dir := f.TempDir()
+	dir := &folder{path: f.TempDir()}
+	testkit.Write(f, dir.path, "badger/MANIFEST", "")
 	var w wal
 	err := w.create(dir)
 	for n := 1; n <= commits && err == nil; n++ {
 		value := []byte(strconv.Itoa(n))
 		err = w.append(uint64(n), []work.Record{{Key: "a", Value: value}, {Key: "b", Value: value}})
 	}
-	path := filepath.Join(dir, walNames[0])
+	path := dir.join(badgerDir, walNames[0])
 	whole, readErr := os.ReadFile(path)
 	if err = errors.Join(err, readErr, w.close()); err != nil {
 		f.Fatal(err)
