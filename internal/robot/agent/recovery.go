@@ -96,7 +96,7 @@ func (a *Agent) load() error {
 		a.reading = a.config.Clock.Read() // finding the time at boot is no step of the clock
 		err = a.runs.courier.Boot(unsent, a.engine.Rules())
 	}
-	if err != nil && unready == nil && !errors.Is(err, persist.ErrDamaged) {
+	if err != nil && unready == nil && !errors.Is(err, persist.ErrDamaged) && !errors.Is(err, persist.ErrUnavailable) {
 		return fmt.Errorf("%w: %w", persist.ErrDamaged, err)
 	} else if err != nil {
 		return err

@@ -10,20 +10,16 @@ import (
 )
 
 const (
-	// An idle loop wakes this often to look at the disk and store the time.
-	longestSleep    = time.Minute
-	aliveEvery      = time.Second
-	longestFarewell = 2 * time.Second
+	// LongestSleep is how often an idle loop takes a step: to see a fault of the disk, to tidy the outbox, and to show that it lives.
+	LongestSleep = time.Second
+	// LongestFarewell is how long an agent that shuts down waits for the broker to take an onAbort.
+	LongestFarewell = 2 * time.Second
 )
 
 // Run works until ctx ends, then switches the outputs off and records the tasks that this cut.
 func (a *Agent) Run(ctx context.Context) {
-	halt := func() {
-		a.halts.add() // for good
-		a.guard.Halt()
-	}
-	defer halt()                         // also on a panic
-	defer context.AfterFunc(ctx, halt)() // even if the loop hangs
+	defer a.haltForGood()                         // also on a panic
+	defer context.AfterFunc(ctx, a.haltForGood)() // even if the loop hangs
 	timer := time.NewTimer(0)
 	defer timer.Stop()
 	for ctx.Err() == nil {
@@ -41,29 +37,35 @@ func (a *Agent) Run(ctx context.Context) {
 			a.Step()
 		}
 	}
-	halt()
-	// Ends and stops that have been reported are recorded. Other inputs stay unacknowledged, and come again.
-	a.inbox.drain(job{run: func() { a.engine.Shutdown(a.now) }})
-	a.engine.Hold()
-	for a.inbox.waiting() > 0 {
-		a.Step()
-	}
+	a.Shutdown()
 	// An onAbort that the broker takes now need not be sent again at the next boot.
-	patience, cancel := context.WithTimeout(context.Background(), longestFarewell)
+	patience, cancel := context.WithTimeout(context.Background(), LongestFarewell)
 	defer cancel()
 	a.runs.courier.Await(patience)
 	a.Step()
 }
 
+func (a *Agent) haltForGood() {
+	a.halts.add()
+	a.guard.Halt()
+}
+
+// Shutdown is the end of Run, for a caller that calls Step itself. It switches the outputs off, and records the
+// ends and stops that have been reported. Other inputs stay unacknowledged, and come again.
+func (a *Agent) Shutdown() {
+	a.haltForGood()
+	a.inbox.drain(job{run: func() { a.engine.Shutdown(a.now) }})
+	a.engine.Hold()
+	for a.inbox.waiting() > 0 {
+		a.Step()
+	}
+}
+
 func (a *Agent) sleep() time.Duration {
-	sleep := a.storage.patience()
-	if a.config.Alive != nil || a.config.Wiring != nil && a.config.Wiring.Heartbeat != nil {
-		sleep = min(sleep, aliveEvery)
-	}
 	if due, ok := a.Due(); ok {
-		sleep = min(sleep, due)
+		return min(due, LongestSleep)
 	}
-	return sleep
+	return LongestSleep
 }
 
 // Due returns how long it is until Step has something to do; ok is false if only an input can bring that about.

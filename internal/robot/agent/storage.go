@@ -79,14 +79,3 @@ func (s *storage) wantsCommit(hasWork bool) bool {
 }
 
 func (s *storage) quiet() bool { return s.timers.Elapsed() >= s.lastWork+tidyAfter }
-
-// patience is how long the store can do without a step.
-func (s *storage) patience() time.Duration {
-	if s.failing() {
-		return retryEvery
-	}
-	if backlog := s.store.Outbox().Backlog(); backlog.Untidy || backlog.Waiting > 0 && !s.quiet() {
-		return tidyAfter
-	}
-	return longestSleep
-}

@@ -66,6 +66,18 @@ func (robot Robot) OnAbort(start work.Start, now time.Time) (messages []Message,
 		if err != nil {
 			return nil, fmt.Errorf("step %d of onAbort: %w", i+1, err)
 		}
+		if sizeOf(messages) > largestOnAbort {
+			return nil, fmt.Errorf("the messages of onAbort come to more than %d MiB, which is too much to store with a start", largestOnAbort>>20)
+		}
 	}
 	return messages, nil
+}
+
+const largestOnAbort = 3 << 20
+
+func sizeOf(messages []Message) (size int) {
+	for _, m := range messages {
+		size += len(m.Topic) + len(m.Payload)
+	}
+	return size
 }

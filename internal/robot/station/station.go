@@ -10,6 +10,7 @@ import (
 	"log/slog"
 	"path/filepath"
 	"sync"
+	"time"
 
 	"github.com/coreos/go-systemd/v22/daemon"
 
@@ -39,8 +40,28 @@ type Station struct {
 	Started func(console string)
 }
 
-// Run works until ctx ends.
-func (s *Station) Run(ctx context.Context) (err error) {
+// longestShutdown is less than the time after which systemd kills the agent.
+const longestShutdown = 8 * time.Second
+
+// Run works until ctx ends. It returns in time even if the disk hangs, and the program should then exit.
+func (s *Station) Run(ctx context.Context) error {
+	result := make(chan error, 1)
+	go func() { result <- s.run(ctx) }()
+	select {
+	case err := <-result:
+		return err
+	case <-ctx.Done():
+	}
+	select {
+	case err := <-result:
+		return err
+	case <-time.After(longestShutdown):
+		return fmt.Errorf("the agent has not shut down within %v, so its disk probably hangs; the outputs are off, "+
+			"and the next start recovers as after a power cut", longestShutdown)
+	}
+}
+
+func (s *Station) run(ctx context.Context) (err error) {
 	r := s.Robot
 	// A second agent is told so before it finds the port and the pins busy.
 	if err := persist.CheckFree(r.DataDir); err != nil {
