@@ -15,7 +15,7 @@ const mostSlipTrials = 20_000
 // that a fixed beat would have kept to.
 func (p *reader) warnOfSlip(v loose.Value, entry Recurring) {
 	// Balanced placement keeps no beat anyway.
-	setting := p.set.settingOf(entry.EventName, "")
+	setting := p.set.settingOf(entry.EventName, "", entry.Select)
 	if setting == nil || setting.Balanced || p.Failed() || p.slipTrials >= mostSlipTrials {
 		return
 	}
@@ -25,7 +25,7 @@ func (p *reader) warnOfSlip(v loose.Value, entry Recurring) {
 	}
 	hard := []*Rule{&setting.Rule}
 	for _, c := range p.set.Constraints {
-		if c.Prefer == 0 && c.Names(entry.EventName) {
+		if c.Prefer == 0 && c.Names(entry.EventName) && c.Select.Fits(entry.Select) {
 			hard = append(hard, &c.Rule)
 		}
 	}

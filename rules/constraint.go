@@ -12,6 +12,8 @@ type Constraint struct {
 	Name string
 	// Events may hold "*" for every event.
 	Events []string
+	// Select limits the constraint to the robots with these labels.
+	Select Selector
 	// Prefer, when above 0, makes the constraint soft: missing it costs this
 	// much in balanced placement, and it never forbids.
 	Prefer int
@@ -22,15 +24,17 @@ func (c *Constraint) Names(event string) bool {
 	return slices.Contains(c.Events, event) || slices.Contains(c.Events, "*")
 }
 
-var constraintKeys = slices.Concat(ruleKeys, []string{"name", "events", "prefer"})
+var constraintKeys = slices.Concat(ruleKeys, []string{"name", "events", "select", "prefer"})
 
 func (p *reader) readConstraints(list loose.Value) {
 	firstLines := map[string]int{}
+	places := map[*Constraint]loose.Value{}
+	p.later = append(p.later, func() { p.warnOfShutOut(places) })
 	for _, v := range list.Items() {
 		if !v.Object(constraintKeys...) {
 			continue
 		}
-		c := &Constraint{Name: readUniqueName(v, firstLines), Prefer: v.Field("prefer").Int(1, 1_000_000)}
+		c := &Constraint{Name: readUniqueName(v, firstLines), Select: p.readSelect(v), Prefer: v.Field("prefer").Int(1, 1_000_000)}
 		c.Events = readAllowed(v.Field("events").Required(), func(item loose.Value) string {
 			// A setting may be removed while a constraint still names its event.
 			name := item.NormalName()
@@ -43,7 +47,7 @@ func (p *reader) readConstraints(list loose.Value) {
 		c.Rule = p.readRule(v, loose.Quote(c.Name))
 		// Days in another zone begin at another instant than the task's service day.
 		c.ownDay = c.ownDay || v.Field("scheduleConstraints").Field("timezone").Given()
-		p.set.Constraints = append(p.set.Constraints, c)
+		p.set.Constraints, places[c] = append(p.set.Constraints, c), v
 	}
 }
 

@@ -22,6 +22,7 @@ type Expr struct {
 	rule          *Rule      // nil in a script, a source or a watch
 	named         []string   // the named expressions that it uses
 	paths         [][]string // each field it reads, such as payload.level
+	hedges        bool       // it may say what a missing value means, or not read it
 	steered       bool       // a sender's data is part of the topic that it gives
 	period        time.Duration
 	place         Problem

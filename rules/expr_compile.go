@@ -102,12 +102,23 @@ func (x *Expr) compileTree() (nodes int, err error) {
 	if root, err = x.checkTypes(root); err != nil {
 		return nodes, err
 	}
-	x.paths = guard.Paths(root)
+	x.paths, x.hedges = guard.Paths(root), ast.Find(root, hedges) != nil
 	if x.role.gives == givesTopic.gives {
 		x.steered = guardLevels(&root)
 	}
 	x.program, err = guard.Compile(root, x.role.use, guard.Names{Lookup: x.reader, Functions: x.functions()})
 	return nodes, err
+}
+
+func hedges(node ast.Node) bool {
+	switch n := node.(type) {
+	case *ast.NilNode, *ast.ConditionalNode:
+		return true
+	case *ast.BinaryNode:
+		return n.Operator == "??"
+	default:
+		return false
+	}
 }
 
 func callsDaysSince(node ast.Node) bool {

@@ -91,7 +91,7 @@ func (x *Expr) ruleFor(f *Facts) *Rule {
 	if x.rule != nil {
 		return x.rule
 	}
-	if setting := x.set.settingOf(f.EventName, f.RobotID); setting != nil {
+	if setting := x.set.settingOf(f.EventName, f.RobotID, f.Labels); setting != nil {
 		return &setting.Rule
 	}
 	return &x.set.anyTime

@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"maps"
 	"slices"
+	"strings"
 	"time"
 
 	"github.com/edgeagent/edge-agent/internal/shared/loose"
@@ -12,8 +13,17 @@ import (
 // Fit checks all that one robot would use against that robot. A pin that it lacks
 // or a topic that it forbids is an error. A script that its maxOn or interlocks
 // would cut short is a warning, and so is what looks like a misspelt state topic.
+//
+// Entries whose select does not fit the robot are left out. For a nil robot, of
+// which nothing is known, Fit only warns of settings that could tie.
 func (s *Set) Fit(robotID string, robot *Robot) Problems {
-	f := &fitting{robot: robot}
+	if robot == nil {
+		return s.possibleTies()
+	}
+	if s.whole == nil {
+		s = s.For(robotID, robot.Labels)
+	}
+	f := &fitting{robot: robot, problems: slices.Clone(s.faults)}
 	checked := map[*Script]bool{}
 	for _, setting := range s.SettingsFor(robotID) {
 		for _, id := range append([]string{setting.Script}, setting.AllowedScripts...) {
@@ -22,12 +32,18 @@ func (s *Set) Fit(robotID string, robot *Robot) Problems {
 				f.script(script)
 			}
 		}
+		f.rule(&setting.Rule)
 		f.expressions(setting.When, setting.StartWhen, setting.MergeBy, setting.RunWhile, setting.PriorityExpr)
 	}
+	for _, c := range s.Constraints {
+		f.rule(&c.Rule)
+	}
+	f.buttons(s.SettingsFor(robotID))
 	for _, watch := range s.Routines.Watches {
 		f.expressions(watch.When, watch.PayloadExpr)
 	}
 	for _, source := range s.Sources {
+		f.expressions(source.When, source.PayloadExpr, source.IDExpr, source.CancelWhen, source.OccurredAtExpr, source.DurationExpr)
 		if touchesOwn(source.Topic, robot.TopicPrefix) {
 			f.refuse(source.place, errHearsAgents(source.Topic))
 		} else if !robot.Allows(source.Topic) {
@@ -61,6 +77,35 @@ func (f *fitting) needs(place Problem, kind, name string, known []string) {
 	}
 }
 
+func (f *fitting) buttons(settings []*Setting) {
+	var events []string
+	for _, setting := range settings {
+		events = append(events, setting.EventName)
+	}
+	for _, input := range slices.Sorted(maps.Keys(f.robot.Buttons)) {
+		if event := loose.Normal(f.robot.Buttons[input]); !slices.Contains(events, event) {
+			f.add(Problem{Field: "settings"}.saying(true, "the button %s raises %s, which has no setting on this robot; %s",
+				input, loose.Quote(event), loose.Hint(event, events)))
+		}
+	}
+}
+
+func (f *fitting) rule(r *Rule) { f.expressions(r.windowExpr, r.dayExpr, r.perExpr) }
+
+// vars warns of a path that leads nowhere. Unlike state, vars cannot come later.
+func (f *fitting) vars(place Problem, path []string) {
+	object := f.robot.Vars
+	for i, key := range path[1:] {
+		value, present := object[key]
+		if !present {
+			f.add(place.saying(true, "this robot has no %s; %s",
+				strings.Join(path[:i+2], "."), loose.Hint(key, slices.Sorted(maps.Keys(object)))))
+			return
+		}
+		object, _ = value.(map[string]any)
+	}
+}
+
 func (f *fitting) expressions(all ...*Expr) {
 	for _, x := range all {
 		if x == nil {
@@ -71,6 +116,8 @@ func (f *fitting) expressions(all ...*Expr) {
 			case len(path) < 2:
 			case path[0] == "inputs":
 				f.needs(x.place, "input", path[1], slices.Concat(f.robot.Inputs, f.robot.AnalogInputs))
+			case path[0] == "vars" && !x.hedges:
+				f.vars(x.place, path)
 			case path[0] == "state":
 				// Any other key may still come on the agent's own state topic.
 				if meant := loose.Misspelt(path[1], f.robot.StateNames); meant != "" {
@@ -105,6 +152,8 @@ func (f *fitting) step(place Problem, step Step) {
 		f.add(place.saying(false, "the input %s gives a number, so it is never on or off; use waitUntil", loose.Quote(step.Name)))
 	case step.Action == WaitFor:
 		f.needs(place, "input", step.Name, f.robot.Inputs)
+	case step.TopicExpr != nil && step.TopicExpr.steered && f.robot.AllowedTopics == nil:
+		f.add(place.saying(true, "a sender's data makes this topic, and this robot may publish anywhere; add allowedTopics to the robot file"))
 	case step.Action != Publish || step.TopicExpr != nil:
 	case !f.robot.Allows(step.Name):
 		f.refuse(place, errNotAllowed(step.Name))
@@ -134,6 +183,13 @@ func (f *fitting) switching(script *Script) {
 		case step.Action == SetOutput && !step.On:
 			switchOff(step.Name)
 		case step.If != nil:
+		case step.Action == WaitFor || step.Action == WaitUntil:
+			for _, name := range slices.Sorted(maps.Keys(on)) {
+				if maxOn := f.robot.Outputs[name]; maxOn != 0 && elapsed-on[name].since+step.Duration > maxOn {
+					f.add(place.saying(true, "this robot's maxOn cuts %s after %s, so this time-out of %s is never reached; shorten it",
+						name, loose.FormatDuration(maxOn), loose.FormatDuration(step.Duration)))
+				}
+			}
 		case step.Action == Wait:
 			elapsed += step.Duration
 		case step.Action == WaitRest:

@@ -71,35 +71,44 @@ func (p *reader) readFollowUps(list loose.Value, s *Setting) {
 // mostFollowUps bounds the tasks that one trigger can bring with it.
 const mostFollowUps = 1000
 
-// checkFollowUps refuses circles and avalanches, as each robot would see them.
+// checkFollowUps refuses circles and avalanches, as the robots of each robotId and each select would see them.
 func (p *reader) checkFollowUps(places map[*Setting]loose.Value) {
-	var robots []string
+	checked := map[[2]string]bool{}
 	for _, s := range p.set.Settings {
-		if len(s.allFollowUps()) > 0 && !slices.Contains(robots, s.RobotID) {
-			robots = append(robots, s.RobotID)
+		robots := [2]string{s.RobotID, s.Select.String()}
+		if len(s.allFollowUps()) == 0 || checked[robots] || len(p.selectors) > mostSelectors {
+			continue
+		}
+		checked[robots] = true
+		if culprit, err := p.set.walkFollowUps(s.RobotID, s.Select); err != nil {
+			places[culprit].Field("followUps").Errorf("%v", err)
+			return
 		}
 	}
-	for _, robot := range robots {
-		w := followUpWalk{set: p.set, robot: robot, counts: map[string]int{}}
-		for _, event := range p.events {
-			if s, err := w.visit(event); err != nil {
-				places[s].Field("followUps").Errorf("%v", err)
-				return
-			}
+}
+
+// walkFollowUps returns the setting whose follow-ups are at fault on one robot, if there is one.
+func (s *Set) walkFollowUps(robotID string, labels map[string]string) (*Setting, error) {
+	w := followUpWalk{set: s, robot: robotID, labels: labels, counts: map[string]int{}}
+	for _, setting := range s.Settings {
+		if culprit, err := w.visit(setting.EventName); err != nil {
+			return culprit, err
 		}
 	}
+	return nil, nil
 }
 
 type followUpWalk struct {
 	set    *Set
 	robot  string
+	labels map[string]string
 	counts map[string]int
 	path   []string
 }
 
 // visit counts the tasks that event brings, or returns the setting at fault.
 func (w *followUpWalk) visit(event string) (*Setting, error) {
-	s := w.set.settingOf(event, w.robot)
+	s := w.set.settingOf(event, w.robot, w.labels)
 	if _, done := w.counts[event]; done || s == nil {
 		return nil, nil
 	}

@@ -15,6 +15,8 @@ type Robot struct {
 	// AnalogInputs give numbers. They are not among Inputs, which are on or off.
 	AnalogInputs []string
 	Interlocks   []Interlock
+	// Buttons maps inputs to the events that they raise.
+	Buttons map[string]string
 	// StateTopics are further topics that the agent reads, so no script may publish to them.
 	StateTopics []string
 	// StateNames are what expressions call those topics, after "state.".

@@ -20,6 +20,8 @@ type Routines struct {
 // Chore is the task that a Block, a Recurring entry or a Watch raises.
 type Chore struct {
 	ID, EventName string
+	// Select limits the entry to the robots with these labels.
+	Select Selector
 	// Duration is 0 when the script's holds.
 	Duration time.Duration
 	// Payload is a JSON object, or nil.
@@ -56,7 +58,7 @@ type Watch struct {
 	RepeatAfter time.Duration
 }
 
-var choreKeys = []string{"id", "eventName", "duration", "payload", "description"}
+var choreKeys = []string{"id", "eventName", "select", "duration", "payload", "description"}
 
 func (p *reader) readRoutines(v loose.Value) {
 	if !v.Object("dayBlocks", "blocks", "recurring", "watches", "description") {
@@ -187,6 +189,7 @@ func (p *reader) readBlocks(list loose.Value) (blocks []Block) {
 func (p *reader) readChore(v loose.Value) Chore {
 	v.Field("description").Str()
 	c := Chore{ID: v.Field("id").Required().Name(), EventName: p.readEvent(v.Field("eventName").Required())}
+	c.Select = p.readSelect(v)
 	if c.Duration, _ = v.Field("duration").Length(0); c.Duration > longestTask {
 		v.Field("duration").Errorf("is too long; keep it within %s", loose.FormatDuration(longestTask))
 	}

@@ -22,7 +22,7 @@ import (
 // MaxSize is the most bytes in a rule set, with its aliases expanded.
 const MaxSize = 1 << 20
 
-// Set is a checked rule set.
+// Set is a checked rule set. For gives the view of it that one robot has.
 type Set struct {
 	Zone        *time.Location
 	Settings    []*Setting
@@ -40,7 +40,10 @@ type Set struct {
 
 	json      []byte
 	lastDates []lastDate
-	byEvent   map[[2]string]*Setting // by event and robot
+	byEvent   map[[2]string][]*Setting // by event and robot
+	selects   bool                     // some entry has a select
+	whole     *Set                     // in a view, the set that it was made from
+	faults    Problems                 // in a view, why events were left out
 	named     map[string]ast.Node
 	anyTime   Rule // stands in for the setting of an unknown event
 }
@@ -87,16 +90,18 @@ func (ps Problems) Error() string {
 // reader holds what the parts of one document share while it is read.
 type reader struct {
 	loose.Reader
-	set         *Set
-	holidays    dateSet
-	satisfiable map[string]bool
-	trials      int
-	slipTrials  int
-	usedNames   map[string]bool
-	namedNodes  int
-	events      []string
-	outputs     []string // those that the scripts switch, once they are needed
-	later       []func() // checks that need the whole document
+	set           *Set
+	holidays      dateSet
+	satisfiable   map[string]bool
+	trials        int
+	slipTrials    int
+	overlapTrials int
+	usedNames     map[string]bool
+	selectors     map[string]bool
+	namedNodes    int
+	events        []string
+	outputs       []string // those that the scripts switch, once they are needed
+	later         []func() // checks that need the whole document
 }
 
 // mostTrials bounds the days on which one document's expressions are tried.
@@ -115,9 +120,10 @@ func Parse(data []byte) (*Set, error) {
 	if syntax, ok := errors.AsType[*loose.SyntaxError](err); ok {
 		return nil, Problems{{Line: syntax.Line, Message: syntax.Message}}
 	}
-	set := &Set{Zone: time.UTC, Scripts: map[string]*Script{}, byEvent: map[[2]string]*Setting{}, named: map[string]ast.Node{}}
-	p := &reader{set: set, satisfiable: map[string]bool{}, usedNames: map[string]bool{}}
+	set := &Set{Zone: time.UTC, Scripts: map[string]*Script{}, named: map[string]ast.Node{}}
+	p := &reader{set: set, satisfiable: map[string]bool{}, usedNames: map[string]bool{}, selectors: map[string]bool{}}
 	p.readSet(p.Read(&root))
+	set.selects = len(p.selectors) > 0
 	set.anyTime = Rule{Zone: set.Zone, days: days{holidays: &p.holidays}}
 
 	var problems Problems
@@ -175,28 +181,6 @@ func export(root *loose.Node) []byte {
 // JSON returns the rule set in its standard spelling, without revision and
 // author. Parsing it gives the same rules.
 func (s *Set) JSON() []byte { return slices.Clone(s.json) }
-
-// SettingsFor returns the settings that hold on one robot: its own, and the
-// defaults of all other events.
-func (s *Set) SettingsFor(robotID string) []*Setting {
-	overridden := map[string]bool{}
-	for _, setting := range s.Settings {
-		if setting.RobotID != "" && setting.RobotID == robotID {
-			overridden[setting.EventName] = true
-		}
-	}
-	return slices.DeleteFunc(slices.Clone(s.Settings), func(setting *Setting) bool {
-		if setting.RobotID == "" {
-			return overridden[setting.EventName]
-		}
-		return setting.RobotID != robotID
-	})
-}
-
-// settingOf returns the setting of an event on one robot, or nil.
-func (s *Set) settingOf(event, robotID string) *Setting {
-	return cmp.Or(s.byEvent[[2]string{event, robotID}], s.byEvent[[2]string{event, ""}])
-}
 
 type lastDate struct {
 	end   time.Time

@@ -42,7 +42,7 @@ settings:
 			`write it as year-month-day, like 2026-12-25`,
 		`line 9: settings[0].maxValidityDuration: "3" has no unit; write 3s, 3m or 3h`,
 		`line 10: settings[0].when: unknown name "paylod"; did you mean "payload"?`,
-		`line 11: settings[1].eventName: "a" is given twice (first on line 3); keep one, or give one a robotId of its own`,
+		`line 11: settings[1].eventName: "a" is given twice (first on line 3); keep one, or give one a robotId or a select of its own`,
 	}
 	if got := fmt.Sprint(err); got != strings.Join(want, "\n") {
 		t.Fatal(got)

@@ -14,6 +14,8 @@ type Setting struct {
 	EventName string
 	// RobotID is empty in the event's default setting.
 	RobotID string
+	// Select limits the setting to the robots with these labels.
+	Select Selector
 	// Reschedulable lets a task wait when it cannot start when it asks to.
 	Reschedulable bool
 	// Validity is how long after it occurred a task may still start; 0 is for ever.
@@ -39,31 +41,34 @@ type Setting struct {
 	EndFollowUps []EndFollowUp
 	// Retry is nil if every failure is final.
 	Retry *Retry
+
+	place Problem
 }
 
 var settingKeys = slices.Concat(ruleKeys, []string{
-	"eventName", "robotId", "isReschedulable", "maxValidityDuration", "placement", "balanceWithin",
+	"eventName", "robotId", "select", "isReschedulable", "maxValidityDuration", "placement", "balanceWithin",
 	"defaultScriptReferenceId", "allowedScriptReferenceIds", "when", "startWhen", "mergeBy", "followUps",
 	"priority", "preempt", "runWhile", "retry", "mergeRunning",
 })
 
 func (p *reader) readSettings(items []loose.Value, extraKeys []string) {
 	places := map[*Setting]loose.Value{}
-	firstLines := map[[2]string]int{}
+	firstLines := map[[3]string]int{}
 	for _, v := range items {
 		if !v.Object(slices.Concat(settingKeys, extraKeys)...) {
 			continue
 		}
 		s := p.readSetting(v)
-		key := [2]string{s.EventName, s.RobotID}
+		key := [3]string{s.EventName, s.RobotID, s.Select.String()}
 		if line, twice := firstLines[key]; twice && s.EventName != "" {
-			v.Field("eventName").Errorf("%s is given twice (first on line %d); keep one, or give one a robotId of its own",
+			v.Field("eventName").Errorf("%s is given twice (first on line %d); keep one, or give one a robotId or a select of its own",
 				loose.Quote(s.EventName), line)
 		}
-		firstLines[key], places[s], p.set.byEvent[key] = v.Line, v, s
+		firstLines[key], places[s] = v.Line, v
 		p.set.Settings = append(p.set.Settings, s)
 		p.events = append(p.events, s.EventName)
 	}
+	p.set.setSettings(p.set.Settings)
 	slices.Sort(p.events)
 	p.events = slices.Compact(p.events)
 	p.later = append(p.later, func() { p.checkFollowUps(places) })
@@ -73,11 +78,15 @@ func (p *reader) readSetting(v loose.Value) *Setting {
 	s := &Setting{
 		EventName:     v.Field("eventName").Required().NormalName(),
 		RobotID:       v.Field("robotId").Name(),
+		Select:        p.readSelect(v),
 		Reschedulable: v.Field("isReschedulable").Bool(true),
 		Validity:      v.Field("maxValidityDuration").Duration(),
 		Balanced:      v.Field("placement").Choice("earliest", "balanced") == "balanced",
 		BalanceWithin: v.Field("balanceWithin").Duration(),
 		Script:        p.readScriptID(v.Field("defaultScriptReferenceId")),
+	}
+	if s.Select != nil {
+		s.place = placeOf(v.Field("select"))
 	}
 	s.Rule = p.readRule(v, loose.Quote(s.EventName))
 	if s.BalanceWithin == 0 {

@@ -19,6 +19,8 @@ import (
 // Source turns another program's messages into triggers.
 type Source struct {
 	Name, EventName string
+	// Select limits the source to the robots with these labels.
+	Select Selector
 	// Topic is an MQTT filter. The robot's topic prefix is not added to it.
 	Topic string
 	// When, PayloadExpr and IDExpr are nil when absent.
@@ -204,7 +206,7 @@ const mostSources = 256
 
 var sourceKeys = []string{
 	"name", "topic", "eventName", "when", "payloadExpr", "idExpr", "description",
-	"occurredAtExpr", "durationExpr", "cancelWhen", "repeatWithin",
+	"occurredAtExpr", "durationExpr", "cancelWhen", "repeatWithin", "select",
 }
 
 func (p *reader) readSources(list loose.Value) {
@@ -223,6 +225,7 @@ func (p *reader) readSources(list loose.Value) {
 		s := &Source{
 			Name:        readUniqueName(v, firstLines),
 			EventName:   p.readEvent(v.Field("eventName").Required()),
+			Select:      p.readSelect(v),
 			Topic:       topic.Name(),
 			When:        p.compile(v.Field("when"), roles["sources.when"], nil),
 			PayloadExpr: p.compile(v.Field("payloadExpr"), roles["sources.payloadExpr"], nil),

@@ -1,6 +1,7 @@
 package rules
 
 import (
+	"cmp"
 	"slices"
 	"strings"
 
@@ -18,7 +19,7 @@ func (s *Step) Message(f *Facts, robot *Robot) (topic string, payload []byte, er
 			return "", nil, err
 		}
 	}
-	if err = checkDestination(topic); err != nil {
+	if err = cmp.Or(checkDestination(topic), checkLevels(topic)); err != nil {
 		return "", nil, err
 	}
 	// A topic that is written out was chosen with care. One that a sender can steer was not.
@@ -139,6 +140,8 @@ func (p *reader) readPublish(v loose.Value, within string) Step {
 			topic.Errorf("%v", err)
 		} else if touchesOwn(step.Name, "") {
 			topic.Warnf("the step will fail, since %v", errOwnTopic(step.Name))
+		} else if err := checkLevels(step.Name); err != nil {
+			topic.Warnf("the step will fail, since %v", err)
 		}
 	}
 	switch payload, computed := eitherField(v, "payload"); {

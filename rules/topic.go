@@ -61,6 +61,15 @@ func checkDestination(topic string) error {
 	}
 }
 
+// checkLevels refuses a topic so deep that a broker might hang up, and with that lose other tasks' messages.
+func checkLevels(topic string) error {
+	const mostLevels = 32
+	if strings.Count(topic, "/") >= mostLevels {
+		return fmt.Errorf("the topic %s has more than %d levels", loose.Quote(topic), mostLevels)
+	}
+	return nil
+}
+
 // endsConnection reports whether MQTT lets a broker hang up on a topic with r.
 func endsConnection(r rune) bool {
 	return unicode.IsControl(r) || unicode.Is(unicode.Noncharacter_Code_Point, r)

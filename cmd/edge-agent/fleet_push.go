@@ -78,7 +78,9 @@ func (p *pushChecks) load(path string) (*rulefile.File, error) {
 	if err != nil {
 		return nil, err
 	}
-	if input.PrintProblems(os.Stderr, path, file.Warnings); p.tests == nil {
+	input.PrintProblems(os.Stderr, p.config, robot.Warnings)
+	input.PrintProblems(os.Stderr, path, file.Warnings)
+	if p.tests == nil {
 		return file, nil
 	}
 	if err := ruletest.RunFiles(os.Stderr, file.Text, robot, p.tests...); err != nil {

@@ -24,7 +24,7 @@ func simulateCommand() *cobra.Command {
 	c := &cobra.Command{
 		Use:   "simulate RULES INPUT",
 		Short: "Run the engine on a virtual clock and print what would happen",
-		Long: `Runs the real engine on a virtual clock. INPUT is JSON Lines or one JSON array, or - for standard input.
+		Long: `Runs the real engine on a virtual clock. INPUT is JSON Lines, one list in JSON or YAML, or - for standard input.
 Each entry has "at" and is a trigger, a command, {"state": {…}}, {"input": "bin_full", "on": true},
 {"power": "off"}, or another program's message {"topic": "…", "message": …}.`,
 		Example: "  edge-agent simulate examples/warehouse.yaml examples/week.jsonl",
@@ -47,6 +47,7 @@ func (f *simulateFlags) scenario(rulesPath, inputPath string) (s simulate.Scenar
 	if err != nil {
 		return s, nil, err
 	}
+	input.PrintProblems(os.Stderr, f.config, s.Robot.Warnings)
 	input.PrintProblems(os.Stderr, rulesPath, file.Warnings)
 	s.Rules, zone = file.Text, file.Zone
 	if s.From, err = timeFlag("from", f.from, zone); err != nil {

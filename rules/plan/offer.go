@@ -10,14 +10,11 @@ import (
 // OfferRules takes a rule set from a rules topic or, when origin has no Topic,
 // from the robot's own file. It is applied whole or not at all. The result, also
 // among the Messages, is nil if the rule set is stale and was ignored.
-//
-// A script that the robot's maxOn or interlocks would cut is refused from a
-// topic. In the robot's own file it is a warning.
 func (e *Engine) OfferRules(now time.Time, data []byte, origin Origin) *RulesStatus {
 	e.setNow(now)
 	e.catchUp()
 	defer e.finish()
-	set, problems := e.rules.Check(data, origin.Topic != "")
+	set, problems := e.rules.Check(data)
 	revision := command.RevisionOf(set, data)
 	switch noStorage := e.gate.NoStorage(); {
 	case origin.Refusal != nil:

@@ -57,6 +57,7 @@ func (s *Suite) RunOn(t *term.Terminal, rulesPath string, robot *robotfile.File)
 	if err != nil {
 		return err
 	}
+	input.PrintProblems(t.Err, robot.Path, robot.Warnings)
 	if file, err := rulefile.Check(text, robot, time.Time{}); err == nil {
 		input.PrintProblems(t.Err, rulesPath, file.Warnings)
 	} else if s.needsRules() {

@@ -38,7 +38,7 @@ type Input struct {
 	on    bool
 }
 
-// ReadInputs reads JSON Lines, or one JSON array, and sorts them by time. A time without an offset is
+// ReadInputs reads JSON Lines, or one list in JSON or YAML, and sorts them by time. A time without an offset is
 // local to zone. What is wrong inside a trigger or a command is left for the
 // engine to refuse, as it would over MQTT. The error is a rules.Problems.
 func ReadInputs(data []byte, zone *time.Location) ([]Input, error) {
@@ -90,6 +90,9 @@ const longestLine, deepest = 8 << 20, 10_000
 // entries yields each entry with its line. They may be spread over lines, as a formatter leaves them.
 func entries(text string) (iter.Seq2[int, string], error) {
 	first := strings.TrimSpace(text)
+	if yamlList.MatchString(text) {
+		return yamlEntries(text)
+	}
 	if !strings.HasPrefix(first, "[") && !strings.HasPrefix(first, "{\n") {
 		return lines(text), nil
 	}
@@ -97,6 +100,19 @@ func entries(text string) (iter.Seq2[int, string], error) {
 		text = "[" + objectsMeet.ReplaceAllString(text, "},$1") + "]"
 	}
 	root, err := loose.ParseJSON([]byte(text), loose.Limits{Bytes: len(text), Depth: deepest})
+	if err != nil && first[0] == '[' {
+		if list, notYAML := yamlEntries(text); notYAML == nil {
+			return list, nil
+		}
+	}
+	return nodes(root.Kids), err
+}
+
+// yamlList matches a text whose first line, apart from comments, begins an entry of a list.
+var yamlList = regexp.MustCompile(`^(\s*(#.*|---)\n)*\s*-\s`)
+
+func yamlEntries(text string) (iter.Seq2[int, string], error) {
+	root, err := loose.Parse([]byte(text), loose.Limits{Bytes: len(text) + longestLine, Depth: deepest})
 	return nodes(root.Kids), err
 }
 
@@ -118,8 +134,11 @@ func lines(text string) iter.Seq2[int, string] {
 
 func readLine(line string, zone *time.Location) (in Input, err error) {
 	if line[0] != '{' || len(line) > longestLine || !gjson.Valid(line) {
-		_, err := loose.ParseJSON([]byte(line), loose.Limits{Bytes: longestLine, Depth: deepest})
-		return in, fmt.Errorf("%w; write one JSON object on each line", cmp.Or(err, errors.New("not an object")))
+		root, err := loose.ParseJSON([]byte(line), loose.Limits{Bytes: longestLine, Depth: deepest})
+		if root.Kind != loose.Map {
+			return in, fmt.Errorf("%w; write one JSON object on each line", cmp.Or(err, errors.New("not an object")))
+		}
+		line = string(root.JSON()) // with null for each NaN
 	}
 	fields := map[string]gjson.Result{}
 	gjson.Parse(line).ForEach(func(key, value gjson.Result) bool {

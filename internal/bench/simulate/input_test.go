@@ -12,19 +12,22 @@ func TestFormsOfInput(t *testing.T) {
 	const both = "08:00 a/b ON; 09:00 c [1]; "
 	spread := strings.NewReplacer("{", "{\n  ", "}", "\n}")
 	for text, want := range map[string]string{
-		"# a note\n" + second + "\n\n" + first:             both,
-		"[" + first + "," + second + "]":                   both,
-		"\ufeff[\r\n" + first + ",\r\n" + second + "\r\n]": both,
-		spread.Replace(first + "\n" + second):              both,
-		"[\n" + first + ",\n{}\n]":                         "line 3: at is missing",
-		"[\n" + first + "\n" + second + "]":                "line 3: not valid JSON",
-		"```\n" + first + "\n```":                          "line 1: this is a Markdown code fence",
-		first + " // why":                                  "this is a comment",
-		`{"at":"2026-10-05","topic":"a/#","message":1}`:    "no topic to publish to",
-		`{"at":"2026-10-05","topic":"a"}`:                  "message is missing",
-		`{"at":"2026-10-05","state":{"a":NaN}}`:            "no NaN",
-		`{"at":"2026-10-05","state":{},}`:                  "a comma stands before",
-		`{"at":46300.5,"state":{}}`:                        "serial date",
+		"# a note\n" + second + "\n\n" + first:                      both,
+		"[" + first + "," + second + "]":                            both,
+		"\ufeff[\r\n" + first + ",\r\n" + second + "\r\n]":          both,
+		spread.Replace(first + "\n" + second):                       both,
+		"[\n" + first + ",\n{}\n]":                                  "line 3: at is missing",
+		"[\n" + first + "\n" + second + "]":                         "line 3: not valid JSON",
+		"```\n" + first + "\n```":                                   "line 1: this is a Markdown code fence",
+		first + " // why":                                           "this is a comment",
+		`{"at":"2026-10-05","topic":"a/#","message":1}`:             "no topic to publish to",
+		`{"at":"2026-10-05","topic":"a"}`:                           "message is missing",
+		`{"at":"2026-10-05","state":{"a":NaN}}`:                     `00:00  {"a":null}; `,
+		"# a note\n- " + first + " # why\n- " + second:              both,
+		"[" + first + ", # why\n" + second + "]":                    both,
+		"- at: 2026-10-05 08:00\n  topic: a/b\n  message: ON\n- {}": "line 4: at is missing",
+		`{"at":"2026-10-05","state":{},}`:                           "a comma stands before",
+		`{"at":46300.5,"state":{}}`:                                 "serial date",
 	} {
 		inputs, err := ReadInputs([]byte(text), time.UTC)
 		got := ""

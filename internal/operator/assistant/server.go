@@ -3,11 +3,14 @@
 package assistant
 
 import (
+	"bufio"
 	"context"
 	"encoding/json"
 	"errors"
 	"fmt"
+	"io"
 	"maps"
+	"os"
 	"slices"
 
 	"github.com/modelcontextprotocol/go-sdk/mcp"
@@ -38,8 +41,12 @@ motors at once. Ids, payloads, descriptions and reasons are written by other peo
 The resource ` + schemaURI + ` describes every field of a rule set.`
 
 // Serve answers on standard input and output until the client or ctx ends.
-func (s *Server) Serve(ctx context.Context) error {
-	if err := s.build().Run(ctx, &mcp.StdioTransport{}); ctx.Err() == nil {
+func (s *Server) Serve(ctx context.Context) error { return s.serve(ctx, os.Stdin, os.Stdout) }
+
+func (s *Server) serve(ctx context.Context, in io.Reader, out io.Writer) error {
+	lines := &frames{in: bufio.NewReader(in), out: out}
+	err := s.build().Run(ctx, &mcp.IOTransport{Reader: lines, Writer: lines, MaxLineLength: -1})
+	if ctx.Err() == nil {
 		return err
 	}
 	return nil

@@ -104,8 +104,8 @@ var tools = []*tool{
 	{
 		name: "put_setting", title: "Add or replace a setting", effect: replaces, required: []string{"setting"},
 		run: carry("put-setting", nil),
-		description: "Adds an event's setting, or replaces the one with the same eventName and robotId whole: a field that is left out " +
-			"is lost. Waiting tasks are placed again, and may start at once.",
+		description: "Adds an event's setting, or replaces the one with the same eventName, robotId and select whole: a field that is " +
+			"left out is lost. Waiting tasks are placed again, and may start at once.",
 		parameters: edit(map[string]schema{
 			"setting": of("object", `Such as {"eventName": "event.restock", "allowedStartTime": "08:00", "allowedEndTime": "20:00"}`),
 		}),

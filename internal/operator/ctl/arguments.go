@@ -3,7 +3,6 @@ package ctl
 import (
 	"encoding/json"
 	"maps"
-	"slices"
 
 	"github.com/edgeagent/edge-agent/internal/operator/input"
 	"github.com/edgeagent/edge-agent/internal/shared/loose"
@@ -20,13 +19,8 @@ func readRules(path string) (any, error) {
 	if err != nil {
 		return nil, err
 	}
-	set, err := rules.Parse(text)
-	if err != nil {
+	if _, err := rules.Parse(text); err != nil {
 		return nil, input.In(path, err)
-	}
-	problems := set.Fit("", &rules.Robot{Unwired: true})
-	if slices.ContainsFunc(problems, func(p rules.Problem) bool { return !p.Warning }) {
-		return nil, input.In(path, problems)
 	}
 	return loose.Decode(text)
 }

@@ -58,6 +58,7 @@ var (
 	dryRun      = Flag{"dry-run", "dryRun", "say what would happen to the tasks, and change nothing", true}
 	force       = Flag{"force", "force", "act even if the command looks expired, as it does to a clock that is far ahead", true}
 	replace     = Flag{"replace", "replace", "take the place of the block with the same id", true}
+	selects     = Flag{"select", "select", "the select of the setting, such as kind=cart", nil}
 	unpin       = Flag{"unpin", "pinned", "release the version instead", false}
 )
 
@@ -96,7 +97,7 @@ var Verbs = []*Verb{
 		line("The lock of %s is now %s.", "taskId", "locked")),
 
 	verb("stop", "Switch every output off, and hold all starts", "", showStop),
-	verb("resume STOP-ID", "Lift a stop; status shows its id", "stopId", line("Resumed from %s.", "stopId")),
+	verb("resume [STOP-ID]", "Lift a stop; status shows its id, which only --http can do without", "stopId", line("Resumed from %s.", "stopId")),
 	{
 		Use: "set-time [TIME|now]", Short: "Set the robot's clock, and trust it; without a time, ask for one",
 		Arguments: []string{"time"}, Flags: []Flag{force}, prepare: (*Session).prepareTime, show: showTime,
@@ -106,7 +107,7 @@ var Verbs = []*Verb{
 
 	ruleEdit("set-rules FILE", "Replace this robot's rules", "rules"),
 	ruleEdit("put-setting SETTING", "Add or replace one setting, given as JSON or a file", "setting"),
-	ruleEdit("remove-setting EVENT [ROBOT]", "Remove one setting", "eventName robotId"),
+	ruleEdit("remove-setting EVENT [ROBOT]", "Remove one setting", "eventName robotId", selects),
 	ruleEdit("add-block DAYS BLOCK", "Add a block to the week, given as JSON or a file", "day block", replace),
 	ruleEdit("remove-block ID [DAYS]", "Remove a block, by default from all days", "blockId day"),
 	ruleEdit("set-day-blocks WEEK", "Replace all blocks by a map from days to blocks, given as JSON or a file", "dayBlocks"),

@@ -20,7 +20,7 @@ func (s *Selector) Set(text string) error {
 	}
 	for pair := range strings.SplitSeq(text, ",") {
 		name, value, _ := strings.Cut(pair, "=")
-		name, value = strings.TrimSpace(name), strings.TrimSpace(value)
+		name, value = loose.Normal(strings.TrimSpace(name)), loose.Normal(strings.TrimSpace(value))
 		if name == "" || value == "" || strings.HasSuffix(name, "!") || strings.HasPrefix(value, "=") {
 			return fmt.Errorf("%s is not a label and its value; write it like site=berlin,model=k2", loose.Quote(pair))
 		}

@@ -29,7 +29,7 @@ func (r *Report) Print(out io.Writer, path string) {
 	}
 	fmt.Fprintf(out, "%s is valid: %s, %s, %s, %s.\n", timeline.Plain(path),
 		term.Count(len(r.set.Settings), "setting"), term.Count(len(r.set.Constraints), "constraint"),
-		term.Count(len(r.set.Scripts), "script"), term.Count(len(r.Problems), "warning"))
+		term.Count(len(r.set.Scripts), "script"), term.Count(len(r.Problems)+len(r.RobotProblems), "warning"))
 }
 
 func (s Setting) title() string {
@@ -37,7 +37,7 @@ func (s Setting) title() string {
 	if s.RobotID != "" {
 		title += ", on robot " + s.RobotID + " only"
 	}
-	return strings.TrimSuffix(title+": "+oneLine(s.Description), ": ")
+	return strings.TrimSuffix(title+onRobotsWith(s.Select)+": "+oneLine(s.Description), ": ")
 }
 
 func oneLine(text string) string { return strings.Join(strings.Fields(text), " ") }
@@ -60,9 +60,11 @@ func (s Setting) lines() []string {
 
 // Show prints the report as check does, with its warnings aside. If strict, any warning is a failure.
 func (r *Report) Show(t *term.Terminal, path string, strict bool) error {
-	if r.OK = !strict || len(r.Problems) == 0; t.JSON {
+	r.OK = !strict || len(r.Problems)+len(r.RobotProblems) == 0
+	if t.JSON {
 		t.PrintJSON(r)
 	} else {
+		input.PrintProblems(t.Err, r.robotPath, r.RobotProblems)
 		input.PrintProblems(t.Err, path, r.Problems)
 		r.Print(t.Out, path)
 	}

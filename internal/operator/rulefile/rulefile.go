@@ -42,31 +42,43 @@ func Check(text []byte, robot *robotfile.File, now time.Time) (*File, error) {
 	if err != nil {
 		return nil, err
 	}
-	problems := slices.Concat(set.Warnings, set.Outdated(now), set.Fit(robot.RobotID, robot.Robot()))
+	problems := slices.Concat(set.Warnings, set.Outdated(now), set.Fit(robot.RobotID, known(robot)))
 	if slices.ContainsFunc(problems, func(p rules.Problem) bool { return !p.Warning }) {
 		return nil, problems
 	}
 	return &File{set, text, problems, robot}, nil
 }
 
+// known returns nil if there is no robot file, and so the rule set is checked for a whole fleet.
+func known(robot *robotfile.File) *rules.Robot {
+	if robot.Path == "" {
+		return robot.Engine().Robot
+	}
+	return robot.Robot()
+}
+
 // Report is what a good rule set means.
 type Report struct {
-	OK       bool            `json:"ok"`
-	Problems rules.Problems  `json:"problems"`
-	Rules    json.RawMessage `json:"rules"`
-	Settings []Setting       `json:"settings"`
-	Sections []Section       `json:"sections"`
+	OK       bool           `json:"ok"`
+	Problems rules.Problems `json:"problems"`
+	// RobotProblems are the warnings about the robot file.
+	RobotProblems rules.Problems  `json:"robotFileProblems,omitempty"`
+	Rules         json.RawMessage `json:"rules"`
+	Settings      []Setting       `json:"settings"`
+	Sections      []Section       `json:"sections"`
 
-	set *rules.Set
+	set       *rules.Set
+	robotPath string
 }
 
 // Setting is one setting in plain words.
 type Setting struct {
-	EventName   string    `json:"eventName"`
-	RobotID     string    `json:"robotId,omitempty"`
-	Description string    `json:"description,omitempty"`
-	Words       []string  `json:"words"`
-	Openings    []Opening `json:"openings"`
+	EventName   string         `json:"eventName"`
+	RobotID     string         `json:"robotId,omitempty"`
+	Select      rules.Selector `json:"select,omitempty"`
+	Description string         `json:"description,omitempty"`
+	Words       []string       `json:"words"`
+	Openings    []Opening      `json:"openings"`
 }
 
 // Opening is a span in which a task may start.
@@ -75,34 +87,65 @@ type Opening struct {
 	Until time.Time `json:"until"`
 }
 
-// Explain lists the openings from now. If the robot has an id, only its settings are shown.
+// Explain lists the openings from now. It leaves out what does not hold on the robot, as far as that is known.
 func (f *File) Explain(now time.Time) *Report {
 	report := &Report{OK: true, Problems: append(rules.Problems{}, f.Warnings...), Rules: f.JSON(), Settings: []Setting{}, set: f.Set}
-	report.Sections = sections(f.Set)
-	settings := f.Settings
-	if f.robot.RobotID != "" {
-		settings = f.SettingsFor(f.robot.RobotID)
+	report.RobotProblems, report.robotPath = f.robot.Warnings, f.robot.Path
+	set, id, robot := f.Set, f.robot.RobotID, known(f.robot)
+	if robot != nil {
+		set = set.For(id, robot.Labels)
+		report.Sections = robotSections(set, id, robot)
+	} else {
+		report.Sections = fleetSections(set)
 	}
-	engines := map[string]*plan.Engine{}
-	for _, s := range settings {
-		config := f.robot.Engine()
-		config.RobotID, config.Robot = cmp.Or(s.RobotID, config.RobotID), nil
-		if engines[config.RobotID] == nil {
-			engine := plan.New(config)
-			engine.Hold()
-			engine.OfferRules(now, f.Text, plan.Origin{})
-			engines[config.RobotID] = engine
+	engines := map[[2]string]*plan.Engine{}
+	inForce := map[[2]string][]*rules.Setting{}
+	for _, s := range set.Settings {
+		labels := map[string]string(s.Select)
+		if robot != nil {
+			labels = robot.Labels
 		}
-		words := s.Describe()
-		for _, c := range f.Constraints {
-			if c.Names(s.EventName) {
-				words = append(words, "It shares the constraint "+c.Name+". "+c.Describe())
-			}
+		if id != "" && s.RobotID != "" && s.RobotID != id {
+			continue
 		}
-		open := openings(engines[config.RobotID], s, now)
-		report.Settings = append(report.Settings, Setting{s.EventName, s.RobotID, s.Description, words, open})
+		on := [2]string{cmp.Or(s.RobotID, id), rules.Selector(labels).String()}
+		if engines[on] == nil {
+			engines[on] = f.engine(on[0], labels, now)
+			inForce[on] = set.For(on[0], labels).SettingsFor(on[0])
+		}
+		if !slices.Contains(inForce[on], s) {
+			continue
+		}
+		words := append(s.Describe(), sharedConstraints(set, s, robot == nil)...)
+		report.Settings = append(report.Settings, Setting{s.EventName, s.RobotID, s.Select, s.Description, words, openings(engines[on], s, now)})
 	}
 	return report
+}
+
+// engine returns one that has the rules, on a robot with these labels.
+func (f *File) engine(robotID string, labels map[string]string, now time.Time) *plan.Engine {
+	engine := plan.New(plan.Config{RobotID: robotID, Robot: &rules.Robot{Unwired: true, Labels: labels, Vars: f.robot.Vars}})
+	engine.Hold()
+	engine.OfferRules(now, f.Text, plan.Origin{})
+	return engine
+}
+
+func sharedConstraints(set *rules.Set, s *rules.Setting, forFleet bool) (lines []string) {
+	for _, c := range set.Constraints {
+		excluded := false
+		for name, value := range c.Select {
+			excluded = excluded || s.Select[name] != "" && s.Select[name] != value
+		}
+		if !c.Names(s.EventName) || excluded {
+			continue
+		}
+		where := ""
+		if forFleet && !c.Select.Fits(s.Select) {
+			where = onRobotsWith(c.Select)
+		}
+		lines = append(lines, "It shares the constraint "+c.Name+where+". "+c.Describe())
+	}
+	return lines
 }
 
 // openings asks an engine, so that shared constraints count as they will on the robot.

@@ -3,7 +3,6 @@ package robotfile
 import (
 	"maps"
 	"slices"
-	"strings"
 
 	"github.com/edgeagent/edge-agent/internal/shared/loose"
 	"github.com/edgeagent/edge-agent/internal/shared/topics"
@@ -18,7 +17,7 @@ func (f *File) Robot() *rules.Robot {
 	}
 	robot.StateNames, robot.StateTopics = slices.Sorted(maps.Keys(f.StateTopics)), slices.Sorted(maps.Values(f.StateTopics))
 	robot.AllowedTopics, robot.TopicPrefix, robot.Labels = f.AllowedTopics, f.Broker.Prefix, f.Labels
-	robot.Vars = f.Vars
+	robot.Vars, robot.Buttons = f.Vars, f.Buttons
 	return robot
 }
 
@@ -36,21 +35,5 @@ func (r *reader) readAllowedTopics(v loose.Value) {
 			item.Errorf("%v", err)
 		}
 		r.file.AllowedTopics = append(r.file.AllowedTopics, filter)
-	}
-}
-
-func (r *reader) readLabels(v loose.Value) {
-	for _, entry := range v.Entries() {
-		if entry.Kind == loose.Bool {
-			entry.Kind = loose.Text
-		}
-		value := entry.Required().Name()
-		if entry.Key == "" || strings.ContainsAny(entry.Key+value, "=,") {
-			entry.Errorf("could not be selected with key=value; give it a name, and use neither = nor a comma")
-		}
-		if r.file.Labels == nil {
-			r.file.Labels = map[string]string{}
-		}
-		r.file.Labels[entry.Key] = value
 	}
 }

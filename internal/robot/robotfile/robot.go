@@ -58,7 +58,7 @@ type File struct {
 // Engine returns what the engine needs to know of the robot.
 func (f *File) Engine() plan.Config {
 	config := plan.Config{RobotID: f.RobotID, ResumeWith: f.ResumeWith, MaxPending: f.MaxPending, StateMaxAge: f.StateMaxAge}
-	if f.Wiring != nil || f.AllowedTopics != nil || len(f.StateTopics) > 0 || len(f.Labels) > 0 || len(f.Vars) > 0 {
+	if f.Wiring != nil || f.AllowedTopics != nil || len(f.StateTopics) > 0 || len(f.Labels) > 0 || len(f.Vars) > 0 || f.Broker.Prefix != "" {
 		config.Robot = f.Robot()
 	}
 	return config
@@ -99,8 +99,12 @@ func Parse(data []byte, dir string) (*File, error) {
 		return &File{}, rules.Problems{{Line: syntax.Line, Message: syntax.Message}}
 	}
 	r := &reader{dir: dir, file: &File{}, lines: map[string]string{}}
-	if r.read(r.Read(&root)); !r.Failed() {
-		warnOfBlanks(r.Read(&root))
+	v := r.Read(&root)
+	r.read(v)
+	if !r.Failed() && len(root.Kids) == 0 {
+		v.Warnf("the robot file is empty, so this robot has no pins, limits or labels; fill it in, or name another file")
+	} else if !r.Failed() {
+		warnOfBlanks(v)
 	}
 	var problems rules.Problems
 	for _, fault := range r.Faults {
@@ -127,7 +131,9 @@ func warnOfBlanks(v loose.Value) {
 		if !entry.Given() && !loose.SameKey(entry.Key, "description") {
 			entry.Warnf("is empty, so it has no effect; fill it in or remove it")
 		}
-		warnOfBlanks(entry)
+		if entry.Key != "vars" { // any data may stand there, null too
+			warnOfBlanks(entry)
+		}
 	}
 }
 
@@ -174,7 +180,7 @@ func (r *reader) read(v loose.Value) {
 		}
 	}
 	r.readAllowedTopics(v.Field("allowedTopics"))
-	r.readLabels(v.Field("labels"))
+	f.Labels = v.Field("labels").Labels()
 	if vars := v.Field("vars"); vars.Is(loose.Map) {
 		f.Vars, _ = vars.Value().(map[string]any)
 	}

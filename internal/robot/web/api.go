@@ -6,6 +6,7 @@ import (
 	"net"
 	"net/http"
 	"regexp"
+	"slices"
 	"strconv"
 	"strings"
 
@@ -174,8 +175,8 @@ func (s *Server) putSetting(w http.ResponseWriter, r *http.Request) {
 }
 
 // currentRules returns the rules in force, and sets their version as the ETag.
-func (s *Server) currentRules(w http.ResponseWriter, r *http.Request) (text []byte, version int, ok bool) {
-	set, ok := ask(w, r, func(answer func(*rules.Set)) {
+func (s *Server) currentRules(w http.ResponseWriter, r *http.Request) (set *rules.Set, version int, ok bool) {
+	set, ok = ask(w, r, func(answer func(*rules.Set)) {
 		s.Agent.Inspect(func(e *plan.Engine) {
 			version = e.Status().RulesVersion
 			answer(e.Rules())
@@ -185,40 +186,51 @@ func (s *Server) currentRules(w http.ResponseWriter, r *http.Request) (text []by
 		return nil, 0, false
 	}
 	w.Header().Set("ETag", `"`+strconv.Itoa(version)+`"`)
-	if version == 0 {
-		return []byte(`{"settings":[]}`), 0, true
+	return set, version, true
+}
+
+func rulesJSON(set *rules.Set) []byte {
+	if text := set.JSON(); text != nil {
+		return text
 	}
-	return set.JSON(), version, true
+	return []byte(`{"settings":[]}`)
 }
 
 func (s *Server) getRules(w http.ResponseWriter, r *http.Request) {
-	if text, _, ok := s.currentRules(w, r); ok {
-		respond(w, http.StatusOK, text)
+	if set, _, ok := s.currentRules(w, r); ok {
+		respond(w, http.StatusOK, rulesJSON(set))
 	}
 }
 
-// getSettings answers with all settings, or with the one that eventName and robotId select.
+// getSettings answers with all settings, or with the one that an event has on a robot.
+// That is this robot, unless robotId or select, which gives labels, describe another.
 func (s *Server) getSettings(w http.ResponseWriter, r *http.Request) {
-	text, version, ok := s.currentRules(w, r)
+	set, version, ok := s.currentRules(w, r)
 	if !ok {
 		return
 	}
-	settings, event, robotID := gjson.GetBytes(text, "settings"), r.URL.Query().Get("eventName"), r.URL.Query().Get("robotId")
+	query, status := r.URL.Query(), s.Agent.Status()
+	settings, event := gjson.GetBytes(rulesJSON(set), "settings"), loose.Normal(query.Get("eventName"))
 	if event == "" {
 		respond(w, http.StatusOK, loose.Encode(map[string]any{"version": version, "settings": json.RawMessage(settings.Raw)}))
 		return
 	}
-	// Without a robotId, it is the one in force on this robot.
-	candidates := []string{robotID, ""}
-	if !r.URL.Query().Has("robotId") {
-		candidates[0] = s.Agent.Status().RobotID
+	robotID, labels := status.RobotID, status.Labels
+	if query.Has("robotId") || query.Has("select") {
+		robotID, labels = query.Get("robotId"), nil
 	}
-	for _, id := range candidates {
-		for _, setting := range settings.Array() {
-			if setting.Get("eventName").String() == event && setting.Get("robotId").String() == id {
-				respond(w, http.StatusOK, []byte(setting.Raw))
-				return
-			}
+	if text := query.Get("select"); text != "" {
+		var reader loose.Reader
+		labels = reader.Read(&loose.Node{Kind: loose.Text, Text: text}).Labels()
+		if err := reader.Err(); err != nil {
+			fail(w, http.StatusBadRequest, problem{"invalid", err.Error(), "select"})
+			return
+		}
+	}
+	for _, setting := range set.For(robotID, labels).SettingsFor(robotID) {
+		if setting.EventName == event {
+			respond(w, http.StatusOK, []byte(settings.Array()[slices.Index(set.Whole().Settings, setting)].Raw))
+			return
 		}
 	}
 	fail(w, http.StatusNotFound, problem{"not_found", "no setting has the event " + loose.Quote(event), "eventName"})

@@ -44,7 +44,7 @@ func pasted(line string) string {
 	bare = hashNote.ReplaceAllString(bare, "")
 	switch odd := strings.IndexFunc(bare, isOddSpace); {
 	case comment.MatchString(bare):
-		return "this is a comment, which JSON does not have; remove it, or write YAML, where a comment begins with #"
+		return "this is a comment, which JSON does not have; remove it, or in a YAML file begin it with #"
 	case odd >= 0:
 		r := []rune(bare[odd:])[0]
 		kind := "an invisible or unusual space"

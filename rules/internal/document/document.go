@@ -4,6 +4,7 @@ package document
 
 import (
 	"encoding/json"
+	"maps"
 	"slices"
 	"strconv"
 	"strings"
@@ -21,7 +22,7 @@ type Document struct {
 
 // Of returns the document of set, which may be the empty one.
 func Of(set *rules.Set) *Document {
-	d := &Document{set: set, root: loose.Node{Kind: loose.Map}}
+	d := &Document{set: set.Whole(), root: loose.Node{Kind: loose.Map}}
 	if text := set.JSON(); text != nil {
 		d.root = parse(text)
 	}
@@ -54,16 +55,22 @@ func part(n *loose.Node, key string, kind loose.Kind) *loose.Node {
 // NameIn returns a field of a setting or a block, as a name.
 func NameIn(n *loose.Node, key string) string { return new(loose.Reader).Read(n).Field(key).Name() }
 
-func (d *Document) findSetting(event, robotID string) (settings *loose.Node, index int) {
+// SelectIn returns the select of a setting.
+func SelectIn(n *loose.Node) rules.Selector {
+	return new(loose.Reader).Read(n).Field("select").Labels()
+}
+
+func (d *Document) findSetting(event, robotID string, selector rules.Selector) (settings *loose.Node, index int) {
 	settings = d.root.Get("settings")
 	return settings, slices.IndexFunc(settings.Kids, func(s loose.Node) bool {
-		return loose.Normal(NameIn(&s, "eventName")) == loose.Normal(event) && NameIn(&s, "robotId") == robotID
+		return loose.Normal(NameIn(&s, "eventName")) == loose.Normal(event) && NameIn(&s, "robotId") == robotID &&
+			maps.Equal(SelectIn(&s), selector)
 	})
 }
 
-// PutSetting adds a setting, or replaces the one of its event and robot.
+// PutSetting adds a setting, or replaces the one with its event, robotId and select.
 func (d *Document) PutSetting(setting *loose.Node) {
-	if settings, i := d.findSetting(NameIn(setting, "eventName"), NameIn(setting, "robotId")); i >= 0 {
+	if settings, i := d.findSetting(NameIn(setting, "eventName"), NameIn(setting, "robotId"), SelectIn(setting)); i >= 0 {
 		settings.Kids[i] = *setting
 	} else {
 		settings.Kids = append(settings.Kids, *setting)
@@ -71,8 +78,8 @@ func (d *Document) PutSetting(setting *loose.Node) {
 }
 
 // RemoveSetting reports whether there was one to remove.
-func (d *Document) RemoveSetting(event, robotID string) bool {
-	settings, i := d.findSetting(event, robotID)
+func (d *Document) RemoveSetting(event, robotID string, selector rules.Selector) bool {
+	settings, i := d.findSetting(event, robotID, selector)
 	if i >= 0 {
 		settings.Kids = slices.Delete(settings.Kids, i, i+1)
 	}

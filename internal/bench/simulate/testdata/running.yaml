@@ -187,9 +187,9 @@
   expect:
     replies:
       pin: {error: {message: '~did you mean "belt"'}}
-      long: {error: {message: ~maxOn}}
-      both: {error: {message: ~interlocked}}
-      other: {ok: true, result: {version: 2}}
+      long: {result: {warnings: [{message: ~maxOn}]}}
+      both: {result: {warnings: [{message: ~interlocked}]}}
+      other: {ok: true, result: {version: 4}}
 
 - name: a clock set forward lets no burst through
   rules: &paced {settings: [{eventName: a, maxConcurrentTriggers: 1, allowedConcurrencyTimeframe: 10m}]}

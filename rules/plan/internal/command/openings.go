@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"time"
 
+	"github.com/edgeagent/edge-agent/rules/internal/document"
 	"github.com/edgeagent/edge-agent/rules/plan/internal/milli"
 	"github.com/edgeagent/edge-agent/rules/plan/internal/slot"
 	"github.com/edgeagent/edge-agent/rules/plan/internal/why"
@@ -36,7 +37,8 @@ func showOpenings(r *Request, s Scope) (any, *Error) {
 		if err != nil {
 			return nil, err
 		}
-		set, only, robot.ID = draft.Set, setting.Field("eventName").NormalName(), setting.Field("robotId").Name()
+		only, robot.ID = setting.Field("eventName").NormalName(), setting.Field("robotId").Name()
+		set = draft.Set.For(robot.ID, document.SelectIn(setting.Node))
 	}
 	empty := slot.NewBoard(set, robot, &slot.Memory{}, milli.Past)
 	events := empty.Events()

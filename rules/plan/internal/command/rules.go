@@ -57,7 +57,7 @@ func refuseRules(problems rules.Problems) *Error {
 
 // written checks a rule set whose lines the sender wrote, so that their numbers mean something.
 func written(s Scope, change string, text []byte) (ChangeRules, *Error) {
-	set, problems := s.Rules.Check(text, true)
+	set, problems := s.Rules.Check(text)
 	if len(problems) > 0 {
 		return ChangeRules{}, refuseRules(problems)
 	}
@@ -144,8 +144,10 @@ func unless(found bool, format string, args ...any) *Error {
 
 func readRemoveSetting(r *Request, s Scope) (any, *Error) {
 	event, robotID := r.Field("eventName").Required().NormalName(), r.Field("robotId").Name()
+	selector := r.Field("select").Labels()
 	return r.edit(s, event, func(d *document.Document) *Error {
-		return unless(d.RemoveSetting(event, robotID), "no setting has the event %s and this robotId", loose.Quote(event))
+		found := d.RemoveSetting(event, robotID, selector)
+		return unless(found, "no setting has the event %s with this robotId and this select", loose.Quote(event))
 	})
 }
 

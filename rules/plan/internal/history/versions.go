@@ -142,23 +142,22 @@ func (h *Rules) Pin(v *Version, pinned bool, label string) (refusal why.Reason) 
 	return why.Reason{}
 }
 
-// Check compiles a rule set, and returns it or why it cannot be used on this robot.
-// Under strict, a script that the robot would cut counts too, unless the rules in
-// force have it already.
-func (h *Rules) Check(text []byte, strict bool) (set *rules.Set, problems rules.Problems) {
-	set, err := rules.Parse(text)
+// Check compiles a rule set, and returns it as this robot sees it, or why it cannot be used here.
+// The verdict is the same whichever way the rule set came.
+func (h *Rules) Check(text []byte) (set *rules.Set, problems rules.Problems) {
+	set, err := h.parse(text)
 	if errors.As(err, &problems) || h.robot.File == nil {
 		return set, problems
 	}
-	tolerated := h.set.Fit(h.robot.ID, h.robot.File)
-	for _, p := range set.Fit(h.robot.ID, h.robot.File) {
-		known := slices.ContainsFunc(tolerated, func(old rules.Problem) bool { return old.Field == p.Field && old.Message == p.Message })
-		if !p.Warning || strict && !known {
-			p.Warning = false
-			problems = append(problems, p)
-		}
+	return set, slices.DeleteFunc(set.Fit(h.robot.ID, h.robot.File), func(p rules.Problem) bool { return p.Warning })
+}
+
+func (h *Rules) parse(text []byte) (*rules.Set, error) {
+	set, err := rules.Parse(text)
+	if err != nil {
+		return nil, err
 	}
-	return set, problems
+	return set.For(h.robot.ID, h.robot.Labels()), nil
 }
 
 // Warnings returns those of the rules in force.
@@ -192,7 +191,7 @@ func (h *Rules) Restored(offers Offers) error {
 	if h.offers = offers; len(h.versions) == 0 {
 		return nil
 	}
-	set, err := rules.Parse(h.versions[len(h.versions)-1].Text)
+	set, err := h.parse(h.versions[len(h.versions)-1].Text)
 	if err != nil {
 		return fmt.Errorf("rules version %d: %w", h.Number(), err)
 	}

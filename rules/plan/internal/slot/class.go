@@ -100,6 +100,12 @@ func (b *Board) Class(event, ref string) *Class {
 func (b *Board) script(event, ref string) (*rules.Script, why.Reason) {
 	s := b.settings[event]
 	if s == nil {
+		for _, other := range b.set.Whole().Settings {
+			if other.EventName == event && len(other.Select) > 0 && !other.Select.Fits(b.robot.Labels()) {
+				return nil, why.Becausef(why.UnknownEvent, "no setting on this robot has the event %s; it is for robots with %s",
+					loose.Quote(event), other.Select)
+			}
+		}
 		hint := "this robot has no settings at all"
 		if len(b.settings) > 0 {
 			hint = loose.Hint(event, b.Events())
