@@ -7,7 +7,7 @@ import (
 	"github.com/edgeagent/edge-agent/internal/shared/work"
 )
 
-// A stored entry is its texts, its payload, then its numbers. A reader ignores whatever follows them.
+// A stored entry is its texts, its payload, its numbers, and RetryOf if it has one. A reader ignores whatever follows them.
 
 func textsOf(e *work.Entry) [7]*string {
 	return [...]*string{&e.ID, &e.EventName, &e.State, &e.Reason.Code, &e.Reason.Message, &e.Reason.Constraint, &e.Reason.TaskID}
@@ -34,6 +34,9 @@ func encodeEntry(e *work.Entry) []byte {
 	}
 	for _, n := range []int{e.Attempts, e.RulesVersion, cut} {
 		out = binary.AppendVarint(out, int64(n))
+	}
+	if e.RetryOf != "" {
+		out = appendField(out, []byte(e.RetryOf))
 	}
 	return out
 }
@@ -62,5 +65,8 @@ func decodeEntry(data []byte) (e work.Entry, ok bool) {
 		}
 	}
 	e.Attempts, e.RulesVersion, e.PayloadCut = int(number()), int(number()), number() != 0
+	if len(data) > 0 {
+		e.RetryOf = string(field())
+	}
 	return e, ok
 }

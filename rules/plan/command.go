@@ -106,6 +106,7 @@ func (e *Engine) scope() command.Scope {
 	return command.Scope{
 		Now: e.gate.Clock.Now(), Robot: e.config.robot(), Log: e.config.Log,
 		Queue: e.queue, Ended: e.ended, Rules: e.rules, Routines: e.routines, Facts: e.facts, Gate: e.gate,
+		Retryable: e.retryable, Pauses: e.pauses,
 	}
 }
 
@@ -130,6 +131,16 @@ func (e *Engine) execute(r *command.Request, origin Origin) (any, *command.Error
 		e.queue.End(c.Task, task.StateCancelled, c.Reason)
 		e.hear()
 		return c.Result(e.out.saidSince(before)), nil
+	case *command.Retry:
+		return e.retry(c)
+	case command.Pause:
+		e.pauses.Add(c.Pause)
+		e.conditions.Doubt()
+		return command.PausesResult(e.scope()), nil
+	case command.Unpause:
+		e.pauses.Lift(c.Event)
+		e.conditions.Doubt()
+		return command.PausesResult(e.scope()), nil
 	case command.Stop:
 		return e.obeyStop(c, origin), nil
 	case command.Resume:
@@ -161,9 +172,9 @@ func (e *Engine) execute(r *command.Request, origin Origin) (any, *command.Error
 
 // rehearse runs a command on a copy of the engine, made the way a restart would make it.
 func (e *Engine) rehearse(r *command.Request, origin Origin) (any, *command.Error) {
-	twin := &Engine{config: e.config, gate: e.gate.Fork(), facts: e.facts.Fork()}
+	twin := &Engine{config: e.config, gate: e.gate.Fork(), facts: e.facts.Fork(), unstoredEnds: map[string]ending{}}
 	parts := newStored(e.config)
-	parts.ended = e.ended.Fork()
+	parts.ended, parts.retryable = e.ended.Fork(), e.retryable.Fork()
 	if err := twin.load(parts, e.snapshot(e.gate)); err != nil {
 		return nil, command.Refusal(why.Becausef(why.Storage, "the queue could not be copied: %v", err))
 	}

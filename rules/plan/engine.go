@@ -16,6 +16,7 @@ import (
 	"github.com/edgeagent/edge-agent/rules/plan/internal/intake"
 	"github.com/edgeagent/edge-agent/rules/plan/internal/milli"
 	"github.com/edgeagent/edge-agent/rules/plan/internal/slot"
+	"github.com/edgeagent/edge-agent/rules/plan/internal/task"
 )
 
 // Config describes the robot. The zero value is usable.
@@ -45,12 +46,15 @@ type Engine struct {
 
 	incoming intake.Trigger // reused, to spare each trigger an allocation
 	receipts int64
+	// unstoredEnds holds, by task, the ends that wait for the store to come back.
+	unstoredEnds map[string]ending
 }
 
 // New returns an engine with no rules and a trusted clock.
 func New(config Config) *Engine {
 	config.MaxPending = cmp.Or(config.MaxPending, 100_000)
 	e := &Engine{config: config, gate: &gate.Gate{}, facts: facts.New(config.robot(), config.StateMaxAge)}
+	e.unstoredEnds = map[string]ending{}
 	_ = e.load(newStored(config), nil) // with no records, nothing can be damaged
 	return e
 }
@@ -69,7 +73,7 @@ func (e *Engine) Wake() (at time.Time, ok bool) {
 	}
 	now := e.gate.Clock.Now()
 	timer, turn := e.queue.Wake()
-	wake := min(timer, e.facts.Due(), e.routines.Due(), e.counters.Due())
+	wake := min(timer, e.facts.Due(), e.routines.Due(), e.counters.Due(), e.pauses.Due())
 	if e.gate.StartsHeld().Code == "" {
 		wake = min(wake, turn)
 	}
@@ -87,6 +91,9 @@ func (e *Engine) Take() Work {
 // Finished reports the end of a Start. A run that the engine has already ended is ignored.
 func (e *Engine) Finished(now time.Time, taskID string, attempt int, outcome Outcome, reason Reason) {
 	e.setNow(now)
+	if t := e.queue.Find(taskID); outcome == Missed && t != nil && !t.Pending() && t.Attempts() == attempt {
+		e.queue.Update(t, (*task.Task).ForgetRun)
+	}
 	e.queue.Finished(taskID, attempt, outcome, reason)
 	e.finish()
 }
@@ -101,8 +108,10 @@ func (e *Engine) Progress(taskID string, attempt int, progress Progress) {
 // One that cannot be read drops all that came the same way.
 func (e *Engine) SetState(now time.Time, name string, data []byte) error {
 	e.setNow(now)
-	defer e.finish()
-	return e.facts.SetState(name, data)
+	keys, err := e.facts.SetState(name, data)
+	e.endAsDone(e.outcomes.Hear(keys, nil))
+	e.finish()
+	return err
 }
 
 // SetInput reports the level of an input.

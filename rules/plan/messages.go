@@ -46,8 +46,10 @@ type TaskChange struct {
 	ExpectedExecutedAt time.Time       `json:"expectedExecutedAt,omitzero"`
 	Reason             Reason          `json:"reason,omitzero"`
 	Violations         []Reason        `json:"violations,omitempty"`
-	// WillRetry marks an interruption after which the task is placed again.
+	// WillRetry marks an interruption or a failure after which the task is placed again.
 	WillRetry bool `json:"willRetry,omitempty"`
+	// RetryOf is the task that a retry command asked for again with this one.
+	RetryOf string `json:"retryOf,omitempty"`
 }
 
 // Reply answers a command.

@@ -7,6 +7,7 @@ import (
 	"github.com/edgeagent/edge-agent/rules/plan/internal/command"
 	"github.com/edgeagent/edge-agent/rules/plan/internal/queue"
 	"github.com/edgeagent/edge-agent/rules/plan/internal/task"
+	"github.com/edgeagent/edge-agent/rules/plan/internal/why"
 )
 
 // outbox turns what happens to tasks into the caller's Work.
@@ -22,7 +23,7 @@ func (o *outbox) log(entry Entry) { o.work.Ended = append(o.work.Ended, entry) }
 
 func (o *outbox) change(t *task.Task, state string, reason Reason, now int64) *TaskChange {
 	o.seq++
-	change := &TaskChange{ID: t.ID, EventName: t.Class.Event, State: state, At: t.Time(now), Seq: o.seq, Reason: reason}
+	change := &TaskChange{ID: t.ID, EventName: t.Class.Event, State: state, At: t.Time(now), Seq: o.seq, Reason: reason, RetryOf: t.RetryOf}
 	if t.Payload != "" {
 		change.Payload = json.RawMessage(t.Payload)
 	}
@@ -46,10 +47,16 @@ func (o *outbox) report(event queue.Event, now int64) {
 	}
 }
 
+// holdsStart reports whether the caller has yet to take a start of that task.
+func (o *outbox) holdsStart(taskID string) bool {
+	return slices.ContainsFunc(o.work.Starts, func(s Start) bool { return s.TaskID == taskID })
+}
+
 // announce says what a pending task now waits for.
 func (o *outbox) announce(t *task.Task, now int64) {
 	change := o.change(t, t.State(), t.Reason(), now)
-	if change.Violations = t.Violations(); !t.IsHeld() {
+	change.Violations = t.Violations()
+	if !t.IsHeld() || t.Reason().Code == why.RetryWait {
 		change.ExpectedExecutedAt = t.Time(t.At())
 	}
 }

@@ -1,8 +1,10 @@
 package plan
 
 import (
+	"slices"
 	"time"
 
+	"github.com/edgeagent/edge-agent/internal/shared/work"
 	"github.com/edgeagent/edge-agent/rules"
 	"github.com/edgeagent/edge-agent/rules/plan/internal/milli"
 )
@@ -19,6 +21,8 @@ type Status struct {
 	StopCause string `json:"stopCause,omitempty"`
 	// FleetStopID is set while a fleet stop holds. StopID is the same, unless the robot has a stop of its own too.
 	FleetStopID string `json:"fleetStopId,omitempty"`
+	// Pauses are those in force.
+	Pauses []Pause `json:"pauses,omitempty"`
 	// LocalEdits is set if the rules in force came from a command, not from a topic or the robot's file.
 	LocalEdits bool `json:"localEdits,omitempty"`
 	// Counters has the value of each counter. The caller must not change it.
@@ -30,6 +34,9 @@ type Status struct {
 	// Dormant is set when the engine has long woken only to find each startWhen still false.
 	Dormant bool `json:"-"`
 }
+
+// Pause holds the starts of one event, or of all.
+type Pause = work.Pause
 
 // Queue counts the tasks. Pending is all that wait, Held and Blocked included.
 type Queue struct {
@@ -48,8 +55,8 @@ func (e *Engine) Status() Status {
 		RulesVersion: e.rules.Number(), Revision: e.rules.Offers().Revision, Rules: e.lastOffer,
 		Queue:   Queue{count.All - count.Running, count.Held, count.Blocked, count.Running},
 		Stopped: id != "", StopID: id, StopCause: cause, FleetStopID: stops.FleetID, LocalEdits: e.rules.Edited(),
-		Counters: e.counters.Values(),
-		Latest:   time.UnixMilli(e.gate.Clock.Latest()), Dormant: e.facts.Dormant() && timer == milli.Never,
+		Counters: e.counters.Values(), Pauses: slices.Clone(e.pauses.List()),
+		Latest: time.UnixMilli(e.gate.Clock.Latest()), Dormant: e.facts.Dormant() && timer == milli.Never,
 	}
 }
 

@@ -1,9 +1,11 @@
 package plan
 
 import (
+	"slices"
 	"time"
 
 	"github.com/edgeagent/edge-agent/rules/plan/internal/command"
+	"github.com/edgeagent/edge-agent/rules/plan/internal/facts"
 	"github.com/edgeagent/edge-agent/rules/plan/internal/history"
 	"github.com/edgeagent/edge-agent/rules/plan/internal/queue"
 	"github.com/edgeagent/edge-agent/rules/plan/internal/routine"
@@ -40,7 +42,7 @@ func (e *Engine) followClock(step int64) {
 
 // catchUp lets what was due before this input go first.
 func (e *Engine) catchUp() {
-	if timer, _ := e.queue.Wake(); timer <= e.gate.Clock.Now() || e.routines.Due() <= e.gate.Clock.Now() {
+	if timer, _ := e.queue.Wake(); min(timer, e.routines.Due(), e.pauses.Due()) <= e.gate.Clock.Now() {
 		e.advance()
 	}
 }
@@ -69,13 +71,17 @@ func (e *Engine) advance() {
 	now, budget := e.gate.Clock.Now(), mostStartsPerStep
 	for e.hear(); e.gate.Open(); e.hear() {
 		switch {
+		case len(e.unstoredEnds) > 0:
+			e.applyUnstoredEnds()
+		case e.pauses.Due() <= now:
+			e.pauses.Expire(now)
+			e.conditions.Doubt()
 		case e.routines.Due() <= now:
 			e.obey(e.routines.Sync(e.world()))
 		case e.queue.HasDue():
 			e.queue.TakeDue()
 		case e.facts.Due() <= now:
-			stale := e.facts.Stale()
-			e.facts.Looked(e.conditions.Review(stale), e.routines.Review(e.world(), stale))
+			e.review(e.facts.Stale())
 		case e.queue.UseRoom():
 		case budget == 0 || e.gate.StartsHeld().Code != "":
 			return
@@ -110,36 +116,72 @@ func (e *Engine) mayStart(t *task.Task) bool {
 	return t.Pending() && e.conditions.Admit(t)
 }
 
-// hear passes the queue's starts and ends on to the caller, the routines and the history.
+// review looks again at the conditions whose facts have changed. doneWhen comes first, whatever the others say.
+func (e *Engine) review(stale []facts.Reader) {
+	done, looked := e.outcomes.Review(stale)
+	e.endAsDone(done)
+	e.hear()
+	if looked {
+		e.conditions.Doubt()
+	}
+	e.facts.Looked(done != nil, e.conditions.Review(stale), e.routines.Review(e.world(), stale))
+}
+
+// hear passes the queue's starts and ends on to the caller and the other parts. An end can bring
+// follow-ups, which can end at once in their turn.
 func (e *Engine) hear() {
-	now := e.gate.Clock.Now()
-	for _, event := range e.queue.Events() {
-		t := event.Task
-		e.out.report(event, now)
-		if event.State == task.StateDone {
-			e.tellCounters(e.counters.TaskDone(t.Class.Event))
-		}
-		ends := event.State != task.StateStarted && !event.WillRetry
-		switch {
-		case t.Origin.Occurrence() == nil:
-		case ends:
-			e.routines.Ended(t, event.State, now)
-		case event.WillRetry:
-			e.routines.Requeued()
-		default:
-			e.routines.Started(t, e.Rules())
-		}
-		if !ends {
-			continue
-		}
-		// A routine may ask again for an id that it dropped.
-		if event.Reason.Code != why.RoutineChanged || t.Attempts() > 0 {
-			e.ended.Remember(t.ID, history.MemoryOf(t, event.State, now))
-		}
-		if e.config.Log != nil {
-			e.out.log(command.EntryOf(t, event.State, now, e.rules.Number()))
+	for events := e.queue.Events(); len(events) > 0; events = e.queue.Events() {
+		for _, event := range slices.Clone(events) {
+			switch {
+			case event.State == task.StateStarted:
+				e.hearStart(event)
+			case event.WillRetry:
+				e.hearRequeue(event)
+			default:
+				e.hearEnd(event)
+			}
+			e.outcomes.Update(event.Task)
 		}
 	}
+}
+
+func (e *Engine) hearStart(event queue.Event) {
+	e.out.report(event, e.gate.Clock.Now())
+	e.queue.Update(event.Task, func(t *task.Task) { t.NumberRun(e.out.runs) })
+	if event.Task.Origin.Occurrence() != nil {
+		e.routines.Started(event.Task, e.Rules())
+	}
+}
+
+func (e *Engine) hearRequeue(event queue.Event) {
+	if event.Abort && e.out.holdsStart(event.Task.ID) {
+		e.queue.Update(event.Task, (*task.Task).ForgetRun)
+	}
+	e.out.report(event, e.gate.Clock.Now())
+	if event.Task.Origin.Occurrence() != nil {
+		e.routines.Requeued()
+	}
+}
+
+func (e *Engine) hearEnd(event queue.Event) {
+	t, now := event.Task, e.gate.Clock.Now()
+	e.out.report(event, now)
+	if t.Origin.Occurrence() != nil {
+		e.routines.Ended(t, event.State, now)
+	}
+	if e.config.Log != nil {
+		e.out.log(command.EntryOf(t, event.State, now, e.rules.Number()))
+	}
+	if event.Reason.Code == why.RoutineChanged && t.Attempts() == 0 {
+		return // no work was left undone, and the routine may ask again for this id
+	}
+	e.ended.Remember(t.ID, history.MemoryOf(t, event.State, now))
+	if event.State == task.StateDone {
+		e.tellCounters(e.counters.TaskDone(t.Class.Event))
+	} else {
+		e.retryable.Remember(t, event.State, now)
+	}
+	e.desk.AddEndFollowUps(t, event.State)
 }
 
 func (e *Engine) world() routine.World {
@@ -171,6 +213,7 @@ func (e *Engine) rebuild() {
 	e.facts.AssumeInputs(e.Rules())
 	e.facts.ForgetReaders()
 	e.queue.Rebuild(slot.NewBoard(e.Rules(), e.config.robot(), e.booked, e.gate.Clock.Now()), e.desk.Reconsider)
+	e.outcomes.Reset(e.queue.All())
 	e.conditions.Doubt()
 	e.routines.RulesChanged()
 	for _, t := range e.routines.Tasks() {

@@ -25,13 +25,17 @@ import (
 type stored struct {
 	rules      *history.Rules
 	ended      *history.Ended
+	retryable  *history.Retryable
+	numbers    *history.Numbers
 	replies    *history.Replies
+	pauses     *gate.Pauses
 	routines   *routine.Routines
 	counters   *counter.Counters
 	booked     *slot.Memory
 	queue      *queue.Queue
 	desk       *intake.Desk
 	conditions *intake.Conditions
+	outcomes   *intake.Outcomes
 	out        outbox
 	lastOffer  RulesStatus
 	scratch    []Record
@@ -48,6 +52,7 @@ func newStored(config Config) stored {
 	return stored{
 		rules: history.NewRules(config.robot()), ended: history.NewEnded(), replies: history.NewReplies(withoutDetails),
 		routines: &routine.Routines{}, counters: &counter.Counters{}, booked: &slot.Memory{},
+		retryable: history.NewRetryable(), numbers: history.NewNumbers(), pauses: &gate.Pauses{},
 	}
 }
 
@@ -81,6 +86,9 @@ func (s *stored) latchesRecord(g *gate.Gate) Record {
 // changes returns the records that have changed since the last call.
 func (s *stored) changes(g *gate.Gate) []Record {
 	out := s.ended.Changes(s.scratch[:0])
+	out = s.retryable.Changes(out)
+	out = s.numbers.Changes(out)
+	out = s.pauses.Changes(out)
 	out = s.replies.Changes(out)
 	out = s.rules.Changes(out)
 	out = s.queue.Changes(out)
@@ -109,6 +117,7 @@ type scanner = func(each func(key string, value []byte) error) error
 func (s *stored) snapshot(g *gate.Gate) scanner {
 	records := s.counters.Snapshot([]Record{s.serialsRecord(g.Clock.Latest()), s.latchesRecord(g)})
 	records = s.routines.Snapshot(s.booked.Starts.Snapshot(s.queue.Snapshot(s.rules.Snapshot(records))))
+	records = s.pauses.Snapshot(records)
 	slices.SortFunc(records, func(a, b Record) int { return cmp.Compare(a.Key, b.Key) })
 	return func(each func(string, []byte) error) error {
 		for _, record := range records {
@@ -143,6 +152,12 @@ func (l *loading) take(key string, value []byte) error {
 		return l.counters.Restore(value)
 	case codec.Ended:
 		return l.ended.Restore(value)
+	case codec.Retryable:
+		return l.retryable.Restore(value)
+	case codec.Numbers:
+		return l.numbers.Restore(value)
+	case codec.Pauses:
+		return l.pauses.Restore(value)
 	case codec.Reply:
 		return l.replies.Restore(value)
 	case codec.Version:
@@ -180,8 +195,9 @@ func (e *Engine) load(parts stored, scan scanner) error {
 	l.lastOffer, l.booked.Pauses = l.latches.LastOffer, l.latches.Pauses
 	l.saved.seq, l.saved.stops, l.saved.pauses, l.saved.offer = l.serials.seq, l.latches.Stops, maps.Clone(l.latches.Pauses), true
 	l.queue = queue.New(slot.NewBoard(l.rules.Set(), e.config.robot(), l.booked, l.serials.latest), l.serials.arrivals)
-	l.desk = intake.New(l.queue, e.facts, l.ended, l.rules, e.config.MaxPending)
-	l.conditions = intake.NewConditions(l.queue, e.facts)
+	l.outcomes = intake.NewOutcomes(e.facts)
+	l.conditions = intake.NewConditions(l.queue, e.facts, l.pauses, l.outcomes)
+	l.desk = intake.New(l.conditions, l.ended, l.numbers, l.rules, e.config.MaxPending)
 	e.stored = l.stored
 	e.facts.ForgetReaders()
 	e.facts.AssumeInputs(e.Rules())
@@ -216,6 +232,8 @@ func (e *Engine) Boot(now time.Time, stillRuns func(taskID string) bool) {
 	cutBy := cmp.Or(stop, why.Because(why.PowerLoss, "the agent lost power or was killed while the task ran"))
 	goesOn := func(id string) bool { return stillRuns != nil && stop.Code == "" && stillRuns(id) }
 	e.queue.Boot(cutBy, goesOn, e.desk.Dated)
+	e.facts.AwaitState()
+	e.outcomes.Reset(e.queue.All())
 	e.conditions.Doubt()
 	e.gate.Booted()
 	e.finish()

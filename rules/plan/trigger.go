@@ -1,9 +1,11 @@
 package plan
 
 import (
+	"cmp"
 	"strconv"
 	"time"
 
+	"github.com/edgeagent/edge-agent/rules"
 	"github.com/edgeagent/edge-agent/rules/plan/internal/command"
 	"github.com/edgeagent/edge-agent/rules/plan/internal/intake"
 	"github.com/edgeagent/edge-agent/rules/plan/internal/milli"
@@ -14,11 +16,47 @@ import (
 // Trigger decides on one trigger, given as JSON. The decision is also among the
 // Messages, and holds only once the Records are stored.
 func (e *Engine) Trigger(now time.Time, data []byte, origin Origin) Decision {
+	return e.trigger(now, data, origin, 0)
+}
+
+// Request carries out what a source has read from a message. One that withdraws tasks
+// gets no decision, and fails if its merge key cannot be worked out.
+func (e *Engine) Request(now time.Time, request rules.SourceRequest, origin Origin) (*Decision, error) {
+	switch {
+	case request.Trigger == nil:
+		return nil, nil
+	case request.Withdraws:
+		return nil, e.withdraw(now, request.Trigger, origin)
+	default:
+		return new(e.trigger(now, request.Trigger, origin, request.RepeatWithin)), nil
+	}
+}
+
+func (e *Engine) withdraw(now time.Time, data []byte, origin Origin) error {
+	e.setNow(now)
+	defer e.finish()
+	if err := command.ReadTrigger(&e.incoming, data, e.queue.Board()); err != nil {
+		return err
+	}
+	tasks, err := e.desk.Withdrawn(&e.incoming)
+	reason := why.Because(why.Withdrawn, "a message on "+cmp.Or(origin.Topic, "its source's topic")+" says that it is no longer needed")
+	for _, t := range tasks {
+		e.endWaiting(t, ending{task.StateCancelled, reason})
+	}
+	return err
+}
+
+// trigger decides on a trigger. If repeatWithin is not 0, its id is a source's, and marks a repeat only for that long.
+func (e *Engine) trigger(now time.Time, data []byte, origin Origin, repeatWithin time.Duration) Decision {
 	e.setNow(now)
 	e.catchUp()
 	in, d := &e.incoming, &Decision{}
 	e.out.say(d)
 	fault := command.ReadTrigger(in, data, e.queue.Board())
+	accepted := func() {}
+	if in.Task.ID != "" && repeatWithin != 0 {
+		accepted = e.desk.NameForSource(in, repeatWithin)
+	}
 	if in.Task.ID == "" {
 		if origin.Receipt == "" {
 			origin.Receipt = e.newReceipt()
@@ -37,7 +75,9 @@ func (e *Engine) Trigger(now time.Time, data []byte, origin Origin) Decision {
 	if verdict.Expected != 0 {
 		d.ExpectedExecutedAt = milli.In(verdict.Expected, e.queue.Board().ZoneOf(event))
 	}
-	if verdict.Status == task.StatusRejected && e.config.Log != nil {
+	if verdict.Status != task.StatusRejected {
+		accepted()
+	} else if e.config.Log != nil {
 		e.out.log(command.EntryOfRejection(in, verdict, milli.In(e.gate.Clock.Now(), e.queue.Board().ZoneOf(event))))
 	}
 	e.finish()

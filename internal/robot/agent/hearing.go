@@ -65,11 +65,18 @@ func (a *Agent) Hear(m Heard, stored func([]plan.Decision)) (h Hearing) {
 		}
 		decisions = nil
 		for _, r := range raised {
-			decisions = append(decisions, a.engine.Trigger(a.now, r.trigger, r.origin))
+			decision, err := a.engine.Request(a.now, r.request, r.origin)
+			if err != nil {
+				err = fmt.Errorf("source %s, on %s: nothing was withdrawn: %w", r.source, m.Topic, err)
+				a.incidents.heard(listener{"source", r.source}, m.Topic, err)
+			}
+			if decision != nil {
+				decisions = append(decisions, *decision)
+			}
 		}
 	}}
 	for _, r := range raised {
-		j.size += len(r.trigger)
+		j.size += len(r.request.Trigger)
 	}
 	if m.Stale {
 		j.run = a.fromBacklog(j.run)
@@ -86,9 +93,10 @@ func (a *Agent) Hear(m Heard, stored func([]plan.Decision)) (h Hearing) {
 	return h
 }
 
-// raising is a trigger from a source.
+// raising is what a source asks of the engine.
 type raising struct {
-	trigger []byte
+	source  string
+	request rules.SourceRequest
 	origin  plan.Origin
 }
 
@@ -98,21 +106,23 @@ func (a *Agent) raise(sources *Sources, m Heard, h *Hearing) (raised []raising) 
 			continue
 		}
 		h.Listened = true
-		trigger, err := source.Trigger(m.Topic, m.Payload, a.config.Engine.RobotID, a.Labels())
-		if trigger != nil && m.Receipt == "" && a.inbox.crowded() {
-			trigger, err = nil, fmt.Errorf("source %s: %w", source.Name, errFlood)
+		facts := a.config.Engine.Robot.Facts(a.config.Engine.RobotID)
+		facts.Topic = m.Topic
+		request, err := source.Read(m.Payload, facts)
+		if request.Trigger != nil && m.Receipt == "" && a.inbox.crowded() {
+			request.Trigger, err = nil, fmt.Errorf("source %s: %w", source.Name, errFlood)
 		}
 		if a.incidents.heard(listener{"source", source.Name}, m.Topic, err); err != nil {
 			h.Faults = append(h.Faults, err)
 		}
-		if trigger == nil {
+		if request.Trigger == nil {
 			continue
 		}
 		origin := plan.Origin{Source: "source " + source.Name, Topic: m.Topic, Redelivered: m.Redelivered}
 		if m.Receipt != "" {
 			origin.Receipt = m.Receipt + "-" + source.Name
 		}
-		raised = append(raised, raising{trigger, origin})
+		raised = append(raised, raising{source.Name, request, origin})
 	}
 	return raised
 }

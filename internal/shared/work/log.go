@@ -23,6 +23,10 @@ type Entry struct {
 	// Payload is the task's, or with PayloadCut its first KiB as a JSON string.
 	Payload    json.RawMessage `json:"payload,omitempty"`
 	PayloadCut bool            `json:"payloadCut,omitempty"`
+	// RetryOf is the task that a retry command asked for again with this one.
+	RetryOf string `json:"retryOf,omitempty"`
+	// RetriedAs is the other end of that link. It is not stored with the entry, since it comes later.
+	RetriedAs string `json:"retriedAs,omitempty"`
 }
 
 // LogQuery picks entries. A zero field picks all, but for Limit.

@@ -11,11 +11,14 @@ import (
 // The first byte of each record's key. The part that writes a kind also reads it.
 const (
 	Serials    = 'c' // the engine
+	Retryable  = 'f' // history
 	Generation = 'g' // routine
 	Starts     = 'h' // ledger
+	Numbers    = 'i' // history
 	Latches    = 'l' // the engine
 	Counts     = 'n' // counter
 	Routines   = 'o' // routine
+	Pauses     = 'p' // gate
 	Reply      = 'r' // history
 	Ended      = 's' // history
 	Task       = 't' // task

@@ -29,13 +29,15 @@ type Scope struct {
 	Now   millis
 	Robot slot.Robot
 	// Log is nil if the caller keeps none.
-	Log      work.Log
-	Queue    *queue.Queue
-	Ended    *history.Ended
-	Rules    *history.Rules
-	Routines *routine.Routines
-	Facts    *facts.Facts
-	Gate     *gate.Gate
+	Log       work.Log
+	Queue     *queue.Queue
+	Ended     *history.Ended
+	Retryable *history.Retryable
+	Pauses    *gate.Pauses
+	Rules     *history.Rules
+	Routines  *routine.Routines
+	Facts     *facts.Facts
+	Gate      *gate.Gate
 }
 
 // Traits say how a command is treated.
@@ -61,6 +63,9 @@ var table = map[string]kind{
 	"reschedule":     {readReschedule, []string{"taskId", "from", "until"}, NeedsClock | Rehearses},
 	"cancel":         {readCancel, []string{"taskId"}, Rehearses},
 	"lock":           {readLock, []string{"taskId", "locked"}, Rehearses},
+	"retry":          {readRetry, []string{"taskId", "taskIds", "state", "from", "until", "eventName"}, Rehearses},
+	"pause":          {readPause, []string{"eventName", "until"}, Rehearses},
+	"unpause":        {readUnpause, []string{"eventName"}, Rehearses},
 	"plan":           {showPlan, []string{"from", "until", "taskId", "limit", "cursor"}, ReadsOnly},
 	"log":            {showLog, []string{"from", "until", "eventName", "state", "taskId", "limit", "cursor"}, ReadsOnly},
 	"evaluate":       {showValue, []string{"field", "expression", "eventName", "payload", "rules", "message", "topic"}, ReadsOnly},

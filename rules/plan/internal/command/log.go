@@ -21,7 +21,7 @@ const longestLoggedPayload = 1024
 func EntryOf(t *task.Task, state string, now millis, rulesVersion int) work.Entry {
 	entry := work.Entry{
 		ID: t.ID, EventName: t.Class.Event, State: state, Reason: t.Reason(), Attempts: t.Attempts(), RulesVersion: rulesVersion,
-		ArrivedAt: t.Time(t.Arrived()), EndedAt: t.Time(now),
+		ArrivedAt: t.Time(t.Arrived()), EndedAt: t.Time(now), RetryOf: t.RetryOf,
 	}
 	if t.Attempts() > 0 {
 		entry.StartedAt = t.Time(t.LastStart())
@@ -67,6 +67,14 @@ var loggedStates = []string{
 	task.StateDone, task.StateFailed, task.StateInterrupted, task.StateCancelled, task.StateExpired, work.Rejected,
 }
 
+func linkRetries(entries []work.Entry, retryable *history.Retryable) {
+	for i := range entries {
+		if u, known := retryable.Recall(entries[i].ID); known && u.State == entries[i].State {
+			entries[i].RetriedAs = u.RetriedAs
+		}
+	}
+}
+
 func showLog(r *Request, s Scope) (any, *Error) {
 	within := r.span(s.Rules.Set().Zone)
 	q := work.LogQuery{
@@ -91,6 +99,7 @@ func showLog(r *Request, s Scope) (any, *Error) {
 	page, err := s.Log.Read(q)
 	switch {
 	case err == nil:
+		linkRetries(page.Entries, s.Retryable)
 		return page, nil
 	case strings.HasPrefix(err.Error(), "cursor"):
 		return nil, refuse(why.Invalid, "%v", err)

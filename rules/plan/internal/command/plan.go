@@ -27,6 +27,8 @@ type taskView struct {
 	MovedByHand  bool             `json:"movedByHand,omitempty"`
 	ExpiresAt    time.Time        `json:"expiresAt,omitzero"`
 	Priority     int              `json:"priority,omitempty"`
+	Attempts     int              `json:"attempts,omitempty"`
+	RetryOf      string           `json:"retryOf,omitempty"`
 	Progress     *work.Progress   `json:"progress,omitempty"`
 	Generation   int              `json:"generation,omitempty"`
 	Payload      json.RawMessage  `json:"payload,omitempty"`
@@ -56,7 +58,7 @@ func viewTask(s Scope, t *task.Task) taskView {
 		ID: t.ID, EventName: t.Class.Event, State: t.State(), Held: t.IsHeld(), MovedByHand: t.Terms.ByHand(),
 		Start: t.Time(start), End: t.Time(start + t.Duration()),
 		Payload: json.RawMessage(t.Payload), Reason: t.Reason(), Violations: t.Violations(),
-		Priority: t.Priority, Progress: s.Queue.Progress(t),
+		Priority: t.Priority, Progress: s.Queue.Progress(t), Attempts: t.Attempts(), RetryOf: t.RetryOf,
 	}
 	if lock := t.Terms.Lock(); lock != task.Unlocked {
 		v.Locked = lock.Value()

@@ -26,6 +26,7 @@ type Facts struct {
 	counters     map[string]any
 	online       bool
 	hasBroker    bool
+	heard        heard
 	now, reading millis
 	watched      map[Reader]*watch
 	due          millis // when Stale may next find something
@@ -49,6 +50,7 @@ func New(robot slot.Robot, maxAge time.Duration) *Facts {
 func (f *Facts) Fork() *Facts {
 	fork := &Facts{robot: f.robot, state: f.state, inputs: maps.Clone(f.inputs), counters: maps.Clone(f.counters), online: f.online}
 	fork.hasBroker = f.hasBroker
+	fork.heard = f.heard
 	fork.ForgetReaders()
 	return fork
 }
@@ -57,14 +59,18 @@ func (f *Facts) Fork() *Facts {
 func (f *Facts) At(now, reading millis) { f.now, f.reading = now, reading }
 
 // Shift follows a step of the clock.
-func (f *Facts) Shift(by time.Duration) { f.state.Shift(by) }
+func (f *Facts) Shift(by time.Duration) {
+	f.state.Shift(by)
+	f.heard.waitUntil += by.Milliseconds()
+}
 
-// SetState takes in a state message.
-func (f *Facts) SetState(name string, data []byte) error {
+// SetState takes in a state message, and returns the keys that it set or dropped.
+func (f *Facts) SetState(name string, data []byte) (keys []string, err error) {
 	f.lapse()
-	_, err := f.state.Apply(live.ReadUpdate(name, data), milli.Duration(f.reading))
+	keys, err = f.state.Apply(live.ReadUpdate(name, data), milli.Duration(f.reading))
+	f.heard.note(keys, f.state.Values())
 	f.changed()
-	return err
+	return keys, err
 }
 
 // SetInput notes the level of an input.
@@ -101,6 +107,12 @@ func (f *Facts) Counters() map[string]any { return f.counters }
 
 // SetOnline notes whether the broker is there. Until the first call the robot has none.
 func (f *Facts) SetOnline(online bool) {
+	switch {
+	case online && !f.online:
+		f.AwaitState()
+	case !online && f.online:
+		f.heard.keys = nil
+	}
 	f.online, f.hasBroker = online, true
 	f.changed()
 }

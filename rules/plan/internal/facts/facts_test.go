@@ -15,7 +15,7 @@ func watching(t *testing.T, condition string, maxAge time.Duration) (*Facts, Rea
 	c := parttest.Board(t, `{eventName: a, startWhen: '`+condition+`'}`).Class("a", "")
 	f, r := New(slot.Robot{}, maxAge), Reader{c, c.Setting.StartWhen}
 	f.At(parttest.Monday, parttest.Monday)
-	if err := f.SetState("", []byte(`{"agv":{"battery":50,"x":0},"list":[1]}`)); err != nil {
+	if _, err := f.SetState("", []byte(`{"agv":{"battery":50,"x":0},"list":[1]}`)); err != nil {
 		t.Fatal(err)
 	}
 	f.Watch(r)
@@ -37,7 +37,7 @@ func TestAReaderIsStaleOnlyWhenWhatItReadsHasChanged(t *testing.T) {
 		{"payload.n == 1", `{"new":1}`, false},
 	} {
 		f, _ := watching(t, c.condition, 0)
-		_ = f.SetState("", []byte(c.message))
+		_, _ = f.SetState("", []byte(c.message))
 		if stale := f.Stale(); len(stale) == 1 != c.stale || f.Due() != milli.Never {
 			t.Errorf("%+v: %v, due %d", c, stale, f.Due())
 		}

@@ -21,12 +21,20 @@ type Memory struct {
 	First                task.Verdict
 	// Reason is why a task that started did not end as done.
 	Reason why.Reason
+	// Arrived is when it came. Formats 1 and 2 did not keep that, so there it is the End.
+	Arrived millis
+	// Numbered is as in task.Task.
+	Numbered bool
 }
 
 // MemoryOf describes a task that has that state at end.
 func MemoryOf(t *task.Task, state string, end millis) Memory {
 	m := Memory{Event: t.Class.Event, State: state, Start: t.At(), Duration: t.Duration(), End: end, Arrival: t.Arrival, First: t.First}
-	if m.Started = t.Attempts() > 0; m.Started {
+	m.Started, m.Arrived, m.Numbered = t.Attempts() > 0, t.Arrived(), t.Numbered
+	if state == task.StatusMerged {
+		m.Arrived = end
+	}
+	if m.Started {
 		m.Start, m.Reason = t.LastStart(), t.Reason()
 	}
 	return m
@@ -37,8 +45,16 @@ func (m *Memory) code(c *codec.Codec) {
 	c.Flags(&m.Started)
 	c.Numbers(&m.Start, &m.Duration, &m.End, &m.Arrival)
 	m.First.Code(c)
-	if c.More() && (c.Reading() || m.Reason.Code != "") {
+	if c.More() {
 		c.Reason(&m.Reason)
+	}
+	stayed := m.End - m.Arrived
+	if c.More() {
+		c.Numbers(&stayed)
+		c.Flags(&m.Numbered)
+		m.Arrived = m.End - stayed
+	} else {
+		m.Arrived = m.End
 	}
 }
 

@@ -1,25 +1,31 @@
 package intake
 
 import (
+	"cmp"
 	"slices"
 
 	"github.com/edgeagent/edge-agent/rules"
 	"github.com/edgeagent/edge-agent/rules/plan/internal/facts"
+	"github.com/edgeagent/edge-agent/rules/plan/internal/gate"
 	"github.com/edgeagent/edge-agent/rules/plan/internal/queue"
 	"github.com/edgeagent/edge-agent/rules/plan/internal/slot"
 	"github.com/edgeagent/edge-agent/rules/plan/internal/task"
 	"github.com/edgeagent/edge-agent/rules/plan/internal/why"
 )
 
-// Conditions applies startWhen, runWhile and the need for the broker to the tasks of a queue: it holds a
-// task that may not start yet, releases it once it may, and cuts one that may not go on.
+// Conditions applies startWhen, runWhile, pauses, open outcomes and the need for the broker to the tasks of a queue.
+// It holds a task that may not start yet, releases it once it may, and cuts one that may not go on.
 type Conditions struct {
-	queue *queue.Queue
-	facts *facts.Facts
+	queue    *queue.Queue
+	facts    *facts.Facts
+	pauses   *gate.Pauses
+	outcomes *Outcomes
 }
 
 // NewConditions returns the Conditions of a queue.
-func NewConditions(q *queue.Queue, f *facts.Facts) *Conditions { return &Conditions{q, f} }
+func NewConditions(q *queue.Queue, f *facts.Facts, pauses *gate.Pauses, outcomes *Outcomes) *Conditions {
+	return &Conditions{q, f, pauses, outcomes}
+}
 
 // conditionsOf returns those that must hold for a start. They may be nil.
 func conditionsOf(class *slot.Class) [2]*rules.Expr {
@@ -30,12 +36,15 @@ func conditionsOf(class *slot.Class) [2]*rules.Expr {
 }
 
 // unmetToStart says why a task's conditions do not let it start, if they do not.
-func unmetToStart(f *facts.Facts, s facts.Subject) (reason why.Reason) {
-	if s.Class.NeedsBroker && f.LinkDown() {
+func (c *Conditions) unmetToStart(s facts.Subject) (reason why.Reason) {
+	if reason = cmp.Or(c.pauses.Holds(s.Class.Event, s.Class.Zone), c.outcomes.InTheWay(s.Class)); reason.Code != "" {
+		return reason
+	}
+	if s.Class.NeedsBroker && c.facts.LinkDown() {
 		return why.Because(why.LinkDown, "its script needs the broker, which is away")
 	}
 	for _, x := range conditionsOf(s.Class) {
-		if reason = f.Unmet(x, s); reason.Code != "" {
+		if reason = c.facts.Unmet(x, s); reason.Code != "" {
 			break
 		}
 	}
@@ -94,7 +103,13 @@ func (c *Conditions) Review(stale []facts.Reader) (changed bool) {
 	return changed
 }
 
-func (c *Conditions) unmet(t *task.Task) why.Reason { return unmetToStart(c.facts, SubjectOf(t)) }
+func (c *Conditions) unmet(t *task.Task) why.Reason {
+	reason, unsettled := c.unmetToStart(SubjectOf(t)), c.outcomes.Unsettled(t)
+	if reason.Code == "" || reason.Code == unsettled.Code && reason.Code == why.AwaitingOutcome {
+		return unsettled
+	}
+	return reason
+}
 
 func (c *Conditions) cutRunning(classes []*slot.Class) (cut bool) {
 	for _, t := range c.queue.Running() {

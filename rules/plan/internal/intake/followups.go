@@ -1,9 +1,12 @@
 package intake
 
 import (
+	"cmp"
 	"slices"
 
+	"github.com/edgeagent/edge-agent/internal/shared/loose"
 	"github.com/edgeagent/edge-agent/rules"
+	"github.com/edgeagent/edge-agent/rules/plan/internal/codec"
 	"github.com/edgeagent/edge-agent/rules/plan/internal/slot"
 	"github.com/edgeagent/edge-agent/rules/plan/internal/task"
 	"github.com/edgeagent/edge-agent/rules/plan/internal/why"
@@ -31,19 +34,54 @@ func (d *Desk) addFollowUps(parent *task.Task) {
 		if d.Taken(draft.ID) {
 			continue
 		}
-		t := d.queue.Enter(&draft)
-		if t.Measure(); t.Contradiction() != "" {
-			d.queue.End(t, task.StateCancelled, why.Because(why.Conflict, t.Contradiction()))
+		draft.Unchecked = parent.Unchecked
+		d.enterFollowUp(&draft)
+	}
+}
+
+// AddEndFollowUps queues the follow-ups that are made when parent ends in that state, as it just has.
+func (d *Desk) AddEndFollowUps(parent *task.Task, state string) {
+	if parent.Class.Setting == nil {
+		return
+	}
+	for _, f := range parent.Class.Setting.EndFollowUps {
+		if !slices.Contains(f.On, state) {
 			continue
 		}
-		if t.Unchecked = parent.Unchecked; !t.Unchecked {
-			if reason := d.checkWhen(t, SubjectOf(t)); reason.Code != "" {
-				d.queue.End(t, task.StateCancelled, reason)
-				continue
-			}
-		}
-		d.placeOwn(t)
+		class, now := d.queue.Board().Class(f.EventName, ""), d.queue.Moment().Now
+		draft := task.NewEndFollowUp(payloadWithParent(parent, state), parent, f.FollowUp, class, now)
+		d.number(&draft, draft.ID, 1) // a trigger may have taken its id meanwhile
+		d.enterFollowUp(&draft)
 	}
+}
+
+func payloadWithParent(parent *task.Task, state string) string {
+	about := loose.Encode(struct {
+		ID        string `json:"id"`
+		EventName string `json:"eventName"`
+		State     string `json:"state"`
+		Reason    string `json:"reason"`
+		Message   string `json:"message"`
+	}{parent.ID, parent.Class.Event, state, parent.Reason().Code, parent.Reason().Message})
+	payload := codec.Parse(cmp.Or(parent.Payload, "{}"))
+	payload.Put("parent", codec.Parse(string(about)))
+	return string(payload.JSON())
+}
+
+func (d *Desk) enterFollowUp(draft *task.Task) {
+	t := d.queue.Enter(draft)
+	t.Measure()
+	var fault why.Reason
+	if conflict := t.Contradiction(); conflict != "" {
+		fault = why.Because(why.Conflict, conflict)
+	} else if !t.Unchecked {
+		fault = d.checkWhen(t, SubjectOf(t))
+	}
+	if fault.Code != "" {
+		d.queue.End(t, task.StateCancelled, fault)
+		return
+	}
+	d.placeOwn(t)
 }
 
 // Raise queues a routine's task, and returns it as it is in the queue. With a

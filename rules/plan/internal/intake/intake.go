@@ -22,14 +22,16 @@ import (
 type Desk struct {
 	queue      *queue.Queue
 	facts      *facts.Facts
+	conditions *Conditions
 	ended      *history.Ended
+	numbers    *history.Numbers
 	rules      *history.Rules
 	maxPending int
 }
 
-// New returns a Desk that keeps the queue to maxPending tasks, but for those of routines.
-func New(q *queue.Queue, f *facts.Facts, ended *history.Ended, versions *history.Rules, maxPending int) *Desk {
-	return &Desk{q, f, ended, versions, maxPending}
+// New returns a Desk for the queue of c. It keeps that to maxPending tasks, but for those of routines.
+func New(c *Conditions, ended *history.Ended, numbers *history.Numbers, versions *history.Rules, maxPending int) *Desk {
+	return &Desk{c.queue, c.facts, c, ended, numbers, versions, maxPending}
 }
 
 // Trigger is a trigger as read.
@@ -208,7 +210,7 @@ func (d *Desk) wouldBeHeld(in *Trigger, found queue.Candidate, startsHeld why.Re
 			return dependency.Waiting()
 		}
 	}
-	return cmp.Or(startsHeld, unmetToStart(d.facts, in.subject()))
+	return cmp.Or(startsHeld, d.conditions.unmetToStart(in.subject()))
 }
 
 // checkWhen evaluates when, or puts it off if it needs a time that is not known.

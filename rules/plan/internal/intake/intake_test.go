@@ -4,6 +4,7 @@ import (
 	"testing"
 
 	"github.com/edgeagent/edge-agent/rules/plan/internal/facts"
+	"github.com/edgeagent/edge-agent/rules/plan/internal/gate"
 	"github.com/edgeagent/edge-agent/rules/plan/internal/history"
 	"github.com/edgeagent/edge-agent/rules/plan/internal/parttest"
 	"github.com/edgeagent/edge-agent/rules/plan/internal/queue"
@@ -18,7 +19,8 @@ settings:
   - {eventName: a, allowedStartTime: "08:00", when: 'payload.n > 0', mergeBy: payload.n, followUps: [{eventName: b}]}
   - {eventName: b, startWhen: state.go == true}`), 0)
 	q.At(queue.Moment{Now: parttest.Monday})
-	return New(q, facts.New(slot.Robot{}, 0), history.NewEnded(), history.NewRules(slot.Robot{}), 5)
+	f := facts.New(slot.Robot{}, 0)
+	return New(NewConditions(q, f, &gate.Pauses{}, NewOutcomes(f)), history.NewEnded(), history.NewNumbers(), history.NewRules(slot.Robot{}), 5)
 }
 
 func (d *Desk) send(id, event, payload string) string {
@@ -54,14 +56,14 @@ func TestWhatBecomesOfATrigger(t *testing.T) {
 
 func TestAConditionHoldsAndReleases(t *testing.T) {
 	d := newDesk(t)
-	c := NewConditions(d.queue, d.facts)
+	c := d.conditions
 	d.send("t", "b", "")
 	waiting := d.queue.Find("t")
 	if c.Admit(waiting) || waiting.Phase() != task.Held {
 		t.Fatal("it was not held")
 	}
 	for _, state := range []string{`{"go":false}`, `{"go":true}`} {
-		_ = d.facts.SetState("", []byte(state))
+		_, _ = d.facts.SetState("", []byte(state))
 		if released := c.Review(d.facts.Stale()); released != (state == `{"go":true}`) || waiting.IsHeld() == released {
 			t.Errorf("%s: %+v", state, waiting)
 		}

@@ -1,6 +1,8 @@
 package intake
 
 import (
+	"slices"
+
 	"github.com/edgeagent/edge-agent/rules"
 	"github.com/edgeagent/edge-agent/rules/plan/internal/facts"
 	"github.com/edgeagent/edge-agent/rules/plan/internal/history"
@@ -16,6 +18,19 @@ func (d *Desk) merge(t, target *task.Task) task.Verdict {
 	}
 	d.ended.Remember(t.ID, history.MemoryOf(t, task.StatusMerged, d.queue.Moment().Now))
 	return t.First
+}
+
+// Withdrawn returns the waiting tasks that a trigger would have the merge key of.
+func (d *Desk) Withdrawn(in *Trigger) ([]*task.Task, error) {
+	if d.queue.Board().Setting(in.Event) == nil {
+		return nil, nil
+	}
+	t := &in.Task
+	t.Class = d.queue.Board().Class(in.Event, "")
+	if err := d.setMergeKey(t, in.subject()); err != nil || t.MergeKey == "" {
+		return nil, err
+	}
+	return slices.DeleteFunc(d.queue.WithMergeKey(in.Event, t.MergeKey), func(t *task.Task) bool { return !t.Pending() }), nil
 }
 
 // setMergeKey evaluates the setting's mergeBy. One that needs the time merges
@@ -35,7 +50,7 @@ func (d *Desk) Reconsider(t *task.Task, before *rules.Setting) {
 	if before == nil || s == nil || before.Priority != s.Priority || sourceOf(before.PriorityExpr) != sourceOf(s.PriorityExpr) {
 		d.setPriority(t, SubjectOf(t))
 	}
-	if t.Attempts() > 0 || !t.Origin.IsTrigger() {
+	if !t.Origin.IsTrigger() {
 		return
 	}
 	alike := before != nil && s != nil && s.MergeBy != nil && sourceOf(before.MergeBy) == sourceOf(s.MergeBy)

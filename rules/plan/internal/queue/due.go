@@ -35,6 +35,8 @@ func (q *Queue) TakeDue() {
 		switch r := e.Reach(p.Now); {
 		case p.Now >= r.Expires:
 			q.starter.end(e, task.StateExpired, r.WhyExpired())
+		case e.Phase() == task.Held && e.Reason().Code == why.RetryWait:
+			late = append(late, e)
 		case e.Phase() != task.Planned:
 			p.agenda.wakeAt(e, r.Expires)
 		case e.wake < p.Now-milli.Grace:
@@ -154,7 +156,7 @@ func (q *Queue) Finished(id string, attempt int, outcome work.Outcome, reason wh
 	case work.Done:
 		s.end(e, task.StateDone, why.Reason{})
 	case work.Failed:
-		s.end(e, task.StateFailed, reason)
+		s.fail(e, reason)
 	case work.Interrupted:
 		s.interrupt([]*entry{e}, reason, cutNow)
 	case work.Missed:

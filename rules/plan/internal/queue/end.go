@@ -42,8 +42,33 @@ func (s *starter) requeue(e *entry, reason why.Reason, how cut) {
 		ran = 0
 	}
 	s.events = append(s.events, Event{Task: &e.Task, State: task.StateInterrupted, Reason: reason, WillRetry: true, Abort: s.endRun(e)})
+	s.restart(e, func() { e.Requeue(ran, how == cutNow || how == cutUnseen) })
+}
+
+// fail ends a failed task, unless it has a retry left and its deadline leaves a slot for that.
+func (s *starter) fail(e *entry, reason why.Reason) {
+	if !e.RetriesAfter(reason) {
+		s.end(e, task.StateFailed, reason)
+		return
+	}
+	p := s.placer
+	s.endRun(e)
+	s.restart(e, func() { e.RequeueFailed(reason, p.Now) })
+	e.Measure()
+	if r := e.Reach(p.Now); e.Obstacle().Code == "" && (r.Last < milli.Never || e.Rigid()) {
+		if _, hasSlot := p.find(e, &r, placing{}); !hasSlot {
+			s.end(e, task.StateFailed, reason)
+			return
+		}
+	}
+	s.events = append(s.events, Event{Task: &e.Task, State: task.StateFailed, Reason: reason, WillRetry: true})
+	p.again(e)
+}
+
+// restart makes a task whose run has ended pending again, with its turn.
+func (s *starter) restart(e *entry, requeue func()) {
 	e.Owed = true
-	s.placer.roster.change(e, func() { e.Requeue(ran, how == cutNow || how == cutUnseen) })
+	s.placer.roster.change(e, requeue)
 	for _, next := range e.successors {
 		if next.Pending() {
 			next.dependency.Restart()
@@ -75,6 +100,7 @@ func (e *entry) outlivedItsScript() bool { return !slices.Equal(e.Outputs(), e.C
 
 // end gives a task its one end. Unless that is done, all that depend on it are cancelled.
 func (s *starter) end(e *entry, state string, reason why.Reason) {
+	wasPending := e.Pending()
 	s.retire(e, state, reason)
 	if state != task.StateDone {
 		s.cancelSuccessors(e, state)
@@ -82,6 +108,9 @@ func (s *starter) end(e *entry, state string, reason why.Reason) {
 	}
 	p := s.placer
 	p.settle(e, p.Now-e.At()-e.Duration(), func(d *task.Dependency) bool { return d.Done(p.Now) })
+	if wasPending {
+		p.again(e.next()...)
+	}
 	e.successors = nil
 }
 

@@ -78,6 +78,7 @@ func (q *Queue) Place(t *task.Task) {
 
 // MergeTarget returns the earliest task of t's event and key that has not started,
 // and that will start by t's own deadline if that is the earlier. It may be nil.
+// Under mergeRunning, one that has started will do too.
 func (q *Queue) MergeTarget(t *task.Task) *task.Task {
 	waiting := q.roster.mergeable[mergeKey{t.Class.Event, t.MergeKey}]
 	if waiting == nil {
@@ -87,7 +88,12 @@ func (q *Queue) MergeTarget(t *task.Task) *task.Task {
 	t.Arrive(now, true)
 	last := t.Reach(now).Last
 	for _, e := range waiting {
+		if e.Attempts() > 0 && !t.Class.Setting.MergeRunning {
+			continue
+		}
 		switch e.Phase() {
+		case task.Running:
+			return &e.Task
 		case task.Undated:
 			if b := t.Terms.Bounds(); b.MaxStart >= e.Terms.Bounds().MaxStart && b.MaxEnd >= e.Terms.Bounds().MaxEnd {
 				return &e.Task
@@ -105,6 +111,11 @@ func (q *Queue) MergeTarget(t *task.Task) *task.Task {
 	return nil
 }
 
+// WithMergeKey returns the tasks of an event that have that key, in order of arrival.
+func (q *Queue) WithMergeKey(event, key string) []*task.Task {
+	return tasksOf(q.roster.mergeable[mergeKey{event, key}])
+}
+
 // Merge gives the task that MergeTarget returned the deadline and the priority of t, where those ask for more.
 func (q *Queue) Merge(t, target *task.Task) {
 	e, now := q.entryOf(target), q.placer.Now
@@ -112,7 +123,7 @@ func (q *Queue) Merge(t, target *task.Task) {
 		e.Terms.Promise(last)
 		q.roster.touch(e)
 	}
-	if t.Priority > e.Priority {
+	if t.Priority > e.Priority && e.Pending() {
 		q.Amend(target, func(target *task.Task) { target.Priority = t.Priority })
 	}
 }

@@ -183,25 +183,35 @@ func (p *placer) place(e *entry, how placing) {
 		return
 	}
 	p.unbook(e)
+	if obstacle.Code == "" && e.WaitsForRetry(p.Now) {
+		e.MoveTo(task.Position{Slot: slot.Slot{At: e.RetryAt()}, Duration: e.Duration()})
+		p.hold(e, e.WhyRetryWaits())
+		return
+	}
 	if obstacle.Code == "" && !e.Pinned() && p.Now < r.Expires {
-		mayBalance := how.afresh || e.Phase() == task.Blocked
-		found, ok := p.seek(&e.Task, &r, mayBalance)
-		if !ok && e.Terms.BreakPromise(milli.Never) {
-			r = e.Reach(p.Now)
-			found, ok = p.seek(&e.Task, &r, mayBalance)
-			found.Reason.Message += brokenPromise
-		}
-		if !ok && !how.afresh && !e.Rigid() && r.Last < milli.Never {
-			if found, ok = p.displace(&e.Task, r.Asks(), r.Last, ofLaterArrivals); ok {
-				found.Reason = p.whyAt(&e.Task, &r, r.Asks(), found.Slot.At)
-			}
-		}
-		if ok {
+		if found, ok := p.find(e, &r, how); ok {
 			p.take(e, found, how.cause)
 			return
 		}
 	}
 	p.block(e, &r, obstacle)
+}
+
+// find searches for the slot of an unbooked task. It may widen r.
+func (p *placer) find(e *entry, r *task.Reach, how placing) (found Candidate, ok bool) {
+	mayBalance := how.afresh || e.Phase() == task.Blocked
+	found, ok = p.seek(&e.Task, r, mayBalance)
+	if !ok && e.Terms.BreakPromise(milli.Never) {
+		*r = e.Reach(p.Now)
+		found, ok = p.seek(&e.Task, r, mayBalance)
+		found.Reason.Message += brokenPromise
+	}
+	if !ok && !how.afresh && !e.Rigid() && r.Last < milli.Never {
+		if found, ok = p.displace(&e.Task, r.Asks(), r.Last, ofLaterArrivals); ok {
+			found.Reason = p.whyAt(&e.Task, r, r.Asks(), found.Slot.At)
+		}
+	}
+	return found, ok
 }
 
 const brokenPromise = "; the earlier deadline of a trigger that was merged into it cannot be kept"

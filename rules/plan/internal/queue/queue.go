@@ -33,7 +33,7 @@ type Event struct {
 	Task   *task.Task
 	State  string
 	Reason why.Reason
-	// WillRetry marks an interruption after which the task is placed again.
+	// WillRetry marks an interruption or a failure after which the task is placed again.
 	WillRetry bool
 	// Run is set on a start that has a script to run or a time to last.
 	Run *work.Start
@@ -149,6 +149,14 @@ func (q *Queue) SetPayload(t *task.Task, payload string) {
 		if s.Origin.IsFollowUp() && s.Pending() {
 			q.SetPayload(&s.Task, payload)
 		}
+	}
+}
+
+// Update lets change alter what has no bearing on a task's place, and has the task stored.
+func (q *Queue) Update(t *task.Task, change func(*task.Task)) {
+	change(t)
+	if e := q.entryOf(t); e != nil {
+		q.roster.touch(e)
 	}
 }
 

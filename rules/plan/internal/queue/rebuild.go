@@ -96,7 +96,7 @@ func (q *Queue) Boot(cutBy why.Reason, goesOn func(id string) bool, dated func(*
 			again = append(again, e)
 		case e.Phase() == task.Held && (code == why.ClockUntrusted || broken):
 			again = append(again, e)
-		case e.Phase() == task.Held && (code == why.ConditionFalse || code == why.ConditionError || code == why.LinkDown):
+		case e.Phase() == task.Held && code != why.Stopped && code != why.Dependency && code != why.RetryWait:
 			q.roster.noteCondition(e)
 		case e.Phase() == task.Blocked && code == why.UnknownPin, e.Phase() == task.Planned && broken:
 			again = append(again, e)

@@ -50,7 +50,7 @@ type roster struct {
 	held, blocked, running entrySet
 	// byCondition holds the tasks that a condition holds.
 	byCondition map[*slot.Class]entrySet
-	// mergeable holds the tasks that have a key and have not started, in order of arrival.
+	// mergeable holds the tasks that have a key, in order of arrival.
 	mergeable map[mergeKey][]*entry
 	unsaved   []*entry
 	settled   []edge   // whose AnchorRecord is unsaved
@@ -134,7 +134,7 @@ func (r *roster) noteAnchor(e *entry, number int) {
 }
 
 func (r *roster) offerMerge(e *entry) {
-	if key := (mergeKey{e.Class.Event, e.MergeKey}); e.MergeKey != "" && e.Attempts() == 0 {
+	if key := (mergeKey{e.Class.Event, e.MergeKey}); e.MergeKey != "" {
 		r.mergeable[key] = append(r.mergeable[key], e)
 	}
 }

@@ -102,7 +102,6 @@ func (s *starter) start(e *entry, day rules.Date, before millis) {
 	p, planned := s.placer, e.Position()
 	e.leaveAgenda()
 	p.freed = p.board.Start(&e.booking, day) || p.freed
-	p.roster.withdrawMerge(e)
 	p.roster.change(e, func() { e.Start(slot.Slot{At: p.Now, Day: day}, e.Class) })
 	if g := p.lanes.groupOf(e.Class); g.lagging || day != planned.Day {
 		p.lanes.loosen(e.Class)

@@ -20,7 +20,11 @@ func (p *placer) awaitExpiry(e *entry) {
 		e.leaveAgenda()
 		return
 	}
-	p.agenda.wakeAt(e, e.Reach(p.Now).Expires)
+	wake := e.Reach(p.Now).Expires
+	if e.Reason().Code == why.RetryWait {
+		wake = min(wake, e.RetryAt())
+	}
+	p.agenda.wakeAt(e, wake)
 }
 
 // block leaves a task, unbooked, at the start that breaks the fewest rules.

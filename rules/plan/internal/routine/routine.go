@@ -77,6 +77,8 @@ type state struct {
 	Beats map[string]beat `json:"beats,omitempty"`
 	// Raised counts the tasks of each watch.
 	Raised map[string]int `json:"raised,omitempty"`
+	// WatchEnds holds when the last task of a watch ended, for as long as its condition has not been false since it was raised.
+	WatchEnds map[string]millis `json:"watchEnds,omitempty"`
 }
 
 type spent struct {
@@ -165,10 +167,14 @@ func (r *Routines) Ended(t *task.Task, state string, now millis) {
 	delete(r.tasks, t.ID)
 	r.changed = true
 	r.note(t, state)
-	if t.Reason().Code == why.RoutineChanged || t.Origin.Occurrence().Kind == task.Watch {
+	s, o := &r.state, t.Origin.Occurrence()
+	if o.Kind == task.Watch {
+		r.watchEnded(o.Chore, now)
 		return
 	}
-	s, o := &r.state, t.Origin.Occurrence()
+	if t.Reason().Code == why.RoutineChanged {
+		return
+	}
 	maps.DeleteFunc(s.Spent, func(_ string, old spent) bool { return old.Due < now-spentFor })
 	put(&s.Spent, t.ID, spent{o.Due, state == task.StateExpired})
 	if o.Kind == task.Recurring {
@@ -182,9 +188,11 @@ func (r *Routines) Ended(t *task.Task, state string, now millis) {
 func (r *Routines) Rewind(by, now millis) (orders []Order) {
 	s := &r.state
 	maps.DeleteFunc(s.Spent, func(_ string, old spent) bool { return old.Expired && old.Due > now })
-	for id, end := range s.LastEnds {
-		if end > now {
-			s.LastEnds[id] = min(end+by, now)
+	for _, ends := range []map[string]millis{s.LastEnds, s.WatchEnds} {
+		for id, end := range ends {
+			if end > now {
+				ends[id] = min(end+by, now)
+			}
 		}
 	}
 	if by < -milli.Day {

@@ -83,7 +83,7 @@ func TestAWatchIsArmedAgainOnlyByFalse(t *testing.T) {
 		if step.ends != "" {
 			b.run(step.ends)
 		}
-		if err := b.world.Facts.SetState("", []byte(`{"bin":`+step.bin+`}`)); err != nil {
+		if _, err := b.world.Facts.SetState("", []byte(`{"bin":`+step.bin+`}`)); err != nil {
 			t.Fatal(err)
 		}
 		got := b.sync(now)

@@ -13,13 +13,17 @@ import (
 	"github.com/edgeagent/edge-agent/rules/plan/internal/why"
 )
 
-// watch is where one of the rules' watches stands. It is not stored: a restart arms it.
+// watch is where one of the rules' watches stands. It is not stored, so a restart arms it, unless it has repeatAfter.
 type watch struct {
 	source    string // of its condition
 	reader    facts.Reader
 	lasting   millis // how long the condition must hold
 	trueSince millis // Never while it does not
 	spent     bool   // it has raised a task since the condition was last false
+	// repeatAfter is 0 if a spent watch waits for its condition to be false.
+	repeatAfter millis
+	// unproven is set while it is spent only by what was stored. A condition that is false for want of a value does not arm it then.
+	unproven bool
 }
 
 // CopyWatches makes a dry run's watches stand where those of its original do.
@@ -31,10 +35,24 @@ func (r *Routines) CopyWatches(original *Routines) {
 
 // dueOf returns when a watch raises its task, as things stand.
 func (r *Routines) dueOf(id string, w *watch) millis {
-	if w.spent || w.trueSince == milli.Never || r.tasks[watchID(id, r.state.Raised[id])] != nil {
+	switch {
+	case w.trueSince == milli.Never || r.hasTask(id) || w.spent && w.repeatAfter == 0:
 		return milli.Never
+	case w.spent:
+		return max(w.trueSince+w.lasting, r.state.WatchEnds[id]+w.repeatAfter)
+	default:
+		return w.trueSince + w.lasting
 	}
-	return w.trueSince + w.lasting
+}
+
+// hasTask reports whether the last task of a watch is unfinished.
+func (r *Routines) hasTask(id string) bool { return r.tasks[watchID(id, r.state.Raised[id])] != nil }
+
+// watchEnded notes the end of a watch's task. Just after a boot, the watch has not been made yet.
+func (r *Routines) watchEnded(id string, now millis) {
+	if w := r.watches[id]; w == nil || w.spent {
+		put(&r.state.WatchEnds, id, now)
+	}
 }
 
 func watchID(id string, n int) string { return id + "@" + strconv.Itoa(n) }
@@ -49,26 +67,36 @@ func (r *Routines) nextWatch() millis {
 
 // Review looks again at the watches whose facts have changed, and reports whether one has come to hold.
 func (r *Routines) Review(world World, stale []facts.Reader) (risen bool) {
-	for _, w := range r.watches {
+	for id, w := range r.watches {
 		if slices.Contains(stale, w.reader) {
-			risen = w.look(world) || risen
+			risen = r.look(world, id, w) || risen
 		}
 	}
 	return risen
 }
 
 // look evaluates the condition. An error breaks the run of true, but only false arms the watch again.
-func (w *watch) look(world World) (risen bool) {
+func (r *Routines) look(world World, id string, w *watch) (risen bool) {
 	world.Facts.Watch(w.reader)
-	switch world.Facts.Unmet(w.reader.X, facts.Subject{Class: w.reader.Class}).Code {
-	case "":
-		risen, w.trueSince = w.trueSince == milli.Never, min(w.trueSince, world.Now)
-	case why.ConditionFalse:
-		w.trueSince, w.spent = milli.Never, false
-	default:
+	x, subject := w.reader.X, facts.Subject{Class: w.reader.Class}
+	switch code := world.Facts.Unmet(x, subject).Code; {
+	case code == "":
+		risen = w.trueSince == milli.Never
+		w.trueSince, w.unproven = min(w.trueSince, world.Now), false
+	case code != why.ConditionFalse, w.unproven && x.Missing(world.Facts.For(x, subject)) != "":
 		w.trueSince = milli.Never
+	default:
+		w.trueSince, w.spent, w.unproven = milli.Never, false, false
+		r.forgetWatchEnd(id)
 	}
 	return risen
+}
+
+func (r *Routines) forgetWatchEnd(id string) {
+	if _, known := r.state.WatchEnds[id]; known {
+		delete(r.state.WatchEnds, id)
+		r.changed = true
+	}
 }
 
 func (r *Routines) syncWatches(world World) (orders []Order) {
@@ -81,12 +109,22 @@ func (r *Routines) syncWatches(world World) (orders []Order) {
 		w := before[entry.ID]
 		if w == nil || w.source != entry.When.Source() {
 			w = &watch{source: entry.When.Source(), trueSince: milli.Never}
+			_, hasEnded := r.state.WatchEnds[entry.ID]
+			w.spent = entry.RepeatAfter != 0 && (hasEnded || r.hasTask(entry.ID))
+			w.unproven = w.spent
 		}
+		w.repeatAfter = entry.RepeatAfter.Milliseconds()
 		w.reader, w.lasting = facts.Reader{Class: world.Board.Class(entry.EventName, ""), X: entry.When}, entry.For.Milliseconds()
 		put(&r.watches, entry.ID, w)
-		if w.look(world); r.dueOf(entry.ID, w) <= world.Now {
+		r.look(world, entry.ID, w)
+		if r.dueOf(entry.ID, w) <= world.Now {
 			w.spent = true
 			orders = append(orders, r.raiseWatch(world, entry))
+		}
+	}
+	for id := range r.state.WatchEnds {
+		if r.watches[id] == nil {
+			r.forgetWatchEnd(id)
 		}
 	}
 	return orders

@@ -81,7 +81,7 @@ func (d *Dependency) settle(end millis) bool {
 	if d.Settled() {
 		return false
 	}
-	d.anchor = d.edge(d.on.At(), d.on.Duration(), end)
+	d.anchor = d.edge(d.on.LastStart(), d.on.Duration(), end)
 	return true
 }
 

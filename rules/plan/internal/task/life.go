@@ -65,8 +65,6 @@ const (
 	missed               // its start has passed, however recently, and cannot be kept
 )
 
-const mostRetries = 3
-
 // Position is where a task stands on the plan.
 type Position struct {
 	slot.Slot
@@ -83,9 +81,12 @@ type Life struct {
 	// violations is set only while Blocked.
 	violations []why.Reason
 	// run is set only while Running.
-	run               run
-	attempts, retries int
-	lastStart         millis
+	run run
+	// interruptions counts those that count against maxInterruptions.
+	attempts, interruptions int
+	failures                failures
+	lastStart               millis
+	lastRun, runBefore      Run
 	// ranFor is how much of its duration earlier runs have done, under onInterrupt: resume.
 	ranFor millis
 }
@@ -94,6 +95,7 @@ type Life struct {
 type run struct {
 	outputs           []string
 	mayRetry, resumes bool
+	maxInterruptions  int
 }
 
 func (l *Life) become(next Phase, reason why.Reason) {
@@ -144,16 +146,10 @@ func (l *Life) Block(violations []why.Reason, binding bool) {
 func (l *Life) Start(at slot.Slot, c *slot.Class) {
 	l.become(Running, why.Reason{})
 	if l.at.Slot, l.lastStart = at, at.At; c.Script != nil {
-		l.run = run{c.Outputs, c.Script.Retry, c.Script.Resume}
+		l.run = run{outputs: c.Outputs, mayRetry: c.Script.Retry, resumes: c.Script.Resume, maxInterruptions: c.Script.MaxInterruptions}
 	}
 	l.attempts++
 }
-
-// StartsOver reports whether the script of a running task may be begun again.
-func (l *Life) StartsOver() bool { return l.run.mayRetry }
-
-// MayRetry reports whether a running task that is cut gets another run.
-func (l *Life) MayRetry() bool { return l.run.mayRetry && l.retries < mostRetries }
 
 // Requeue ends a run that is known to have lasted ran, for the task to be placed
 // again. A lock holds again at the new slot.
@@ -162,8 +158,9 @@ func (l *Life) Requeue(ran millis, usesRetry bool) {
 		l.ranFor += ran
 	}
 	l.become(Unplaced, why.Reason{})
-	if l.tenure = none; usesRetry {
-		l.retries++
+	l.tenure = none
+	if usesRetry {
+		l.interruptions++
 	}
 }
 

@@ -33,6 +33,7 @@ const (
 	byLapse    = "lapse"
 	byMerged   = "merged"
 	byRigid    = "isReschedulable"
+	byRetry    = "retry"
 )
 
 func (t *Task) openReach(now millis) Reach {
@@ -57,6 +58,9 @@ func (t *Task) Reach(now millis) Reach {
 		r.notBefore(b.MinEnd-t.Duration(), 0, cause{field: "minEnd"})
 		r.deadline(b.MaxStart, milli.Grace, cause{field: "maxStart"})
 		r.deadline(b.MaxEnd-t.Duration(), milli.Grace, cause{field: "maxEnd"})
+	}
+	if t.failures.retried > 0 {
+		r.notBefore(t.failures.retryAt, 0, cause{field: byRetry})
 	}
 	if t.phase == Planned {
 		r.notAfter(t.Terms.promised, cause{field: byMerged})
@@ -169,6 +173,8 @@ func (r *Reach) WhyNotEarlier() why.Reason {
 	switch d := r.firstBy.dep; {
 	case d != nil:
 		return d.explain(d.least, "at least")
+	case r.firstBy.field == byRetry:
+		return r.task.WhyRetryWaits()
 	case r.firstBy.field == byNow:
 		return why.Because(why.NotBefore, "it cannot start in the past")
 	default:

@@ -7,7 +7,6 @@ import (
 
 	"github.com/edgeagent/edge-agent/internal/shared/work"
 	"github.com/edgeagent/edge-agent/rules/plan/internal/codec"
-	"github.com/edgeagent/edge-agent/rules/plan/internal/milli"
 )
 
 // Key returns the key of the task's record. Keys sort in the order of arrival.
@@ -71,7 +70,7 @@ func (t *Task) code(c *codec.Codec, event, script *string) {
 	c.Require(int(terms.lock) < len(LockNames))
 	codec.Number(c, &t.at.Day)
 	codec.Number(c, &t.attempts)
-	codec.Number(c, &t.retries)
+	codec.Number(c, &t.interruptions)
 	t.First.Code(c)
 	// The reason is mostly that of the decision, and is then stored once.
 	asFirst := !c.Reading() && t.reason == t.First.Reason
@@ -103,9 +102,16 @@ func (t *Task) code(c *codec.Codec, event, script *string) {
 		c.Numbers(&t.lastStart, &t.ranFor)
 		c.Flags(&t.run.resumes, &t.Owed, &terms.pushed, &t.Prefers)
 	}
-	if c.More() && (c.Reading() || t.Priority != 0 || terms.promised != milli.Never) {
+	if c.More() {
 		codec.Number(c, &t.Priority)
 		c.Numbers(&terms.promised)
+	}
+	if c.More() {
+		t.codeRuns(c)
+		c.Texts(&t.RetryOf)
+		c.Flags(&t.Numbered)
+	} else if t.run.mayRetry {
+		t.run.maxInterruptions = 3 // formats 1 and 2 knew no other limit
 	}
 }
 

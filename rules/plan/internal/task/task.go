@@ -31,8 +31,12 @@ type Task struct {
 	Arrival int64
 	// First is the first decision on it.
 	First Verdict
-	// MergeKey is what its setting's mergeBy gave, until it starts.
+	// MergeKey is what its setting's mergeBy gave.
 	MergeKey string
+	// RetryOf is the id of the ended task that a retry command asked for again with this one.
+	RetryOf string
+	// Numbered is set if the agent made its ID by adding a number to one that was taken.
+	Numbered bool
 	// Unchecked is set while its when is yet to be evaluated.
 	Unchecked bool
 	// Priority comes before Arrival in the order. It was worked out on arrival.
@@ -98,6 +102,14 @@ func NewFollowUp(parent *Task, f rules.FollowUp, c *slot.Class) Task {
 	return t
 }
 
+// NewEndFollowUp returns the task that follows a parent which has ended at now.
+func NewEndFollowUp(payload string, parent *Task, f rules.FollowUp, c *slot.Class, now millis) Task {
+	t := NewFollowUp(parent, f, c)
+	t.Payload = payload
+	t.Dependencies[0].Done(now)
+	return t
+}
+
 // FollowUpID returns the id of the follow-up of a task.
 func FollowUpID(parent, event string) string { return parent + "/" + event }
 
@@ -122,14 +134,23 @@ func (t *Task) Reissue(o Occurrence, afresh bool) {
 
 // Length is how long the task's next run lasts under the present rules.
 func (t *Task) Length() int64 {
-	whole := t.Terms.duration
-	if b := t.Terms.Bounds(); whole < 0 {
-		whole = min(max(t.Class.Duration, b.MinDuration), b.MaxDuration)
+	whole := t.OwnDuration()
+	if whole < 0 {
+		whole = t.Class.Duration
 	}
 	if s := t.Class.Script; t.ranFor > 0 && s != nil && s.Resume {
 		return max(whole-t.ranFor, min(whole, t.Class.LeastDuration()))
 	}
 	return whole
+}
+
+// OwnDuration is how long the task asks to last in all. It is negative if that is left to the script.
+func (t *Task) OwnDuration() int64 {
+	b := t.Terms.Bounds()
+	if t.Terms.duration >= 0 || b.MinDuration == 0 && b.MaxDuration == milli.Never {
+		return t.Terms.duration
+	}
+	return min(max(t.Class.Duration, b.MinDuration), b.MaxDuration)
 }
 
 // Resize makes the duration of its position its own, whatever earlier runs have done.
@@ -220,6 +241,9 @@ func (t *Task) Shift(by, now millis) {
 		}
 	}
 	move(&t.arrived)
+	if t.failures.retried > 0 {
+		t.failures.retryAt += by
+	}
 	for i := range t.Dependencies {
 		if d := &t.Dependencies[i]; d.kind != "FF" || d.on == nil {
 			move(&d.anchor)

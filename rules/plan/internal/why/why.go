@@ -65,5 +65,12 @@ const (
 	Displaced         = "displaced"
 	Preempted         = "preempted"
 	LinkDown          = "link_down"
+	RetryWait         = "retry_wait"
+	AwaitingOutcome   = "awaiting_outcome"
+	DoneWhen          = "done_when"
+	Withdrawn         = "withdrawn"
+	Paused            = "paused"
+	AlreadyRetried    = "already_retried"
+	NotRetryable      = "not_retryable"
 	UnknownCommand    = "unknown_command"
 )

@@ -1,0 +1,65 @@
+package facts
+
+import (
+	"github.com/edgeagent/edge-agent/rules"
+	"github.com/edgeagent/edge-agent/rules/plan/internal/milli"
+)
+
+// After a boot or an outage, the state may not yet tell what happened meanwhile.
+// This file knows which keys have been heard since, and how long to wait for the others.
+
+const (
+	longestWaitForState = 60 * milli.Second
+	mostHeardKeys       = 1024
+)
+
+type heard struct {
+	keys map[string]bool
+	// waitUntil is on the clock as it reads.
+	waitUntil millis
+}
+
+// AwaitState begins the wait for the keys that have not been heard since the boot or the last outage.
+func (f *Facts) AwaitState() { f.heard.waitUntil = f.reading + longestWaitForState }
+
+// note counts a key as heard only if it has a value, since a message that cannot be read tells nothing.
+func (h *heard) note(keys []string, values map[string]any) {
+	if h.keys == nil {
+		h.keys = map[string]bool{}
+	}
+	for _, key := range keys {
+		if values[key] != nil && len(h.keys) < mostHeardKeys {
+			h.keys[key] = true
+		}
+	}
+}
+
+// Unheard names a part of state that r reads and that is still awaited, or returns "".
+// If there is one, Stale returns r when the wait is over.
+func (f *Facts) Unheard(r Reader) string {
+	left := f.heard.waitUntil - f.reading
+	if left <= 0 {
+		return ""
+	}
+	name := f.heard.firstUnheard(r.X)
+	if name != "" {
+		f.Watch(r)
+		w := f.watched[r]
+		w.due = min(w.due, f.now+left)
+		f.due = min(f.due, w.due)
+	}
+	return name
+}
+
+func (h *heard) firstUnheard(x *rules.Expr) string {
+	for _, path := range x.Reads() {
+		switch {
+		case path[0] != "state":
+		case len(path) == 1 && len(h.keys) == 0:
+			return "state"
+		case len(path) > 1 && !h.keys[path[1]]:
+			return "state." + path[1]
+		}
+	}
+	return ""
+}
