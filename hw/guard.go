@@ -162,6 +162,9 @@ func (g *Guard) provide(s *rules.Script) {
 			_ = g.addOutput(name, Output{Pin: "out:" + name}, nil)
 		}
 	}
+	for _, name := range s.LevelOutputs() {
+		g.providePWM(name)
+	}
 	for _, name := range s.Inputs() {
 		if g.inputs[name] == nil {
 			_ = g.addInput(name, Input{Pin: "in:" + name})

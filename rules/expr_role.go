@@ -46,6 +46,7 @@ var (
 	givesID       = result{guard.Message, "text or a number", []reflect.Kind{reflect.String, reflect.Int, reflect.Float64}}
 	givesInstant  = result{guard.Message, "a time, as RFC 3339 or as seconds or milliseconds since 1970", givesID.kinds}
 	givesDuration = result{guard.Message, `a duration with a unit, such as "90s"`, givesTopic.kinds}
+	givesLevel    = result{guard.Value, "a number from 0 to 100", []reflect.Kind{reflect.Int, reflect.Float64, reflect.String}}
 	givesMessage  = result{use: guard.Message}
 )
 
@@ -64,6 +65,8 @@ var roles = map[string]*role{
 	"if":          {ofAStep, givesTruth},
 	"waitUntil":   {ofAStep, givesTruth},
 	"failWhen":    {ofAStep, givesTruth},
+	"until":       {ofAStep, givesTruth},
+	"toExpr":      {ofAStep, givesLevel},
 	"pauseWhile":  {ofAStep, givesTruth},
 	"doneWhen":    {ofAStep, givesTruth},
 	"publishExpr": {ofAStep, givesTopic},

@@ -1,11 +1,9 @@
 package rules
 
 import (
-	"fmt"
 	"maps"
 	"slices"
 	"strings"
-	"time"
 
 	"github.com/edgeagent/edge-agent/internal/shared/loose"
 )
@@ -125,88 +123,5 @@ func (f *fitting) expressions(all ...*Expr) {
 				}
 			}
 		}
-	}
-}
-
-func (s *Script) placeOf(list string, i int, step Step) Problem {
-	return Problem{Line: step.line, Field: fmt.Sprintf("scripts.%s.%s[%d]", s.ID, list, i)}
-}
-
-func (f *fitting) script(script *Script) {
-	for i, step := range script.Steps {
-		f.step(script.placeOf("steps", i, step), step)
-	}
-	for i, step := range script.OnAbort {
-		f.step(script.placeOf("onAbort", i, step), step)
-	}
-	f.expressions(script.DoneWhen)
-	f.switching(script)
-}
-
-func (f *fitting) step(place Problem, step Step) {
-	f.expressions(step.expressions()...)
-	switch {
-	case step.Action == SetOutput:
-		f.needs(place, "output", step.Name, slices.Sorted(maps.Keys(f.robot.Outputs)))
-	case step.Action == WaitFor && slices.Contains(f.robot.AnalogInputs, step.Name):
-		f.add(place.saying(false, "the input %s gives a number, so it is never on or off; use waitUntil", loose.Quote(step.Name)))
-	case step.Action == WaitFor:
-		f.needs(place, "input", step.Name, f.robot.Inputs)
-	case step.TopicExpr != nil && step.TopicExpr.steered && f.robot.AllowedTopics == nil:
-		f.add(place.saying(true, "a sender's data makes this topic, and this robot may publish anywhere; add allowedTopics to the robot file"))
-	case step.Action != Publish || step.TopicExpr != nil:
-	case !f.robot.Allows(step.Name):
-		f.refuse(place, errNotAllowed(step.Name))
-	case slices.Contains(f.robot.StateTopics, step.Name): // robots without pins have always run such rules
-		f.add(place.saying(f.robot.Unwired, "%v", errStateTopic(step.Name)))
-	}
-}
-
-// switching warns only of what is sure to happen, so it gives a step with an if the benefit of the doubt.
-func (f *fitting) switching(script *Script) {
-	type lit struct {
-		place Problem
-		since time.Duration
-	}
-	on := map[string]lit{}
-	var elapsed time.Duration // the least that has passed
-	switchOff := func(name string) {
-		if l, ok := on[name]; ok && f.robot.Outputs[name] != 0 && elapsed-l.since > f.robot.Outputs[name] {
-			f.add(l.place.saying(true, "%s would stay on for %s, but this robot's maxOn cuts it at %s; shorten the script",
-				name, loose.FormatDuration(elapsed-l.since), loose.FormatDuration(f.robot.Outputs[name])))
-		}
-		delete(on, name)
-	}
-	for i, step := range script.Steps {
-		_, isOn := on[step.Name]
-		switch place := script.placeOf("steps", i, step); {
-		case step.Action == SetOutput && !step.On:
-			switchOff(step.Name)
-		case step.If != nil:
-		case step.Action == WaitFor || step.Action == WaitUntil:
-			for _, name := range slices.Sorted(maps.Keys(on)) {
-				if maxOn := f.robot.Outputs[name]; maxOn != 0 && elapsed-on[name].since+step.Duration > maxOn {
-					f.add(place.saying(true, "this robot's maxOn cuts %s after %s, so this time-out of %s is never reached; shorten it",
-						name, loose.FormatDuration(maxOn), loose.FormatDuration(step.Duration)))
-				}
-			}
-		case step.Action == Wait:
-			elapsed += step.Duration
-		case step.Action == WaitRest:
-			elapsed += max(script.Duration-script.FixedWaits()-script.timeouts(), 0)
-		case step.Action == SetOutput && !isOn:
-			for _, rival := range slices.Sorted(maps.Keys(f.robot.Rivals(step.Name))) {
-				if _, clash := on[rival]; clash {
-					f.add(place.saying(true, "%s is interlocked with %s, which is still on; switch that off first", step.Name, rival))
-				}
-			}
-			on[step.Name] = lit{place, elapsed}
-		}
-	}
-	if !script.EndsWithSteps {
-		elapsed = max(elapsed, script.Duration)
-	}
-	for _, name := range slices.Sorted(maps.Keys(on)) {
-		switchOff(name)
 	}
 }

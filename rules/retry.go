@@ -133,7 +133,7 @@ func (p *reader) runsAgain(script *Script) bool {
 // isJob reports whether the script gives another program an order, and then waits for the outcome.
 func (s *Script) isJob() bool {
 	ordered := false
-	for _, step := range s.Steps {
+	for step := range s.Walk() {
 		if step.Action == WaitUntil && ordered {
 			return true
 		}

@@ -26,14 +26,17 @@ type Script struct {
 // Action is the kind of a Step.
 type Action int
 
-// The actions of a script.
+// The actions of a script. Each switch over them is marked for the linter, which demands a case for every action.
 const (
-	SetOutput Action = iota // switch the output Name to On
-	Wait                    // wait for Duration
-	WaitRest                // wait for what the later Wait steps leave of the task's duration
-	WaitFor                 // wait until the input Name is On; fail after Duration
-	Publish                 // send Payload to the topic Name; see Step.Message
-	WaitUntil               // wait until Until holds; fail on FailWhen, or after Duration
+	SetOutput  Action = iota // switch the output Name to On, or to a level, over a ramp of Duration
+	Wait                     // wait for Duration
+	WaitRest                 // wait for what the later Wait steps leave of the task's duration
+	WaitFor                  // wait until the input Name is On; fail after Duration
+	Publish                  // send Payload to the topic Name; see Step.Message
+	WaitUntil                // wait until Until holds; fail on FailWhen, or after Duration
+	Repeat                   // run Steps for Rounds rounds, or until Until holds after one
+	RepeatRest               // Repeat for as long as WaitRest would wait, and cut the last round short
+	Call                     // run Steps, which are those of the script Name
 )
 
 // Step is one step of a Script. Its Action says which fields count.
@@ -55,6 +58,15 @@ type Step struct {
 	AtMostOnce bool
 	// Queued stores the message until the broker is there. Only such a message may ask the broker to Retain it.
 	Queued, Retain bool
+	// Level, if above 0, is the percentage to which an output is switched On. LevelExpr stands in its place.
+	Level     float64
+	LevelExpr *Expr
+	// Steps are those inside a repeat or a call. Script.Walk takes them in.
+	Steps  []Step
+	Rounds int
+	// Description is in the author's words.
+	Description string
 
-	line int
+	place  Problem
+	inside extent
 }

@@ -41,51 +41,95 @@ func (s *Step) Message(f *Facts, robot *Robot) (topic string, payload []byte, er
 }
 
 func (s *Step) expressions() []*Expr {
-	return []*Expr{s.If, s.Until, s.FailWhen, s.PauseWhile, s.TopicExpr, s.PayloadExpr}
+	return []*Expr{s.If, s.Until, s.FailWhen, s.PauseWhile, s.TopicExpr, s.PayloadExpr, s.LevelExpr}
 }
 
-var stepKeys = []string{
-	"set", "wait", "waitFor", "waitUntil", "publish", "publishExpr",
-	"to", "is", "for", "failWhen", "pauseWhile", "timeout", "payload", "payloadExpr", "qos", "queued", "retain", "if", "description",
+// stepKind is one way to write a step.
+type stepKind struct {
+	// names are the keys that make a step one of this kind, and options the others that it may have.
+	names, options []string
+	read           func(p *scriptReader, v loose.Value, field string) Step
 }
 
-// readStep reads a step; within is "onAbort." or empty.
-func (p *reader) readStep(v loose.Value, within string) Step {
-	step := Step{Action: Wait}
-	only := func(keys ...string) { v.Object(append(keys, "if", "description")...) }
-	switch {
-	case !v.Is(loose.Map):
-	case v.Get("set") != nil:
-		only("set", "to")
-		step = Step{Action: SetOutput, Name: v.Field("set").Required().NormalName(), On: readLevel(v.Field("to").Required())}
-	case v.Get("wait") != nil:
-		only("wait")
-		step = readWait(v.Field("wait").Required())
-	case v.Get("waitFor") != nil:
-		only("waitFor", "is", "timeout")
-		step = Step{Action: WaitFor, Name: readInputName(v.Field("waitFor").Required()), On: readLevel(v.Field("is"))}
-		step.Duration = v.Field("timeout").Required().Duration()
-	case v.Get("waitUntil") != nil:
-		only("waitUntil", "for", "failWhen", "pauseWhile", "timeout")
-		step = p.readWaitUntil(v)
-	case v.Get("publish") != nil || v.Get("publishExpr") != nil:
-		only("publish", "publishExpr", "payload", "payloadExpr", "qos", "queued", "retain")
-		step = p.readPublish(v, within)
-	default:
-		v.Object(stepKeys...)
-		v.Errorf("does nothing; give it one of set, wait, waitFor, waitUntil, publish or publishExpr")
+// stepKinds is a function, because a repeat reads steps itself.
+func stepKinds() []stepKind {
+	plain := func(read func(*reader, loose.Value) Step) func(*scriptReader, loose.Value, string) Step {
+		return func(p *scriptReader, v loose.Value, _ string) Step { return read(p.reader, v) }
 	}
-	step.If, step.line = p.compile(v.Field("if"), roles[within+"if"], nil), v.Line
+	return []stepKind{
+		{[]string{"set"}, []string{"to", "toExpr", "ramp"}, plain((*reader).readSetOutput)},
+		{[]string{"wait"}, nil, plain((*reader).readWait)},
+		{[]string{"waitFor"}, []string{"is", "timeout"}, plain((*reader).readWaitFor)},
+		{[]string{"waitUntil"}, []string{"for", "failWhen", "pauseWhile", "timeout"}, plain((*reader).readWaitUntil)},
+		{[]string{"publish", "publishExpr"}, []string{"payload", "payloadExpr", "qos", "queued", "retain"}, (*scriptReader).readPublish},
+		{[]string{"repeat"}, []string{"steps", "until"}, (*scriptReader).readRepeat},
+		{[]string{"call"}, nil, (*scriptReader).readCall},
+	}
+}
+
+// readStep reads the step whose path in the document is field.
+func (p *scriptReader) readStep(v loose.Value, field string) Step {
+	step, everyStep := Step{Action: Wait}, []string{"if", "description"}
+	if !v.Is(loose.Map) {
+		return step
+	}
+	found := slices.IndexFunc(p.kinds, func(kind stepKind) bool {
+		return slices.ContainsFunc(kind.names, func(name string) bool { return v.Get(name) != nil })
+	})
+	if found >= 0 {
+		kind := p.kinds[found]
+		v.Object(slices.Concat(kind.names, kind.options, everyStep)...)
+		step = kind.read(p, v, field)
+	} else {
+		p.refuseStep(v, everyStep)
+	}
+	step.If, step.place = p.compile(v.Field("if"), p.role("if"), nil), Problem{Line: v.Line, Field: field}
+	if description := v.Field("description"); description.Given() { // any value has always loaded here
+		step.Description = description.Text
+	}
 	return step
 }
 
-func readWait(wait loose.Value) Step {
-	if wait.Given() && strings.EqualFold(strings.TrimSpace(wait.Text), "rest") {
-		wait.Respell(loose.Text, "rest")
+func (p *scriptReader) refuseStep(v loose.Value, options []string) {
+	var names []string
+	for _, kind := range p.kinds {
+		names, options = append(names, kind.names...), append(options, kind.options...)
+	}
+	slices.Sort(options)
+	v.Object(slices.Concat(names, slices.Compact(options))...)
+	v.Errorf("does nothing; give it one of %s or %s", strings.Join(names[:len(names)-1], ", "), names[len(names)-1])
+}
+
+// role returns that of a step's field. Under onAbort, expressions see less.
+func (p *scriptReader) role(field string) *role {
+	if p.inOnAbort {
+		return roles["onAbort."+field]
+	}
+	return roles[field]
+}
+
+// isRest reports whether v is the word rest.
+func isRest(v loose.Value) bool {
+	is := v.Given() && strings.EqualFold(strings.TrimSpace(v.Text), "rest")
+	if is {
+		v.Respell(loose.Text, "rest")
+	}
+	return is
+}
+
+func (*reader) readWait(v loose.Value) Step {
+	wait := v.Field("wait").Required()
+	if isRest(wait) {
 		return Step{Action: WaitRest}
 	}
 	d, _ := wait.Length(0)
 	return Step{Action: Wait, Duration: d}
+}
+
+func (*reader) readWaitFor(v loose.Value) Step {
+	step := Step{Action: WaitFor, Name: readInputName(v.Field("waitFor").Required()), On: readOnOff(v.Field("is"))}
+	step.Duration = v.Field("timeout").Required().Duration()
+	return step
 }
 
 func (p *reader) readWaitUntil(v loose.Value) Step {
@@ -115,7 +159,7 @@ func readInputName(v loose.Value) string {
 	return name
 }
 
-func readLevel(v loose.Value) bool {
+func readOnOff(v loose.Value) bool {
 	on := v.Bool(true)
 	if v.Given() {
 		v.Respell(loose.Text, loose.FormatSwitch(on))
@@ -123,9 +167,9 @@ func readLevel(v loose.Value) bool {
 	return on
 }
 
-func (p *reader) readPublish(v loose.Value, within string) Step {
+func (p *scriptReader) readPublish(v loose.Value, _ string) Step {
 	step := Step{Action: Publish, Queued: v.Field("queued").Bool(false), Retain: v.Field("retain").Bool(false)}
-	if within != "" && (step.Queued || step.Retain) {
+	if p.inOnAbort && (step.Queued || step.Retain) {
 		v.Errorf("queued and retain are not allowed under onAbort; remove them, since an onAbort waits for the broker anyway")
 	} else if step.Retain && !step.Queued {
 		v.Field("retain").Errorf("is only for a queued message, since the broker would repeat an order to each new listener; add queued: true")
@@ -134,7 +178,7 @@ func (p *reader) readPublish(v loose.Value, within string) Step {
 		step.AtMostOnce = qos.Int(0, 1) == 0
 	}
 	if topic, computed := eitherField(v, "publish"); computed {
-		step.TopicExpr = p.demand(topic, roles[within+"publishExpr"])
+		step.TopicExpr = p.demand(topic, p.role("publishExpr"))
 	} else if step.Name = topic.Required().Name(); step.Name != "" {
 		if err := checkDestination(step.Name); err != nil && !strings.ContainsFunc(step.Name, endsConnection) {
 			topic.Errorf("%v", err)
@@ -146,7 +190,7 @@ func (p *reader) readPublish(v loose.Value, within string) Step {
 	}
 	switch payload, computed := eitherField(v, "payload"); {
 	case computed:
-		step.PayloadExpr = p.demand(payload, roles[within+"payloadExpr"])
+		step.PayloadExpr = p.demand(payload, p.role("payloadExpr"))
 	case payload.Given() && payload.Kind == loose.Text:
 		step.Payload = []byte(payload.Text)
 	case payload.Given():

@@ -16,14 +16,15 @@ var parts = map[string]struct {
 }{
 	"decisions": {true, nil}, "replies": {true, nil}, "changes": {true, nil}, "states": {true, nil}, "reasons": {true, nil},
 	"starts": {true, nil}, "ends": {true, nil}, "items": {true, nil}, "attempts": {true, 0}, "runs": {true, []any{}},
-	"payloads": {true, []any{}}, "pins": {false, []any{}}, "publishes": {false, []any{}},
+	"payloads": {true, []any{}}, "pins": {false, []any{}}, "levels": {false, []any{}}, "publishes": {false, []any{}},
 }
 
 // observer sorts what simulate --json would print into those parts.
 type observer struct {
 	zone   *time.Location
 	seen   map[[2]string]any // by part and id
-	levels map[string]bool
+	isOn   map[string]bool
+	levels map[string]float64
 }
 
 func (o *observer) get(part, id string) any {
@@ -52,10 +53,18 @@ func (o *observer) see(e timeline.Event) {
 	case "publish":
 		o.add("publishes", "", []any{line["topic"], line["payload"], line["at"]})
 	case "pin":
-		if o.levels[e.Name] != e.On {
-			o.levels[e.Name] = e.On
-			o.add("pins", "", []any{e.Name, e.On, line["at"]})
-		}
+		o.seePin(e, line)
+	}
+}
+
+func (o *observer) seePin(e timeline.Event, line map[string]any) {
+	if o.isOn[e.Name] != e.On {
+		o.isOn[e.Name] = e.On
+		o.add("pins", "", []any{e.Name, e.On, line["at"]})
+	}
+	if e.Level != nil && o.levels[e.Name] != *e.Level {
+		o.levels[e.Name] = *e.Level
+		o.add("levels", "", []any{e.Name, line["level"], line["at"]})
 	}
 }
 

@@ -171,18 +171,28 @@ func (t *Test) readExpect(v loose.Value) {
 	}
 }
 
-// readChanges reads the pins or the publishes.
+// readChanges reads the pins, the levels or the publishes.
 func readChanges(list loose.Value, name string) loose.Node {
-	form := map[string]string{"pins": "[name, on or off, time]", "publishes": "[topic, payload, time]"}[name]
+	form := map[string]string{"pins": "[name, on or off, time]", "levels": "[name, percent, time]", "publishes": "[topic, payload, time]"}[name]
 	for _, change := range list.Items() {
 		if change.Kind != loose.List || len(change.Kids) != 3 {
 			change.Errorf("must be %s", form)
-		} else if name == "pins" {
-			if fields := change.Items(); len(fields) == 3 {
-				fields[0].Respell(loose.Text, fields[0].NormalName())
-				fields[1].Bool(false)
-			}
+		} else if fields := change.Items(); len(fields) == 3 && name != "publishes" {
+			fields[0].Respell(loose.Text, fields[0].NormalName())
+			readSetting(fields[1], name)
 		}
 	}
 	return *list.Node
+}
+
+// readSetting spells what an output was set to as simulate does.
+func readSetting(v loose.Value, part string) {
+	if part == "pins" {
+		v.Bool(false)
+		return
+	}
+	level, ok := loose.As(v, func(text string) (float64, error) { return loose.ParseLevel(strings.TrimSuffix(text, "%") + "%") })
+	if ok {
+		v.Respell(loose.Number, loose.FormatNumber(level))
+	}
 }

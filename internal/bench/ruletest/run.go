@@ -46,7 +46,7 @@ func (t Test) Run(rulesText []byte, robot *robotfile.File) Result {
 		return failed(err)
 	}
 	var story strings.Builder
-	o := &observer{zone: file.Zone, seen: map[[2]string]any{}, levels: map[string]bool{}}
+	o := &observer{zone: file.Zone, seen: map[[2]string]any{}, isOn: map[string]bool{}, levels: map[string]float64{}}
 	if err := simulate.Print(&story, scenario, file.Zone, false, o.see); err != nil {
 		return Result{Failures: []string{err.Error()}, Timeline: story.String()}
 	}

@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"iter"
+	"math"
 	"regexp"
 	"slices"
 	"strings"
@@ -23,6 +24,7 @@ const (
 	commandInput
 	stateInput
 	pinInput
+	analogInput
 	powerInput
 	linkInput
 	messageInput
@@ -36,6 +38,7 @@ type Input struct {
 	data  string // the message, or the pin's name
 	topic string
 	on    bool
+	value float64 // NaN for a missing one
 }
 
 // ReadInputs reads JSON Lines, or one list in JSON or YAML, and sorts them by time. A time without an offset is
@@ -142,7 +145,7 @@ func readLine(line string, zone *time.Location) (in Input, err error) {
 	}
 	fields := map[string]gjson.Result{}
 	gjson.Parse(line).ForEach(func(key, value gjson.Result) bool {
-		for _, name := range [...]string{"at", "id", "eventName", "command", "state", "input", "on", "power", "link", "topic", "message"} {
+		for _, name := range [...]string{"at", "id", "eventName", "command", "state", "input", "on", "value", "power", "link", "topic", "message"} {
 			if _, twice := fields[name]; loose.SameKey(key.Str, name) && twice && name == "at" {
 				err = errors.New("at is given twice; keep one")
 			} else if loose.SameKey(key.Str, name) {
@@ -167,6 +170,9 @@ func readLine(line string, zone *time.Location) (in Input, err error) {
 	case fields["eventName"].Exists():
 	case fields["state"].Exists():
 		in.kind, in.data = stateInput, fields["state"].Raw
+	case fields["input"].Exists() && fields["value"].Exists():
+		in.kind, in.data = analogInput, loose.Normal(fields["input"].String())
+		in.value, err = readValue(fields["value"], fields["on"])
 	case fields["input"].Exists():
 		in.kind, in.data = pinInput, loose.Normal(fields["input"].String())
 		in.on, err = readSwitch("on", fields["on"])
@@ -217,4 +223,19 @@ func readLink(value gjson.Result) (up bool, err error) {
 	default:
 		return false, fmt.Errorf("link: %s is neither up nor down; write one of them", loose.Quote(value.String()))
 	}
+}
+
+// readValue reads that of an analog input. null makes it missing.
+func readValue(value, on gjson.Result) (float64, error) {
+	if on.Exists() {
+		return 0, errors.New("an input has either on or value; keep one")
+	}
+	if value.Type == gjson.Null {
+		return math.NaN(), nil
+	}
+	number, err := loose.ParseNumber(value.String())
+	if err != nil {
+		return 0, fmt.Errorf("value: %w", err)
+	}
+	return number, nil
 }

@@ -52,8 +52,8 @@ type simulation struct {
 	clock      *clock.Virtual
 	store      *persist.Store
 	driver     *hw.Sim
-	agent      *agent.Agent // nil while the power is off
-	levels     map[string]bool
+	agent      *agent.Agent     // nil while the power is off
+	pins       map[string]Input // the last line for each input, which outlasts a power cut
 	linkDown   bool
 	queued     []Input  // what the broker keeps while the robot is away
 	subscribed []string // the sources' topics when it left
@@ -64,7 +64,7 @@ type simulation struct {
 func Run(scenario Scenario, emit func(timeline.Event)) (agent.Status, error) {
 	s := &simulation{
 		Scenario: scenario, emit: emit,
-		clock: clock.NewVirtual(scenario.From), store: persist.InMemory(), driver: &hw.Sim{}, levels: map[string]bool{},
+		clock: clock.NewVirtual(scenario.From), store: persist.InMemory(), driver: &hw.Sim{}, pins: map[string]Input{},
 	}
 	s.powerOn()
 	var status agent.Status
@@ -137,8 +137,8 @@ func (s *simulation) apply(in Input) {
 			s.err = rules.Problems{{Line: in.line, Message: err.Error()}}
 		}
 	}
-	if in.kind == pinInput {
-		s.levels[in.data] = in.on
+	if in.kind == pinInput || in.kind == analogInput {
+		s.pins[in.data] = in
 	}
 	switch {
 	case in.kind == powerInput && in.on != (s.agent != nil):
@@ -163,12 +163,19 @@ func (s *simulation) apply(in Input) {
 		s.agent.SetState("", []byte(in.data), fail)
 	case in.kind == messageInput:
 		s.deliver(agent.Heard{Topic: in.topic, Payload: []byte(in.data)})
-	case in.kind == pinInput:
-		fail(s.agent.Board().Flip(in.data, in.on))
+	case in.kind == pinInput || in.kind == analogInput:
+		fail(s.setPin(in))
 	}
 	if s.agent != nil {
 		s.agent.Step()
 	}
+}
+
+func (s *simulation) setPin(in Input) error {
+	if in.kind == analogInput {
+		return s.agent.Board().SetAnalog(in.data, in.value)
+	}
+	return s.agent.Board().Flip(in.data, in.on)
 }
 
 func (s *simulation) powerOn() {
@@ -177,9 +184,9 @@ func (s *simulation) powerOn() {
 		Driver: s.driver, Clock: s.clock, Observer: s, Publish: s.publish, StateTopics: s.Robot.AllStateTopics(),
 		OpenStore: func() (agent.Store, error) { return s.store, nil },
 	})
-	for _, name := range slices.Sorted(maps.Keys(s.levels)) {
+	for _, name := range slices.Sorted(maps.Keys(s.pins)) {
 		if s.err == nil {
-			s.err = s.agent.Board().Flip(name, s.levels[name])
+			s.err = s.setPin(s.pins[name])
 		}
 	}
 	if s.err == nil {

@@ -91,9 +91,7 @@ func describeRoutines(routines rules.Routines) (lines []string) {
 }
 
 func describeScript(s *rules.Script) (lines []string) {
-	for i, step := range s.Steps {
-		lines = append(lines, fmt.Sprintf("%d. %s", i+1, describeStep(step)))
-	}
+	lines = describeSteps(s.Steps, "")
 	if length := loose.FormatDuration(s.Duration); s.EndsWithSteps {
 		lines = append(lines, "It is planned for "+length+", and ends with its last step.")
 	} else {
@@ -121,13 +119,55 @@ func describeScript(s *rules.Script) (lines []string) {
 	return lines
 }
 
+// describeSteps numbers the steps inside a repeat as 2.1, 2.2 and so on. Those of a call stand under their own script.
+func describeSteps(steps []rules.Step, outer string) (lines []string) {
+	for i, step := range steps {
+		number := fmt.Sprintf("%s%d.", outer, i+1)
+		line := strings.Repeat("   ", strings.Count(outer, ".")) + number + " " + describeStep(step)
+		if step.Description != "" {
+			line += " (" + oneLine(step.Description) + ")"
+		}
+		lines = append(lines, line)
+		if step.Action != rules.Call {
+			lines = append(lines, describeSteps(step.Steps, number)...)
+		}
+	}
+	return lines
+}
+
+func describeTimes(n int) string {
+	if n == 1 {
+		return "once"
+	}
+	return fmt.Sprintf("%d times", n)
+}
+
+func describeSet(s rules.Step) string {
+	text := "Switch " + s.Name + " " + loose.FormatSwitch(s.On)
+	if s.LevelExpr != nil {
+		text = clause("Set "+s.Name+" to the percentage ", s.LevelExpr)
+	} else if s.Level > 0 {
+		text = "Set " + s.Name + " to " + loose.FormatLevel(s.Level)
+	}
+	if s.Duration > 0 {
+		text += ", gradually over " + loose.FormatDuration(s.Duration)
+	}
+	return text
+}
+
 func describeStep(s rules.Step) string {
 	level, length := loose.FormatSwitch(s.On), loose.FormatDuration(s.Duration)
 	var text string
 	//exhaustive:enforce
 	switch s.Action {
 	case rules.SetOutput:
-		text = "Switch " + s.Name + " " + level
+		text = describeSet(s)
+	case rules.Repeat:
+		text = "Run the steps below " + describeTimes(s.Rounds) + clause(", or until a round ends with ", s.Until)
+	case rules.RepeatRest:
+		text = "Repeat the steps below for the rest of the task's time" + clause(", or until a round ends with ", s.Until)
+	case rules.Call:
+		text = "Run the steps of the script " + s.Name
 	case rules.Wait:
 		text = "Wait " + length
 	case rules.WaitRest:

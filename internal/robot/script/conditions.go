@@ -87,14 +87,14 @@ func (s *Runner) Lacks(condition *rules.Expr) (keys []string) {
 // conditions returns what r has to look at whenever something changes.
 func (r *run) conditions() []*rules.Expr {
 	all := []*rules.Expr{r.RunWhile, nil, nil, nil}
-	if len(r.steps) > 0 {
-		all[1], all[2], all[3] = r.steps[0].Until, r.steps[0].FailWhen, r.steps[0].PauseWhile
+	if step := r.position.step(); step != nil {
+		all[1], all[2], all[3] = step.Until, step.FailWhen, step.PauseWhile
 	}
 	return slices.DeleteFunc(all, func(x *rules.Expr) bool { return x == nil })
 }
 
 func (r *run) hasConditions() bool {
-	return r.RunWhile != nil || len(r.steps) > 0 && r.steps[0].Action == rules.WaitUntil
+	return r.RunWhile != nil || r.position.isAt(rules.WaitUntil)
 }
 
 func (s *Runner) review() { s.lookAt(s.oldestFirst((*run).hasConditions)) }

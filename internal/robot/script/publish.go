@@ -37,7 +37,7 @@ func (s *Runner) send(r *run, m Message) {
 			r.unacked--
 			if err != nil {
 				s.sendFailed(r, m, first, err)
-			} else if len(r.steps) == 0 {
+			} else if len(r.position) == 0 {
 				s.advance(r)
 			}
 		})

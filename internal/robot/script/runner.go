@@ -30,6 +30,8 @@ type Config struct {
 	Sender Sender
 	// Finished reports the end of a run, unless Abort or a halt ended it.
 	Finished func(start work.Start, outcome work.Outcome, reason work.Reason)
+	// Ran, if set, reports each whole minute of a run whose script resumes.
+	Ran func(start work.Start, lasted time.Duration)
 	// Dropped, if set, reports a queued message that could not be made. That does not end its run.
 	Dropped func(error)
 }
@@ -60,12 +62,14 @@ type Runner struct {
 // run is a script in progress.
 type run struct {
 	work.Start
-	began    time.Duration
-	steps    []rules.Step // those still to do
-	step     stepState    // of the first of steps or, with none left, of the wait for the end
-	facts    *rules.Facts // nil until an expression needs them
-	nextLook *timer       // for what the passing of time does to its conditions
-	outputs  []string     // those it has switched on
+	began      time.Duration
+	position   position
+	step       stepState // of the step in hand or, after the last, of the wait for the end
+	loops      loopState
+	facts      *rules.Facts // nil until an expression needs them
+	nextLook   *timer       // for what the passing of time does to its conditions
+	nextMinute *timer       // of a script that resumes
+	outputs    []string     // those it has switched on
 	// waitedWithOutputOn is set once the run has done work that running it again would repeat.
 	waitedWithOutputOn bool
 
@@ -106,11 +110,25 @@ func (s *Runner) begin(start work.Start) {
 	r := &run{Start: start, began: s.pins.Elapsed()}
 	r.sending, r.withdraw = context.WithCancel(context.Background())
 	if start.Script != nil {
-		r.steps = start.Script.Steps
+		r.position = position{{steps: start.Script.Steps}}
 	}
 	s.runs[start.TaskID] = r
 	s.updateRunWhile(r)
+	if start.Script != nil && start.Script.Resume && s.config.Ran != nil {
+		s.awaitMinute(r)
+	}
 	s.lookAt([]*run{r})
+}
+
+// awaitMinute has the next whole minute of a run reported, so that a power cut costs it less than one.
+func (s *Runner) awaitMinute(r *run) {
+	now := s.pins.Elapsed()
+	r.nextMinute = s.timer(time.Minute-(now-r.began)%time.Minute, now, func() {
+		s.config.Ran(r.Start, (s.pins.Elapsed() - r.began).Truncate(time.Minute))
+		if s.pins.Elapsed() < r.began+r.Duration {
+			s.awaitMinute(r)
+		}
+	})
 }
 
 // Abort ends a run at once and switches its outputs off.
@@ -146,17 +164,11 @@ func (s *Runner) forget(r *run, outcome work.Outcome) {
 	delete(s.runs, r.TaskID)
 	r.step.stopTimers()
 	r.nextLook.stop()
+	r.loops.restEnds.stop()
+	r.nextMinute.stop()
 	r.withdraw()
 	if outcome != work.Done && outcome != work.Missed {
 		s.config.Sender.SendOnAbort(r.Start)
-	}
-}
-
-func (s *Runner) switchOff(r *run) {
-	for _, name := range r.outputs {
-		if s.alive(r) && s.holders[name] == r {
-			s.pins.Switch(name, false)
-		}
 	}
 }
 
@@ -188,7 +200,7 @@ type operator struct{ *Runner }
 
 func (s operator) InputChanged(name string) {
 	s.lookAt(s.oldestFirst(func(r *run) bool {
-		return r.hasConditions() || len(r.steps) > 0 && r.steps[0].Action == rules.WaitFor && r.steps[0].Name == name
+		return r.hasConditions() || r.position.isAt(rules.WaitFor) && r.position.step().Name == name
 	}))
 }
 

@@ -14,6 +14,7 @@ type stepState struct {
 	entered bool // its if has been looked at, and was true
 	wait    *timer
 	until   untilState
+	ramp    rampState
 }
 
 func (state *stepState) stopTimers() {
@@ -26,23 +27,56 @@ func (state *stepState) stopTimers() {
 func (s *Runner) advance(r *run) {
 	defer s.watchTime(r)
 	now := s.pins.Elapsed()
-	for s.alive(r) && len(r.steps) > 0 {
-		step := &r.steps[0]
-		if s.enter(r, step) && !s.do(r, step, now) {
-			r.waitedWithOutputOn = r.waitedWithOutputOn || slices.ContainsFunc(r.outputs, s.pins.Output)
+	for s.alive(r) && len(r.position) > 0 {
+		if !s.proceed(r, now) {
+			s.noteWaiting(r)
 			return
 		}
-		r.step.stopTimers()
-		r.steps, r.step = r.steps[1:], stepState{}
 		s.pins.Attend()
 	}
 	if !s.alive(r) || !r.EndsWithSteps && !s.waited(r, r.began+r.Duration-now, now) {
+		s.noteWaiting(r)
 		return
 	}
 	// Outputs go off now; only the report waits for the broker.
 	s.switchOff(r)
 	if r.unacked == 0 {
 		s.finish(r, work.Done, work.Reason{})
+	}
+}
+
+// proceed moves r on by one step, and reports false if it has to wait.
+func (s *Runner) proceed(r *run, now time.Duration) bool {
+	step, depth := r.position.step(), len(r.position)
+	switch {
+	case r.loops.restEnds != nil && now >= r.loops.restEnds.due:
+		s.cutRound(r)
+	case step == nil:
+		s.endBlock(r)
+	case !s.enter(r, step) || s.do(r, step, now):
+		r.nextStep()
+	default:
+		return len(r.position) > depth // it has gone into a repeat or a call
+	}
+	return true
+}
+
+func (r *run) nextStep() {
+	r.step.stopTimers()
+	r.step = stepState{}
+	if len(r.position) > 0 {
+		r.position.innermost().next++
+	}
+}
+
+func (s *Runner) noteWaiting(r *run) {
+	if !s.alive(r) {
+		return
+	}
+	r.waitedWithOutputOn = r.waitedWithOutputOn || slices.ContainsFunc(r.outputs, s.pins.Output)
+	r.loops.instantRounds = 0
+	for i := range r.position {
+		r.position[i].waited = true
 	}
 }
 
@@ -66,16 +100,20 @@ func (s *Runner) do(r *run, step *rules.Step, now time.Duration) bool {
 	case rules.SetOutput:
 		return s.set(r, step, now)
 	case rules.Wait:
-		return s.waited(r, step.Duration, now)
+		return s.wait(r, step, now)
 	case rules.WaitRest:
-		later := rules.Script{Steps: r.steps[1:]}
-		return s.waited(r, r.began+r.Duration-later.FixedWaits()-now, now)
+		return s.waited(r, r.restOfTime(now), now)
 	case rules.WaitFor:
 		return s.waitFor(r, step, now)
 	case rules.WaitUntil:
 		return s.waitUntil(r, step, now)
 	case rules.Publish:
 		return s.publish(r, step)
+	case rules.Repeat, rules.Call:
+		r.descend(step)
+		return false
+	case rules.RepeatRest:
+		return s.repeatRest(r, step, now)
 	}
 	s.fail(r, "invalid", "a step has the unknown action %d", step.Action)
 	return false
@@ -105,28 +143,12 @@ func (s *Runner) waited(r *run, d, now time.Duration) bool {
 	return r.step.wait == nil || now >= r.step.wait.due
 }
 
-func (s *Runner) set(r *run, step *rules.Step, now time.Duration) bool {
-	if step.On && !s.mayGoOn(r) {
-		return false
+func (s *Runner) wait(r *run, step *rules.Step, now time.Duration) bool {
+	d := step.Duration
+	if r.step.wait == nil {
+		d = r.catchUp(d)
 	}
-	wasOn := s.pins.Output(step.Name)
-	pause, refusal := s.pins.Switch(step.Name, step.On)
-	switch {
-	case refusal != nil:
-		s.finish(r, work.Failed, *refusal)
-		return false
-	case pause > 0:
-		// The pause is taken afresh each time, since a rival may have been on again.
-		r.step.wait.stop()
-		r.step.wait = nil
-		return s.waited(r, pause, now)
-	case step.On && !wasOn:
-		s.holders[step.Name] = r
-		if !slices.Contains(r.outputs, step.Name) {
-			r.outputs = append(r.outputs, step.Name)
-		}
-	}
-	return true
+	return s.fixedWait(r, d, now)
 }
 
 func (s *Runner) waitFor(r *run, step *rules.Step, now time.Duration) bool {

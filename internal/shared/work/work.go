@@ -53,6 +53,13 @@ type Progress struct {
 	// Step counts from 1, of Steps.
 	Step  int `json:"step"`
 	Steps int `json:"steps"`
+	// InnerStep is set inside a repeat or a call: "2.3" is the third step inside step 2.
+	InnerStep string `json:"innerStep,omitempty"`
+	// Round counts from 1 in the innermost repeat, of Rounds. A repeat: rest has no Rounds.
+	Round  int `json:"round,omitempty"`
+	Rounds int `json:"rounds,omitempty"`
+	// Description is that of the step or, if it has none, of the nearest step around it.
+	Description string `json:"description,omitempty"`
 	// WaitsFor says what the step waits for, in words.
 	WaitsFor string `json:"waitsFor,omitempty"`
 }
