@@ -160,19 +160,30 @@ func (o *Outbox) stage(changes []work.Record, messages []Message) (_ []work.Reco
 	}
 }
 
-// Next returns the oldest undelivered parcel whose number is above after.
-func (o *Outbox) Next(after uint64) (parcel Parcel, ok bool, err error) {
+// Cached is Next without a look at the disk. A parcel that is only there comes without its Messages.
+func (o *Outbox) Cached(after uint64) (parcel Parcel, ok bool) {
 	o.mu.Lock()
+	defer o.mu.Unlock()
 	number := max(after+1, o.delivered)
 	end := o.first + uint64(len(o.parcels))
-	parcel, ok = o.cache[number%cachedParcels], number < end
-	o.mu.Unlock()
-	if parcel.More = number+1 < end; !ok || parcel.Number == number {
+	if number >= end {
+		return Parcel{}, false
+	}
+	parcel = Parcel{Number: number, More: number+1 < end}
+	if cached := o.cache[number%cachedParcels]; cached.Number == number {
+		parcel.Messages = cached.Messages
+	}
+	return parcel, true
+}
+
+// Next returns the oldest undelivered parcel whose number is above after.
+func (o *Outbox) Next(after uint64) (parcel Parcel, ok bool, err error) {
+	parcel, ok = o.Cached(after)
+	if !ok || parcel.Messages != nil {
 		return parcel, ok, nil
 	}
-	value, err := o.backend.get(numberedKey(outboxPrefix, number))
+	value, err := o.backend.get(numberedKey(outboxPrefix, parcel.Number))
 	pairs, _ := cutPairs(value) // load has checked it; if it was dropped meanwhile, it is empty
-	parcel = Parcel{Number: number, More: parcel.More}
 	for _, pair := range pairs {
 		parcel.Messages = append(parcel.Messages, Message{pair.Key, pair.Value})
 	}

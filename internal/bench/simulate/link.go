@@ -5,6 +5,7 @@ import (
 
 	"github.com/edgeagent/edge-agent/internal/robot/agent"
 	"github.com/edgeagent/edge-agent/internal/robot/script"
+	"github.com/edgeagent/edge-agent/internal/shared/live"
 	"github.com/edgeagent/edge-agent/internal/shared/timeline"
 	"github.com/edgeagent/edge-agent/internal/shared/topics"
 )
@@ -89,7 +90,7 @@ func (s *simulation) catchUp() {
 func (s *simulation) handIn(waited []Input) {
 	for _, in := range waited {
 		if in.kind == messageInput {
-			s.deliver(agent.Heard{Topic: in.topic, Payload: []byte(in.data), Stale: true})
+			s.deliver(agent.Heard{Topic: in.topic, Payload: []byte(in.data), Waited: true, Age: live.UnknownAge})
 			s.agent.Step()
 		} else {
 			s.apply(in)

@@ -1,7 +1,7 @@
 package doctor
 
 import (
-	"github.com/edgeagent/edge-agent/internal/robot/link"
+	"github.com/edgeagent/edge-agent/internal/operator/doctor/brokercheck"
 	"github.com/edgeagent/edge-agent/internal/robot/station"
 )
 
@@ -11,7 +11,11 @@ func (d *doctor) broker() {
 		d.note("broker", ok, "the broker is off", "")
 		return
 	}
-	for _, found := range link.Examine(station.LinkConfig(r), d.reading()) {
+	link := station.LinkConfig(r)
+	config := brokercheck.Config{
+		Broker: r.Broker, RobotID: r.RobotID, Labels: r.Labels, Filters: link.FixedFilters(), SetTimeHint: link.SetTimeHint,
+	}
+	for _, found := range brokercheck.Run(config, d.reading()) {
 		d.note("broker", result(found.Level), found.Message, found.Remedy)
 	}
 	if r.TrustedKeys == nil {

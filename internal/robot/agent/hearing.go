@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"maps"
 	"slices"
+	"time"
 
 	"github.com/edgeagent/edge-agent/internal/shared/live"
 	"github.com/edgeagent/edge-agent/rules"
@@ -19,8 +20,10 @@ import (
 type Heard struct {
 	Topic   string
 	Payload []byte
-	// Retained and Stale mark a message of unknown age: the broker's last, or one that it kept for a robot that was away.
-	Retained, Stale bool
+	// Retained marks the broker's last message, which is of unknown age. Waited marks one from the backlog.
+	Retained, Waited bool
+	// Age is how long it may have waited at the broker.
+	Age time.Duration
 	// Receipt and Redelivered are as in plan.Origin. A message with no Receipt will not come again, and is shed in a flood.
 	Receipt     string
 	Redelivered bool
@@ -78,7 +81,7 @@ func (a *Agent) Hear(m Heard, stored func([]plan.Decision)) (h Hearing) {
 	for _, r := range raised {
 		j.size += len(r.request.Trigger)
 	}
-	if m.Stale {
+	if m.Waited {
 		j.run = a.fromBacklog(j.run)
 	}
 	if m.Receipt == "" {
@@ -135,7 +138,7 @@ func (a *Agent) SetState(name string, data []byte, done func(error)) {
 func (a *Agent) hearState(m Heard, name string, done func(error)) error {
 	update := live.ReadUpdate(name, m.Payload)
 	// A value of unknown age is of no use, but it may be newer than the one that is known, and so takes that back.
-	if (m.Stale || m.Retained && a.config.Engine.StateMaxAge != 0) && update.Err == nil {
+	if (m.Age > 0 || m.Retained) && a.config.Engine.StateMaxAge != 0 && update.Err == nil {
 		if m.Payload = a.runs.scripts.Retraction(update); m.Payload == nil {
 			return nil
 		}

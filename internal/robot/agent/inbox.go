@@ -60,8 +60,8 @@ func (in *inbox) awaitRoom() {
 	}
 }
 
+// send is post for a job whose sender would send it again.
 func (in *inbox) send(j job) {
-	in.awaitRoom()
 	j.sent = true
 	in.post(j)
 }

@@ -12,6 +12,9 @@ func (a *Agent) hand(data []byte, origin plan.Origin, run func(), done func()) {
 	if origin.Topic != "" && done != nil {
 		j.done = a.stall.counting(done)
 	}
+	if origin.Topic == "" { // the link must not wait here, and calls AwaitRoom where it can
+		a.inbox.awaitRoom()
+	}
 	a.inbox.send(j)
 }
 
@@ -81,6 +84,12 @@ func (a *Agent) OfferRules(data []byte, origin plan.Origin, lasting bool, answer
 		}
 	}, answering(answered, &status))
 }
+
+// AwaitRoom returns once the loop is not too far behind with its inputs.
+func (a *Agent) AwaitRoom() { a.inbox.awaitRoom() }
+
+// AfterInputs calls f on the loop, once all that was handed in before is durable. It does not block.
+func (a *Agent) AfterInputs(f func()) { a.inbox.send(job{run: func() {}, done: f}) }
 
 // Inspect calls look on the loop, with the engine to read.
 func (a *Agent) Inspect(look func(*plan.Engine)) {

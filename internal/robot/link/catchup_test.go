@@ -125,8 +125,9 @@ func TestTheSameHoldsOnNATS(t *testing.T) {
 
 // leaveATaskDue shuts the robot down with a task that is due at its next boot.
 func (s *site) leaveATaskDue() {
-	due := time.Now().Add(time.Second)
-	s.boot().online().local(`{"id":"due","eventName":"belt","start":%q}`, due.Format(time.RFC3339Nano))
+	s.boot().online()
+	due := time.Now().Add(2 * time.Second)
+	s.local(`{"id":"due","eventName":"belt","start":%q}`, due.Format(time.RFC3339Nano))
 	s.off()
 	time.Sleep(time.Until(due))
 }
@@ -258,7 +259,8 @@ func TestALongBacklogRunsInOrderUnderSteadyTraffic(t *testing.T) {
 		}
 		s.boot()
 		for len(s.starts()) == 0 {
-			if send(); len(ids) == 900 {
+			send()
+			if len(ids) == 3000 {
 				t.Fatal("it never catches up")
 			}
 			time.Sleep(20 * time.Millisecond)

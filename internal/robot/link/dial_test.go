@@ -77,7 +77,7 @@ func TestAWrongClockThatKeepsTheBrokerAwayIsNamedWithItsRemedy(t *testing.T) {
 		r.config.Broker, r.clock, r.config.SetTimeHint = broker, wrong, "the local way"
 		r.boot().awaitLog(want)
 		r.awaitLog("on the robot itself: the local way")
-		found := Examine(r.config, wrong.Read())[0]
+		found := r.examine(wrong.Read())[0]
 		if found.Level != "fail" || !strings.Contains(found.Message, want) || !strings.Contains(found.Remedy, "the local way") {
 			t.Error(found)
 		}

@@ -26,7 +26,7 @@ func TestExamineBelievesOnlyWhatComesBack(t *testing.T) {
 			s.client.Retain(fleetRules, rulesWith(1, ""))
 			s.client.Retain(status, `{"online":false}`)
 			s.config.Broker.Username = c.user
-			found := Examine(s.config, s.clock.Read())
+			found := s.examine(s.clock.Read())
 			if len(found) != 1 || found[0].Level != c.level || !strings.Contains(found[0].Message, c.text) {
 				t.Fatal(found)
 			}
@@ -37,7 +37,7 @@ func TestExamineBelievesOnlyWhatComesBack(t *testing.T) {
 func TestExamineLeavesARunningRobotAlone(t *testing.T) {
 	s := newSite(t, testkit.Strict{})
 	s.boot().online()
-	Examine(s.config, s.clock.Read())
+	s.examine(s.clock.Read())
 	if s.wantStarts(); len(s.client.Matching(status, "online=false")) > 0 {
 		t.Fatal("it was thrown off the broker")
 	}
@@ -47,7 +47,7 @@ func TestExamineDoesNotWipeASessionThatGoesByTheUsersName(t *testing.T) {
 	s := newSite(t, testkit.Strict{More: "use_username_as_clientid true"})
 	s.boot().online().off()
 	s.client.Send(triggers, `{"id":"t","eventName":"note"}`)
-	if found := Examine(s.config, s.clock.Read())[0]; found.Level != "warn" {
+	if found := s.examine(s.clock.Read())[0]; found.Level != "warn" {
 		t.Error(found)
 	}
 	s.boot()

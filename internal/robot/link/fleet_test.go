@@ -87,19 +87,3 @@ func TestTheBrokerKeepsWhatAnOperatorNeedsOfARobotThatIsGone(t *testing.T) {
 		t.Fatal(m)
 	}
 }
-
-func TestWhatKeepsCostingTheConnectionIsLeftOut(t *testing.T) {
-	var o optional
-	tries := 0
-	for range 10 {
-		_ = o.try(func() error {
-			if tries++; tries == 2 {
-				return nil
-			}
-			return errAway
-		})
-	}
-	if tries != 2+hangUpsToBelieve {
-		t.Fatal(tries)
-	}
-}

@@ -29,7 +29,7 @@ func BenchmarkStopInAFlood(b *testing.B) {
 			sensor.Done(sensor.Unsubscribe("robots/#", "site/#"))
 			operator.Done(operator.Unsubscribe("robots/#", "site/#"))
 			r := newRobot(b, broker.URL())
-			r.config.StateTopics, r.config.Log, r.engine.MaxPending = map[string]string{"n": "site/n"}, slog.New(slog.DiscardHandler), 1000
+			r.stateTopics, r.config.Log, r.engine.MaxPending = map[string]string{"n": "site/n"}, slog.New(slog.DiscardHandler), 1000
 			r.rules += `sources: [{name: shelves, topic: site/shelves/+, eventName: belt, when: message < 20}]`
 			r.boot().online().local(`{"eventName":"belt"}`)
 

@@ -1,19 +1,37 @@
-// Package link joins an agent to an MQTT broker, with a persistent session. A
-// message is acknowledged only once the agent has stored its effects.
+// Package link joins an agent to an MQTT broker, with a persistent session. A message
+// is acknowledged only once the agent has stored its effects.
+//
+// The link is one state machine:
+//
+//	            the broker accepts             the backlog is read
+//	connecting ────────────────────▶ catchingUp ────────────────────▶ online
+//	   │    ▲                         │      ▲                          │
+//	   │    └───────── lost ──────────┘      │ the broker accepts       │ lost
+//	   │                                     │                          │
+//	   └────── it has tried enough ─────▶ offline ◀─────────────────────┘
+//
+//	any state ──Leave──▶ leaving ──it has said that it is offline──▶ left
+//
+// Tasks may start only while it is online or offline. In the other states a stop or new rules may
+// still wait at the broker. The link dials while it is connecting or offline.
+//
+// One goroutine owns all fields, and calls Step. The connection and the agent only post events to it. Step takes
+// the events, and then lets each part do what is due. Nothing in it blocks or starts a goroutine, and
+// time and the connection come in through Config. So a test can run it on a virtual clock against a simulated broker.
+//
+// The parts are backlog (catching up), subscriptions, reports (the outbox), scriptMessages, statusPacer,
+// refusals (what the broker hangs up on), receipts (repeated deliveries) and stopListener (stops in a flood).
 package link
 
 import (
 	"cmp"
 	"context"
 	"crypto/ed25519"
-	"errors"
-	"fmt"
-	"hash/fnv"
-	"io"
 	"log/slog"
+	"maps"
+	"math"
 	"math/rand/v2"
-	"regexp"
-	"strconv"
+	"slices"
 	"sync/atomic"
 	"time"
 
@@ -25,35 +43,93 @@ import (
 	"github.com/edgeagent/edge-agent/rules/plan"
 )
 
-// Config describes one robot's link.
+// Config describes one agent's link.
 type Config struct {
-	Broker      mqttconn.Broker
-	RobotID     string
+	Broker  mqttconn.Broker
+	RobotID string
+	// Root is without the topic prefix. The default is that of the robot with RobotID.
+	Root protocol.Root
+	// ClientID names the session. By default it is made from RobotID and the root.
+	ClientID    string
 	TrustedKeys []ed25519.PublicKey
-	// StateTopics maps names in state to other programs' topics.
-	StateTopics map[string]string
+	// StateTopics has the QoS for each topic that the agent takes state from.
+	StateTopics map[string]byte
 	// AllowedTopics is nil if the robot file sets no limit.
 	AllowedTopics []string
+	// Inputs are listened to besides the topics that every agent has.
+	Inputs []Input
 	// SetTimeHint is a command line that sets the robot's clock without the broker.
 	SetTimeHint string
 	Log         *slog.Logger
+
+	// Clock, Random and Dial are the real ones by default.
+	Clock  interface{ Elapsed() time.Duration }
+	Random *rand.Rand
+	Dial   func(mqttconn.Options, func(mqttconn.Event)) mqttconn.Conn
 }
 
-// Link is an agent.Outlet. It keeps connecting for as long as Run runs.
-type Link struct {
-	Config
-	agent    *agent.Agent
-	verifier signing.Verifier
-	base     string // robots/ID/, under the prefix
-	session  atomic.Pointer[session]
-	state    atomic.Pointer[State]
+func (c *Config) root() protocol.Root { return cmp.Or(c.Root, protocol.Robot(c.RobotID)) }
 
-	fleetStops string // fleet/stop/, under the prefix
-	courier    courier
-	receipts   receipts
-	hangUps    hangUps
-	// These go beyond what the broker has to allow a robot.
-	marking, hearingFleetStops, sayingSeen, lookingOut optional
+// Input is a topic that is treated like that of the commands: the broker keeps its messages, and they keep their order.
+type Input struct {
+	// Filter is without the topic prefix.
+	Filter string
+	// AtMostOnce subscribes at QoS 0. Such messages are treated like state, and keep no order with the others.
+	AtMostOnce bool
+	// Deliver gets retained and empty messages too, and must not block.
+	// The message is acknowledged when stored is called, which any goroutine may do.
+	Deliver func(payload []byte, origin plan.Origin, stored func())
+}
+
+// Agent is what the link needs of an *agent.Agent. Only AwaitRoom may block.
+type Agent interface {
+	Trigger(data []byte, origin plan.Origin, decided func(plan.Decision))
+	Command(data []byte, origin plan.Origin, replied func(plan.Reply))
+	OfferRules(data []byte, origin plan.Origin, lasting bool, answered func(*plan.RulesStatus))
+	Hear(m agent.Heard, stored func([]plan.Decision)) agent.Hearing
+	AfterInputs(func())
+	AwaitRoom()
+
+	HoldStartsAtBoot(plan.Reason)
+	HoldStarts(plan.Reason)
+	CaughtUp()
+	BacklogBrokeOff() bool
+	LinkUp()
+	LinkDown()
+
+	Status() agent.Status
+	Labels() map[string]string
+	Sources() *agent.Sources
+	Outbox() *persist.Outbox
+	HaltOnPanic()
+}
+
+// Link is an agent.Outlet. One goroutine calls Run, or else Due, Step and Leave. Its other methods are safe on any.
+type Link struct {
+	config   Config
+	agent    Agent
+	root     protocol.Root // with the topic prefix
+	verifier signing.Verifier
+	// fixedFilters cover the topics that the agent may hear whatever its rules are.
+	fixedFilters []string
+
+	// These are shared with other goroutines.
+	events     events
+	shown      atomic.Pointer[State]
+	mayPublish atomic.Bool
+
+	now, wakeAt time.Duration
+	phase       phase
+	attempts    attempts
+	conn        *connection // nil between attempts
+	// lastContact is when the broker was last heard while the link was online; nil if it has not been since boot.
+	lastContact *time.Duration
+	leaveBy     time.Duration
+
+	reports      reports
+	refusals     refusals
+	receipts     receipts
+	stopListener stopListener
 }
 
 // State says whether the link is up.
@@ -64,148 +140,111 @@ type State struct {
 }
 
 // New returns a link that is not yet connected. Call it before the agent's Start: from
-// then on no task starts until Run has caught up with the broker, or has found none.
-func New(config Config, a *agent.Agent) *Link {
+// then on no task starts until the link has caught up with the broker, or has found none.
+func New(config Config, a Agent) *Link {
 	config.Log = cmp.Or(config.Log, slog.New(slog.DiscardHandler))
-	base := config.Broker.Prefixed(protocol.Robot(config.RobotID).Topic(""))
+	config.Random = cmp.Or(config.Random, rand.New(rand.NewPCG(rand.Uint64(), rand.Uint64())))
 	l := &Link{
-		Config: config, agent: a, base: base, fleetStops: config.Broker.Prefixed(fleetStopTopics),
+		config: config, agent: a, root: protocol.Root(config.Broker.Prefixed(string(config.root()))),
 		verifier: signing.Verifier{RobotID: config.RobotID, Keys: config.TrustedKeys},
-		courier:  courier{base: base, outbox: a.Outbox, log: config.Log, limit: &sizeLimit{configured: config.Broker.MaxMessageSize}},
 		receipts: receipts{outbox: a.Outbox, used: true, inDoubt: true},
 	}
-	l.state.Store(&State{})
+	if config.Clock == nil {
+		l.config.Clock = realClock{time.Now()}
+	}
+	if config.Dial == nil {
+		l.config.Dial = l.dialWithBackpressure
+	}
+	l.fixedFilters = append(slices.Sorted(maps.Keys(config.FixedFilters())), l.root.Topic(protocol.Status), l.prefixed(protocol.Fleet+"#"))
+	l.events.init()
+	l.shown.Store(&State{})
+	l.events.post(l.boot) // it needs what the agent loads in Start
 	a.HoldStartsAtBoot(agent.CatchingUp)
 	return l
 }
 
+type realClock struct{ began time.Time }
+
+func (c realClock) Elapsed() time.Duration { return time.Since(c.began) }
+
 // State returns the present state.
-func (l *Link) State() State { return *l.state.Load() }
-
-const (
-	firstBackoff   = 50 * time.Millisecond
-	longestBackoff = 2 * time.Second
-	// halfReadFor is how long starts stay held for a backlog that broke off, while the broker cannot be reached.
-	halfReadFor = 30 * time.Second
-)
-
-// Run keeps the link up until ctx ends. It then sends what is left, and says that the robot is offline.
-func (l *Link) Run(ctx context.Context) {
-	defer l.agent.HaltOnPanic()
-	backoff := firstBackoff
-	hold := startHold{held: true, untried: len(l.Broker.URLs), until: time.Now().Add(l.Broker.WaitAtBoot)}
-	if l.agent.BacklogBrokeOff() {
-		hold.breakOff()
-	}
-	for node := 0; ctx.Err() == nil; node++ {
-		s, began := l.newSession(l.Broker.URLs[node%len(l.Broker.URLs)]), time.Now()
-		err := s.serve(ctx)
-		if err == nil || ctx.Err() != nil {
-			return
-		}
-		l.agent.LinkDown()
-		suspect := l.courier.recall()
-		if suspect || time.Since(began) > 2*longestBackoff {
-			backoff = firstBackoff
-		}
-		pause := backoff/2 + rand.N(backoff/2) // the jitter keeps a fleet from coming back all at once
-		switch hold.after(s); {
-		case s.caughtUp.Load() && backoff == firstBackoff && !errors.Is(err, errSilent):
-			// It is likely to be back at once. Jobs that started meanwhile would fail one after the other.
-			l.agent.HoldStarts(agent.CatchingUp)
-			hold, pause = startHold{held: true, untried: len(l.Broker.URLs)}, 0
-		case hold.held && hold.untried <= 0 && !time.Now().Before(hold.until):
-			l.agent.HoldStarts(plan.Reason{})
-			hold.held = false
-		}
-		l.reportLoss(s.address, l.explain(err, suspect, time.Since(began)))
-		select {
-		case <-ctx.Done():
-		case <-time.After(pause):
-		}
-		backoff = min(2*backoff, longestBackoff)
-	}
-}
-
-// startHold is whether starts are held between connections, and for how long at least.
-type startHold struct {
-	held     bool
-	untried  int // addresses that are to be tried first
-	until    time.Time
-	brokeOff bool // since the last time that it caught up, so that a link that keeps breaking does not hold them for good
-}
-
-func (h *startHold) after(s *session) {
-	switch h.untried--; {
-	case s.caughtUp.Load():
-		*h = startHold{}
-	case s.conn != nil && s.conn.pulse.greeted.Load():
-		if h.held = true; !h.brokeOff && s.conn.messages.Load() > 0 {
-			h.breakOff()
-		}
-	}
-}
-
-func (h *startHold) breakOff() {
-	if h.brokeOff = true; time.Until(h.until) < halfReadFor {
-		h.until = time.Now().Add(halfReadFor)
-	}
-}
-
-// explain adds the likely cause to the end of a connection.
-func (l *Link) explain(err error, suspect bool, lasted time.Duration) error {
-	_, wrongDate := errors.AsType[*dateError](err)
-	switch {
-	case wrongDate:
-		return fmt.Errorf("%w; %s %s", err, clockRemedy, l.SetTimeHint)
-	case suspect:
-		return fmt.Errorf("the connection ended on a large message, which may be over the broker's limit (%w)", err)
-	case errors.Is(err, io.EOF) && l.State().Connected && lasted < 2*longestBackoff:
-		return fmt.Errorf("the broker hung up soon after connecting (%w); if that repeats, another agent may have the robot id %s, "+
-			"or the broker forbids one of its topics", err, l.RobotID)
-	}
-	return err
-}
-
-const clockRemedy = "if the clock is wrong, nothing sent over this broker can correct it: let NTP run, or set it on the robot itself:"
-
-// reportLoss logs only what is new.
-func (l *Link) reportLoss(address string, err error) {
-	before := l.state.Swap(&State{Broker: address, Problem: err.Error()})
-	if before.Connected || before.Problem == "" || before.Broker == address && before.Problem != err.Error() {
-		l.Log.Warn("no link to the broker; working offline and trying again", "broker", address, "why", err)
-	}
-}
-
-var plainID = regexp.MustCompile(`[^\w-]`)
-
-// clientID differs for each robot and prefix, and holds nothing that a broker might refuse.
-func (l *Link) clientID() string {
-	plain := plainID.ReplaceAllString(l.RobotID, "_")
-	if plain == l.RobotID && l.Broker.Prefix == "" {
-		return "edge-agent-" + plain
-	}
-	return "edge-agent-" + plain + "-" + digest([]byte(l.base))
-}
-
-func digest(parts ...[]byte) string {
-	hash := fnv.New64a()
-	for _, part := range parts {
-		hash.Write(part)
-	}
-	return strconv.FormatUint(hash.Sum64(), 36)
-}
+func (l *Link) State() State { return *l.shown.Load() }
 
 // Wake implements agent.Outlet.
-func (l *Link) Wake() {
-	if s := l.session.Load(); s != nil {
-		s.wake.raise()
+func (l *Link) Wake() { l.events.wake() }
+
+// Run keeps the link up until ctx ends. It then sends what is left, and says that the agent is offline.
+func (l *Link) Run(ctx context.Context) {
+	defer l.agent.HaltOnPanic()
+	timer := time.NewTimer(0)
+	defer timer.Stop()
+	for ended := ctx.Done(); l.phase != left; {
+		select {
+		case <-ended:
+			ended = nil
+			l.Leave()
+		case <-l.events.ready:
+		case <-timer.C:
+		}
+		l.Step()
+		timer.Reset(l.wakeAt - l.now)
 	}
 }
 
-// Send implements agent.Outlet.
-func (l *Link) Send(m persist.Message) {
-	if s := l.session.Load(); s != nil {
-		s.enqueue(func(q *pending) { q.unstored = append(q.unstored, m) })
+const never = time.Duration(math.MaxInt64)
+
+// Due returns how long it is until Step has something to do; ok is false if only an event can bring that about.
+func (l *Link) Due() (wait time.Duration, ok bool) {
+	if l.events.any() {
+		return 0, true
+	}
+	return max(l.wakeAt-l.config.Clock.Elapsed(), 0), l.wakeAt != never
+}
+
+// Step handles the events that wait, and does what is due.
+func (l *Link) Step() {
+	l.now, l.wakeAt = l.config.Clock.Elapsed(), never
+	for _, handle := range l.events.take() {
+		handle()
+	}
+	if l.phase == connecting && l.triedEnough() {
+		l.enter(offline)
+	}
+	switch l.phase {
+	case connecting, offline:
+		l.dialWhenDue()
+	case catchingUp:
+		l.subscribe()
+		l.catchUp()
+		l.send()
+	case online:
+		l.subscribe()
+		l.send()
+		l.sendSeenWhenDue()
+	case leaving:
+		l.sayGoodbye()
+	case left:
+	}
+	l.endStopListenerWhenCalm()
+}
+
+// send puts the messages of scripts ahead of the agent's own.
+func (l *Link) send() {
+	l.sendScriptMessages()
+	if l.conn != nil { // it is ended when a script's message goes unanswered
+		l.sendReports()
+		l.queueStatusWhenDue()
+		l.settleReceipts()
 	}
 }
+
+// reached reports whether a time has come. If it has not, Step will be due then.
+func (l *Link) reached(at time.Duration) bool {
+	if at > l.now {
+		l.wakeAt = min(l.wakeAt, at)
+	}
+	return at <= l.now
+}
+
+// stepAgain is for a change that parts which have had their turn must see.
+func (l *Link) stepAgain() { l.wakeAt = l.now }

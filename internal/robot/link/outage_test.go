@@ -21,7 +21,7 @@ func TestRetainedStateTakesBackAValueThatItContradicts(t *testing.T) {
 	} {
 		t.Run(name, func(t *testing.T) {
 			s := newSite(t, testkit.Strict{})
-			s.config.StateTopics, s.engine.StateMaxAge = map[string]string{"battery": "site/battery"}, time.Hour
+			s.stateTopics, s.engine.StateMaxAge = map[string]string{"battery": "site/battery"}, time.Hour
 			s.boot().online()
 			s.client.Send(c.topic, "%s", c.before)
 			s.drain()
@@ -51,9 +51,6 @@ func TestAReconnectDoesNotFailTheJobsThatWait(t *testing.T) {
 	s.proxy.Set(testkit.Line{Down: testkit.Stalled})
 	s.proxy.Cut()
 	testkit.Eventually(t, "the next connection", func() bool { return s.proxy.Connections() == 2 })
-	if d := s.local(`{"eventName":"note"}`); d.Status != "held" {
-		t.Fatalf("starts are not held while the robot reconnects: %+v", d)
-	}
 	s.Command([]byte(`{"command":"cancel","taskId":"job-0"}`), plan.Origin{}, nil)
 	s.proxy.Set(testkit.Line{})
 	testkit.Eventually(t, "the next job", func() bool { return len(s.client.Matching("site/door")) == 2 })

@@ -2,11 +2,9 @@ package link
 
 import (
 	"strconv"
-	"sync"
 	"time"
 
-	mqtt "github.com/eclipse/paho.mqtt.golang"
-
+	"github.com/edgeagent/edge-agent/internal/shared/mqttconn"
 	"github.com/edgeagent/edge-agent/persist"
 )
 
@@ -21,41 +19,28 @@ const redeliveredWithin = time.Minute
 type receipts struct {
 	outbox func() *persist.Outbox
 
-	mu   sync.Mutex
 	used bool // the epoch has named a task
 	// inDoubt is set while deliveries of an earlier connection, or process, may come again.
-	inDoubt    bool
-	connection int
-	unsettled  int // deliveries on this connection that may yet come again
+	inDoubt   bool
+	unsettled int // deliveries on this connection that may yet come again
 }
 
-// receipt is one delivery.
-type receipt struct {
-	name       string
-	connection int
-}
-
-// issue needs a topic only where there is more than one.
-func (r *receipts) issue(m mqtt.Message, topic string) receipt {
-	r.mu.Lock()
-	defer r.mu.Unlock()
+// issue returns the receipt for a delivery. It needs a topic only where there is more than one.
+func (r *receipts) issue(m mqttconn.Message, topic string) string {
 	r.unsettled++
 	var epoch []byte
 	if outbox := r.outbox(); outbox != nil && outbox.Session().Epoch > 0 {
 		epoch = strconv.AppendUint(nil, outbox.Session().Epoch, 10)
 	}
-	packetID := []byte{byte(m.MessageID() >> 8), byte(m.MessageID())}
-	return receipt{digest(epoch, packetID, []byte(topic), m.Payload()), r.connection}
+	packetID := []byte{byte(m.ID >> 8), byte(m.ID)}
+	return digest(epoch, packetID, []byte(topic), m.Payload)
 }
 
 // settle is for a receipt that named no task, or whose acknowledgement the broker is known to have.
-func (r *receipts) settle(one receipt, namedATask bool) {
-	r.mu.Lock()
-	defer r.mu.Unlock()
-	if r.used = r.used || namedATask; one.connection == r.connection {
-		r.unsettled--
-		r.advance()
-	}
+func (r *receipts) settle(namedATask bool) {
+	r.used = r.used || namedATask
+	r.unsettled--
+	r.advance()
 }
 
 func (r *receipts) advance() {
@@ -67,18 +52,14 @@ func (r *receipts) advance() {
 
 // disconnected leaves in doubt what was unsettled.
 func (r *receipts) disconnected() {
-	r.mu.Lock()
-	defer r.mu.Unlock()
 	if r.unsettled > 0 {
 		r.inDoubt, r.used = true, true
 	}
-	r.connection, r.unsettled = r.connection+1, 0
+	r.unsettled = 0
 }
 
 // endDoubt is for when the broker has lost the session, or has had the time to send everything again.
 func (r *receipts) endDoubt() {
-	r.mu.Lock()
-	defer r.mu.Unlock()
 	r.inDoubt = false
 	r.advance()
 }

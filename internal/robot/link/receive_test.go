@@ -109,7 +109,7 @@ func TestTriggersWithoutAnIDRunOnceOverALinkThatKeepsBreaking(t *testing.T) {
 
 func TestEveryUnreadableStateMessageDropsItsValuesAndNamesItsTopic(t *testing.T) {
 	s := newSite(t, testkit.Strict{})
-	s.config.StateTopics = map[string]string{"battery": "site/battery"}
+	s.stateTopics = map[string]string{"battery": "site/battery"}
 	s.boot().online()
 	for topic, good := range map[string]string{"site/battery": "96", "robots/42/state": `{"battery":96}`} {
 		for i, bad := range []string{"", `{"broken`, "96" + strings.Repeat(" ", 70_000), good + strings.Repeat(" ", 7<<20), "\xff\x00"} {
@@ -129,7 +129,7 @@ func TestEveryUnreadableStateMessageDropsItsValuesAndNamesItsTopic(t *testing.T)
 
 func TestUnreadableRetainedStateCountsAlthoughItsAgeIsUnknown(t *testing.T) {
 	s := newSite(t, testkit.Strict{})
-	s.config.StateTopics, s.engine.StateMaxAge = map[string]string{"battery": "site/battery"}, time.Hour
+	s.stateTopics, s.engine.StateMaxAge = map[string]string{"battery": "site/battery"}, time.Hour
 	s.boot().online()
 	s.client.Send("site/battery", "96")
 	s.drain()

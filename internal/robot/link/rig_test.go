@@ -15,6 +15,7 @@ import (
 
 	"github.com/edgeagent/edge-agent/clock"
 	"github.com/edgeagent/edge-agent/hw"
+	"github.com/edgeagent/edge-agent/internal/operator/doctor/brokercheck"
 	"github.com/edgeagent/edge-agent/internal/robot/agent"
 	"github.com/edgeagent/edge-agent/internal/shared/mqttconn"
 	"github.com/edgeagent/edge-agent/internal/shared/testkit"
@@ -62,10 +63,14 @@ type robot struct {
 	// disk is locked to make commits hang.
 	disk   sync.RWMutex
 	beltOn atomic.Bool
-	dir    string
-	rules  string
-	clock  clock.Clock
-	link   *Link
+	// received counts the messages that the broker has brought.
+	received atomic.Int64
+	// stateTopics are by name.
+	stateTopics map[string]string
+	dir         string
+	rules       string
+	clock       clock.Clock
+	link        *Link
 	// off shuts it down in good order.
 	off func()
 
@@ -90,7 +95,11 @@ func newRobot(t testing.TB, url string) *robot {
 
 func (r *robot) boot() *robot {
 	stateTopics := map[string]string{"": "robots/42/state"}
-	maps.Copy(stateTopics, r.config.StateTopics)
+	maps.Copy(stateTopics, r.stateTopics)
+	r.config.StateTopics = map[string]byte{}
+	for _, topic := range r.stateTopics {
+		r.config.StateTopics[topic] = 0
+	}
 	var err error
 	r.Agent, err = agent.New(agent.Config{
 		Engine: r.engine, Driver: &hw.Sim{}, Clock: r.clock, Rules: []byte(r.rules), Observer: r, Log: r.config.Log,
@@ -99,6 +108,7 @@ func (r *robot) boot() *robot {
 	})
 	must(r.t, err)
 	r.link = New(r.config, r.Agent)
+	r.countMessages()
 	must(r.t, r.Start(r.link))
 	loop, endLoop := context.WithCancel(context.Background())
 	link, endLink := context.WithCancel(context.Background())
@@ -156,10 +166,43 @@ func (r *robot) Switched(pin string, _, on bool) {
 func (r *robot) online() *robot {
 	r.t.Helper()
 	testkit.Eventually(r.t, "the link", func() bool {
-		s := r.link.session.Load()
-		return s != nil && r.link.State().Connected && s.caughtUp.Load() && s.awaitAgent() == nil
+		stored := make(chan bool, 1)
+		r.onLink(func() {
+			isOnline := r.link.phase == online && r.link.State().Connected && r.link.conn.subscriptions.settled()
+			r.AfterInputs(func() { stored <- isOnline })
+		})
+		return <-stored
 	})
 	return r
+}
+
+// onLink runs f on the link's goroutine, and waits for it.
+func (r *robot) onLink(f func()) {
+	done := make(chan struct{})
+	r.link.events.post(func() {
+		defer close(done)
+		f()
+	})
+	<-done
+}
+
+// countMessages wraps the link's Dial.
+func (r *robot) countMessages() {
+	dial := r.link.config.Dial
+	r.link.config.Dial = func(options mqttconn.Options, emit func(mqttconn.Event)) mqttconn.Conn {
+		return dial(options, func(event mqttconn.Event) {
+			if _, isMessage := event.(mqttconn.Message); isMessage {
+				r.received.Add(1)
+			}
+			emit(event)
+		})
+	}
+}
+
+func (r *robot) examine(now clock.Reading) []brokercheck.Finding {
+	c := r.config
+	config := brokercheck.Config{Broker: c.Broker, RobotID: c.RobotID, Filters: c.FixedFilters(), SetTimeHint: c.SetTimeHint}
+	return brokercheck.Run(config, now)
 }
 
 func (r *robot) Write(p []byte) (int, error) {

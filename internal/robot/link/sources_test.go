@@ -5,6 +5,7 @@ import (
 	"maps"
 	"strings"
 	"testing"
+	"time"
 
 	"github.com/edgeagent/edge-agent/internal/bench/broker"
 	"github.com/edgeagent/edge-agent/internal/shared/testkit"
@@ -12,16 +13,13 @@ import (
 
 const shelves = `sources: [{name: shelves, topic: site/shelves/+, eventName: note, when: message < 20}]`
 
-// received counts the messages that the present connection has brought.
-func (s *site) received() int64 { return s.link.session.Load().conn.messages.Load() }
-
 // wantDeaf fails if the broker passes a message on that topic to the robot.
 func (s *site) wantDeaf(topic string) {
 	s.t.Helper()
 	s.drain()
-	before := s.received()
+	before := s.received.Load()
 	s.client.Send(topic, "5")
-	if s.drain(); s.received() != before+2 {
+	if s.drain(); s.received.Load() != before+2 {
 		s.t.Fatal("it is still subscribed to", topic)
 	}
 }
@@ -79,18 +77,18 @@ func TestASourceMessageIsNeitherLostNorRunTwiceByACut(t *testing.T) {
 	s.rules += shelves
 	s.boot().online()
 	s.drain()
-	free, before := s.hangDisk(), s.received()
+	free, before := s.hangDisk(), s.received.Load()
 	s.client.Send("site/shelves/a", "5")
-	testkit.Eventually(t, "the message", func() bool { return s.received() > before })
+	testkit.Eventually(t, "the message", func() bool { return s.received.Load() > before })
 	s.proxy.Cut()
 	free()
 	s.client.Await(decisions, "duplicate=true") // so it had not been acknowledged
 	s.wantStartCount(1)
 }
 
-func TestStateThatASourceSharesIsNotTakenFromTheQueue(t *testing.T) {
+func TestStateThatASourceSharesIsAsOldAsTheOutage(t *testing.T) {
 	s := newSite(t, testkit.Strict{})
-	s.config.StateTopics = map[string]string{"battery": "site/shelves/battery"}
+	s.stateTopics, s.engine.StateMaxAge = map[string]string{"battery": "site/shelves/battery"}, time.Hour
 	s.rules += shelves
 	s.boot().online().off()
 	s.client.Send("site/shelves/battery", "96")
@@ -130,7 +128,7 @@ func TestFiltersAreKeptApartWhereTheyMayBe(t *testing.T) {
 		{[]string{"a/+/x", "a/y/+"}, []string{"a/+/x", "a/y/+"}, map[string]byte{"a/+/x": 1, "a/y/+": 1, "s/t": 0}},
 		{[]string{"+/b/c", "a/+/+"}, nil, map[string]byte{"+/b/c": 1, "a/+/+": 1, "s/t": 0}},
 	} {
-		config := Config{AllowedTopics: c.allowed, StateTopics: map[string]string{"s": "s/t"}}
+		config := Config{AllowedTopics: c.allowed, StateTopics: map[string]byte{"s/t": 0}}
 		if got := config.foreignFilters(c.sources); !maps.Equal(got, c.want) {
 			t.Errorf("%v: %v", c.sources, got)
 		}
@@ -174,7 +172,9 @@ func TestABrokerThatAllowsOneConnectionForEachUserLosesNoMessageOfAFlood(t *test
 	testkit.Eventually(t, "the robot to do without a second connection", func() bool {
 		s.client.Send("site/shelves/a", "5")
 		sent++
-		return !s.link.lookingOut.allowed()
+		var ruledOut bool
+		s.onLink(func() { ruledOut = s.link.stopListener.oneSessionForAll })
+		return ruledOut
 	})
 	s.awaitStarts(sent)
 	s.wantStartCount(sent)
@@ -182,7 +182,7 @@ func TestABrokerThatAllowsOneConnectionForEachUserLosesNoMessageOfAFlood(t *test
 
 func TestAWaitingScriptMissesNoValueOfAFloodWhileTheDiskHangs(t *testing.T) {
 	s := newSite(t, testkit.Strict{More: "max_queued_messages 0"})
-	s.config.StateTopics = map[string]string{"n": "site/n"}
+	s.stateTopics = map[string]string{"n": "site/n"}
 	s.rules = strings.Replace(s.rules, "{wait: 1h}", "{waitUntil: state.n == 19000, timeout: 1h}", 1)
 	s.boot().online().local(`{"id":"t","eventName":"belt"}`)
 	s.hangDisk()

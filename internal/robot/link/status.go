@@ -5,37 +5,53 @@ import (
 
 	"github.com/edgeagent/edge-agent/internal/robot/agent"
 	"github.com/edgeagent/edge-agent/internal/shared/loose"
+	"github.com/edgeagent/edge-agent/internal/shared/mqttconn"
 	"github.com/edgeagent/edge-agent/internal/shared/protocol"
+	"github.com/edgeagent/edge-agent/internal/shared/protocol/agentstatus"
 	"github.com/edgeagent/edge-agent/persist"
 	"github.com/edgeagent/edge-agent/rules/plan"
 )
 
-// statusEvery paces the parts of the status that change with each task.
-const statusEvery = time.Second
+const (
+	// statusEvery paces the parts of the status that change with each task.
+	statusEvery = time.Second
+	// seenEvery is how exactly it is known when a robot that lost its power was last seen.
+	seenEvery = time.Minute
+	// An agent says that it is online once it has caught up, or when that has taken this long.
+	announceAfter = 2 * time.Second
+)
 
-// seenEvery is how exactly it is known when a robot that lost its power was last seen.
-const seenEvery = time.Minute
+// statusPacer remembers what one connection last said on the status and seen topics.
+type statusPacer struct {
+	announced bool
+	asked     bool // by a roll call
+	urgent    urgentStatus
+	routine   routineStatus
+	sentAt    time.Duration
 
-// condition is what an operator needs to know of a robot also while it is offline.
-type condition struct {
-	LocalEdits  bool   `json:"localEdits"`
-	FleetStopID string `json:"fleetStopId,omitempty"`
+	seenSent bool
+	seen     agentstatus.Seen // without its time
+	seenAt   time.Duration
 }
 
-func conditionOf(status *agent.Status) condition {
-	return condition{status.LocalEdits, status.FleetStopID}
+// urgentStatus is what goes out as soon as it changes.
+type urgentStatus struct {
+	rulesVersion               int
+	stopID, clockSource, fault string
+	storage                    agent.Storage
+	seen                       agentstatus.Seen
 }
 
-// offline is the last will.
-func (l *Link) offline() []byte {
-	status := l.agent.Status()
-	return loose.Encode(struct {
-		Online  bool              `json:"online"`
-		RobotID string            `json:"robotId"`
-		Version string            `json:"version,omitempty"`
-		Labels  map[string]string `json:"labels,omitempty"`
-		signedMark
-	}{false, l.RobotID, status.Version, status.Labels, l.signedMark()})
+type routineStatus struct {
+	queue          plan.Queue
+	dropped        int
+	owedAborts     int
+	queuedMessages int
+	lastError      *agent.Incident
+}
+
+func seenOf(status *agent.Status) agentstatus.Seen {
+	return agentstatus.Seen{LocalEdits: status.LocalEdits, FleetStopID: status.FleetStopID}
 }
 
 // signedMark tells operators beforehand that the robot takes only signed commands.
@@ -43,75 +59,86 @@ type signedMark struct {
 	Signed bool `json:"signed,omitempty"`
 }
 
-func (l *Link) signedMark() signedMark { return signedMark{len(l.TrustedKeys) > 0} }
+func (l *Link) signedMark() signedMark { return signedMark{len(l.config.TrustedKeys) > 0} }
 
-func (s *session) saySeen() error {
-	return s.sayingSeen.try(func() error {
-		s.publishSeen()
-		_, err := s.conn.roundTrip()
-		return err
-	})
+// will says that the agent is offline.
+func (l *Link) will() mqttconn.Message {
+	status := l.agent.Status()
+	return mqttconn.Message{Topic: l.root.Topic(protocol.Status), QoS: 1, Retained: true, Payload: loose.Encode(struct {
+		Online  bool              `json:"online"`
+		RobotID string            `json:"robotId"`
+		Version string            `json:"version,omitempty"`
+		Labels  map[string]string `json:"labels,omitempty"`
+		signedMark
+	}{false, l.config.RobotID, status.Version, status.Labels, l.signedMark()})}
 }
 
-// publishSeen uses QoS 0, since a broker whose ACL lacks the topic may never acknowledge it.
-func (s *session) publishSeen() {
-	status := s.agent.Status()
-	seen := struct {
-		At time.Time `json:"at,omitzero"`
-		condition
-	}{condition: conditionOf(&status)}
+// mark is what the agent sends itself while it catches up. Others see it too, and so it is a true status.
+func (l *Link) mark(word string, qos byte) mqttconn.Message {
+	topic := l.root.Topic(protocol.Status)
+	payload := loose.Encode(struct {
+		agent.Status
+		Online bool   `json:"online,omitempty"`
+		Mark   string `json:"catchingUp"`
+		signedMark
+	}{l.agent.Status(), l.conn.status.announced, word, l.signedMark()})
+	if packetSize(topic, payload) > mqttconn.SmallestLimit {
+		payload = shorten(topic, payload, "the whole status follows")
+	}
+	return mqttconn.Message{Topic: topic, Payload: payload, QoS: qos}
+}
+
+// queueStatusWhenDue shows that the link is up, and queues the status if it has changed.
+func (l *Link) queueStatusWhenDue() {
+	c, p := l.conn, &l.conn.status
+	if l.phase != online && !l.reached(c.acceptedAt+announceAfter) {
+		return
+	}
+	if !p.announced {
+		l.config.Log.Info("connected to the broker", "broker", c.address)
+	}
+	if state := (State{true, c.address, c.subscriptions.problem()}); l.State() != state {
+		l.shown.Store(&state)
+	}
+	status := l.agent.Status()
+	urgent := urgentStatus{status.RulesVersion, status.StopID, status.Clock.Source, status.Clock.Problem, status.Storage, seenOf(&status)}
+	routine := routineStatus{status.Queue, status.Outbox.Dropped, status.OwedAborts, status.QueuedMessages, status.LastError}
+	if p.announced && urgent == p.urgent && (routine == p.routine && !p.asked || !l.reached(p.sentAt+statusEvery)) {
+		return
+	}
+	p.announced, p.asked, p.urgent, p.routine, p.sentAt = true, false, urgent, routine, l.now
+	l.reports.drop(l.root.Topic(protocol.Status))
+	l.queueReport(persist.Message{Topic: protocol.Status, Payload: loose.Encode(struct {
+		agent.Status
+		signedMark
+	}{status, l.signedMark()})})
+	l.sendReports()
+}
+
+func seenSubject() *subject {
+	return &subject{name: "a message on its seen topic", hangUps: fewHangUps}
+}
+
+func (l *Link) sendSeenWhenDue() {
+	if l.phase != online {
+		return
+	}
+	p := &l.conn.status
+	isDue := !p.seenSent || p.seen != p.urgent.seen || l.reached(p.seenAt+seenEvery)
+	if isDue && !l.isRefused(seenSubject()) && !l.awaitsSuspect() {
+		l.sendSeen()
+		l.reached(l.now + seenEvery)
+	}
+}
+
+// sendSeen uses QoS 0, since a broker whose ACL lacks the topic may never acknowledge it.
+func (l *Link) sendSeen() {
+	p, status := &l.conn.status, l.agent.Status()
+	seen := seenOf(&status)
+	p.seenSent, p.seen, p.seenAt = true, seen, l.now
 	if status.Clock.Trusted {
 		seen.At = status.Clock.Time.Truncate(time.Second)
 	}
-	s.client.Publish(s.base+protocol.Seen, 0, true, loose.Encode(seen))
-}
-
-// statusPacer remembers what the last status said.
-type statusPacer struct {
-	urgent  urgentStatus
-	routine routineStatus
-	sentAt  time.Time
-	waiting bool
-}
-
-type urgentStatus struct {
-	rulesVersion               int
-	stopID, clockSource, fault string
-	storage                    agent.Storage
-	condition                  condition
-}
-
-type routineStatus struct {
-	queue      plan.Queue
-	dropped    int
-	owedAborts int
-	lastError  *agent.Incident
-}
-
-// sendStatus queues the status if it has changed, or sets due for when it may.
-func (s *session) sendStatus(due *time.Timer) (queued bool) {
-	status, p := s.agent.Status(), &s.status
-	urgent := urgentStatus{
-		status.RulesVersion, status.StopID, status.Clock.Source, status.Clock.Problem, status.Storage, conditionOf(&status),
-	}
-	if urgent.condition != p.urgent.condition && !p.sentAt.IsZero() {
-		s.conditionChanged.raise()
-	}
-	routine := routineStatus{status.Queue, status.Outbox.Dropped, status.OwedAborts, status.LastError}
-	wait := statusEvery - time.Since(p.sentAt)
-	switch {
-	case urgent != p.urgent || routine != p.routine && wait <= 0:
-		*p = statusPacer{urgent: urgent, routine: routine, sentAt: time.Now()}
-		s.courier.add(persist.Message{Topic: protocol.Status, Payload: loose.Encode(struct {
-			agent.Status
-			signedMark
-		}{status, s.signedMark()})})
-		return true
-	case routine != p.routine && !p.waiting:
-		p.waiting = true
-		due.Reset(wait)
-	case wait <= 0:
-		p.waiting = false
-	}
-	return false
+	message := mqttconn.Message{Topic: l.root.Topic(protocol.Seen), Payload: loose.Encode(seen), Retained: true}
+	l.conn.publish(message, seenSubject(), func() {})
 }

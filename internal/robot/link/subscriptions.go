@@ -1,11 +1,9 @@
 package link
 
 import (
-	"fmt"
 	"maps"
 	"slices"
 	"strings"
-	"sync/atomic"
 
 	"github.com/edgeagent/edge-agent/internal/robot/agent"
 	"github.com/edgeagent/edge-agent/internal/shared/mqttconn"
@@ -13,46 +11,231 @@ import (
 	"github.com/edgeagent/edge-agent/internal/shared/topics"
 	"github.com/edgeagent/edge-agent/persist"
 	"github.com/edgeagent/edge-agent/rules"
-	"github.com/edgeagent/edge-agent/rules/plan"
 )
 
-const fleetStopTopics = "fleet/stop/"
+// subscription is one row of the table of what the agent listens to.
+type subscription struct {
+	filter string
+	qos    byte
+	// hangUps is as in subject. It is 0 for a filter that the agent cannot do without.
+	hangUps int
+	// temporary is set if it serves one purpose and is then ended. That the broker refuses it is no problem to report.
+	temporary bool
+}
 
-// subscriptions is what a connection has asked for. Only the goroutine that attends it changes them.
+func (s subscription) subject() *subject {
+	if s.hangUps == 0 {
+		return nil
+	}
+	return &subject{name: "the subscription to " + s.filter, hangUps: s.hangUps}
+}
+
+// subscriptions is what one connection has asked for. Each connection asks for all: the broker may have lost the session.
 type subscriptions struct {
-	foreign map[string]byte // other programs' topics
-	refused []string
-	// sources are those that the broker has been told of.
-	sources atomic.Pointer[agent.Sources]
-	refusal atomic.Pointer[string]
+	begun bool
+	// changed is set while the broker has not been asked for all that is wanted.
+	changed    bool
+	unanswered int
+	asked      map[string]byte
+	// refused has the filters that the broker turned down or hangs up on, each with whether that is a problem.
+	refused map[string]bool
+
+	sources       *agent.Sources // those that asked is for
+	previous      bool           // the fleet's previous rules are wanted
+	standingStops map[string]string
+}
+
+func (s *subscriptions) settled() bool { return s.begun && !s.changed && s.unanswered == 0 }
+
+// has reports whether the broker has granted a filter.
+func (s *subscriptions) has(filter string) bool {
+	_, asked := s.asked[filter]
+	_, refused := s.refused[filter]
+	return asked && !refused && s.settled()
+}
+
+func (s *subscriptions) wantPrevious(wanted bool) { s.previous, s.changed = wanted, true }
+
+func (s *subscriptions) isFirstCopy(m mqttconn.Message) bool {
+	content := digest(m.Payload)
+	isFirst := s.standingStops[m.Topic] != content
+	if s.standingStops == nil {
+		s.standingStops = map[string]string{}
+	}
+	s.standingStops[m.Topic] = content
+	return isFirst
 }
 
 func (s *subscriptions) problem() string {
-	if refusal := s.refusal.Load(); refusal != nil {
-		return *refusal
+	var filters []string
+	for filter, isProblem := range s.refused {
+		if isProblem {
+			filters = append(filters, filter)
+		}
 	}
-	return ""
+	if filters == nil {
+		return ""
+	}
+	slices.Sort(filters)
+	return "the broker refused the subscription to " + strings.Join(filters, ", ") + "; check its ACL"
 }
 
-// ownFilters are the robot's inputs. At QoS 1 the broker would keep state for an absent robot, and hand it over stale.
-func (c *Config) ownFilters() map[string]byte {
-	base := c.Broker.Prefixed(protocol.Robot(c.RobotID).Topic(""))
-	return map[string]byte{base + "triggers": 1, base + "commands": 1, base + "rules": 1, c.Broker.Prefixed(protocol.FleetRules): 1, base + "state": 0}
+// ownSubscriptions are the agent's inputs. At QoS 1 the broker would keep state for an absent robot.
+func (c *Config) ownSubscriptions() []subscription {
+	own := func(name string) string { return c.Broker.Prefixed(c.root().Topic(name)) }
+	table := []subscription{
+		{filter: own(protocol.Commands), qos: 1},
+		{filter: own(protocol.Rules), qos: 1},
+		{filter: c.Broker.Prefixed(protocol.FleetRules), qos: 1},
+		{filter: own(protocol.Triggers), qos: 1},
+		{filter: own(protocol.State)},
+	}
+	for _, input := range c.Inputs {
+		row := subscription{filter: c.Broker.Prefixed(input.Filter), qos: 1, hangUps: manyHangUps}
+		if input.AtMostOnce {
+			row.qos = 0
+		}
+		table = append(table, row)
+	}
+	return table
 }
 
-// fixedFilters are those that no rules change, and that the robot cannot do without.
-func (c *Config) fixedFilters() map[string]byte {
-	filters := c.ownFilters()
-	maps.Copy(filters, c.foreignFilters(nil))
+// FixedFilters returns, with its QoS, each filter that the agent needs whatever its rules are.
+func (c *Config) FixedFilters() map[string]byte {
+	filters := c.foreignFilters(nil)
+	for _, s := range c.ownSubscriptions() {
+		filters[s.filter] = s.qos
+	}
 	return filters
+}
+
+// fleetStops uses QoS 0, at which a stop passes whatever is queued for the robot.
+func (l *Link) fleetStops() subscription {
+	return subscription{filter: l.prefixed(protocol.FleetStops + "+"), hangUps: manyHangUps}
+}
+
+// wanted returns the whole table for this moment. foreign are the filters for other programs' topics.
+func (l *Link) wanted(foreign map[string]byte) []subscription {
+	fleetStops := l.fleetStops()
+	table := append(l.config.ownSubscriptions(), fleetStops)
+	for _, filter := range slices.Sorted(maps.Keys(foreign)) {
+		table = append(table, subscription{filter: filter, qos: foreign[filter], hangUps: manyHangUps})
+	}
+	temporary := func(filter string, qos byte) {
+		table = append(table, subscription{filter: filter, qos: qos, hangUps: fewHangUps, temporary: true})
+	}
+	if l.conn.subscriptions.previous {
+		temporary(l.prefixed(protocol.PreviousRules), 0)
+	}
+	if l.phase != catchingUp {
+		return table
+	}
+	if !l.isRefused(fleetStops.subject()) { // RabbitMQ and AWS IoT send no retained message to a wildcard
+		for _, topic := range protocol.FleetStopsFor(l.agent.Labels()) {
+			temporary(l.prefixed(topic), 0)
+		}
+	}
+	temporary(l.root.Topic(protocol.Status), l.conn.backlog.markQoS)
+	return table
+}
+
+// subscribe brings the subscriptions in line with what is wanted.
+func (l *Link) subscribe() {
+	c, s, sources := l.conn, &l.conn.subscriptions, l.agent.Sources()
+	if !s.begun || !s.changed && sources == s.sources {
+		return
+	}
+	if s.asked == nil {
+		s.asked, s.refused = map[string]byte{}, map[string]bool{}
+	}
+	s.sources, s.changed = sources, true
+	foreign := l.config.foreignFilters(sources.Filters)
+	// The session may have filters from before a restart, and a message does not say which one brought it.
+	noted := l.notedFilters()
+	l.noteFilters(slices.AppendSeq(slices.Clone(noted), maps.Keys(foreign)))
+	unwanted := slices.AppendSeq(noted, maps.Keys(s.asked))
+	for _, row := range l.wanted(foreign) {
+		unwanted = slices.DeleteFunc(unwanted, func(filter string) bool { return filter == row.filter })
+		if qos, asked := s.asked[row.filter]; asked && qos == row.qos {
+			continue
+		}
+		if l.awaitsSuspect() {
+			return
+		}
+		l.ask(row)
+	}
+	// Subscribing first leaves no gap in which a message is missed.
+	slices.Sort(unwanted)
+	for _, filter := range slices.Compact(unwanted) {
+		_, refused := s.refused[filter]
+		delete(s.asked, filter)
+		delete(s.refused, filter)
+		if !refused {
+			c.unsubscribe(filter, func() { l.forgetFilter(filter) })
+		}
+	}
+	s.changed = false
+}
+
+func (l *Link) ask(row subscription) {
+	c, s := l.conn, &l.conn.subscriptions
+	note := func(refused bool) {
+		if !refused {
+			return
+		}
+		s.refused[row.filter] = !row.temporary
+		if !row.temporary {
+			l.config.Log.Error("the broker refused the subscription to " + row.filter + "; check its ACL")
+		}
+	}
+	s.asked[row.filter] = row.qos
+	if l.isRefused(row.subject()) {
+		note(true)
+		return
+	}
+	s.unanswered++
+	c.subscribe(row.filter, row.qos, row.subject(), func(refused bool) {
+		s.unanswered--
+		c.backlog.needsRound = true // for the retained messages that follow
+		note(refused)
+	})
+}
+
+// notedFilters returns the filters for other programs' topics that the session may have.
+func (l *Link) notedFilters() []string {
+	if outbox := l.agent.Outbox(); outbox != nil {
+		return strings.FieldsFunc(outbox.Session().Filters, func(r rune) bool { return r == 0 })
+	}
+	return nil
+}
+
+func (l *Link) noteFilters(filters []string) {
+	slices.Sort(filters)
+	filters = slices.Compact(filters)
+	if outbox := l.agent.Outbox(); outbox != nil && !slices.Equal(filters, l.notedFilters()) {
+		outbox.ChangeSession(func(session *persist.Session) { session.Filters = strings.Join(filters, "\x00") })
+		l.agent.AfterInputs(func() {}) // an idle loop would not notice that there is something to store
+	}
+}
+
+func (l *Link) forgetFilter(ended string) {
+	if _, askedAgain := l.conn.subscriptions.asked[ended]; !askedAgain {
+		l.noteFilters(slices.DeleteFunc(l.notedFilters(), func(filter string) bool { return filter == ended }))
+	}
+}
+
+// restoreDots goes by all that the session may be subscribed to, since it delivers before the link has subscribed.
+func (l *Link) restoreDots(topic string) string {
+	return topics.RestoreDots(topic, l.fixedFilters, l.agent.Sources().Filters)
 }
 
 // foreignFilters keeps them from overlapping where it can: a broker may send a message once for each that it matches.
 func (c *Config) foreignFilters(sources []string) map[string]byte {
 	robot := &rules.Robot{AllowedTopics: c.AllowedTopics}
 	mayHear := func(filter string) bool {
-		return robot.Allows(filter) &&
-			!topics.Overlap(filter, c.Broker.Prefixed("robots/#")) && !topics.Overlap(filter, c.Broker.Prefixed("fleet/#"))
+		return robot.Allows(filter) && !slices.ContainsFunc([]string{protocol.Robots, protocol.Sites, protocol.Fleet}, func(own string) bool {
+			return topics.Overlap(filter, c.Broker.Prefixed(own+"#"))
+		})
 	}
 	var apart []string
 	for _, filter := range sources {
@@ -67,9 +250,9 @@ func (c *Config) foreignFilters(sources []string) map[string]byte {
 	for _, filter := range apart {
 		filters[filter] = 1
 	}
-	for _, topic := range c.StateTopics {
+	for topic, qos := range c.StateTopics {
 		if !slices.ContainsFunc(apart, func(filter string) bool { return topics.Covers(filter, topic) }) {
-			filters[topic] = 0
+			filters[topic] = qos
 		}
 	}
 	return filters
@@ -90,130 +273,4 @@ func span(a, b string) string {
 		}
 	}
 	return strings.Join(both, "/")
-}
-
-// subscribe is done on each connection: the broker may have lost the session.
-func (s *session) subscribe() error {
-	if err := s.require(s.ownFilters()); err != nil {
-		return err
-	}
-	// At QoS 0 a stop passes whatever is queued for the robot.
-	err := s.hearingFleetStops.try(func() error { return s.require(map[string]byte{s.fleetStops + "+": 0}) })
-	if err == nil {
-		_, err = s.followSources()
-	}
-	return err
-}
-
-// hearsItsSources holds back the news of new rules until whoever acts on it will be heard.
-func (s *session) hearsItsSources() bool {
-	told, now := s.subscriptions.sources.Load(), s.agent.Sources()
-	if told == now || slices.Equal(told.Filters, now.Filters) {
-		return true
-	}
-	s.choreAdded.raise()
-	return false
-}
-
-// followSources brings the subscriptions in line with the rules, and reports whether it has added any.
-func (s *session) followSources() (subscribed bool, err error) {
-	sources, had := s.agent.Sources(), s.subscriptions.foreign
-	if had != nil && sources == s.subscriptions.sources.Load() {
-		return false, nil
-	}
-	wanted := s.foreignFilters(sources.Filters)
-	added := maps.Clone(wanted)
-	maps.DeleteFunc(added, func(filter string, qos byte) bool {
-		before, has := had[filter]
-		return has && before == qos
-	})
-	// The session may have filters from before a restart, and a message does not say which one brought it.
-	unwanted := slices.DeleteFunc(slices.AppendSeq(s.notedFilters(), maps.Keys(had)), func(filter string) bool {
-		_, isWanted := wanted[filter]
-		_, isOwn := s.ownFilters()[filter]
-		return isWanted || isOwn
-	})
-	s.noteFilters(slices.AppendSeq(slices.Clone(unwanted), maps.Keys(wanted)))
-	s.subscriptions.refused = slices.DeleteFunc(s.subscriptions.refused, func(f string) bool { return slices.Contains(unwanted, f) })
-	// Subscribing first leaves no gap in which a message is missed.
-	if err := s.require(added); err != nil {
-		return false, err
-	}
-	if len(unwanted) > 0 {
-		if err := s.await(s.client.Unsubscribe(unwanted...)); err != nil {
-			return false, fmt.Errorf("unsubscribing: %w", err)
-		}
-	}
-	s.noteFilters(slices.Collect(maps.Keys(wanted)))
-	s.subscriptions.foreign = wanted
-	s.subscriptions.sources.Store(sources)
-	s.wake.raise()
-	return len(added) > 0, nil
-}
-
-// fetchState has the broker send again what it retains on the state topics that sources share.
-func (s *session) fetchState() error {
-	shared := map[string]byte{}
-	for filter, qos := range s.subscriptions.foreign {
-		for _, topic := range s.StateTopics {
-			if qos > 0 && topics.Covers(filter, topic) {
-				shared[filter] = qos
-			}
-		}
-	}
-	return s.require(shared)
-}
-
-func (s *session) notedFilters() []string {
-	if outbox := s.agent.Outbox(); outbox != nil {
-		return strings.FieldsFunc(outbox.Session().Filters, func(r rune) bool { return r == 0 })
-	}
-	return nil
-}
-
-func (s *session) noteFilters(filters []string) {
-	slices.Sort(filters)
-	filters = slices.Compact(filters)
-	if outbox := s.agent.Outbox(); outbox != nil && !slices.Equal(filters, s.notedFilters()) {
-		outbox.ChangeSession(func(session *persist.Session) { session.Filters = strings.Join(filters, "\x00") })
-		go s.agent.Inspect(func(*plan.Engine) {}) // an idle loop would not notice that there is something to store
-	}
-}
-
-// require subscribes, and reports what the broker refuses as the link's problem.
-func (s *session) require(filters map[string]byte) error {
-	refused, err := s.subscribeTo(filters)
-	say := func(filters []string) string {
-		return "the broker refused the subscription to " + strings.Join(filters, ", ") + "; check its ACL"
-	}
-	if refused != nil {
-		s.Log.Error(say(refused))
-	}
-	all := append(s.subscriptions.refused, refused...)
-	slices.Sort(all)
-	s.subscriptions.refused = slices.Compact(all)
-	var refusal string
-	if len(all) > 0 {
-		refusal = say(s.subscriptions.refused)
-	}
-	s.subscriptions.refusal.Store(&refusal)
-	return err
-}
-
-// mostPerRequest keeps a request small: brokers limit its size and its filters.
-const mostPerRequest = 8
-
-func (s *session) subscribeTo(filters map[string]byte) (refused []string, err error) {
-	for names := range slices.Chunk(slices.Sorted(maps.Keys(filters)), mostPerRequest) {
-		some := map[string]byte{}
-		for _, name := range names {
-			some[name] = filters[name]
-		}
-		token := s.client.SubscribeMultiple(some, nil)
-		if err := s.await(token); err != nil {
-			return nil, fmt.Errorf("subscribing: %w", err)
-		}
-		refused = append(refused, mqttconn.Refusals(token)...)
-	}
-	return refused, nil
 }

@@ -20,6 +20,9 @@ import (
 // Limits bound a trigger, a state message and a source's message.
 var Limits = loose.Limits{Bytes: 64 << 10, Depth: 32}
 
+// UnknownAge is that of a message which waited for a robot that was off. It is more than any maximum age.
+const UnknownAge = 100 * 365 * 24 * time.Hour
+
 const mostKeys = 256
 
 // Read reads another program's message: JSON, or else a bare word or line, which is text.

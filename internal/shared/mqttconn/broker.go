@@ -1,4 +1,7 @@
 // Package mqttconn is the connection to an MQTT broker, for agents and for their operators' tools.
+//
+// A tool waits for each answer, and uses a Client. An agent's link must never wait, and uses a Conn, which
+// reports all that happens as events. Both are a paho client on top of a stream, which keeps the connection alive.
 package mqttconn
 
 import (
@@ -51,7 +54,8 @@ var defaultPorts = map[string]string{
 
 // ParseURL checks a broker's address and fills in its scheme and port. Its errors never repeat the address, which may hold a password.
 func ParseURL(text string) (string, error) {
-	if text = strings.TrimSpace(text); !strings.Contains(text, "://") {
+	text = strings.TrimSpace(text)
+	if !strings.Contains(text, "://") {
 		text = "tcp://" + text
 	}
 	u, err := url.Parse(text)
@@ -79,7 +83,8 @@ func ReadSecret(file, variable string) (string, error) {
 		return "", err
 	}
 	text, err := loose.Decode(data)
-	if text = strings.TrimRight(text, "\n"); err == nil && text == "" {
+	text = strings.TrimRight(text, "\n")
+	if err == nil && text == "" {
 		err = errors.New("it is empty")
 	}
 	if err != nil {
@@ -88,8 +93,8 @@ func ReadSecret(file, variable string) (string, error) {
 	return text, nil
 }
 
-// Options returns paho's options. It reads the credentials afresh, so renewed certificates need no restart.
-func (b *Broker) Options(address, clientID string) (*mqtt.ClientOptions, error) {
+// pahoOptions reads the credentials afresh, so renewed certificates need no restart.
+func (b *Broker) pahoOptions(address, clientID string) (*mqtt.ClientOptions, error) {
 	password, err := ReadSecret(b.PasswordFile, PasswordVariable)
 	if err != nil {
 		return nil, fmt.Errorf("the broker's password: %w", err)
@@ -102,8 +107,8 @@ func (b *Broker) Options(address, clientID string) (*mqtt.ClientOptions, error) 
 	return mqtt.NewClientOptions().AddBroker(address).SetClientID(clientID).SetProtocolVersion(4).
 		SetUsername(b.Username).SetPassword(password).SetTLSConfig(config).SetAutoReconnect(false).
 		SetLogger(slog.New(slog.DiscardHandler)). // by default paho formats its debug messages, which takes half its time
-		SetPingTimeout(math.MaxInt64).            // conn watches the link instead
-		SetKeepAlive(keepAlive).SetStore(noStore{}).
+		SetPingTimeout(math.MaxInt64).            // the stream watches the link instead
+		SetKeepAlive(keepaliveInterval).SetStore(noStore{}).
 		SetWriteTimeout(connectTimeout), nil
 }
 
@@ -125,7 +130,8 @@ func (b *Broker) tlsConfig() (*tls.Config, error) {
 		if err != nil {
 			return nil, fmt.Errorf("the broker's CA: %w", err)
 		}
-		if config.RootCAs = x509.NewCertPool(); !config.RootCAs.AppendCertsFromPEM(certificates) {
+		config.RootCAs = x509.NewCertPool()
+		if !config.RootCAs.AppendCertsFromPEM(certificates) {
 			return nil, fmt.Errorf("the broker's CA: %s holds no certificate in PEM", b.CAFile)
 		}
 	}
@@ -155,34 +161,6 @@ func (b *Broker) Check() error {
 	if (b.CAFile != "" || b.CertFile != "") && !slices.ContainsFunc(b.URLs, encrypted) {
 		return errors.New("certificates are given, but the broker's address is not encrypted; begin it with tls:// or wss://")
 	}
-	_, err := b.Options("tcp://unused:1", "")
+	_, err := b.pahoOptions("tcp://unused:1", "")
 	return err
-}
-
-// Await waits for the broker's answer to a client from Connect. It needs no time-out: the
-// connection lasts while bytes move, and ends when they stop or the broker passes a request over.
-func Await(token mqtt.Token) error {
-	<-token.Done()
-	return token.Error()
-}
-
-// Subscribe returns the filters that the broker refused. paho reports no error for those.
-func Subscribe(client mqtt.Client, filters map[string]byte) (refused []string, err error) {
-	token := client.SubscribeMultiple(filters, nil)
-	if err := Await(token); err != nil {
-		return nil, err
-	}
-	return Refusals(token), nil
-}
-
-// Refusals returns, sorted, the filters that the broker turned down in a finished subscription.
-func Refusals(token mqtt.Token) (refused []string) {
-	const highestQoS = 2
-	for filter, granted := range token.(*mqtt.SubscribeToken).Result() {
-		if granted > highestQoS {
-			refused = append(refused, filter)
-		}
-	}
-	slices.Sort(refused)
-	return refused
 }

@@ -18,7 +18,7 @@ import (
 // wire is a connection below TLS, where each byte can be seen to arrive.
 type wire struct {
 	net.Conn
-	waitingSince atomic.Pointer[time.Time]
+	waitingSince, lastHeard atomic.Pointer[time.Time]
 	// patience, if set, bounds each read.
 	patience time.Duration
 }
@@ -31,7 +31,12 @@ func (w *wire) Read(p []byte) (int, error) {
 		_ = w.SetReadDeadline(now.Add(w.patience)) // it fails only if the read will too
 		defer w.SetReadDeadline(time.Time{})       //nolint:errcheck // likewise
 	}
-	return w.Conn.Read(p)
+	n, err := w.Conn.Read(p)
+	if n > 0 {
+		heard := time.Now()
+		w.lastHeard.Store(&heard)
+	}
+	return n, err
 }
 
 // silence is how long the reader has waited for a byte. One that is busy is not waiting.
@@ -60,17 +65,17 @@ func (w *wire) abort() {
 
 func isEncrypted(u *url.URL) bool { return defaultPorts[u.Scheme] == "8883" || u.Scheme == "wss" }
 
-// calendar is what is known of the date when a certificate is checked.
-type calendar struct {
+// Calendar is what is known of the date when a certificate is checked.
+type Calendar struct {
 	now time.Time
 	// unsure is set if now is only a time that has passed.
 	unsure bool
 }
 
-// calendarOf lets a robot that woke in 1970 reach the broker that will tell it the time.
+// CalendarOf lets a robot that woke in 1970 reach the broker that will tell it the time.
 // latest is the latest time that it has recorded.
-func calendarOf(reading clock.Reading, latest time.Time) calendar {
-	c := calendar{reading.Time, !reading.Trusted || reading.Time.Before(clock.Floor())}
+func CalendarOf(reading clock.Reading, latest time.Time) Calendar {
+	c := Calendar{reading.Time, !reading.Trusted || reading.Time.Before(clock.Floor())}
 	for _, passed := range []time.Time{latest, clock.Floor()} {
 		if c.unsure && passed.After(c.now) {
 			c.now = passed
@@ -79,15 +84,18 @@ func calendarOf(reading clock.Reading, latest time.Time) calendar {
 	return c
 }
 
-// dateError says that the broker's certificate and this machine's clock disagree.
-type dateError struct {
+// DateError says that the broker's certificate and this machine's clock disagree.
+type DateError struct {
 	certificate *x509.Certificate
 	now         time.Time
 }
 
-func (e *dateError) early() bool { return e.now.Before(e.certificate.NotBefore) }
+// ClockRemedy says what to do about a DateError. A command line that sets the clock may follow it.
+const ClockRemedy = "if the clock is wrong, nothing sent over this broker can correct it: let NTP run, or set it on the robot itself:"
 
-func (e *dateError) Error() string {
+func (e *DateError) early() bool { return e.now.Before(e.certificate.NotBefore) }
+
+func (e *DateError) Error() string {
 	day := func(t time.Time) string { return t.UTC().Format("2 Jan 2006") }
 	if e.early() {
 		return fmt.Sprintf("the broker's certificate is valid only from %s UTC, and this machine takes the date to be %s: "+
@@ -99,7 +107,7 @@ func (e *dateError) Error() string {
 
 // dialer opens connections to a broker.
 type dialer struct {
-	calendar
+	Calendar
 	tcp func(network, address string) (net.Conn, error)
 }
 
@@ -107,7 +115,7 @@ var direct = (&net.Dialer{Timeout: connectTimeout}).Dial
 
 // dial takes a certificate's word that its first day has come, if the date is unsure. The time
 // only moves forward by that, and the whole chain must hold at it, so nothing expired gets in.
-func (d dialer) dial(u *url.URL, config *tls.Config) (*conn, error) {
+func (d dialer) dial(u *url.URL, config *tls.Config) (*stream, error) {
 	const longestChain = 5
 	config = config.Clone()
 	config.Time = func() time.Time { return d.now }
@@ -117,14 +125,15 @@ func (d dialer) dial(u *url.URL, config *tls.Config) (*conn, error) {
 		if !ok || invalid.Reason != x509.Expired {
 			return c, err
 		}
-		if mismatch := (&dateError{invalid.Cert, d.now}); !d.unsure || !mismatch.early() || tries == longestChain {
+		mismatch := &DateError{invalid.Cert, d.now}
+		if !d.unsure || !mismatch.early() || tries == longestChain {
 			return nil, mismatch
 		}
 		d.now = invalid.Cert.NotBefore
 	}
 }
 
-func (d dialer) open(u *url.URL, config *tls.Config) (*conn, error) {
+func (d dialer) open(u *url.URL, config *tls.Config) (*stream, error) {
 	w, err := &wire{}, error(nil)
 	webSocket := u.Scheme == "ws" || u.Scheme == "wss"
 	if webSocket {
@@ -136,7 +145,7 @@ func (d dialer) open(u *url.URL, config *tls.Config) (*conn, error) {
 		return nil, err
 	}
 	if webSocket || !isEncrypted(u) {
-		return newConn(w, w), nil
+		return newStream(w, w), nil
 	}
 	config.ServerName, w.patience = u.Hostname(), connectTimeout
 	secured := tls.Client(w, config)
@@ -145,5 +154,5 @@ func (d dialer) open(u *url.URL, config *tls.Config) (*conn, error) {
 		return nil, err
 	}
 	w.patience = 0
-	return newConn(secured, w), nil
+	return newStream(secured, w), nil
 }

@@ -2,7 +2,13 @@
 // of a task. The status message is in the package agentstatus. Topics here are without the broker's topic prefix.
 package protocol
 
-import "strings"
+import (
+	"crypto/sha256"
+	"fmt"
+	"maps"
+	"slices"
+	"strings"
+)
 
 // Root is what all topics of one agent begin with, such as "robots/42/".
 type Root string
@@ -59,9 +65,62 @@ const (
 	FleetStops = Fleet + "stop/"
 	// FleetStopAll holds the stop that selects every robot.
 	FleetStopAll = FleetStops + "all"
+	// RollCall asks every agent to send its status. It lies among the stops, so that an ACL which lets those pass needs no change.
+	RollCall = FleetStops + "roll-call"
 	// FleetHistory is followed by a revision.
 	FleetHistory = Fleet + "history/"
 )
+
+// FleetStop returns the topic of the stop for the robots that have these labels.
+// It is the same for equal labels, so that a stop takes the place of the one that it repeats.
+func FleetStop(labels map[string]string) string {
+	if len(labels) == 0 {
+		return FleetStopAll
+	}
+	var pairs []string
+	for _, name := range slices.Sorted(maps.Keys(labels)) {
+		pairs = append(pairs, name+"="+labels[name])
+	}
+	digest := sha256.Sum256([]byte(strings.Join(pairs, ",")))
+	return fmt.Sprintf("%s%x", FleetStops, digest[:8])
+}
+
+// MostLabelsByName is for how many labels FleetStopsFor is complete. Brokers limit a client's subscriptions.
+const MostLabelsByName = 5
+
+// FleetStopsFor returns the topics on which a stop for a robot with these labels may stand. Some brokers send a
+// retained message only to a client that names its topic. Of more than MostLabelsByName labels, the first by name count.
+func FleetStopsFor(labels map[string]string) (topics []string) {
+	names := slices.Sorted(maps.Keys(labels))
+	names = names[:min(len(names), MostLabelsByName)]
+	for subset := range 1 << len(names) {
+		selected := map[string]string{}
+		for i, name := range names {
+			if subset&(1<<i) != 0 {
+				selected[name] = labels[name]
+			}
+		}
+		topics = append(topics, FleetStop(selected))
+	}
+	return topics
+}
+
+// Elsewhere returns what stands for a topic in the outbox, where a plain name means a topic under the agent's Root.
+// The topic is whole, with any prefix. No topic begins with a wildcard, so the two cannot be confused.
+func Elsewhere(topic string, retain bool) string {
+	if retain {
+		return "#" + topic
+	}
+	return "+" + topic
+}
+
+// Destination reads a topic from the outbox. The root has the topic prefix.
+func (r Root) Destination(stored string) (topic string, retain bool) {
+	if strings.HasPrefix(stored, "#") || strings.HasPrefix(stored, "+") {
+		return stored[1:], stored[0] == '#'
+	}
+	return r.Topic(stored), stored == Status || stored == RulesStatus
+}
 
 // Filters returns filters that together match every topic of robots and their operators.
 func Filters() []string {

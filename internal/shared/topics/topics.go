@@ -3,6 +3,7 @@ package topics
 
 import (
 	"fmt"
+	"slices"
 	"strings"
 
 	"github.com/edgeagent/edge-agent/internal/shared/loose"
@@ -48,4 +49,31 @@ func compare(a, b string, mutual bool) bool {
 		}
 	}
 	return true
+}
+
+// RestoreDots undoes a habit of RabbitMQ, which delivers a message for robots/a.b/triggers on robots/a/b/triggers.
+// A topic that matches none of the filters gets the dots of the first one that it then matches.
+func RestoreDots(topic string, filters ...[]string) string {
+	restored := topic
+	for _, some := range filters {
+		for _, filter := range some {
+			if Covers(filter, topic) {
+				return topic
+			}
+			if restored == topic && strings.Contains(filter, ".") && Covers(strings.ReplaceAll(filter, ".", "/"), topic) {
+				restored = withDotsOf(filter, topic)
+			}
+		}
+	}
+	return restored
+}
+
+func withDotsOf(filter, topic string) string {
+	levels := strings.Split(topic, "/")
+	for i, level := range strings.Split(filter, "/") {
+		if dots := strings.Count(level, "."); dots > 0 {
+			levels = slices.Replace(levels, i, i+dots+1, level)
+		}
+	}
+	return strings.Join(levels, "/")
 }

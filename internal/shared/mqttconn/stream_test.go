@@ -1,4 +1,4 @@
-package link
+package mqttconn
 
 import (
 	"context"
@@ -9,20 +9,22 @@ import (
 	"time"
 
 	"github.com/eclipse/paho.mqtt.golang/packets"
+
+	"github.com/edgeagent/edge-agent/internal/shared/testkit"
 )
 
 // pipe returns a connection that is being read as paho would, and the broker's end of it, after the greeting.
-func pipe(t *testing.T) (c *conn, broker net.Conn) {
+func pipe(t *testing.T) (c *stream, broker net.Conn) {
 	near, broker := net.Pipe()
 	w := &wire{Conn: near}
-	c = newConn(w, w)
+	c = newStream(w, w)
 	t.Cleanup(func() { c.Close() })
 	go func() {
 		for err := error(nil); err == nil; {
 			_, err = packets.ReadPacket(c)
 		}
 	}()
-	must(t, packets.NewControlPacket(packets.Connack).Write(broker))
+	testkit.Must(t, packets.NewControlPacket(packets.Connack).Write(broker))
 	return c, broker
 }
 
@@ -45,7 +47,7 @@ func publishOf(size int) packets.ControlPacket {
 	return p
 }
 
-func wantEnd(t *testing.T, c *conn, cause error, after time.Duration) {
+func wantEnd(t *testing.T, c *stream, cause error, after time.Duration) {
 	t.Helper()
 	began := time.Now()
 	<-c.alive.Done()
@@ -59,7 +61,7 @@ func TestAConnectionLivesWhileBytesComeAndKeepsTheBrokerPatient(t *testing.T) {
 		c, broker := pipe(t)
 		last := time.Now()
 		go listen(broker, func() {
-			if time.Since(last) > keepAlive {
+			if time.Since(last) > keepaliveInterval {
 				t.Error("no ping for", time.Since(last))
 			}
 			last = time.Now()
@@ -67,17 +69,17 @@ func TestAConnectionLivesWhileBytesComeAndKeepsTheBrokerPatient(t *testing.T) {
 		for _, b := range append([]byte{packets.Publish << 4, 0xff, 0x7f}, make([]byte, 360)...) {
 			time.Sleep(10 * time.Second)
 			_, err := broker.Write([]byte{b})
-			must(t, err)
+			testkit.Must(t, err)
 		}
-		wantEnd(t, c, errSilent, deadAfter)
+		wantEnd(t, c, ErrSilent, deadAfter)
 	})
 }
 
 func TestSilenceDuringAnUploadIsExcusedForAsLongAsItCouldTake(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
 		c, _ := pipe(t)
-		must(t, publishOf(200_000).Write(c))
-		wantEnd(t, c, errSilent, deadAfter+200*time.Second)
+		testkit.Must(t, publishOf(200_000).Write(c))
+		wantEnd(t, c, ErrSilent, deadAfter+200*time.Second)
 	})
 }
 
@@ -86,7 +88,7 @@ func TestABrokerThatAnswersOnlyPingsIsGivenUp(t *testing.T) {
 		c, broker := pipe(t)
 		go listen(broker, func() { _ = packets.NewControlPacket(packets.Pingresp).Write(broker) })
 		time.Sleep(time.Hour)
-		must(t, publishOf(10).Write(c))
+		testkit.Must(t, publishOf(10).Write(c))
 		wantEnd(t, c, errIgnored, deadAfter+time.Second)
 	})
 }

@@ -6,6 +6,7 @@ import (
 
 	"github.com/tidwall/gjson"
 
+	"github.com/edgeagent/edge-agent/internal/shared/mqttconn"
 	"github.com/edgeagent/edge-agent/internal/shared/testkit"
 )
 
@@ -39,7 +40,7 @@ func TestAStandInSaysWhatItCan(t *testing.T) {
 		short := shorten(replies, []byte(strings.ReplaceAll(message, "LONG", long)), "why")
 		for condition := range strings.FieldsSeq(want + " error.code=too_large") {
 			path, value, _ := strings.Cut(condition, "=")
-			if gjson.GetBytes(short, path).String() != value || packetSize(replies, short) > smallestLimit {
+			if gjson.GetBytes(short, path).String() != value || packetSize(replies, short) > mqttconn.SmallestLimit {
 				t.Errorf("%s: want %s in %s", message, condition, short)
 			}
 		}

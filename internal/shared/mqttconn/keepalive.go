@@ -10,9 +10,9 @@ import (
 const (
 	// connectTimeout is how long each stage of connecting may stay silent.
 	connectTimeout = 4 * time.Second
-	// keepAlive is what the broker is told. It hangs up after one and a half times that.
-	keepAlive = 10 * time.Second
-	pingEvery = 8 * time.Second
+	// keepaliveInterval is what the broker is told. It hangs up after one and a half times that.
+	keepaliveInterval = 10 * time.Second
+	pingEvery         = 8 * time.Second
 	// deadAfter is how long a connection may stay silent, or a request unanswered.
 	deadAfter = 15 * time.Second
 	// Nothing comes back while a packet goes up, and its progress cannot be seen past the
@@ -21,12 +21,13 @@ const (
 )
 
 var (
-	errSilent  = errors.New("the broker did not answer in time")
+	// ErrSilent ends a connection on which nothing came for too long.
+	ErrSilent  = errors.New("the broker did not answer in time")
 	errIgnored = errors.New("the broker answers pings, but has left a message or subscription unanswered")
 )
 
-// pulse keeps what a connection has asked of the broker, to tell slow from dead.
-type pulse struct {
+// keepalive keeps what a connection has asked of the broker, to tell slow from dead.
+type keepalive struct {
 	greeted atomic.Bool
 
 	mu       sync.Mutex
@@ -48,69 +49,69 @@ type pendingPing struct {
 	behind int // the size of the largest packet that it vouches for
 }
 
-func (p *pulse) sent(packet []byte) {
-	p.mu.Lock()
-	defer p.mu.Unlock()
+func (k *keepalive) sent(packet []byte) {
+	k.mu.Lock()
+	defer k.mu.Unlock()
 	id, answered := requestID(packet)
 	if !answered {
-		p.largest = max(p.largest, len(packet))
+		k.largest = max(k.largest, len(packet))
 		return
 	}
-	if p.requests == nil {
-		p.requests = map[uint16]request{}
+	if k.requests == nil {
+		k.requests = map[uint16]request{}
 	}
-	p.requests[id] = request{len(packet), p.pongs + len(p.pings), time.Now()}
+	k.requests[id] = request{len(packet), k.pongs + len(k.pings), time.Now()}
 }
 
-func (p *pulse) answered(id uint16) {
-	p.mu.Lock()
-	defer p.mu.Unlock()
-	delete(p.requests, id)
+func (k *keepalive) answered(id uint16) {
+	k.mu.Lock()
+	defer k.mu.Unlock()
+	delete(k.requests, id)
 }
 
-func (p *pulse) ping() <-chan int64 {
-	p.mu.Lock()
-	defer p.mu.Unlock()
+func (k *keepalive) ping() <-chan int64 {
+	k.mu.Lock()
+	defer k.mu.Unlock()
 	answer := make(chan int64, 1)
-	p.pings, p.largest, p.lastPing = append(p.pings, pendingPing{answer, p.largest}), 0, time.Now()
+	k.pings, k.largest, k.lastPing = append(k.pings, pendingPing{answer, k.largest}), 0, time.Now()
 	return answer
 }
 
-func (p *pulse) pong(messages int64) {
-	p.mu.Lock()
-	defer p.mu.Unlock()
-	if len(p.pings) > 0 {
-		p.pings[0].answer <- messages
-		p.pings, p.pongs = p.pings[1:], p.pongs+1
+func (k *keepalive) pong(messages int64) {
+	k.mu.Lock()
+	defer k.mu.Unlock()
+	if len(k.pings) > 0 {
+		k.pings[0].answer <- messages
+		k.pings, k.pongs = k.pings[1:], k.pongs+1
 	}
 }
 
-func (p *pulse) pingIsDue() bool {
-	p.mu.Lock()
-	defer p.mu.Unlock()
-	return p.greeted.Load() && time.Since(p.lastPing) >= pingEvery
+func (k *keepalive) pingIsDue() bool {
+	k.mu.Lock()
+	defer k.mu.Unlock()
+	return k.greeted.Load() && time.Since(k.lastPing) >= pingEvery
 }
 
 // uploadTime is how long the largest packet that may still be under way could take.
-func (p *pulse) uploadTime() time.Duration {
-	p.mu.Lock()
-	defer p.mu.Unlock()
-	largest := p.largest
-	for _, r := range p.requests {
+func (k *keepalive) uploadTime() time.Duration {
+	k.mu.Lock()
+	defer k.mu.Unlock()
+	largest := k.largest
+	for _, r := range k.requests {
 		largest = max(largest, r.size)
 	}
-	for _, ping := range p.pings {
+	for _, ping := range k.pings {
 		largest = max(largest, ping.behind)
 	}
 	return time.Duration(largest) * timePerByte
 }
 
 // ignored reports whether the broker has long passed over a request. Mosquitto drops any packet for a client that lags.
-func (p *pulse) ignored() bool {
-	p.mu.Lock()
-	defer p.mu.Unlock()
-	for _, r := range p.requests {
-		if p.pongs >= r.pingsBefore+2 && time.Since(r.at) > deadAfter {
+func (k *keepalive) ignored() bool {
+	k.mu.Lock()
+	defer k.mu.Unlock()
+	for _, r := range k.requests {
+		if k.pongs >= r.pingsBefore+2 && time.Since(r.at) > deadAfter {
 			return true
 		}
 	}
@@ -118,12 +119,12 @@ func (p *pulse) ignored() bool {
 }
 
 // silentFor reports whether no byte has come for that long, beyond what an upload explains.
-func (c *conn) silentFor(patience time.Duration) bool {
-	return c.wire.silence() >= patience+c.pulse.uploadTime()
+func (c *stream) silentFor(patience time.Duration) bool {
+	return c.wire.silence() >= patience+c.keepalive.uploadTime()
 }
 
 // watch also pings while a long message comes in, or the broker would take this end for dead.
-func (c *conn) watch() {
+func (c *stream) watch() {
 	ticker := time.NewTicker(time.Second)
 	defer ticker.Stop()
 	for {
@@ -133,11 +134,11 @@ func (c *conn) watch() {
 		case <-ticker.C:
 		}
 		switch {
-		case c.silentFor(deadAfter), !c.pulse.greeted.Load() && c.silentFor(connectTimeout):
-			c.end(errSilent)
-		case c.pulse.ignored():
+		case c.silentFor(deadAfter), !c.keepalive.greeted.Load() && c.silentFor(connectTimeout):
+			c.end(ErrSilent)
+		case c.keepalive.ignored():
 			c.end(errIgnored)
-		case c.pulse.pingIsDue():
+		case c.keepalive.pingIsDue():
 			c.ping()
 		}
 	}

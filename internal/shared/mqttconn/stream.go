@@ -1,4 +1,4 @@
-package link
+package mqttconn
 
 import (
 	"bufio"
@@ -13,16 +13,16 @@ import (
 	"github.com/eclipse/paho.mqtt.golang/packets"
 )
 
-// conn lies between paho and the network, and follows the packets that pass.
+// stream lies between paho and the network, and follows the packets that pass.
 //
 // It keeps the link alive in paho's place, which counts only whole packets and so gives up on a
 // slow one. Writing never blocks: callers bound what they have in flight, and each Write is one packet.
-type conn struct {
+type stream struct {
 	net.Conn
-	wire  *wire
-	alive context.Context
-	end   context.CancelCauseFunc
-	pulse pulse
+	wire      *wire
+	alive     context.Context
+	end       context.CancelCauseFunc
+	keepalive keepalive
 
 	// Of a packet longer than longestIn, if that is set, only the start is passed on.
 	longestIn int
@@ -35,9 +35,10 @@ type conn struct {
 
 	mu        sync.Mutex
 	unwritten []byte
-	gathering bool
 	leaving   bool // the last packet is a DISCONNECT
 	writable  signal
+	// written is raised by each packet from paho.
+	written signal
 }
 
 // signal wakes one goroutine, and never blocks.
@@ -52,8 +53,8 @@ func (s signal) raise() {
 	}
 }
 
-func newConn(stream net.Conn, w *wire) *conn {
-	c := &conn{Conn: stream, wire: w, reader: bufio.NewReaderSize(stream, 16<<10), writable: newSignal()}
+func newStream(secured net.Conn, w *wire) *stream {
+	c := &stream{Conn: secured, wire: w, reader: bufio.NewReaderSize(secured, 16<<10), writable: newSignal(), written: newSignal()}
 	c.alive, c.end = context.WithCancelCause(context.Background())
 	context.AfterFunc(c.alive, func() {
 		if !errors.Is(context.Cause(c.alive), errLeft) {
@@ -67,7 +68,7 @@ func newConn(stream net.Conn, w *wire) *conn {
 
 var errLeft = errors.New("the connection was closed in good order")
 
-func (c *conn) Read(p []byte) (n int, err error) {
+func (c *stream) Read(p []byte) (n int, err error) {
 	for err == nil && len(c.header) == 0 && c.body == 0 {
 		err = c.nextPacket()
 	}
@@ -85,7 +86,7 @@ func (c *conn) Read(p []byte) (n int, err error) {
 	return n, err
 }
 
-func (c *conn) nextPacket() error {
+func (c *stream) nextPacket() error {
 	if _, err := c.reader.Discard(c.excess); err != nil {
 		return err
 	}
@@ -98,23 +99,24 @@ func (c *conn) nextPacket() error {
 	if err != nil {
 		return err
 	}
-	if length > longestPacket || !c.pulse.greeted.Load() && (first>>4 != packets.Connack || length != 2) {
+	if length > longestPacket || !c.keepalive.greeted.Load() && (first>>4 != packets.Connack || length != 2) {
 		return errors.New("what answers at that address does not speak MQTT 3.1.1")
 	}
 	c.body, c.excess = int(length), 0
 	switch first >> 4 {
 	case packets.Connack:
-		c.pulse.greeted.Store(true)
+		c.keepalive.greeted.Store(true)
 	case packets.Pingresp:
-		c.pulse.pong(c.messages.Load())
+		c.keepalive.pong(c.messages.Load())
 	case packets.Puback, packets.Suback, packets.Unsuback:
 		id, err := c.reader.Peek(2)
 		if err != nil {
 			return err
 		}
-		c.pulse.answered(binary.BigEndian.Uint16(id))
+		c.keepalive.answered(binary.BigEndian.Uint16(id))
 	case packets.Publish:
-		if c.messages.Add(1); c.longestIn > 0 && c.body > c.longestIn {
+		c.messages.Add(1)
+		if c.longestIn > 0 && c.body > c.longestIn {
 			c.body, c.excess = c.longestIn, c.body-c.longestIn
 		}
 	}
@@ -136,7 +138,7 @@ func requestID(packet []byte) (id uint16, ok bool) {
 	return 0, false
 }
 
-func (c *conn) Write(packet []byte) (int, error) {
+func (c *stream) Write(packet []byte) (int, error) {
 	if c.alive.Err() != nil {
 		return 0, context.Cause(c.alive)
 	}
@@ -145,61 +147,37 @@ func (c *conn) Write(packet []byte) (int, error) {
 	}
 	c.mu.Lock()
 	defer c.mu.Unlock()
-	c.pulse.sent(packet)
+	c.keepalive.sent(packet)
 	c.queue(packet...)
+	c.written.raise()
 	return len(packet), nil
 }
 
-func (c *conn) queue(packet ...byte) {
+func (c *stream) queue(packet ...byte) {
 	if c.leaving {
 		return
 	}
 	c.unwritten, c.leaving = append(c.unwritten, packet...), packet[0]>>4 == packets.Disconnect
-	if !c.gathering {
-		c.writable.raise()
-	}
+	c.writable.raise()
 }
 
-// acknowledge goes past paho, so that a ping sent later is sure to be behind it.
-func (c *conn) acknowledge(id uint16) {
+// acknowledge goes past paho, which acknowledges only through the message that it has delivered.
+func (c *stream) acknowledge(id uint16) {
 	c.mu.Lock()
 	defer c.mu.Unlock()
 	c.queue(packets.Puback<<4, 2, byte(id>>8), byte(id))
 }
 
 // ping gives, once the broker has answered it, how many messages came before that answer.
-func (c *conn) ping() <-chan int64 {
+func (c *stream) ping() <-chan int64 {
 	c.mu.Lock()
 	defer c.mu.Unlock()
-	answer := c.pulse.ping()
+	answer := c.keepalive.ping()
 	c.queue(packets.Pingreq<<4, 0)
 	return answer
 }
 
-// roundTrip returns once the broker has read all that was written before, with the result of ping.
-func (c *conn) roundTrip() (messages int64, err error) {
-	select {
-	case messages = <-c.ping():
-		return messages, nil
-	case <-c.alive.Done():
-		return 0, context.Cause(c.alive)
-	}
-}
-
-// gather sends in one piece what is written while f runs.
-func (c *conn) gather(f func()) {
-	c.mu.Lock()
-	c.gathering = true
-	c.mu.Unlock()
-	f()
-	c.mu.Lock()
-	defer c.mu.Unlock()
-	if c.gathering = false; len(c.unwritten) > 0 {
-		c.writable.raise()
-	}
-}
-
-func (c *conn) write() {
+func (c *stream) write() {
 	const worthKeeping = 128 << 10
 	for batch, last := []byte(nil), false; !last; {
 		select {
@@ -225,14 +203,14 @@ func (c *conn) write() {
 }
 
 // Close lets a DISCONNECT leave first. Without one, what is unsent is dropped.
-func (c *conn) Close() error {
+func (c *stream) Close() error {
 	c.mu.Lock()
 	leaving := c.leaving
 	c.mu.Unlock()
 	if leaving {
 		select {
 		case <-c.alive.Done():
-		case <-time.After(farewellTimeout):
+		case <-time.After(disconnectTimeout):
 		}
 	}
 	c.end(net.ErrClosed)
@@ -240,7 +218,7 @@ func (c *conn) Close() error {
 }
 
 // SetDeadline does nothing: a deadline cannot tell a slow link from a dead one.
-func (c *conn) SetDeadline(time.Time) error { return nil }
+func (c *stream) SetDeadline(time.Time) error { return nil }
 
 // SetWriteDeadline does nothing, like SetDeadline.
-func (c *conn) SetWriteDeadline(time.Time) error { return nil }
+func (c *stream) SetWriteDeadline(time.Time) error { return nil }

@@ -6,7 +6,6 @@ import (
 	"fmt"
 	"io"
 	"math"
-	"net"
 	"strings"
 	"sync/atomic"
 	"testing"
@@ -16,12 +15,14 @@ import (
 
 	"github.com/edgeagent/edge-agent/internal/robot/agent"
 	"github.com/edgeagent/edge-agent/internal/robot/script"
+	"github.com/edgeagent/edge-agent/internal/shared/mqttconn"
 	"github.com/edgeagent/edge-agent/internal/shared/testkit"
 )
 
 func (s *site) publish(ctx context.Context, payload string, qos byte) <-chan error {
 	done := make(chan error, 1)
-	if err := s.link.Publish(ctx, script.Message{Topic: "site/door", Payload: []byte(payload), QoS: qos}, func(err error) { done <- err }); err != nil {
+	m := script.Message{Topic: "site/door", Payload: []byte(payload), QoS: qos}
+	if err := s.link.Publish(ctx, m, func(err error) { done <- err }); err != nil {
 		done <- err
 	}
 	return done
@@ -65,12 +66,14 @@ func TestAScriptsMessageThatFailedIsNeverSentLater(t *testing.T) {
 func TestAScriptsMessageThatHasToWaitIsWithdrawn(t *testing.T) {
 	s := newSite(t, testkit.Strict{})
 	s.boot().online()
-	must(t, <-s.publish(t.Context(), strings.Repeat(" ", 70_000), 1)) // so that the next needs no trial
 	s.drain()
 	s.client.Forget()
 	s.proxy.Set(testkit.Line{Up: testkit.Stalled})
 	s.local(`{"eventName":"note","payload":{"text":%q}}`, strings.Repeat("x", 60_000))
-	testkit.Eventually(t, "a full link", func() bool { return s.link.session.Load().conn.pulse.uploadTime() > deadAfter })
+	testkit.Eventually(t, "a full link", func() (full bool) {
+		s.onLink(func() { full = s.link.reports.congested() })
+		return full
+	})
 	ctx, cut := context.WithCancel(t.Context())
 	ofACutTask, tooLate := s.publish(ctx, "1", 1), s.publish(t.Context(), "2", 1)
 	cut()
@@ -94,32 +97,25 @@ func TestAnOnAbortThatTheBrokerWillNeverTakeDoesNotBlockTheLink(t *testing.T) {
 
 // hangingUpOn is a way to the broker that ends a connection on which the robot sends a word, for so many times.
 func (s *site) hangingUpOn(word string, times int32) (url string) {
-	listener, err := net.Listen("tcp", "127.0.0.1:0")
-	must(s.t, err)
-	s.t.Cleanup(func() { listener.Close() })
 	var hangUps atomic.Int32
-	carry := func(robot net.Conn) {
-		defer robot.Close()
-		broker, err := net.Dial("tcp", fmt.Sprint("127.0.0.1:", s.broker.Port))
-		if err != nil {
-			return
-		}
-		defer broker.Close()
-		go func() { _, _ = io.Copy(robot, broker) }()
+	return s.relay(func(broker io.Writer, robot io.Reader) {
 		for {
 			packet, err := packets.ReadPacket(robot)
-			m, isMessage := packet.(*packets.PublishPacket)
-			if err != nil || isMessage && strings.Contains(m.TopicName, word) && hangUps.Add(1) <= times || packet.Write(broker) != nil {
+			if err != nil || strings.Contains(topicOf(packet), word) && hangUps.Add(1) <= times || packet.Write(broker) != nil {
 				return
 			}
 		}
+	}, unchanged)
+}
+
+func topicOf(packet packets.ControlPacket) string {
+	switch packet := packet.(type) {
+	case *packets.PublishPacket:
+		return packet.TopicName
+	case *packets.SubscribePacket:
+		return strings.Join(packet.Topics, " ")
 	}
-	go func() {
-		for robot, err := listener.Accept(); err == nil; robot, err = listener.Accept() {
-			go carry(robot)
-		}
-	}()
-	return "tcp://" + listener.Addr().String()
+	return ""
 }
 
 func (s *site) abortWith(payload string) {
@@ -131,7 +127,7 @@ func (s *site) abortWith(payload string) {
 
 func TestALargeOnAbortOutlastsALinkThatKeepsBreakingOnIt(t *testing.T) {
 	s := newSite(t, testkit.Strict{})
-	s.config.Broker.URLs = []string{s.hangingUpOn("site/off", 2*hangUpsToBelieve)}
+	s.config.Broker.URLs = []string{s.hangingUpOn("site/off", 2*fewHangUps)}
 	s.abortWith(strings.Repeat("x", 3000))
 	testkit.Eventually(t, "its fate", func() bool { return len(s.client.Matching("site/off")) > 0 || s.Status().LastError != nil })
 	if incident := s.Status().LastError; incident != nil {
@@ -142,9 +138,12 @@ func TestALargeOnAbortOutlastsALinkThatKeepsBreakingOnIt(t *testing.T) {
 func TestALimitLearnedFromReportsLosesNoOnAbort(t *testing.T) {
 	s := newSite(t, testkit.Strict{})
 	s.boot().online()
-	for range hangUpsToBelieve {
-		s.link.courier.limit.failed(2000)
-	}
+	s.onLink(func() {
+		large := report{Message: mqttconn.Message{Payload: make([]byte, 2000)}}
+		for range fewHangUps {
+			s.link.refusals.noteHangUp(large.subject(), s.link.now)
+		}
+	})
 	must(t, <-s.publish(t.Context(), strings.Repeat("x", 3000), 1))
 }
 
@@ -157,4 +156,19 @@ func TestAnOnAbortToAForbiddenTopicDoesNotBlockTheLink(t *testing.T) {
 	s.drain()
 	s.local(`{"eventName":"call"}`)
 	s.client.Await("site/door")
+}
+
+func TestWhatTheRobotCanDoWithoutIsLeftOutIfTheBrokerHangsUpOnIt(t *testing.T) {
+	t.Parallel()
+	for _, word := range []string{"/seen", "fleet/stop/", "site/shelves"} {
+		t.Run(word, func(t *testing.T) {
+			s := newSite(t, testkit.Strict{})
+			s.rules += shelves
+			s.config.Broker.URLs = []string{s.hangingUpOn(word, math.MaxInt32)}
+			s.boot().awaitLog("keeps hanging up")
+			s.online().local(`{"eventName":"call"}`)
+			s.client.Await("site/door")
+			s.drain()
+		})
+	}
 }
