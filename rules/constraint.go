@@ -17,6 +17,8 @@ type Constraint struct {
 	// Prefer, when above 0, makes the constraint soft: missing it costs this
 	// much in balanced placement, and it never forbids.
 	Prefer int
+	// SiteScope makes the constraint the site's: it counts the pooled tasks of all robots, and no others.
+	SiteScope bool
 }
 
 // Names reports whether the constraint applies to event.
@@ -24,7 +26,7 @@ func (c *Constraint) Names(event string) bool {
 	return slices.Contains(c.Events, event) || slices.Contains(c.Events, "*")
 }
 
-var constraintKeys = slices.Concat(ruleKeys, []string{"name", "events", "select", "prefer"})
+var constraintKeys = slices.Concat(ruleKeys, []string{"name", "events", "select", "prefer", "scope"})
 
 func (p *reader) readConstraints(list loose.Value) {
 	firstLines := map[string]int{}
@@ -44,6 +46,7 @@ func (p *reader) readConstraints(list loose.Value) {
 			}
 			return name
 		})
+		p.readScope(v.Field("scope"), c)
 		c.Rule = p.readRule(v, loose.Quote(c.Name))
 		// Days in another zone begin at another instant than the task's service day.
 		c.ownDay = c.ownDay || v.Field("scheduleConstraints").Field("timezone").Given()

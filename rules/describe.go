@@ -46,6 +46,9 @@ func (c *Constraint) Describe() string {
 	if c.Prefer != 0 {
 		return fmt.Sprintf("Prefers: %s (weight %d).", strings.Join(c.clauses(), "; "), c.Prefer)
 	}
+	if c.SiteScope {
+		return "Demands of the pooled tasks of all robots together: " + strings.Join(c.clauses(), "; ") + "."
+	}
 	return "Demands: " + strings.Join(c.clauses(), "; ") + "."
 }
 
@@ -91,6 +94,7 @@ func (s *Setting) Describe() []string {
 	} else {
 		add("It has no script, so it moves no pin.")
 	}
+	lines = append(lines, s.describePool()...)
 	if s.Retry != nil && s.Retry.Times > 0 {
 		add("%s", s.Retry.describe())
 	}

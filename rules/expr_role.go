@@ -30,13 +30,14 @@ type result struct {
 }
 
 var (
-	ofTheDay   = view{seesRobot | seesDay, "where only the day is seen; use it in when or startWhen"}
-	ofATask    = view{seesTask, "in a setting; only a script's steps see task and timestamp, and only sources see message and topic"}
-	ofAStep    = view{seesTask | seesRun, "in a script; pass it on in the source's payloadExpr, and read payload"}
-	ofAnAbort  = view{ofAStep.sees &^ seesState, "since onAbort may be sent after a restart; use payload or task"}
-	ofASource  = view{seesRobot | seesMessage, "in a source; use message, topic, robotId or labels, and leave the rest to the setting"}
-	ofAWatch   = view{seesTask &^ seesPayload, "in a watch, which has no trigger yet; use state or inputs"}
-	ofAnything = view{sees: ^sight(0)}
+	ofTheDay    = view{seesRobot | seesDay, "where only the day is seen; use it in when or startWhen"}
+	ofATask     = view{seesTask, "in a setting; only a script's steps see task and timestamp, and only sources see message and topic"}
+	ofAStep     = view{seesTask | seesRun, "in a script; pass it on in the source's payloadExpr, and read payload"}
+	ofAnAbort   = view{ofAStep.sees &^ seesState, "since onAbort may be sent after a restart; use payload or task"}
+	ofASource   = view{seesRobot | seesMessage, "in a source; use message, topic, robotId or labels, and leave the rest to the setting"}
+	ofAWatch    = view{seesTask &^ seesPayload, "in a watch, which has no trigger yet; use state or inputs"}
+	ofAResource = view{ofAWatch.sees, "in a resource, whose task has ended; use state or inputs"}
+	ofAnything  = view{sees: ^sight(0)}
 
 	givesTruth    = result{guard.Condition, "true or false", []reflect.Kind{reflect.Bool}}
 	givesWindows  = result{guard.Value, `a list such as ["08:00-20:00"]`, []reflect.Kind{reflect.Slice, reflect.String}}
@@ -47,6 +48,7 @@ var (
 	givesInstant  = result{guard.Message, "a time, as RFC 3339 or as seconds or milliseconds since 1970", givesID.kinds}
 	givesDuration = result{guard.Message, `a duration with a unit, such as "90s"`, givesTopic.kinds}
 	givesLevel    = result{guard.Value, "a number from 0 to 100", []reflect.Kind{reflect.Int, reflect.Float64, reflect.String}}
+	givesCost     = result{guard.Value, "a number", givesNumber.kinds}
 	givesMessage  = result{use: guard.Message}
 )
 
@@ -60,6 +62,7 @@ var roles = map[string]*role{
 	"startWhen": {ofATask, givesTruth},
 	"runWhile":  {ofATask, givesTruth},
 	"priority":  {ofATask, givesNumber},
+	"cost":      {ofATask, givesCost},
 	"mergeBy":   {ofATask, result{use: guard.Key}},
 
 	"if":          {ofAStep, givesTruth},
@@ -85,6 +88,8 @@ var roles = map[string]*role{
 
 	"watches.when":        {ofAWatch, givesTruth},
 	"watches.payloadExpr": {ofAWatch, givesObject},
+
+	"resources.clearWhen": {ofAResource, givesTruth},
 
 	"expressions": {ofAnything, result{use: guard.Value}},
 }

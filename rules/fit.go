@@ -31,7 +31,7 @@ func (s *Set) Fit(robotID string, robot *Robot) Problems {
 			}
 		}
 		f.rule(&setting.Rule)
-		f.expressions(setting.When, setting.StartWhen, setting.MergeBy, setting.RunWhile, setting.PriorityExpr)
+		f.expressions(setting.When, setting.StartWhen, setting.MergeBy, setting.RunWhile, setting.PriorityExpr, setting.Cost)
 	}
 	for _, c := range s.Constraints {
 		f.rule(&c.Rule)

@@ -27,6 +27,7 @@ func TestSchemaHasTheReadersKeys(t *testing.T) {
 		"step":       "scripts: {s: {steps: [{@}]}}",
 		"watch":      "routines: {watches: [{@}]}",
 		"counter":    "counters: {c: {@}}",
+		"resource":   "resources: {r: {@}}",
 		"source":     "sources: [{@}]",
 		"expression": "expressions: {x: {expr: 1, @}}",
 		"routines":   "routines: {@}",

@@ -61,7 +61,7 @@ func (p *reader) readSelect(entry loose.Value) Selector {
 }
 
 // For returns the rule set as one robot sees it, without the entries whose select does not
-// fit its labels. Its JSON is still the whole document.
+// fit its labels, and without those that its site looks after. Its JSON is still the whole document.
 //
 // An event whose settings tie, or whose follow-ups form a circle on this robot, has no setting
 // in the result. Fit reports that as an error.
@@ -72,16 +72,10 @@ func (s *Set) For(robotID string, labels map[string]string) *Set {
 	}
 	fits := func(selector Selector) bool { return selector.Fits(labels) }
 	unfit := func(setting *Setting) bool { return !fits(setting.Select) }
-	return whole.view(robotID, slices.DeleteFunc(slices.Clone(whole.Settings), unfit), fits)
+	return whole.view(robotID, slices.DeleteFunc(slices.Clone(whole.Settings), unfit), fits).leaveToSite(labels)
 }
 
-// Narrow returns a view of the rule set in which the given settings hold, whatever their select.
-// Of the other entries it has those for whose select keep is true. The caller may shorten its lists further.
-func (s *Set) Narrow(settings []*Setting, keep func(Selector) bool) *Set {
-	return s.Whole().view("", slices.Clone(settings), keep)
-}
-
-// Whole returns the rule set that For or Narrow made s from, or else s.
+// Whole returns the rule set that For or ForSite made s from, or else s.
 func (s *Set) Whole() *Set {
 	if s.whole != nil {
 		return s.whole

@@ -78,10 +78,6 @@ func TestEachRobotSeesWhatItsLabelsSelect(t *testing.T) {
 			t.Errorf("robot %s with %s sees %q, want %q", c.id, c.labels, got, c.want)
 		}
 	}
-	chosen := set.Narrow([]*Setting{set.Settings[1], set.Settings[4]}, func(s Selector) bool { return s["site"] == "" })
-	if got, want := entriesOf(chosen, ""), "cart scrub shelves spills morning deep tank"; got != want {
-		t.Errorf("the chosen view has %q, want %q", got, want)
-	}
 }
 
 func TestOnlyWhatIsSelectedIsCheckedAgainstARobot(t *testing.T) {

@@ -31,6 +31,7 @@ type Set struct {
 	Routines    Routines
 	Sources     []*Source
 	Counters    []*Counter
+	Resources   map[string]*Resource
 	// Revision orders the rule sets pushed to a robot; 0 is none.
 	Revision int
 	// Author is who pushed the rule set, in their own words.
@@ -41,7 +42,7 @@ type Set struct {
 	json      []byte
 	lastDates []lastDate
 	byEvent   map[[2]string][]*Setting // by event and robot
-	selects   bool                     // some entry has a select
+	selects   bool                     // some entry has a select, or is for a site
 	whole     *Set                     // in a view, the set that it was made from
 	faults    Problems                 // in a view, why events were left out
 	named     map[string]ast.Node
@@ -111,7 +112,8 @@ const mostTrials = 20 * 366
 var envelopeKeys = []string{"revision", "author", "aud", "$schema"}
 
 var setKeys = slices.Concat([]string{
-	"timezone", "holidays", "settings", "constraints", "scripts", "routines", "sources", "counters", "expressions", "description",
+	"timezone", "holidays", "settings", "constraints", "scripts", "routines", "sources", "counters", "resources", "expressions",
+	"description",
 }, envelopeKeys)
 
 // Parse reads a rule set in YAML or JSON. Its error is always a Problems.
@@ -123,7 +125,7 @@ func Parse(data []byte) (*Set, error) {
 	set := &Set{Zone: time.UTC, Scripts: map[string]*Script{}, named: map[string]ast.Node{}}
 	p := &reader{set: set, satisfiable: map[string]bool{}, usedNames: map[string]bool{}, selectors: map[string]bool{}}
 	p.readSet(p.Read(&root))
-	set.selects = len(p.selectors) > 0
+	set.selects = set.selects || len(p.selectors) > 0
 	set.anyTime = Rule{Zone: set.Zone, days: days{holidays: &p.holidays}}
 
 	var problems Problems
@@ -158,6 +160,7 @@ func (p *reader) readSet(v loose.Value) {
 		p.holidays = readDates(v.Field("holidays"))
 		p.readCounters(v.Field("counters"))
 		p.readNamed(v.Field("expressions"))
+		p.readResources(v.Field("resources"))
 		p.readScripts(v.Field("scripts"))
 		p.readSettings(v.Field("settings").Required().Items(), nil)
 		p.readConstraints(v.Field("constraints"))
@@ -167,6 +170,7 @@ func (p *reader) readSet(v loose.Value) {
 	for _, check := range p.later {
 		check()
 	}
+	p.checkSites()
 }
 
 func export(root *loose.Node) []byte {

@@ -41,6 +41,12 @@ type Setting struct {
 	EndFollowUps []EndFollowUp
 	// Retry is nil if every failure is final.
 	Retry *Retry
+	// Pool has the site keep the event's tasks, and give each to one robot.
+	Pool bool
+	// Cost, if not nil, is asked on each free robot, and the lowest goes first.
+	Cost *Expr
+	// ReassignAfter is how long a robot keeps a pooled task without hearing its site; 0 is for good.
+	ReassignAfter time.Duration
 
 	place Problem
 }
@@ -48,7 +54,7 @@ type Setting struct {
 var settingKeys = slices.Concat(ruleKeys, []string{
 	"eventName", "robotId", "select", "isReschedulable", "maxValidityDuration", "placement", "balanceWithin",
 	"defaultScriptReferenceId", "allowedScriptReferenceIds", "when", "startWhen", "mergeBy", "followUps",
-	"priority", "preempt", "runWhile", "retry", "mergeRunning",
+	"priority", "preempt", "runWhile", "retry", "mergeRunning", "pool", "cost", "reassignAfter",
 })
 
 func (p *reader) readSettings(items []loose.Value, extraKeys []string) {
@@ -108,6 +114,7 @@ func (p *reader) readSetting(v loose.Value) *Setting {
 		v.Field("mergeRunning").Errorf("merges nothing by itself; add mergeBy")
 	}
 	p.readFollowUps(v.Field("followUps"), s)
+	p.readPool(v, s)
 	return s
 }
 

@@ -24,6 +24,9 @@ func sections(set *rules.Set) []Section {
 	for _, id := range slices.Sorted(maps.Keys(set.Scripts)) {
 		all = append(all, Section{"Script " + id, describeScript(set.Scripts[id])})
 	}
+	for _, name := range slices.Sorted(maps.Keys(set.Resources)) {
+		all = append(all, Section{"Resource " + name, []string{set.Resources[name].Describe()}})
+	}
 	all = append(all, Section{"Named expressions", describeNamed(set)})
 	return slices.DeleteFunc(all, func(s Section) bool { return s.Words == nil })
 }

@@ -1,0 +1,28 @@
+package protocol
+
+import "strings"
+
+// DefaultSite is the site of a robot that has no label site.
+const DefaultSite = "default"
+
+// SiteOf returns the name of the site that a robot with these labels belongs to.
+func SiteOf(labels map[string]string) string {
+	if name := labels["site"]; name != "" {
+		return name
+	}
+	return DefaultSite
+}
+
+// SiteHello is where a site asks all its robots to report.
+func SiteHello(site string) string { return Site(site).Topic("hello") }
+
+// SiteOrders is where a site speaks to one robot.
+func SiteOrders(site, robotID string) string { return Site(site).Topic("orders/" + robotID) }
+
+// SiteReports is where one robot speaks to its site.
+func SiteReports(site, robotID string) string { return Site(site).Topic("reports/" + robotID) }
+
+// Reporter returns the robot whose reports go to topic, if it is such a topic of the site.
+func Reporter(site, topic string) (robotID string, ok bool) {
+	return strings.CutPrefix(topic, SiteReports(site, ""))
+}
