@@ -153,10 +153,13 @@ func (r *rig) command(text string) (reply plan.Reply) {
 	return reply
 }
 
-// pass steps as often as Run would, but leaves out most idle steps of a long time.
+// pass steps as often as Run would, but leaves out most of the steps that have nothing to do.
 func (r *rig) pass(d time.Duration) {
 	for end := r.clock.Elapsed() + d; r.clock.Elapsed() < end; r.Step() {
-		wait := min(max(LongestSleep, d/10), time.Minute, end-r.clock.Elapsed())
+		wait := min(time.Minute, end-r.clock.Elapsed())
+		if r.storage.failing() || r.Outbox().Backlog().Untidy {
+			wait = min(wait, LongestSleep)
+		}
 		if due, ok := r.Due(); ok {
 			wait = min(wait, due)
 		}
