@@ -11,7 +11,8 @@ import (
 	"github.com/edgeagent/edge-agent/internal/shared/testkit"
 )
 
-const joggedRobot = "gpio: sim\noutputs: {belt: {pin: A}, lamp: {pin: B, maxOn: 20ms}}\ninputs: {full: {pin: C}}"
+const joggedRobot = "gpio: sim\n" +
+	"outputs: {belt: {pin: A}, lamp: {pin: B, maxOn: 20ms}, brush: {pwm: 'c:0', max: 80%}}\ninputs: {full: {pin: C}}"
 
 func TestJog(t *testing.T) {
 	t.Parallel()
@@ -21,12 +22,17 @@ func TestJog(t *testing.T) {
 	if !regexp.MustCompile(`^inputs: full off\n.*s  output belt on\n.*s  output belt off\ninputs: full off\n$`).MatchString(out) {
 		t.Error(out)
 	}
+	out, _ = testkit.Run(t, 0, jog("brush --level 35% --for 30ms")...)
+	if !regexp.MustCompile(`output brush on at 35%\n.*output brush off\n`).MatchString(out) {
+		t.Error(out)
+	}
 	for _, c := range []struct {
 		args   string
 		status int
 		want   string
 	}{
 		{"blet", 1, `did you mean "belt"`}, {"lamp --for 10s", 1, "maxOn"},
+		{"brush --level 81", 1, "which is 80%"}, {"belt --level 50", 1, "no PWM output"}, {"brush --level 0", 2, "more than 0%"},
 		{"belt --for 11s", 2, "at most 10s"}, {"belt --for 0s", 2, "--for"}, {"belt --for 5", 2, "unit"},
 	} {
 		if out, errs := testkit.Run(t, c.status, jog(c.args)...); !strings.Contains(errs, c.want) || strings.Contains(out, "belt on") {

@@ -31,7 +31,7 @@ func TestAPulseObeysTheGuard(t *testing.T) {
 			r, ended := newRig(t), make(chan error, 1)
 			ctx, cancel := context.WithCancel(t.Context())
 			defer cancel()
-			go func() { ended <- script.SwitchOnFor(ctx, r.Controls(), c.output, c.length) }()
+			go func() { ended <- script.SwitchOnFor(ctx, r.Controls(), c.output, 0, c.length) }()
 			synctest.Wait()
 			c.meanwhile(r, cancel)
 			synctest.Wait()

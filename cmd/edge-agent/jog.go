@@ -12,7 +12,7 @@ import (
 )
 
 func jogCommand() *cobra.Command {
-	var config, length, gpio, data string
+	var config, length, level, gpio, data string
 	c := &cobra.Command{
 		Use:   "jog OUTPUT --config robot.yaml",
 		Short: "Switch one output on for a moment, and show the inputs",
@@ -27,6 +27,15 @@ func jogCommand() *cobra.Command {
 			} else if d <= 0 || d > jog.Longest {
 				return usagef("--for must be more than 0 and at most %s, not %s", jog.Longest, length)
 			}
+			pulse := jog.Pulse{Output: loose.Normal(args[0]), Length: d}
+			if level != "" {
+				pulse.Level, err = loose.ParseLevel(level)
+				if err != nil {
+					return usagef("--level: %w", err)
+				} else if pulse.Level == 0 {
+					return usagef("--level must be more than 0%%")
+				}
+			}
 			if err := oneOf("gpio", gpio, "periph", "sim"); err != nil {
 				return err
 			}
@@ -37,11 +46,12 @@ func jogCommand() *cobra.Command {
 			r.GPIO, r.DataDir = cmp.Or(gpio, r.GPIO), cmp.Or(data, r.DataDir, defaultData)
 			ctx, cancel := whileHoldingPins()
 			defer cancel()
-			return jog.Run(ctx, r, args[0], d, os.Stdout, slog.New(slog.NewTextHandler(os.Stderr, nil)))
+			return jog.Run(ctx, r, pulse, os.Stdout, slog.New(slog.NewTextHandler(os.Stderr, nil)))
 		},
 	}
 	c.Flags().StringVar(&config, "config", "", "the robot file")
 	c.Flags().StringVar(&length, "for", "1s", "how long, at most "+jog.Longest.String())
+	c.Flags().StringVar(&level, "level", "", "the level of a PWM output, such as 30% (default: its max)")
 	c.Flags().StringVar(&gpio, "gpio", "", "periph for real pins (the default), or sim")
 	c.Flags().StringVar(&data, "data", "", "the agent's data folder, if it is not the robot file's")
 	choose(c, "gpio", "periph", "sim")

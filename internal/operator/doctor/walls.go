@@ -1,6 +1,7 @@
 package doctor
 
 import (
+	"maps"
 	"os"
 	"path/filepath"
 	"slices"
@@ -22,6 +23,12 @@ func (d *doctor) service() {
 		if wall := s.hides(path); wall != "" {
 			d.note("unit", fail, "the service cannot see "+path+", because of "+wall+" in its unit",
 				"move the file to "+filepath.Dir(s.RobotFile))
+		}
+	}
+	inputs := d.analogInputs()
+	for _, name := range slices.Sorted(maps.Keys(inputs)) {
+		if wall := s.hides(inputs[name].File); wall != "" {
+			d.note("unit", fail, "the service cannot see "+inputs[name].File+", because of "+wall+" in its unit", "have it written under /run")
 		}
 	}
 	if wall := s.hides(r.DataDir); wall != "" {

@@ -98,6 +98,7 @@ func (f *File) Explain(now time.Time) *Report {
 	} else {
 		report.Sections = fleetSections(set)
 	}
+	report.Sections = append(report.Sections, machineSections(set, f.robot)...)
 	engines := map[[2]string]*plan.Engine{}
 	inForce := map[[2]string][]*rules.Setting{}
 	for _, s := range set.Settings {

@@ -3,6 +3,7 @@ package claim
 import (
 	"errors"
 	"maps"
+	"strings"
 	"testing"
 
 	"periph.io/x/conn/v3/gpio"
@@ -58,6 +59,17 @@ func TestWhatWasClaimedGoesOffWhateverTheFileSaysNow(t *testing.T) {
 		wantSafe(t, claimed(t), edited, allOff)
 	}
 	wantSafe(t, claimed(t), "outputs: {belt: {pin: C}}", levels{"A": gpio.Low, "B": gpio.High, "H": gpio.Low, "C": gpio.Low})
+}
+
+func TestAPWMChannelIsRememberedAsOne(t *testing.T) {
+	c := claimed(t)
+	file, err := robotfile.Parse([]byte("outputs: {brush: {pwm: 'absent:0', activeLow: true}}"), "")
+	testkit.Must(t, err)
+	testkit.Must(t, c.note(file.Wiring))
+	if _, err := c.safe(nil, false, hw.Chips()); err == nil || !strings.Contains(err.Error(), "no PWM channel") {
+		t.Error(err)
+	}
+	wantSafe(t, c, "outputs: {", levels{"absent:0": gpio.High})
 }
 
 func TestOnceTheLinesAreOffTheFileKnowsBetter(t *testing.T) {

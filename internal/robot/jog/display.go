@@ -13,6 +13,7 @@ import (
 	"github.com/edgeagent/edge-agent/hw"
 	"github.com/edgeagent/edge-agent/internal/shared/loose"
 	"github.com/edgeagent/edge-agent/internal/shared/spool"
+	"github.com/edgeagent/edge-agent/internal/shared/work"
 )
 
 // display is the guard's watcher. It prints through a spool, since a terminal that is paused must not hold up the guard.
@@ -28,15 +29,22 @@ func newDisplay(out io.Writer, timers clock.Timers) *display {
 
 func (d *display) close() { d.out.Close() }
 
-func (d *display) begin(inputs map[string]bool) {
-	d.inputs(inputs)
+func (d *display) begin(pins hw.Pins) {
+	d.inputs(pins)
 	d.began.Store(new(d.timers.Elapsed()))
 }
 
-func (d *display) inputs(inputs map[string]bool) {
+func (d *display) inputs(pins hw.Pins) {
 	var all []string
-	for _, name := range slices.Sorted(maps.Keys(inputs)) {
-		all = append(all, name+" "+loose.FormatSwitch(inputs[name]))
+	for _, name := range slices.Sorted(maps.Keys(pins.Inputs)) {
+		all = append(all, name+" "+loose.FormatSwitch(pins.Inputs[name]))
+	}
+	for _, name := range slices.Sorted(maps.Keys(pins.Readings)) {
+		text := "missing"
+		if value := pins.Readings[name]; value != nil {
+			text = loose.FormatNumber(*value)
+		}
+		all = append(all, name+" "+text)
 	}
 	if all != nil {
 		fmt.Fprintln(d.out, "inputs:", strings.Join(all, ", "))
@@ -49,9 +57,25 @@ func (d *display) event(text string) {
 	}
 }
 
-func (d *display) OutputChanged(name string, on bool) {
-	d.event("output " + name + " " + loose.FormatSwitch(on))
+// OutputChanged leaves it to OutputSet, which also has the level.
+func (*display) OutputChanged(string, bool) {}
+
+func (d *display) OutputSet(s work.OutputSetting) {
+	text := loose.FormatSwitch(s.Level > 0)
+	if s.PWM && s.Level > 0 {
+		text += " at " + loose.FormatLevel(s.Level)
+	}
+	d.event("output " + s.Name + " " + text)
 }
+
+func (d *display) ReadingChanged(name string, value float64, err error) {
+	if err != nil {
+		fmt.Fprintln(d.out, err)
+	} else {
+		d.event("input  " + name + " " + loose.FormatNumber(value))
+	}
+}
+
 func (d *display) InputChanged(name string, on bool) {
 	d.event("input  " + name + " " + loose.FormatSwitch(on))
 }

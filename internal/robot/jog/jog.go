@@ -23,13 +23,35 @@ import (
 // Longest is the longest pulse.
 const Longest = 10 * time.Second
 
-// Run claims a robot's pins, switches one output on for d, and prints what the pins do meanwhile.
-func Run(ctx context.Context, r *robotfile.File, output string, d time.Duration, out io.Writer, log *slog.Logger) (err error) {
-	if r.Wiring == nil || len(r.Wiring.Outputs) == 0 {
+// Pulse is what to switch on, and for how long.
+type Pulse struct {
+	Output string
+	// Level is for a PWM output, in percent; 0 is its max.
+	Level  float64
+	Length time.Duration
+}
+
+func (p Pulse) check(w *hw.Wiring) error {
+	if w == nil || len(w.Outputs) == 0 {
 		return errors.New("the robot file has no outputs")
 	}
-	if _, ok := r.Wiring.Outputs[output]; !ok {
-		return fmt.Errorf("there is no output %s; %s", loose.Quote(output), loose.Hint(output, slices.Sorted(maps.Keys(r.Wiring.Outputs))))
+	if _, ok := w.Outputs[p.Output]; !ok {
+		return fmt.Errorf("there is no output %s; %s", loose.Quote(p.Output), loose.Hint(p.Output, slices.Sorted(maps.Keys(w.Outputs))))
+	}
+	highest, isPWM := w.Robot().MaxLevels[p.Output]
+	switch {
+	case p.Level > 0 && !isPWM:
+		return fmt.Errorf("%s is no PWM output, so it takes no level", p.Output)
+	case p.Level > highest:
+		return fmt.Errorf("%s is above the max of %s, which is %s", loose.FormatLevel(p.Level), p.Output, loose.FormatLevel(highest))
+	}
+	return nil
+}
+
+// Run claims a robot's pins, makes the pulse, and prints what the pins do meanwhile.
+func Run(ctx context.Context, r *robotfile.File, p Pulse, out io.Writer, log *slog.Logger) (err error) {
+	if err := p.check(r.Wiring); err != nil {
+		return err
 	}
 	pins := claim.Of(r)
 	if pins.IsHeld() || persist.CheckFree(r.DataDir) != nil {
@@ -47,22 +69,37 @@ func Run(ctx context.Context, r *robotfile.File, output string, d time.Duration,
 		return err
 	}
 	defer func() { err = errors.Join(err, release()) }()
-	return pulse(ctx, guard, r.Wiring, output, d, display)
+	return pulse(ctx, guard, r.Wiring, p, display)
 }
 
-func pulse(ctx context.Context, guard *hw.Guard, w *hw.Wiring, output string, d time.Duration, display *display) error {
+func pulse(ctx context.Context, guard *hw.Guard, w *hw.Wiring, p Pulse, display *display) error {
 	defer keepHealthy(guard)()
-	display.begin(guard.Pins().Inputs)
-	if err := script.SwitchOnFor(ctx, guard.Controls(), output, d); err != nil {
-		return fmt.Errorf("%s is off, and was not on for the whole %s: %w", output, d, err)
+	awaitReadings(guard)
+	if ctx.Err() != nil {
+		return context.Cause(ctx)
+	}
+	display.begin(guard.Pins())
+	if err := script.SwitchOnFor(ctx, guard.Controls(), p.Output, p.Level, p.Length); err != nil {
+		return fmt.Errorf("%s is off, and was not on for the whole %s: %w", p.Output, p.Length, err)
 	}
 	// A sensor that the output works is seen to let go, too.
 	select {
 	case <-ctx.Done():
 	case <-time.After(settling(w)):
 	}
-	display.inputs(guard.Pins().Inputs)
+	display.inputs(guard.Pins())
 	return nil
+}
+
+// awaitReadings gives the sensors a moment for their first readings, so that there is a value from before the pulse.
+func awaitReadings(guard *hw.Guard) {
+	const patience, pause = 200 * time.Millisecond, 10 * time.Millisecond
+	for waited := time.Duration(0); waited < patience; waited += pause {
+		if !slices.Contains(slices.Collect(maps.Values(guard.Pins().Readings)), nil) {
+			return
+		}
+		time.Sleep(pause)
+	}
 }
 
 func settling(w *hw.Wiring) time.Duration {

@@ -9,9 +9,9 @@ import (
 	"github.com/edgeagent/edge-agent/rules"
 )
 
-// SwitchOnFor switches one output on for d, on pins that nobody else works. It returns once
+// SwitchOnFor switches one output on for d, at a level or with 0 at its highest, on pins that nobody else works. It returns once
 // the output is off again, with the cause if the guard or ctx cut that time short.
-func SwitchOnFor(ctx context.Context, pins Pins, output string, d time.Duration) error {
+func SwitchOnFor(ctx context.Context, pins Pins, output string, percent float64, d time.Duration) error {
 	p := &singleRun{ended: make(chan error, 1)}
 	runner := New(pins, Config{Now: time.Now, Sender: p, Finished: p.finished})
 	p.Operator = operator{runner}
@@ -20,7 +20,7 @@ func SwitchOnFor(ctx context.Context, pins Pins, output string, d time.Duration)
 			p.Halted()
 		}
 	})
-	steps := []rules.Step{{Action: rules.SetOutput, Name: output, On: true}, {Action: rules.Wait, Duration: d}}
+	steps := []rules.Step{{Action: rules.SetOutput, Name: output, On: true, Level: percent}, {Action: rules.Wait, Duration: d}}
 	runner.Start(work.Start{TaskID: output, Script: &rules.Script{Steps: steps}, EndsWithSteps: true})
 	select {
 	case err := <-p.ended:
