@@ -89,7 +89,7 @@ func (m *onTimes) wakeAfter(next iter.Seq2[string, time.Duration]) {
 	}
 }
 
-// commit notes that what the engine was told is in the store's hands.
+// commit notes that all that the engine was told has been stored.
 func (m *onTimes) commit() {
 	m.mu.Lock()
 	defer m.mu.Unlock()

@@ -172,6 +172,7 @@ func (a *Agent) commit(work *plan.Work) error {
 	if a.storage.failing() {
 		return nil
 	}
+	hasCounters := work.Records != nil // they go along with any record of the engine
 	work.Records = append(work.Records, a.runs.courier.Changes(work.Starts)...)
 	work.Records = append(work.Records, a.backlog.changes()...)
 	stored, tooBig := a.encode(work.Messages)
@@ -181,7 +182,9 @@ func (a *Agent) commit(work *plan.Work) error {
 		}
 	}
 	a.debts.paid()
-	a.onTimes.commit()
+	if hasCounters {
+		a.onTimes.commit()
+	}
 	a.backlog.stored()
 	a.runs.courier.Stored()
 	if err := a.stop.stored(); err != nil {
