@@ -13,7 +13,7 @@ import (
 
 // FuzzRobotFile shows that a file is usable or refused in words, and that even a refused one says what to make safe.
 func FuzzRobotFile(f *testing.F) {
-	for _, example := range []string{".", "vda5050", "valetudo"} {
+	for _, example := range []string{".", "vda5050", "valetudo", "scrubber"} {
 		data, err := os.ReadFile(testkit.Root("examples", example, "robot.yaml"))
 		testkit.Must(f, err)
 		f.Add(data)
