@@ -98,6 +98,16 @@ func (e *Engine) Finished(now time.Time, taskID string, attempt int, outcome Out
 	e.finish()
 }
 
+// Ran reports how long a Start has lasted so far. That is stored, so that a task whose
+// script resumes does not do this time again after a power cut. Call it once a minute.
+func (e *Engine) Ran(now time.Time, taskID string, attempt int, lasted time.Duration) {
+	e.setNow(now)
+	if t := e.queue.Find(taskID); t != nil && t.Phase() == task.Running && t.Attempts() == attempt {
+		e.queue.Update(t, func(t *task.Task) { t.NoteLasted(lasted.Milliseconds()) })
+	}
+	e.finish()
+}
+
 // Progress reports where the script of a Start is, for plan to show. It is not stored.
 func (e *Engine) Progress(taskID string, attempt int, progress Progress) {
 	e.queue.SetProgress(taskID, attempt, progress)

@@ -22,8 +22,8 @@ func (a *Agent) newRuns() *runs {
 	})
 	scripts := script.New(a.guard.Controls(), script.Config{
 		Robot: robot, StateMaxAge: engine.StateMaxAge, Sender: sender, Finished: a.finished,
-		Dropped: dropped,
-		Now:     func() time.Time { return clock.Read().Time },
+		Dropped: dropped, Ran: a.ran,
+		Now: func() time.Time { return clock.Read().Time },
 	})
 	return &runs{guard: a.guard, scripts: scripts, courier: sender, given: map[string]plan.Start{}}
 }
@@ -52,6 +52,11 @@ func (a *Agent) setOnline(online bool) {
 	a.runs.scripts.SetOnline(online, func() {
 		a.inbox.post(job{run: func() { a.engine.SetOnline(a.now, online) }})
 	})
+}
+
+// ran hands in a whole minute of a run that resumes.
+func (a *Agent) ran(start plan.Start, lasted time.Duration) {
+	a.inbox.post(job{run: func() { a.engine.Ran(a.now, start.TaskID, start.Attempt, lasted) }})
 }
 
 // finished hands in the end of a run.

@@ -60,6 +60,7 @@ func (r *rig) boot() {
 	r.Courier = New(Config{
 		Robot: script.Robot{File: r.limits}, Clock: r.clock, Send: r.send,
 		Changed: func() {}, GaveUp: func(error) { r.log = append(r.log, "gave up") },
+		Dropped: func(error) { r.log = append(r.log, "dropped") },
 	})
 	var records []work.Record
 	for key, value := range r.store {

@@ -28,6 +28,8 @@ type rig struct {
 	halted    bool
 	notBefore time.Duration // an interlock's pause, for every output
 
+	timersLateBy time.Duration
+
 	offline bool
 	acks    []func(error)
 	sending context.Context // of the last message
@@ -51,7 +53,7 @@ func (r *rig) note(format string, args ...any) {
 
 func (r *rig) Locked(f func())                        { f() }
 func (r *rig) Attach(operator Operator)               { r.operator = operator }
-func (r *rig) After(d time.Duration, f func()) func() { return r.AfterFunc(d, f) }
+func (r *rig) After(d time.Duration, f func()) func() { return r.AfterFunc(d+r.timersLateBy, f) }
 func (r *rig) Attend()                                {}
 func (r *rig) Halted() bool                           { return r.halted }
 func (r *rig) Output(name string) bool                { return r.levels[name] }
@@ -78,7 +80,7 @@ func (r *rig) SetLevel(name string, percent float64, _ time.Duration) (time.Dura
 
 func (r *rig) finished(start work.Start, outcome work.Outcome, reason work.Reason) {
 	r.reason = reason
-	r.note("%s %s %s", start.TaskID, []string{"done", "failed", "interrupted"}[outcome], reason.Code)
+	r.note("%s %s %s", start.TaskID, []string{"done", "failed", "interrupted", "missed"}[outcome], reason.Code)
 }
 
 func (r *rig) Publish(ctx context.Context, m Message, done func(error)) error {

@@ -205,3 +205,25 @@
 - name: "refused: a for that the time-out would cut"
   rules: {settings: [], scripts: {s: {steps: [{waitUntil: "true", for: 2m, timeout: 1m}]}}}
   expect: {refused: longer than the timeout}
+
+- name: a power cut costs a task that resumes less than a minute
+  rules: &resuming
+    settings: [{eventName: scrub, defaultScriptReferenceId: s}]
+    scripts: {s: {duration: 30m, onInterrupt: resume, steps: [{set: m, to: on}, {wait: rest}, {set: m, to: off}]}}
+  inputs:
+    - {at: 2026-10-05T08:00:00Z, id: a, eventName: scrub}
+    - {at: 2026-10-05T08:25:30Z, power: off}
+    - {at: 2026-10-05T08:40:00Z, power: on}
+  expect: {ends: {a: 2026-10-05T08:45:00Z}}
+
+- name: the minutes of each run count once, through power cuts and a stop
+  rules: *resuming
+  inputs:
+    - {at: 2026-10-05T08:00:00Z, id: a, eventName: scrub}
+    - {at: 2026-10-05T08:10:30Z, power: off}
+    - {at: 2026-10-05T09:00:00Z, power: on}
+    - {at: 2026-10-05T09:00:59Z, power: off}
+    - {at: 2026-10-05T10:00:00Z, power: on}
+    - {at: 2026-10-05T10:05:30Z, command: stop}
+    - {at: 2026-10-05T11:00:00Z, command: resume}
+  expect: {ends: {a: 2026-10-05T11:14:30Z}}

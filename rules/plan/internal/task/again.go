@@ -83,4 +83,5 @@ func (l *Life) codeRuns(c *codec.Codec) {
 	c.Numbers(&l.failures.retryAt, &l.lastRun.Number, &l.runBefore.Number)
 	codec.Number(c, &l.lastRun.Attempt)
 	codec.Number(c, &l.runBefore.Attempt)
+	c.Numbers(&l.run.lasted)
 }

@@ -95,7 +95,9 @@ type Life struct {
 type run struct {
 	outputs           []string
 	mayRetry, resumes bool
-	maxInterruptions  int
+	// lasted is how long it was last reported to have run. After a power cut nothing more is known.
+	lasted           millis
+	maxInterruptions int
 }
 
 func (l *Life) become(next Phase, reason why.Reason) {
@@ -151,9 +153,15 @@ func (l *Life) Start(at slot.Slot, c *slot.Class) {
 	l.attempts++
 }
 
+// NoteLasted notes how long the run has lasted so far.
+func (l *Life) NoteLasted(lasted millis) { l.run.lasted = lasted }
+
 // Requeue ends a run that is known to have lasted ran, for the task to be placed
 // again. A lock holds again at the new slot.
 func (l *Life) Requeue(ran millis, usesRetry bool) {
+	if usesRetry {
+		ran = max(ran, l.run.lasted)
+	}
 	if l.run.resumes {
 		l.ranFor += ran
 	}
