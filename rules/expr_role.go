@@ -39,17 +39,18 @@ var (
 	ofAResource = view{ofAWatch.sees, "in a resource, whose task has ended; use state or inputs"}
 	ofAnything  = view{sees: ^sight(0)}
 
-	givesTruth    = result{guard.Condition, "true or false", []reflect.Kind{reflect.Bool}}
-	givesWindows  = result{guard.Value, `a list such as ["08:00-20:00"]`, []reflect.Kind{reflect.Slice, reflect.String}}
-	givesNumber   = result{guard.Value, "a whole number", []reflect.Kind{reflect.Int, reflect.Float64}}
-	givesTopic    = result{guard.Message, "a topic, as text", []reflect.Kind{reflect.String}}
-	givesObject   = result{guard.Message, "an object such as {shelf: 7}", []reflect.Kind{reflect.Map}}
-	givesID       = result{guard.Message, "text or a number", []reflect.Kind{reflect.String, reflect.Int, reflect.Float64}}
-	givesInstant  = result{guard.Message, "a time, as RFC 3339 or as seconds or milliseconds since 1970", givesID.kinds}
-	givesDuration = result{guard.Message, `a duration with a unit, such as "90s"`, givesTopic.kinds}
-	givesLevel    = result{guard.Value, "a number from 0 to 100", []reflect.Kind{reflect.Int, reflect.Float64, reflect.String}}
-	givesCost     = result{guard.Value, "a number", givesNumber.kinds}
-	givesMessage  = result{use: guard.Message}
+	givesTruth     = result{guard.Condition, "true or false", []reflect.Kind{reflect.Bool}}
+	givesWindows   = result{guard.Value, `a list such as ["08:00-20:00"]`, []reflect.Kind{reflect.Slice, reflect.String}}
+	givesNumber    = result{guard.Value, "a whole number", []reflect.Kind{reflect.Int, reflect.Float64}}
+	givesTopic     = result{guard.Message, "a topic, as text", []reflect.Kind{reflect.String}}
+	givesObject    = result{guard.Message, "an object such as {shelf: 7}", []reflect.Kind{reflect.Map}}
+	givesID        = result{guard.Message, "text or a number", []reflect.Kind{reflect.String, reflect.Int, reflect.Float64}}
+	givesInstant   = result{guard.Message, "a time, as RFC 3339 or as seconds or milliseconds since 1970", givesID.kinds}
+	givesDuration  = result{guard.Message, `a duration with a unit, such as "90s"`, givesTopic.kinds}
+	givesLevel     = result{guard.Value, "a number from 0 to 100", []reflect.Kind{reflect.Int, reflect.Float64, reflect.String}}
+	givesCost      = result{guard.Value, "a number", givesNumber.kinds}
+	givesResources = result{guard.Message, "a resource's name, or a list", []reflect.Kind{reflect.String, reflect.Int, reflect.Slice}}
+	givesMessage   = result{use: guard.Message}
 )
 
 // roles has every field that holds an expression.
@@ -70,6 +71,8 @@ var roles = map[string]*role{
 	"failWhen":    {ofAStep, givesTruth},
 	"until":       {ofAStep, givesTruth},
 	"toExpr":      {ofAStep, givesLevel},
+	"acquireExpr": {ofAStep, givesResources},
+	"releaseExpr": {ofAStep, givesResources},
 	"pauseWhile":  {ofAStep, givesTruth},
 	"doneWhen":    {ofAStep, givesTruth},
 	"publishExpr": {ofAStep, givesTopic},

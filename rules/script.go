@@ -37,6 +37,8 @@ const (
 	Repeat                   // run Steps for Rounds rounds, or until Until holds after one
 	RepeatRest               // Repeat for as long as WaitRest would wait, and cut the last round short
 	Call                     // run Steps, which are those of the script Name
+	Acquire                  // wait until the site grants the Resources; fail after Duration
+	Release                  // give the Resources back
 )
 
 // Step is one step of a Script. Its Action says which fields count.
@@ -64,6 +66,9 @@ type Step struct {
 	// Steps are those inside a repeat or a call. Script.Walk takes them in.
 	Steps  []Step
 	Rounds int
+	// Resources are sorted. ResourcesExpr stands in their place; see Step.ResourceNames.
+	Resources     []string
+	ResourcesExpr *Expr
 	// Description is in the author's words.
 	Description string
 

@@ -31,7 +31,7 @@ func (f *fitting) step(step *Step) {
 		}
 	case Publish:
 		f.destination(step)
-	case Wait, WaitRest, WaitUntil, Repeat, RepeatRest, Call:
+	case Wait, WaitRest, WaitUntil, Repeat, RepeatRest, Call, Acquire, Release:
 	}
 }
 
@@ -111,7 +111,7 @@ func (d *dryRun) follow(step *Step) {
 		d.elapsed += step.Duration
 	case WaitRest:
 		d.elapsed += d.rest
-	case WaitFor, WaitUntil:
+	case WaitFor, WaitUntil, Acquire:
 		d.timeout(step)
 		d.elapsed += step.For
 	case Call:
@@ -120,7 +120,7 @@ func (d *dryRun) follow(step *Step) {
 		d.rounds(step, step.Rounds)
 	case RepeatRest:
 		d.repeatRest(step)
-	case Publish:
+	case Publish, Release:
 	}
 }
 

@@ -74,7 +74,8 @@ func (p *scriptReader) readCall(v loose.Value, _ string) Step {
 	switch {
 	case step.Name == "":
 	case called == nil:
-		call.Errorf("the script %s is not defined; %s", loose.Quote(step.Name), loose.Hint(step.Name, slices.Sorted(maps.Keys(p.set.Scripts))))
+		hint := loose.Hint(step.Name, slices.Sorted(maps.Keys(p.set.Scripts)))
+		call.Errorf("the script %s is not defined; %s", loose.Quote(step.Name), hint)
 	case circleStart >= 0:
 		call.Errorf("the calls form a circle, %s → %s; remove one of them", strings.Join(p.reading[circleStart:], " → "), step.Name)
 	default:

@@ -35,6 +35,7 @@ func (p *reader) readScripts(entries loose.Value) {
 	for _, s := range inOrder {
 		scripts.readOnce(s)
 	}
+	p.checkResourceOrder(inOrder)
 }
 
 func (p *scriptReader) readOnce(s *Script) {
@@ -62,7 +63,8 @@ func (p *scriptReader) readSteps(list loose.Value, field string) (steps []Step) 
 	count := extentOf(steps).steps
 	p.steps += count
 	if count > mostStepsInScript || p.steps > mostStepsInSet {
-		list.Errorf("has too many steps, with those that it calls; use at most %d in a script, and %d in all", mostStepsInScript, mostStepsInSet)
+		list.Errorf("has too many steps, with those that it calls; use at most %d in a script, and %d in all",
+			mostStepsInScript, mostStepsInSet)
 		return nil
 	}
 	restTaken := false
@@ -83,7 +85,7 @@ func (p *scriptReader) readScript(v loose.Value, s *Script) {
 	s.OnAbort = p.readOnAbort(v.Field("onAbort"), "scripts."+s.ID+".onAbort")
 	s.Steps = p.readSteps(v.Field("steps").Required(), "scripts."+s.ID+".steps")
 	if s.Resume && !anyStep(s.Steps, (*Step).takesTheRest) {
-		v.Field("onInterrupt").Errorf("resume shortens a step {wait: rest} or {repeat: rest}, and this script has none; add one, or write retry")
+		v.Field("onInterrupt").Errorf("resume shortens a {wait: rest} or a repeat: rest, and this script has none; add one, or write retry")
 	}
 	duration := v.Field("duration")
 	var given bool

@@ -80,8 +80,41 @@ func TestFitFollowsLoops(t *testing.T) {
 }
 
 func TestACallWarnsOfWhatItLeavesOut(t *testing.T) {
-	warnings := parseScript(t, "s: {steps: [{call: job}]}, job: {duration: 1m, steps: [{wait: rest}], onAbort: [{publish: x}]}").Warnings.Error()
+	set := parseScript(t, "s: {steps: [{call: job}]}, job: {duration: 1m, steps: [{wait: rest}], onAbort: [{publish: x}]}")
+	warnings := set.Warnings.Error()
 	if !strings.Contains(warnings, "its onAbort is not sent") || !strings.Contains(warnings, "its duration does not count") {
 		t.Fatal(warnings)
+	}
+}
+
+func TestWhatIsSaidOfResourcesInScripts(t *testing.T) {
+	take := func(names ...string) (steps string) {
+		for _, name := range names {
+			steps += "{acquire: " + name + ", timeout: 1m}, "
+		}
+		return steps
+	}
+	for _, c := range []struct{ first, second, want string }{
+		{take("a", "b"), take("a", "b", "a"), ""},
+		{take("[a, b]"), take("[b, a]"), ""},
+		{take("a", "b"), take("b") + "{release: b}, " + take("a"), ""},
+		{take("a", "b"), take("b", "a"), "in a circle, a → b → a"},
+		{take("a", "b") + "{release: [a, b]}, " + take("b", "c"), take("c", "a"), "in a circle, a → b → c → a"},
+		{"{repeat: 2, steps: [" + take("a") + "{release: b}, " + take("b") + "{release: a}]}", "", "in a circle"},
+		{take("a"), "{release: a}", `no step before this one acquires "a"`},
+		{take("a") + "{call: second}", "{release: a}", ""},
+		{"{acquireExpr: payload.aisle, timeout: 1m}, {release: a}", "", ""},
+		{take("aisle"), "", `the resource "aisle" is not defined`},
+		{take("[]"), "", "name a resource"},
+		{"{acquire: a}", "", "timeout: is missing"},
+	} {
+		const document = "settings: []\nscripts: {first: {steps: [%s]}, second: {steps: [%s]}}\nresources: {a: {}, b: {}, c: {}}"
+		set, said := Parse(fmt.Appendf(nil, document, c.first, c.second))
+		if said == nil {
+			said = set.Warnings
+		}
+		if got := said.Error(); !strings.Contains(got, c.want) || c.want == "" && got != "" {
+			t.Errorf("%s and %s:\nwant %q\n got %q", c.first, c.second, c.want, got)
+		}
 	}
 }

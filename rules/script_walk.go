@@ -53,7 +53,8 @@ func (s *Script) names(wanted func(*Step) bool) (names []string) {
 }
 
 // NeedsBroker reports whether a task should not start while the broker is away. That is so if the
-// script publishes before it first waits, or before a waitUntil. Queued messages do not count.
+// script publishes before it first waits, or before a waitUntil, or if it acquires a resource.
+// Queued messages do not count.
 func (s *Script) NeedsBroker() bool {
 	var waited, published bool
 	for step := range s.Walk() {
@@ -73,7 +74,9 @@ func (s *Script) NeedsBroker() bool {
 			if step.Rounds != 1 && anyStep(step.Steps, (*Step).sendsAtOnce) && anyStep(step.Steps, (*Step).isWaitUntil) {
 				return true
 			}
-		case Call:
+		case Acquire:
+			return true
+		case Call, Release:
 		}
 		if published && !waited {
 			return true
@@ -108,14 +111,14 @@ func (s *Step) length() length {
 	switch s.Action {
 	case Wait, SetOutput:
 		return length{fixed: s.Duration}
-	case WaitFor, WaitUntil:
+	case WaitFor, WaitUntil, Acquire:
 		return length{timeouts: s.Duration}
 	case Call:
 		return lengthOf(s.Steps)
 	case Repeat:
 		round := lengthOf(s.Steps)
 		return length{times(s.Rounds, round.fixed), times(s.Rounds, round.timeouts)}
-	case WaitRest, RepeatRest, Publish:
+	case WaitRest, RepeatRest, Publish, Release:
 	}
 	return length{}
 }

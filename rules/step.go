@@ -41,7 +41,7 @@ func (s *Step) Message(f *Facts, robot *Robot) (topic string, payload []byte, er
 }
 
 func (s *Step) expressions() []*Expr {
-	return []*Expr{s.If, s.Until, s.FailWhen, s.PauseWhile, s.TopicExpr, s.PayloadExpr, s.LevelExpr}
+	return []*Expr{s.If, s.Until, s.FailWhen, s.PauseWhile, s.TopicExpr, s.PayloadExpr, s.LevelExpr, s.ResourcesExpr}
 }
 
 // stepKind is one way to write a step.
@@ -64,6 +64,8 @@ func stepKinds() []stepKind {
 		{[]string{"publish", "publishExpr"}, []string{"payload", "payloadExpr", "qos", "queued", "retain"}, (*scriptReader).readPublish},
 		{[]string{"repeat"}, []string{"steps", "until"}, (*scriptReader).readRepeat},
 		{[]string{"call"}, nil, (*scriptReader).readCall},
+		{[]string{"acquire", "acquireExpr"}, []string{"timeout"}, plain((*reader).readAcquire)},
+		{[]string{"release", "releaseExpr"}, nil, plain((*reader).readRelease)},
 	}
 }
 
@@ -172,7 +174,7 @@ func (p *scriptReader) readPublish(v loose.Value, _ string) Step {
 	if p.inOnAbort && (step.Queued || step.Retain) {
 		v.Errorf("queued and retain are not allowed under onAbort; remove them, since an onAbort waits for the broker anyway")
 	} else if step.Retain && !step.Queued {
-		v.Field("retain").Errorf("is only for a queued message, since the broker would repeat an order to each new listener; add queued: true")
+		v.Field("retain").Errorf("is only for a queued message, since the broker would repeat an order to new listeners; add queued: true")
 	}
 	if qos := v.Field("qos"); qos.Given() {
 		step.AtMostOnce = qos.Int(0, 1) == 0

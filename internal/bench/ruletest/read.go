@@ -173,7 +173,9 @@ func (t *Test) readExpect(v loose.Value) {
 
 // readChanges reads the pins, the levels or the publishes.
 func readChanges(list loose.Value, name string) loose.Node {
-	form := map[string]string{"pins": "[name, on or off, time]", "levels": "[name, percent, time]", "publishes": "[topic, payload, time]"}[name]
+	form := map[string]string{
+		"pins": "[name, on or off, time]", "levels": "[name, percent, time]", "publishes": "[topic, payload, time]",
+	}[name]
 	for _, change := range list.Items() {
 		if change.Kind != loose.List || len(change.Kids) != 3 {
 			change.Errorf("must be %s", form)

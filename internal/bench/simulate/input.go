@@ -135,6 +135,8 @@ func lines(text string) iter.Seq2[int, string] {
 	}
 }
 
+var lineKeys = []string{"at", "id", "eventName", "command", "state", "input", "on", "value", "power", "link", "topic", "message"}
+
 func readLine(line string, zone *time.Location) (in Input, err error) {
 	if line[0] != '{' || len(line) > longestLine || !gjson.Valid(line) {
 		root, err := loose.ParseJSON([]byte(line), loose.Limits{Bytes: longestLine, Depth: deepest})
@@ -145,7 +147,7 @@ func readLine(line string, zone *time.Location) (in Input, err error) {
 	}
 	fields := map[string]gjson.Result{}
 	gjson.Parse(line).ForEach(func(key, value gjson.Result) bool {
-		for _, name := range [...]string{"at", "id", "eventName", "command", "state", "input", "on", "value", "power", "link", "topic", "message"} {
+		for _, name := range lineKeys {
 			if _, twice := fields[name]; loose.SameKey(key.Str, name) && twice && name == "at" {
 				err = errors.New("at is given twice; keep one")
 			} else if loose.SameKey(key.Str, name) {

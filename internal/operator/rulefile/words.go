@@ -169,6 +169,10 @@ func describeStep(s rules.Step) string {
 		text = "Run the steps below " + describeTimes(s.Rounds) + clause(", or until a round ends with ", s.Until)
 	case rules.RepeatRest:
 		text = "Repeat the steps below for the rest of the task's time" + clause(", or until a round ends with ", s.Until)
+	case rules.Acquire:
+		text = "Wait until the site grants " + strings.Join(s.Resources, " and ") + clause("", s.ResourcesExpr) + "; fail after " + length
+	case rules.Release:
+		text = "Give back " + strings.Join(s.Resources, " and ") + clause("", s.ResourcesExpr)
 	case rules.Call:
 		text = "Run the steps of the script " + s.Name
 	case rules.Wait:

@@ -69,7 +69,10 @@ func (s *Runner) waitsFor(r *run) string {
 		return fmt.Sprintf("%s to turn %s, for at most %s", step.Name, loose.FormatSwitch(step.On), length)
 	case rules.WaitUntil:
 		return s.waitsUntil(r, step)
-	case rules.WaitRest, rules.Publish, rules.Repeat, rules.RepeatRest, rules.Call: // no run is found at these
+	case rules.Acquire:
+		request := &r.step.request
+		return fmt.Sprintf("%s, for at most %s; %s", strings.Join(request.resources, ", "), length, request.describeObstacle())
+	case rules.WaitRest, rules.Release, rules.Publish, rules.Repeat, rules.RepeatRest, rules.Call: // no run is found at these
 	}
 	return ""
 }

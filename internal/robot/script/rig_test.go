@@ -43,6 +43,8 @@ func newRig(t *testing.T) *rig {
 	r.runner = New(r, Config{
 		Robot:       Robot{ID: "42", File: file},
 		StateMaxAge: time.Hour, Now: func() time.Time { return r.Read().Time }, Sender: r, Finished: r.finished,
+		Acquire: func(_ work.Start, id string, resources []string) { r.note("acquire %s %s", id, resources) },
+		Release: func(_ string, resources []string) { r.note("release %s", resources) },
 	})
 	return r
 }
@@ -123,7 +125,7 @@ func (r *rig) start(id, script string) { r.startWhile("", id, script) }
 
 func (r *rig) startWhile(runWhile, id, script string) {
 	r.t.Helper()
-	set, err := rules.Parse([]byte("timezone: Asia/Kolkata\nsettings: []\nscripts: {s: " + script + "}"))
+	set, err := rules.Parse([]byte("timezone: Asia/Kolkata\nsettings: []\nresources: {door: {}, B-7: {}}\nscripts: {s: " + script + "}"))
 	if err != nil {
 		r.t.Fatal(err)
 	}

@@ -30,6 +30,10 @@ type Config struct {
 	Sender Sender
 	// Finished reports the end of a run, unless Abort or a halt ended it.
 	Finished func(start work.Start, outcome work.Outcome, reason work.Reason)
+	// Acquire asks the site for resources, and Notify brings its answer. Without it, an acquire step times out.
+	// The runner does nothing about the resources of a run that ends.
+	Acquire func(start work.Start, requestID string, resources []string)
+	Release func(taskID string, resources []string)
 	// Ran, if set, reports each whole minute of a run whose script resumes.
 	Ran func(start work.Start, lasted time.Duration)
 	// Dropped, if set, reports a queued message that could not be made. That does not end its run.
@@ -73,6 +77,7 @@ type run struct {
 	// waitedWithOutputOn is set once the run has done work that running it again would repeat.
 	waitedWithOutputOn bool
 
+	requests      int             // for resources
 	sent, unacked int             // messages that are not queued
 	sending       context.Context // ends with the run, so that no message goes out late
 	withdraw      func()

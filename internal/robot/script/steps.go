@@ -15,6 +15,7 @@ type stepState struct {
 	wait    *timer
 	until   untilState
 	ramp    rampState
+	request requestState
 }
 
 func (state *stepState) stopTimers() {
@@ -109,6 +110,10 @@ func (s *Runner) do(r *run, step *rules.Step, now time.Duration) bool {
 		return s.waitUntil(r, step, now)
 	case rules.Publish:
 		return s.publish(r, step)
+	case rules.Acquire:
+		return s.acquire(r, step, now)
+	case rules.Release:
+		return s.release(r, step)
 	case rules.Repeat, rules.Call:
 		r.descend(step)
 		return false
