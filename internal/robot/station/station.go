@@ -120,19 +120,22 @@ func (s *Station) run(ctx context.Context) (err error) {
 	return nil
 }
 
+// AgentConfig is the part of an agent's configuration that its robot file decides, wherever it runs.
+func AgentConfig(r *robotfile.File) agent.Config {
+	return agent.Config{Engine: r.Engine(), Wiring: r.Wiring, Buttons: r.Buttons, StateTopics: r.AllStateTopics()}
+}
+
 func (s *Station) agentConfig(machineClock clock.Clock, server *web.Server) agent.Config {
 	r := s.Robot
-	config := agent.Config{
-		Engine: r.Engine(), Wiring: r.Wiring, Buttons: r.Buttons, Rules: s.Rules, Driver: hw.Chips(), Clock: machineClock,
-		StateTopics: r.AllStateTopics(),
-		StopFile:    filepath.Join(r.DataDir, "STOP"), Alive: watchdog(), Version: s.Version, Log: s.Log,
-		OpenStore: func() (agent.Store, error) {
-			store, err := persist.Open(r.DataDir)
-			if err != nil {
-				return nil, err
-			}
-			return store, nil
-		},
+	config := AgentConfig(r)
+	config.Rules, config.Driver, config.Clock, config.StopFile = s.Rules, hw.Chips(), machineClock, filepath.Join(r.DataDir, "STOP")
+	config.Alive, config.Version, config.Log = watchdog(), s.Version, s.Log
+	config.OpenStore = func() (agent.Store, error) {
+		store, err := persist.Open(r.DataDir)
+		if err != nil {
+			return nil, err
+		}
+		return store, nil
 	}
 	if r.GPIO == "sim" {
 		server.Bench = benchclock.New(machineClock)
