@@ -88,6 +88,20 @@ func TestOneRuleSetOnOneRobotGetsOneVerdict(t *testing.T) {
 	}
 }
 
+func TestAPushNamesWhatMayNotWorkAsMeant(t *testing.T) {
+	f := newMixedFleet(t, map[string]string{"1": cartFile, "2": scrubberFile})
+	doubtful := strings.NewReplacer("{set: wheel, to: on}", "{set: wheel, to: on}, {wait: 1m}", "kind: scrubber", "kind: scruber")
+	rules := testkit.Write(t, f.dir, "mixed.yaml", doubtful.Replace(mixedRules))
+	for _, dryRun := range []string{"--dry-run=true", "--dry-run=false"} {
+		report := f.run(0, "fleet", "push", rules, dryRun)
+		want(t, report, "[unusedSelects,robotWarnings.@keys,robotWarnings.1.0.field]", `[["kind=scruber"],["1"],"scripts.drive.steps[0]"]`)
+	}
+	out, _ := testkit.Run(t, 0, "fleet", "push", rules, "--broker", f.broker.URL(), "--key", f.dir+"/fleet.key", "--timeout", "60s")
+	if !strings.Contains(out, "maxOn cuts it") || !strings.Contains(out, "No robot has the labels kind=scruber") {
+		t.Errorf("the push says:\n%s", out)
+	}
+}
+
 func TestCheckSaysWhatHoldsOnWhichRobot(t *testing.T) {
 	t.Parallel()
 	dir := t.TempDir()

@@ -69,7 +69,15 @@ func (r *rollout) push(ctx context.Context, entry *Entry, canaries []string) (re
 		return nil, r.mend(ctx, err, entry.Revision, canaries)
 	}
 	report, err = r.collect(ctx, stageFleet, entry.Revision, r.survey.robots)
-	if r.conclude(entry, report); err == nil && len(report.Rejected) > 0 {
+	r.conclude(entry, report)
+	if err != nil {
+		return report, err
+	}
+	report.UnusedSelects = r.survey.unusedSelects(entry.set)
+	for _, id := range report.Applied {
+		report.note(entry.set, id, r.survey.robots[id].Rules.Warnings)
+	}
+	if len(report.Rejected) > 0 {
 		report.Undone, err = r.withdraw(ctx, report)
 	}
 	return report, err

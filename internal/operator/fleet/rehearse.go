@@ -36,6 +36,7 @@ type Rehearsals struct {
 	Robots []*Rehearsal `json:"robots"`
 	// LocalEdits names the robots, in the whole fleet, whose own edits of the rules a push would replace.
 	LocalEdits []string `json:"localEdits"`
+	Doubts
 }
 
 func (r *Rehearsal) failed() bool { return r.Outcome == wouldReject || r.Outcome == noAnswer }
@@ -69,17 +70,20 @@ func (f *Fleet) Rehearse(ctx context.Context, set *rules.Set, canaries Canaries)
 	replies, err := f.ask(ctx, "dry run", commands)
 	for _, rehearsal := range all.Robots {
 		if reply, answered := replies[rehearsal.RobotID]; answered {
-			rehearsal.read(reply)
+			all.note(set, rehearsal.RobotID, rehearsal.read(reply))
 		}
 	}
+	all.UnusedSelects = r.survey.unusedSelects(set)
 	all.OK = len(ids) > 0 && !slices.ContainsFunc(all.Robots, (*Rehearsal).failed)
 	return all, err
 }
 
-func (r *Rehearsal) read(reply plan.Reply) {
+// read returns the warnings that the robot would give.
+func (r *Rehearsal) read(reply plan.Reply) rules.Problems {
 	var result struct {
 		Counts  map[string]int
 		Effects json.RawMessage
+		Result  struct{ Warnings rules.Problems }
 	}
 	switch {
 	case reply.OK && json.Unmarshal(reply.Result, &result) == nil:
@@ -89,4 +93,5 @@ func (r *Rehearsal) read(reply plan.Reply) {
 	default:
 		r.Outcome, r.Error = wouldReject, reply.Error
 	}
+	return result.Result.Warnings
 }

@@ -35,6 +35,7 @@ type Report struct {
 	LocalEdits []string `json:"localEdits"`
 	// Warnings say what went wrong beside the push itself.
 	Warnings []string `json:"warnings,omitempty"`
+	Doubts
 }
 
 // Rejection is one robot's errors.

@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"github.com/edgeagent/edge-agent/internal/shared/loose"
+	"github.com/edgeagent/edge-agent/rules"
 )
 
 // Selector picks the robots that have all its labels. An empty one picks all.
@@ -32,25 +33,12 @@ func (s *Selector) Set(text string) error {
 	return nil
 }
 
-func (s Selector) String() string {
-	var pairs []string
-	for _, name := range slices.Sorted(maps.Keys(s)) {
-		pairs = append(pairs, name+"="+s[name])
-	}
-	return strings.Join(pairs, ",")
-}
+func (s Selector) String() string { return rules.Selector(s).String() }
 
 // Type names the flag's value in the help.
 func (Selector) Type() string { return "labels" }
 
-func (s Selector) matches(labels map[string]string) bool {
-	for name, value := range s {
-		if labels[name] != value {
-			return false
-		}
-	}
-	return true
-}
+func (s Selector) matches(labels map[string]string) bool { return rules.Selector(s).Fits(labels) }
 
 // flag returns the words that give a command this selector.
 func (s Selector) flag() []string {

@@ -51,6 +51,7 @@ func (r *Report) show(t *term.Terminal) {
 		}
 	}
 	faults.show(t, "Rejected")
+	r.Doubts.show(t)
 	if len(r.Offline) > 0 {
 		t.Say("Offline, and will catch up when back: %s", t.Names(r.Offline))
 	}
@@ -96,6 +97,7 @@ func ShowRehearsals(t *term.Terminal, all *Rehearsals) error {
 	}
 	t.Say("%s: %s.", term.Count(len(outcomes), "robot"), term.Tally(outcomes))
 	faults.show(t, "Refused")
+	all.show(t)
 	if len(all.LocalEdits) > 0 {
 		t.Say("A push would replace the local edits on %s.", t.Names(all.LocalEdits))
 	}

@@ -182,6 +182,9 @@ func (s *Server) metrics(w http.ResponseWriter, r *http.Request) {
 	gauge("rules_version", "The version of the rules in force.", status.RulesVersion, nil)
 	gauge("outbox_messages", "Messages that wait for the broker.", status.Outbox.Waiting, nil)
 	gauge("outbox_dropped_messages", "Messages pushed out of a full outbox since the start.", status.Outbox.Dropped, nil)
+	registry.MustRegister(prometheus.NewCounterFunc(prometheus.CounterOpts{
+		Name: "edge_agent_outbox_dropped_messages_total", Help: "Messages pushed out of a full outbox.",
+	}, func() float64 { return float64(status.Outbox.Dropped) }))
 	gauge("owed_aborts", "Runs whose onAbort the broker has yet to take.", status.OwedAborts, nil)
 	gauge("queued_messages", "Queued messages of scripts that the broker has yet to take.", status.QueuedMessages, nil)
 	bad := prometheus.NewCounterVec(prometheus.CounterOpts{
