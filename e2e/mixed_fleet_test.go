@@ -8,7 +8,7 @@ import (
 )
 
 const (
-	cartFile     = "labels: {kind: cart}\noutputs: {wheel: {pin: A, maxOn: 1s}}\nallowedTopics: [shelves/#, lift/#]\nvars: {dock: 4}\n"
+	cartFile     = "labels: {kind: cart}\noutputs: {wheel: {pin: A, maxOn: 1s}}\nallowedTopics: [shelves/#, site/#]\nvars: {dock: 4}\n"
 	scrubberFile = "labels: {kind: scrubber}\noutputs: {brush: {pin: A}}\nallowedTopics: [spills/#]\n"
 	mixedRules   = `
 settings:
@@ -18,7 +18,7 @@ sources:
   - {name: shelves, topic: shelves/+, eventName: work, select: {kind: cart}, payloadExpr: '{dock: vars.dock}'}
   - {name: spills, topic: spills/+, eventName: work, select: {kind: scrubber}}
 scripts:
-  drive: {steps: [{set: wheel, to: on}, {publish: lift/go, payloadExpr: payload}]}
+  drive: {steps: [{set: wheel, to: on}, {publish: site/go, payloadExpr: payload}]}
   scrub: {steps: [{set: brush, to: on}]}
 `
 )
@@ -44,7 +44,7 @@ func TestAPushToAMixedFleetIsAppliedByAll(t *testing.T) {
 	// A source's subscription follows the rules a moment later, so its message is repeated.
 	testkit.Eventually(t, "the cart to act on its source", func() bool {
 		f.client.Send("shelves/7", "{}")
-		return len(f.client.Matching("lift/go", "dock=4")) > 0
+		return len(f.client.Matching("site/go", "dock=4")) > 0
 	})
 	if decisions := f.client.Matching("robots/2/decisions"); len(decisions) > 0 {
 		t.Errorf("the scrubber heard the cart's source: %s", decisions)

@@ -121,6 +121,9 @@ func TestDoctorAsksARunningAgent(t *testing.T) {
 	if out, _ := testkit.Run(t, 0, r.command("doctor")...); strings.Contains(out, "stopped") {
 		t.Error(out)
 	}
+	post(t, address, "/v1/commands", `{"command":"stop"}`)
+	out, _ = testkit.Run(t, 0, "ctl", "--http", address, "--broker", "off", "resume") // over HTTP it needs no id
+	contains(t, out, "Resumed from ")
 }
 
 func TestDoctorFailsWhenAnACLDropsInSilence(t *testing.T) {

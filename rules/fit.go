@@ -30,12 +30,14 @@ func (s *Set) Fit(robotID string, robot *Robot) Problems {
 				f.script(script)
 			}
 		}
+		f.followUps(s, robotID, setting)
 		f.rule(&setting.Rule)
 		f.expressions(setting.When, setting.StartWhen, setting.MergeBy, setting.RunWhile, setting.PriorityExpr, setting.Cost)
 	}
 	for _, c := range s.Constraints {
 		f.rule(&c.Rule)
 	}
+	f.nearMisses(s.selectors)
 	f.buttons(s.SettingsFor(robotID))
 	for _, watch := range s.Routines.Watches {
 		f.expressions(watch.When, watch.PayloadExpr)

@@ -76,7 +76,7 @@ func (p *reader) checkFollowUps(places map[*Setting]loose.Value) {
 	checked := map[[2]string]bool{}
 	for _, s := range p.set.Settings {
 		robots := [2]string{s.RobotID, s.Select.String()}
-		if len(s.allFollowUps()) == 0 || checked[robots] || len(p.selectors) > mostSelectors {
+		if len(s.allFollowUps()) == 0 || checked[robots] || len(p.set.selectors) > mostSelectors {
 			continue
 		}
 		checked[robots] = true

@@ -53,8 +53,10 @@ func (p *reader) readSelect(entry loose.Value) Selector {
 		}
 		return nil
 	}
-	p.selectors[selector.String()] = true
-	if len(p.selectors) > mostSelectors {
+	if _, known := p.set.selectors[selector.String()]; !known && len(p.set.selectors) <= mostSelectors {
+		p.set.selectors[selector.String()] = placedSelector{selector, placeOf(v)}
+	}
+	if len(p.set.selectors) > mostSelectors {
 		v.Errorf("is one too many; a rule set may have %d different ones, so give single robots a robotId instead", mostSelectors)
 	}
 	return selector

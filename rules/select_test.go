@@ -142,3 +142,19 @@ func TestWithoutARobotEverySelectIsChecked(t *testing.T) {
 		}
 	}
 }
+
+func TestASelectThatCannotWorkAsMeantDrawsAWarning(t *testing.T) {
+	robot := &Robot{Labels: Selector{"kind": "cart", "model": "k2"}}
+	for settings, want := range map[string]string{
+		`{eventName: a, select: {kind: Cart}}`:                                              "spelt a little differently",
+		`{eventName: a, select: {Kind: cart.}}`:                                             "spelt a little differently",
+		`{eventName: a, select: {kind: ｃａｒｔ}}`:                                              "spelt a little differently",
+		`{eventName: a, select: {model: k3}}`:                                               "",
+		`{eventName: a, followUps: [{eventName: b}]}, {eventName: b, select: {kind: tug}}`:  "would be blocked",
+		`{eventName: a, followUps: [{eventName: b}]}, {eventName: b, select: {kind: cart}}`: "",
+	} {
+		if got := parsed(t, "settings: ["+settings+"]").Fit("1", robot).Error(); !strings.Contains(got, want) || want == "" && got != "" {
+			t.Errorf("%s: got %q, want %q", settings, got, want)
+		}
+	}
+}

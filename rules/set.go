@@ -41,10 +41,11 @@ type Set struct {
 
 	json      []byte
 	lastDates []lastDate
-	byEvent   map[[2]string][]*Setting // by event and robot
-	selects   bool                     // some entry has a select, or is for a site
-	whole     *Set                     // in a view, the set that it was made from
-	faults    Problems                 // in a view, why events were left out
+	byEvent   map[[2]string][]*Setting  // by event and robot
+	selectors map[string]placedSelector // each different select
+	selects   bool                      // some entry has a select, or is for a site
+	whole     *Set                      // in a view, the set that it was made from
+	faults    Problems                  // in a view, why events were left out
 	named     map[string]ast.Node
 	anyTime   Rule // stands in for the setting of an unknown event
 }
@@ -98,7 +99,6 @@ type reader struct {
 	slipTrials    int
 	overlapTrials int
 	usedNames     map[string]bool
-	selectors     map[string]bool
 	namedNodes    int
 	events        []string
 	outputs       []string // those that the scripts switch, once they are needed
@@ -123,9 +123,10 @@ func Parse(data []byte) (*Set, error) {
 		return nil, Problems{{Line: syntax.Line, Message: syntax.Message}}
 	}
 	set := &Set{Zone: time.UTC, Scripts: map[string]*Script{}, named: map[string]ast.Node{}}
-	p := &reader{set: set, satisfiable: map[string]bool{}, usedNames: map[string]bool{}, selectors: map[string]bool{}}
+	set.selectors = map[string]placedSelector{}
+	p := &reader{set: set, satisfiable: map[string]bool{}, usedNames: map[string]bool{}}
 	p.readSet(p.Read(&root))
-	set.selects = set.selects || len(p.selectors) > 0
+	set.selects = set.selects || len(set.selectors) > 0
 	set.anyTime = Rule{Zone: set.Zone, days: days{holidays: &p.holidays}}
 
 	var problems Problems

@@ -72,7 +72,9 @@ func (p *reader) readSettings(items []loose.Value, extraKeys []string) {
 		}
 		firstLines[key], places[s] = v.Line, v
 		p.set.Settings = append(p.set.Settings, s)
-		p.events = append(p.events, s.EventName)
+		if s.EventName != "" {
+			p.events = append(p.events, s.EventName)
+		}
 	}
 	p.set.setSettings(p.set.Settings)
 	slices.Sort(p.events)
@@ -91,6 +93,7 @@ func (p *reader) readSetting(v loose.Value) *Setting {
 		BalanceWithin: v.Field("balanceWithin").Duration(),
 		Script:        p.readScriptID(v.Field("defaultScriptReferenceId")),
 	}
+	s.place = Problem{Line: v.Line, Field: "settings"}
 	if s.Select != nil {
 		s.place = placeOf(v.Field("select"))
 	}

@@ -131,9 +131,7 @@ func warnOfBlanks(v loose.Value) {
 		if !entry.Given() && !loose.SameKey(entry.Key, "description") {
 			entry.Warnf("is empty, so it has no effect; fill it in or remove it")
 		}
-		if entry.Key != "vars" { // any data may stand there, null too
-			warnOfBlanks(entry)
-		}
+		warnOfBlanks(entry)
 	}
 }
 

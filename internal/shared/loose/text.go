@@ -98,7 +98,7 @@ func sameLetters(a, b string) bool {
 
 // Hint says what to write in place of word: the closest candidate, or else all of them.
 func Hint(word string, candidates []string) string {
-	const mostListed = 40
+	const mostListed = 60
 	switch best := Closest(word, candidates); {
 	case best != "":
 		return `did you mean "` + best + `"?`

@@ -109,8 +109,12 @@ func compareNumbers(a, b any) int {
 	if aIsInt && bIsInt {
 		return cmp.Compare(aInt, bInt)
 	}
-	aFloat, bFloat := rounded(a), rounded(b)
-	if aFloat != bFloat || math.Abs(aFloat) < exactFloats || math.IsInf(aFloat, 0) {
+	aFloat, bFloat := roughly(a), roughly(b)
+	if min(math.Abs(aFloat), math.Abs(bFloat)) < exactFloats || aFloat*bFloat < 0 || math.IsInf(aFloat, 0) || math.IsInf(bFloat, 0) {
+		return cmp.Compare(aFloat, bFloat)
+	}
+	_, aIsFloat := a.(float64)
+	if _, bIsFloat := b.(float64); aIsFloat && bIsFloat {
 		return cmp.Compare(aFloat, bFloat)
 	}
 	// Both are whole, and have the same sign.
@@ -120,6 +124,19 @@ func compareNumbers(a, b any) int {
 		return -order
 	}
 	return order
+}
+
+// roughly is rounded, but of a long it gives only the sign and the least size. A loop could not afford to read all its digits.
+func roughly(number any) float64 {
+	digits, isLong := number.(long)
+	switch {
+	case !isLong:
+		return rounded(number)
+	case digits[0] == '-':
+		return math.MinInt64
+	default:
+		return math.MaxInt64
+	}
 }
 
 func allDigits(number any) string {
