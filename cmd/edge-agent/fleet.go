@@ -31,6 +31,7 @@ func fleetCommand() *cobra.Command {
 		f.keygenCommand(), f.statusCommand(), f.logCommand(), f.retireCommand(), f.stopCommand(), f.resumeCommand(),
 		f.pushCommand(), f.rollbackCommand(), f.historyCommand(),
 	)
+	c.AddCommand(f.taskCommands()...)
 	return c
 }
 

@@ -28,7 +28,11 @@ func Print(w io.Writer, scenario Scenario, zone *time.Location, asJSON bool, wat
 		case *plan.Decision:
 			counts[m.Status]++
 		case *plan.TaskChange:
-			counts[m.State]++
+			if m.WillRetry && m.State == "failed" {
+				counts["tried again"]++
+			} else {
+				counts[m.State]++
+			}
 		case *plan.RulesStatus:
 			if m.Version == 1 {
 				return
@@ -47,7 +51,10 @@ func Print(w io.Writer, scenario Scenario, zone *time.Location, asJSON bool, wat
 
 func summary(counts map[string]int) string {
 	parts := []string{fmt.Sprint(counts["done"], " done")}
-	for _, name := range []string{"failed", "interrupted", "cancelled", "expired", "merged", "rejected", "still running", "still waiting"} {
+	names := []string{
+		"failed", "tried again", "interrupted", "cancelled", "expired", "merged", "rejected", "still running", "still waiting",
+	}
+	for _, name := range names {
 		if counts[name] > 0 {
 			parts = append(parts, fmt.Sprint(counts[name], " ", name))
 		}

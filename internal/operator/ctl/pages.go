@@ -106,7 +106,3 @@ func ResolveSince(fields Fields, now time.Time) error {
 	fields["from"] = now.Add(-span.Abs()).UTC().Format(time.RFC3339)
 	return nil
 }
-
-func (*Session) prepareLog(_ context.Context, _ Robot, fields Fields) error {
-	return ResolveSince(fields, time.Now())
-}

@@ -79,24 +79,12 @@ func showPlan(s *Session, result gjson.Result) {
 	}
 	headings, rows := term.Grid(tasks, columns)
 	for i, task := range tasks {
-		rows[i] = append(rows[i], whatItWaitsFor(task))
+		rows[i] = append(rows[i], fleet.WhatItWaitsFor(task))
 	}
 	s.Table(append(headings, "WHY IT WAITS"), rows)
 	if total := result.Get("total").Int(); total > int64(len(tasks)) {
 		s.Suggest(fmt.Sprintf("… and %d more. To list all:", total-int64(len(tasks))), s.Again("--limit", fmt.Sprint(total)))
 	}
-}
-
-func whatItWaitsFor(task gjson.Result) string {
-	progress := task.Get("progress")
-	if !progress.Exists() {
-		return task.Get("reason.message").Str
-	}
-	step := fmt.Sprintf("step %d of %d", progress.Get("step").Int(), progress.Get("steps").Int())
-	if awaited := progress.Get("waitsFor").Str; awaited != "" {
-		return step + ": " + awaited
-	}
-	return step
 }
 
 func showLog(s *Session, result gjson.Result) {

@@ -80,7 +80,7 @@ var Verbs = []*Verb{
 	{Use: "plan", Short: "List the tasks, and why each waits", Flags: []Flag{from, until, limit}, paged: true, show: showPlan},
 	{
 		Use: "log", Short: "List the tasks that have ended, newest first, and why",
-		Flags: append(LogFilters, limit), CSV: true, prepare: (*Session).prepareLog, paged: true, show: showLog,
+		Flags: append(LogFilters, limit), CSV: true, prepare: (*Session).prepareTimes, paged: true, show: showLog,
 	},
 	verb("constraints", "Show which constraints are satisfied", "", showConstraints, from, until),
 	verb("openings [EVENT]", "Show when days and windows allow a start", "eventName", showOpenings, from, until, limit),
@@ -96,6 +96,7 @@ var Verbs = []*Verb{
 	verb("lock TASK true|false|start|end|duration|position", "Lock or unlock a task", "taskId locked",
 		line("The lock of %s is now %s.", "taskId", "locked")),
 
+	Retry, Pause, Unpause,
 	verb("stop", "Switch every output off, and hold all starts", "", showStop),
 	verb("resume [STOP-ID]", "Lift a stop; status shows its id, which only --http can do without", "stopId", line("Resumed from %s.", "stopId")),
 	{

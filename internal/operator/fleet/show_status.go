@@ -7,8 +7,9 @@ import (
 	"slices"
 	"strconv"
 
+	"github.com/tidwall/gjson"
+
 	"github.com/edgeagent/edge-agent/internal/operator/term"
-	"github.com/edgeagent/edge-agent/rules/plan"
 )
 
 // ShowStatus lists the robots of a selector or, if there are many, those that need a look.
@@ -50,7 +51,7 @@ func (r *Robot) concern() int {
 		return 3
 	case !r.Status.Online:
 		return 2
-	case r.last().LocalEdits || r.Status.Queue.Blocked > 0:
+	case r.last().LocalEdits || r.Status.Queue.Blocked > 0 || r.pauses() != "":
 		return 1
 	}
 	return 0
@@ -72,6 +73,7 @@ func summarize(robots []*Robot) string {
 	online := count(func(r *Robot) bool { return r.Status.Online })
 	return fmt.Sprintf("%s: %d online", term.Count(len(robots), "robot"), online) + ifAny(len(robots)-online, offline) +
 		ifAny(count(func(r *Robot) bool { return r.stop() != "-" }), stopped) +
+		ifAny(count(func(r *Robot) bool { return r.pauses() != "" }), paused) +
 		ifAny(count(func(r *Robot) bool { return r.behind(newest) }), "on an older revision") +
 		ifAny(count(func(r *Robot) bool { return r.last().LocalEdits }), "with local edits") +
 		ifAny(count(func(r *Robot) bool { return r.Status.Online && !r.Status.Clock.Trusted }), "with an untrusted clock") +
@@ -87,7 +89,7 @@ func ShowRobots(t *term.Terminal, robots ...*Robot) {
 			revision = strconv.Itoa(r.revision())
 		}
 		if r.Status.Online {
-			clock, queue = r.clock(), describeQueue(r.Status.Queue)
+			clock, queue = r.clock(), r.queue()
 		}
 		rows = append(rows, []string{
 			r.ID, r.presence(), r.rules(), revision, clock, queue, r.stop(),
@@ -125,7 +127,7 @@ func (r *Robot) Summary() string {
 		return offline
 	}
 	return fmt.Sprintf("online; rules %s; clock %s; %s; stop %s",
-		r.rules(), r.clock(), describeQueue(r.Status.Queue), r.stop())
+		r.rules(), r.clock(), r.queue(), r.stop())
 }
 
 func (r *Robot) rules() string {
@@ -171,6 +173,13 @@ func (r *Robot) problem() string {
 	return ""
 }
 
-func describeQueue(q plan.Queue) string {
-	return fmt.Sprintf("%d waiting", q.Pending) + ifAny(q.Held, "held") + ifAny(q.Blocked, "blocked") + ifAny(q.Running, "running")
+func (r *Robot) pauses() string { return DescribePauses(gjson.GetBytes(r.sent, "pauses")) }
+
+func (r *Robot) queue() string {
+	q := r.Status.Queue
+	text := fmt.Sprintf("%d waiting", q.Pending) + ifAny(q.Held, "held") + ifAny(q.Blocked, "blocked") + ifAny(q.Running, "running")
+	if pauses := r.pauses(); pauses != "" {
+		text += "; " + pauses
+	}
+	return text
 }

@@ -40,7 +40,7 @@ func readStop(message []byte) (stop standingStop, ok bool) {
 	return stop, err == nil && stop.ID != ""
 }
 
-// Answers is the result of a stop or a resume.
+// Answers is the result of a command that went to many robots.
 type Answers struct {
 	OK     bool     `json:"ok"`
 	StopID string   `json:"stopId,omitempty"`
@@ -59,6 +59,8 @@ type Answer struct {
 	Detail  string `json:"detail,omitempty"`
 	// LocalStopID is that of a stop which fleet resume does not lift.
 	LocalStopID string `json:"localStopId,omitempty"`
+	// Result is that of a retry, a pause, an unpause or a plan.
+	Result json.RawMessage `json:"result,omitempty"`
 }
 
 // The outcomes of an Answer.

@@ -23,11 +23,16 @@ var logFields = []Field{
 	{Column{"attempts", "attempts"}, false},
 	{Column{"rulesVersion", "rulesVersion"}, false},
 	{Column{"payload", "payload"}, true},
+	{Column{"retryOf", "retryOf"}, true},
+	{Column{"retriedAs", "retriedAs"}, true},
 }
 
 // Log prints entries of a robot's log as a table or as CSV. ofFleet says that each has a robotId.
 func (t *Terminal) Log(entries []gjson.Result, ofFleet bool) error {
 	columns, fields := logColumns, logFields
+	if slices.ContainsFunc(entries, func(entry gjson.Result) bool { return entry.Get("retriedAs").Exists() }) {
+		columns = slices.Insert(slices.Clone(columns), len(columns)-1, Column{"RETRIED AS", "retriedAs"})
+	}
 	if ofFleet {
 		columns = slices.Insert(slices.Clone(columns), 1, Column{"ROBOT", "robotId"})
 		fields = slices.Insert(slices.Clone(fields), 1, Field{Column{"robotId", "robotId"}, true})

@@ -1,6 +1,7 @@
 package web
 
 import (
+	"cmp"
 	"crypto/rand"
 	"net/http"
 	"strings"
@@ -12,6 +13,7 @@ import (
 	"github.com/prometheus/client_golang/prometheus/promhttp"
 
 	"github.com/edgeagent/edge-agent/clock"
+	"github.com/edgeagent/edge-agent/internal/shared/protocol"
 	"github.com/edgeagent/edge-agent/internal/shared/timeline"
 	"github.com/edgeagent/edge-agent/rules/plan"
 )
@@ -20,6 +22,7 @@ import (
 type Monitor struct {
 	clock            clock.Clock
 	decisions, tasks *prometheus.CounterVec
+	ends, retries    *prometheus.CounterVec
 	commits, starts  prometheus.Histogram
 	// run tells this process's events from those of an earlier one.
 	run    string
@@ -49,6 +52,8 @@ func NewMonitor(c clock.Clock) *Monitor {
 		clock: c, run: rand.Text()[:8], listeners: map[chan struct{}]struct{}{},
 		decisions: counter("edge_agent_decisions_total", "Decisions on triggers, by status and reason.", "status", "reason"),
 		tasks:     counter("edge_agent_task_changes_total", "Changes of tasks, by state.", "state"),
+		ends:      counter("edge_agent_task_ends_total", "Tasks that have ended for good, by state and reason.", "state", "reason"),
+		retries:   counter("edge_agent_retries_total", "Runs after which the task was placed again, by state and reason.", "state", "reason"),
 		commits:   latency("edge_agent_commit_seconds", "Time to make one batch durable."),
 		starts:    latency("edge_agent_start_latency_seconds", "Time from a task's planned start to its first step."),
 	}
@@ -64,11 +69,21 @@ func (m *Monitor) Said(message plan.Message) {
 		}
 		m.decisions.WithLabelValues(message.Status, reason).Inc()
 	case *plan.TaskChange:
-		m.tasks.WithLabelValues(message.State).Inc()
+		m.countChange(message)
 	case *plan.Reply: // it can be large, and is for whoever asked
 		return
 	}
 	m.note(timeline.Event{Kind: timeline.Message, Message: message})
+}
+
+func (m *Monitor) countChange(change *plan.TaskChange) {
+	m.tasks.WithLabelValues(change.State).Inc()
+	switch {
+	case change.WillRetry:
+		m.retries.WithLabelValues(change.State, change.Reason.Code).Inc()
+	case change.State != protocol.Planned && change.State != protocol.Blocked && change.State != protocol.Started:
+		m.ends.WithLabelValues(change.State, change.Reason.Code).Inc()
+	}
 }
 
 // Switched implements agent.Observer.
@@ -162,7 +177,7 @@ func (s *Server) events(w http.ResponseWriter, r *http.Request) {
 
 func (s *Server) metrics(w http.ResponseWriter, r *http.Request) {
 	m, status, registry := s.Monitor, s.Agent.Status(), prometheus.NewRegistry()
-	registry.MustRegister(m.decisions, m.tasks, m.commits, m.starts)
+	registry.MustRegister(m.decisions, m.tasks, m.ends, m.retries, m.commits, m.starts)
 	gauge := func(name, help string, value int, labels prometheus.Labels) {
 		g := prometheus.NewGauge(prometheus.GaugeOpts{Name: "edge_agent_" + name, Help: help, ConstLabels: labels})
 		g.Set(float64(value))
@@ -178,6 +193,13 @@ func (s *Server) metrics(w http.ResponseWriter, r *http.Request) {
 	gauge("clock_trusted", "1 while the clock is trusted.", bit[status.Clock.Trusted], nil)
 	gauge("link_up", "1 while the broker is connected.", bit[s.Link().Connected], nil)
 	gauge("stopped", "1 while the robot is stopped.", bit[status.Stopped], nil)
+	paused := map[string]int{"*": 0}
+	for _, pause := range status.Pauses {
+		paused[cmp.Or(pause.EventName, "*")] = 1
+	}
+	for event, value := range paused {
+		gauge("paused", "1 while an event is paused; * stands for all.", value, prometheus.Labels{"event": event})
+	}
 	gauge("storage_ok", "1 while the store can be written.", bit[status.Storage.OK], nil)
 	gauge("rules_version", "The version of the rules in force.", status.RulesVersion, nil)
 	gauge("outbox_messages", "Messages that wait for the broker.", status.Outbox.Waiting, nil)

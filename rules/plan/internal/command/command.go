@@ -66,7 +66,7 @@ var table = map[string]kind{
 	"retry":          {readRetry, []string{"taskId", "taskIds", "state", "from", "until", "eventName"}, Rehearses},
 	"pause":          {readPause, []string{"eventName", "until"}, Rehearses},
 	"unpause":        {readUnpause, []string{"eventName"}, Rehearses},
-	"plan":           {showPlan, []string{"from", "until", "taskId", "limit", "cursor"}, ReadsOnly},
+	"plan":           {showPlan, []string{"from", "until", "taskId", "state", "limit", "cursor"}, ReadsOnly},
 	"log":            {showLog, []string{"from", "until", "eventName", "state", "taskId", "limit", "cursor"}, ReadsOnly},
 	"evaluate":       {showValue, []string{"field", "expression", "eventName", "payload", "rules", "message", "topic"}, ReadsOnly},
 	"constraints":    {showConstraints, []string{"from", "until"}, ReadsOnly},

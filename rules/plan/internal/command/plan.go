@@ -124,17 +124,21 @@ func readCursor(v loose.Value) planCursor {
 	return c
 }
 
-// showPlan lists the queue and, when asked from a time, what ran since then. With a taskId it lists that task, if it has not ended.
+// showPlan lists the queue and, when asked from a time, what ran since then.
+// With a taskId or a state it lists only such tasks, and none that has ended.
 func showPlan(r *Request, s Scope) (any, *Error) {
 	zone := s.Rules.Set().Zone
 	within, limit, cursor := r.span(zone), cmp.Or(r.Field("limit").Int(1, 100_000), 10_000), readCursor(r.Field("cursor"))
-	only := r.Field("taskId").Name()
+	only, state := r.Field("taskId").Name(), ""
+	if field := r.Field("state"); field.Given() {
+		state = field.Choice(task.StatePlanned, task.StateBlocked, task.StateStarted)
+	}
 	if err := r.fault(); err != nil {
 		return nil, err
 	}
 	tasks := slices.DeleteFunc(s.Queue.All(), func(t *task.Task) bool {
 		start := shownStart(t, s.Now)
-		return only != "" && t.ID != only || !within.Shows(start, start+t.Duration())
+		return only != "" && t.ID != only || state != "" && t.State() != state || !within.Shows(start, start+t.Duration())
 	})
 	result := planResult{Now: milli.In(s.Now, zone), Tasks: []taskView{}, Total: len(tasks)}
 	tasks = slices.DeleteFunc(tasks, func(t *task.Task) bool { return !cursor.precedes(t) })
@@ -143,7 +147,7 @@ func showPlan(r *Request, s Scope) (any, *Error) {
 	if tasks = tasks[:min(len(tasks), limit)]; len(tasks) > 0 {
 		cursor.start, cursor.arrival = tasks[len(tasks)-1].At(), tasks[len(tasks)-1].Arrival
 	}
-	if only == "" && within.From != milli.Past && within.From < s.Now {
+	if only == "" && state == "" && within.From != milli.Past && within.From < s.Now {
 		more = result.addEnded(s, within, limit-len(tasks), &cursor) || more
 	}
 	for _, t := range tasks {
