@@ -22,7 +22,7 @@ func TestTheDemoPlaysOnAnyDay(t *testing.T) {
 		"2025-10-26 02:59:59": "restock-1 (event.restock) to Mon 27 Oct 08:00", // the clocks change
 	} {
 		demo := testkit.Start(t, exec.Command(testkit.Binary(), "demo", "--port", "0", "--listen", "off", "--from", from))
-		for _, text := range []string{restock, "rejected     restock-2", "done         fetch-2", `"status":"arrived","to":"north"`} {
+		for _, text := range []string{restock, "rejected     restock-2", "done         fetch-2", `"status":"arrived","to":"B-7"`} {
 			demo.Await(text)
 		}
 		if status := demo.Signal(syscall.SIGINT); status != 0 {
@@ -36,17 +36,17 @@ func TestInTheDemoASensorsMessageBecomesADrive(t *testing.T) {
 	t.Parallel()
 	testkit.Program(t, "mosquitto_pub")
 	demo := testkit.Start(t, exec.Command(testkit.Binary(), "demo", "--port", "0", "--listen", "off"))
-	awaitDelivery := func(desk string) {
-		demo.Await(`"status":"arrived","to":"` + desk + `"`)
-		task := regexp.MustCompile(`started +(\S+) {"desk":"` + desk + `"}`).FindStringSubmatch(demo.Output())
+	awaitDelivery := func(shelf string) {
+		demo.Await(`"status":"arrived","to":"` + shelf + `"`)
+		task := regexp.MustCompile(`started +(\S+) {"shelf":"` + shelf + `"}`).FindStringSubmatch(demo.Output())
 		if task == nil {
 			t.Fatal(demo.Output())
 		}
 		demo.Await("done         " + task[1])
 	}
-	awaitDelivery("north")
-	must(t, exec.Command("sh", "-c", regexp.MustCompile(`mosquitto_pub .*desks.*`).FindString(demo.Output())).Run())
-	awaitDelivery("east")
+	awaitDelivery("B-7")
+	must(t, exec.Command("sh", "-c", regexp.MustCompile(`mosquitto_pub .*shelves.*`).FindString(demo.Output())).Run())
+	awaitDelivery("C-4")
 }
 
 func TestCtlSaysHowToReachADemoWhoseClockIsAhead(t *testing.T) {

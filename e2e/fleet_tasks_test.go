@@ -42,6 +42,7 @@ func TestAFleetIsPausedAndItsFailuresAreRetried(t *testing.T) {
 	testkit.Eventually(t, "the state to arrive", func() bool { return f.run(0, "ctl", "-r", "1", "state").Get("result.state.clear").Bool() })
 	want(t, f.run(0, "fleet", "unpause"), "robots.#.outcome", `["unpaused","unpaused","unpaused"]`)
 	f.client.Await("robots/1/tasks", "id=a.2", "state=started", "retryOf=a")
+	testkit.Eventually(t, "the status to show no pause", func() bool { return f.run(0, "fleet", "status").Get("#.pauses").Raw == "[]" })
 	for _, id := range []string{"b", "c"} {
 		f.run(0, "ctl", "-r", "1", "trigger", "fetch", "--id", id)
 	}
@@ -53,5 +54,4 @@ func TestAFleetIsPausedAndItsFailuresAreRetried(t *testing.T) {
 			t.Errorf("the table lacks %q:\n%s", text, table)
 		}
 	}
-	t.Log(table)
 }

@@ -45,13 +45,13 @@
     items: {early-floor@2026-10-05: aisle-1, early-floor@2026-10-06: aisle-2, early-floor@2026-10-08: aisle-1}
     runs: {early-floor@2026-10-06: [2026-10-06 05:00, 2026-10-06 05:50]}
 
-- name: a desk that runs out of boxes gets the cart, which a stop calls back
+- name: a shelf that runs low gets the cart, which a stop calls back
   inputs:
-    - {at: 2026-10-05 10:00, topic: desks/north/boxes, message: {left: 40}}
-    - {at: 2026-10-05 10:01, topic: desks/east/boxes, message: {left: 2}}
+    - {at: 2026-10-05 10:00, topic: shelves/A-1/level, message: {percent: 40}}
+    - {at: 2026-10-05 10:01, topic: shelves/B-7/level, message: {percent: 12}}
     - {at: 2026-10-05 10:01:30, command: stop}
   until: 2026-10-05 10:05
   expect:
     publishes:
-      - [cart/go, {job: 1, to: east}, 2026-10-05 10:01]
+      - [cart/go, {job: 1, to: B-7}, 2026-10-05 10:01]
       - [cart/cancel, {job: 1}, 2026-10-05 10:01:30]

@@ -47,17 +47,20 @@ settings:
     placement: balanced
 
   - eventName: event.deliver
-    description: Send the cart to a packing desk that is running out of boxes
-    mergeBy: payload.desk
+    description: Send the cart to a shelf that runs low
+    mergeBy: payload.shelf
+    mergeRunning: true
+    retry: {times: 2, after: 10s}
     maxConcurrentTriggers: 1
     defaultScriptReferenceId: drive
 
 sources:
-  - name: desks
-    topic: desks/+/boxes
-    when: message.left < 5
+  - name: shelves
+    topic: shelves/+/level
+    when: message.percent < 20
+    cancelWhen: message.percent > 60
     eventName: event.deliver
-    payloadExpr: '{desk: topic[1]}'
+    payloadExpr: '{shelf: topic[1]}'
 
 constraints:
   - name: open-days
@@ -99,10 +102,13 @@ scripts:
       - {wait: rest}
       - {set: vacuum, to: off}
   drive:
+    onInterrupt: retry
+    doneWhen: state.cart.job == task.run && state.cart.status == "arrived"
     steps:
-      - {publish: cart/go, payloadExpr: '{job: task.run, to: payload.desk}'}
+      - {publish: cart/go, payloadExpr: '{job: task.run, to: payload.shelf}'}
       - waitUntil: state.cart.job == task.run && state.cart.status == "arrived"
         failWhen: state.cart.job == task.run && state.cart.status == "no route"
+        pauseWhile: "!online"
         timeout: 2m
     onAbort:
       - {publish: cart/cancel, payloadExpr: '{job: task.run}'}

@@ -2,6 +2,7 @@ package demo
 
 import (
 	"encoding/json"
+	"regexp"
 	"sync"
 	"time"
 
@@ -20,8 +21,17 @@ const (
 	tick          = time.Second
 )
 
-// metresTo says how far each desk is from the store, where every drive begins.
-var metresTo = map[string]int{"north": 6, "east": 10, "south": 30}
+// shelfName is an aisle's letter and a number, such as B-7.
+var shelfName = regexp.MustCompile(`^[A-Z]-?[0-9]+$`)
+
+// metresTo says how far a shelf is from the store, where every drive begins. It is 0 for a place that is no shelf.
+func metresTo(shelf string) int {
+	const toFirstAisle, betweenAisles = 2, 4
+	if !shelfName.MatchString(shelf) {
+		return 0
+	}
+	return toFirstAisle + betweenAisles*int(shelf[0]-'A')
+}
 
 // report is what the cart says of its job.
 type report struct {
@@ -50,7 +60,7 @@ func (c *cart) hear(topic string, message []byte) {
 	defer c.mu.Unlock()
 	switch {
 	case topic == cartGo:
-		order.Left = metresTo[order.To]
+		order.Left = metresTo(order.To)
 		if c.job = &order; order.Left == 0 {
 			c.halt("no route")
 		} else {

@@ -187,7 +187,7 @@ func (d *demo) perform(ctx context.Context, console string) error {
 		`{"id":"restock-1","eventName":"event.restock","payload":{"shelf":4,"level":10}}`,
 		`{"id":"restock-2","eventName":"event.restock","payload":{"shelf":7,"level":85}}`,
 	})
-	return errors.Join(err, floor.runLow("north", 3))
+	return errors.Join(err, floor.runLow("B-7", 12))
 }
 
 func (d *demo) greet(console string) {
@@ -203,9 +203,9 @@ Send a trigger of your own with either of these:
   mosquitto_pub -h 127.0.0.1 -p %d -q 1 -t robots/%s/triggers -m '{"eventName":"event.fetch"}'
   edge-agent ctl --broker %[1]s --robot-id %[3]s trigger event.fetch
 
-Or speak as a desk's sensor, and the cart drives there. It knows north, east and south:
+Or let a shelf run low, and the cart drives there. It knows A-1 to Z-99, and fails to reach any other:
 
-  mosquitto_pub -h 127.0.0.1 -p %[2]d -q 1 -t desks/east/boxes -m '{"left":2}'
+  mosquitto_pub -h 127.0.0.1 -p %[2]d -q 1 -t shelves/C-4/level -m '{"percent":12}'
 
 `, d.broker.URL(), d.broker.Port, robotID)
 }

@@ -12,7 +12,7 @@ import (
 	"github.com/edgeagent/edge-agent/internal/shared/timeline"
 )
 
-// floor is the other programs of the warehouse, on a connection of their own: the cart, and the desks' sensors.
+// floor is the other programs of the warehouse, on a connection of their own: the cart, and the shelves' sensors.
 type floor struct {
 	client mqtt.Client
 	show   func(timeline.Event)
@@ -45,6 +45,6 @@ func (f *floor) charge(percent int) error {
 	return mqttconn.Await(f.client.Publish("robots/"+robotID+"/state", 1, false, fmt.Appendf(nil, `{"battery":%d}`, percent)))
 }
 
-func (f *floor) runLow(desk string, boxes int) error {
-	return mqttconn.Await(f.say("sensor", "desks/"+desk+"/boxes", fmt.Appendf(nil, `{"left":%d}`, boxes)))
+func (f *floor) runLow(shelf string, percent int) error {
+	return mqttconn.Await(f.say("sensor", "shelves/"+shelf+"/level", fmt.Appendf(nil, `{"percent":%d}`, percent)))
 }
