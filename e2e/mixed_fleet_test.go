@@ -78,7 +78,8 @@ func TestOneRuleSetOnOneRobotGetsOneVerdict(t *testing.T) {
 		{"2", "{publish: lift/state}", 0},
 		{"2", "{waitUntil: state.lfit.up, timeout: 1s}", 0},
 	} {
-		text := "settings: [{eventName: a, robotId: " + c.robot + ", defaultScriptReferenceId: s}]\nscripts: {s: {steps: [" + c.steps + "]}}"
+		text := "settings: [{eventName: a, robotId: " + c.robot + ", defaultScriptReferenceId: s}]\n" +
+			"scripts: {s: {steps: [" + c.steps + "]}}"
 		rules, config := testkit.Write(t, f.dir, "rules.yaml", text), testkit.Write(t, f.dir, "robot.yaml", files[c.robot])
 		if _, problems := testkit.Run(t, c.status, "check", rules, "--config", config, "--robot-id", c.robot); problems == "" {
 			t.Errorf("case %d: check has nothing to say", i)

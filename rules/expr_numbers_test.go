@@ -24,7 +24,8 @@ func TestNumbersKeepTheirDigits(t *testing.T) {
 	const payload = `{"id": 18000000000000000001, "other": 18000000000000000002, "text": "18000000000000000001",
 		"dotted": 18000000000000000001.0, "odd": 9007199254740993, "max": 9223372036854775807, "min": -9223372036854775808,
 		"uuid": 340282366920938463463374607431768211455, "endless": 1234567890123456789012345678901234567890123456789012345,
-		"total": 2500300.75, "tiny": 0.0000001, "huge": 1e21, "byId": {"18000000000000000001": "found"}, "nan": NaN, "list": [1, -Infinity]}`
+		"total": 2500300.75, "tiny": 0.0000001, "huge": 1e21, "byId": {"18000000000000000001": "found"},
+		"nan": NaN, "list": [1, -Infinity]}`
 	for source, want := range map[string]string{
 		`payload.id`:                                  `18000000000000000001`,
 		`{ids: [payload.id, payload.dotted]}`:         `{"ids":[18000000000000000001,18000000000000000001]}`,

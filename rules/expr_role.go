@@ -34,7 +34,7 @@ var (
 	ofATask     = view{seesTask, "in a setting; only a script's steps see task and timestamp, and only sources see message and topic"}
 	ofAStep     = view{seesTask | seesRun, "in a script; pass it on in the source's payloadExpr, and read payload"}
 	ofAnAbort   = view{ofAStep.sees &^ seesState, "since onAbort may be sent after a restart; use payload or task"}
-	ofASource   = view{seesRobot | seesMessage, "in a source; use message, topic, robotId, labels or vars, and leave the rest to the setting"}
+	ofASource   = view{seesRobot | seesMessage, "in a source; use message, topic, robotId, labels or vars; the setting sees the rest"}
 	ofAWatch    = view{seesTask &^ seesPayload, "in a watch, which has no trigger yet; use state or inputs"}
 	ofAResource = view{ofAWatch.sees, "in a resource, whose task has ended; use state or inputs"}
 	ofAnything  = view{sees: ^sight(0)}

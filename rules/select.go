@@ -194,7 +194,7 @@ func (s *Set) possibleTies() (warnings Problems) {
 			}
 			if _, rival := s.choose(setting.EventName, setting.RobotID, labels); rival != nil {
 				warnings = append(warnings, setting.place.saying(true,
-					"a robot with the labels %s would have two settings of %s, and refuse the rules; add a setting that selects all of those",
+					"a robot with the labels %s would have two settings of %s, and refuse the rules; add one that selects all of those",
 					labels, loose.Quote(setting.EventName)))
 				break
 			}

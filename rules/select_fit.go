@@ -42,8 +42,8 @@ func roughLabels(labels map[string]string) Selector {
 // followUps warns of one whose event only other robots have. A site would give it to one of those.
 func (f *fitting) followUps(view *Set, robotID string, setting *Setting) {
 	for _, followUp := range setting.allFollowUps() {
-		if !setting.Pool && view.settingOf(followUp.EventName, robotID, nil) == nil {
-			f.add(setting.place.saying(true, "%s has the follow-up %s, which has no setting on this robot and would be blocked; give it one",
+		if !setting.Pool && view.faults == nil && view.settingOf(followUp.EventName, robotID, nil) == nil {
+			f.add(setting.place.saying(true, "%s has the follow-up %s, which has no setting on this robot and would be blocked; add one",
 				loose.Quote(setting.EventName), loose.Quote(followUp.EventName)))
 		}
 	}

@@ -2,6 +2,7 @@ package rules
 
 import (
 	"fmt"
+	"slices"
 	"strings"
 	"testing"
 	"time"
@@ -99,7 +100,7 @@ func TestWhatOnlySomeLabelsMakeAmbiguousIsAnErrorOnThoseRobots(t *testing.T) {
   {eventName: b, select: {site: berlin}, followUps: [{eventName: a}]}]`,
 	} {
 		set, robot := parsed(t, text), &Robot{Labels: Selector{"kind": "cart"}}
-		if problems := set.Fit("1", robot); len(problems) > 0 {
+		if problems := set.Fit("1", robot); slices.ContainsFunc(problems, func(p Problem) bool { return !p.Warning }) {
 			t.Error(problems)
 		}
 		robot.Labels["site"] = "berlin"

@@ -118,7 +118,8 @@ func (f *File) Explain(now time.Time) *Report {
 			continue
 		}
 		words := append(s.Describe(), sharedConstraints(set, s, robot == nil)...)
-		report.Settings = append(report.Settings, Setting{s.EventName, s.RobotID, s.Select, s.Description, words, openings(engines[on], s, now)})
+		open := openings(engines[on], s, now)
+		report.Settings = append(report.Settings, Setting{s.EventName, s.RobotID, s.Select, s.Description, words, open})
 	}
 	return report
 }

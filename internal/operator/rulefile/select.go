@@ -20,30 +20,31 @@ func onRobotsWith(selector rules.Selector) string {
 // entry is anything that may have a select.
 type entry struct {
 	name     string
+	event    string // of a source or a routine
 	selector rules.Selector
 }
 
 func entriesOf(set *rules.Set, settings []*rules.Setting) (all []entry) {
-	add := func(kind, name string, selector rules.Selector) {
-		all = append(all, entry{kind + " " + name, selector})
+	add := func(kind, name, event string, selector rules.Selector) {
+		all = append(all, entry{kind + " " + name, event, selector})
 	}
 	for _, s := range settings {
-		add("setting", s.EventName, s.Select)
+		add("setting", s.EventName, "", s.Select)
 	}
 	for _, c := range set.Constraints {
-		add("constraint", c.Name, c.Select)
+		add("constraint", c.Name, "", c.Select)
 	}
 	for _, s := range set.Sources {
-		add("source", s.Name, s.Select)
+		add("source", s.Name, s.EventName, s.Select)
 	}
 	for _, b := range slices.Concat(set.Routines.Week[:]...) {
-		add("block", b.ID, b.Select)
+		add("block", b.ID, b.EventName, b.Select)
 	}
 	for _, r := range set.Routines.Recurring {
-		add("recurring entry", r.ID, r.Select)
+		add("recurring entry", r.ID, r.EventName, r.Select)
 	}
 	for _, w := range set.Routines.Watches {
-		add("watch", w.ID, w.Select)
+		add("watch", w.ID, w.EventName, w.Select)
 	}
 	return all
 }
@@ -128,6 +129,8 @@ func describeIgnored(view *rules.Set, settings []*rules.Setting, labels map[stri
 			lines = append(lines, "The "+e.name+" is for robots with "+e.selector.String()+".")
 		case strings.HasPrefix(e.name, "setting "):
 			lines = append(lines, "The "+e.name+" for "+e.selector.String()+" gives way to one that fits more closely.")
+		case e.event == "" || slices.ContainsFunc(settings, func(s *rules.Setting) bool { return s.EventName == e.event }):
+			lines = append(lines, "The "+e.name+" is left to the site.")
 		default:
 			lines = append(lines, "The "+e.name+" raises an event that has no setting here.")
 		}
