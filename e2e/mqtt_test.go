@@ -101,21 +101,22 @@ func TestItWorksOfflineAndReportsLaterInOrder(t *testing.T) {
 	post(t, address, "/v1/triggers", `{"id":"a","eventName":"blip"}`)
 	r.Await("name=belt on=false")
 	post(t, address, "/v1/triggers", `{"id":"b","eventName":"call"}`)
-	r.Await("the broker is away")
 	r.Signal(syscall.SIGKILL)
 
 	broker.Start()
 	client = testkit.Connect(t, broker.URL())
 	r.start()
-	client.Await(tasks, "id=b", "state=failed", "reason.code=publish_failed")
+	client.Await(tasks, "id=b", "state=done")
+	client.Await("robots/42/nav", "goto=dock")
 	var story []string
 	for _, m := range client.Matching(tasks) {
 		if m.Get("seq").Int() > 3 { // the first three may be sent again
 			story = append(story, m.Get("[seq,id,state]").Raw)
 		}
 	}
-	want := `[4,"gate","interrupted"] [5,"a","started"] [6,"a","done"] [7,"b","started"] [8,"b","failed"]`
-	if got := strings.Join(story, " "); got != want || len(client.Matching("robots/42/nav")) > 0 {
+	want := `[4,"gate","interrupted"] [5,"a","started"] [6,"a","done"] ` +
+		`[7,"b","planned"] [8,"b","planned"] [9,"b","started"] [10,"b","done"]`
+	if got := strings.Join(story, " "); got != want || len(client.Matching("robots/42/nav")) != 1 {
 		t.Fatal(got, client.Matching("robots/42/nav"))
 	}
 }

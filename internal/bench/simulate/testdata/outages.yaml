@@ -227,3 +227,17 @@
     - {at: 2026-10-05T10:05:30Z, command: stop}
     - {at: 2026-10-05T11:00:00Z, command: resume}
   expect: {ends: {a: 2026-10-05T11:14:30Z}}
+
+- name: a job that waits again keeps its turn
+  rules:
+    settings: [{eventName: restock, maxConcurrentTriggers: 1, defaultScriptReferenceId: fetch}]
+    scripts:
+      fetch: {steps: [{wait: 1m}, {publish: lift/go, payloadExpr: task.id}, {waitUntil: state.done == task.id, timeout: 10m}]}
+  inputs:
+    - {at: 2026-10-05T10:00:00Z, id: a, eventName: restock}
+    - {at: 2026-10-05T10:00:00Z, id: b, eventName: restock}
+    - {at: 2026-10-05T10:00:30Z, link: down}
+    - {at: 2026-10-05T10:30:00Z, link: up}
+    - {at: 2026-10-05T10:32:00Z, state: {done: a}}
+  expect:
+    publishes: [[lift/go, a, 2026-10-05T10:31:00Z], [lift/go, b, 2026-10-05T10:33:00Z]]
