@@ -51,7 +51,7 @@ func TestTheDebAndTheTarball(t *testing.T) {
 	// Every commented line of the robot file is a working example.
 	shell(t, dir, `deb/usr/bin/edge-agent fleet keygen fleet.key
 		sed -E 's|^#( {2})?([a-zA-Z-].*[:}].*)|\1\2|; s|/etc/edge-agent/fleet|fleet|' deb/usr/share/edge-agent/robot.yaml >robot.yaml
-		deb/usr/bin/edge-agent safe --config robot.yaml --gpio sim | grep '2 outputs'`)
+		deb/usr/bin/edge-agent safe --config robot.yaml --gpio sim | grep '3 outputs'`)
 
 	unit := shell(t, dir, `sed "s|/usr/bin|$PWD/deb/usr/bin|" deb/usr/lib/systemd/system/edge-agent.service >edge-agent.service
 		`+testkit.Program(t, "systemd-analyze")+` verify ./edge-agent.service`)

@@ -28,12 +28,14 @@ dataDir: /var/lib/edge-agent
 #outputs:
 #  belt:    {pin: GPIO17, maxOn: 2m}
 #  reverse: {pin: "gpiochip0:27", activeLow: true, maxOn: 2m}
+#  brush:   {pwm: "pwmchip0:1", frequency: 20kHz, max: 80%, maxOn: 45m}
 #interlocks:
 #  - {outputs: [belt, reverse], pause: 200ms}
 #inputs:
 #  bin_full: {pin: GPIO5, debounce: 20ms}
 #  button:   {pin: GPIO6, debounce: 50ms, trigger: event.cleaning}
+#  tank:     {iio: "mcp3008:voltage0", every: 1s, scale: 30.3}
 
 # Neither of these is a safety-rated stop. Wire one that does not depend on software.
-#stopInput: {pin: GPIO13, activeLow: true, pull: down}
+#stopInput: {pin: GPIO13, activeLow: true, pull: down, resumeWith: button}
 #heartbeat: {pin: GPIO19}
