@@ -62,13 +62,13 @@ test-board: package
 	cross/arm64/prepare-board.sh
 	$(TEST) -tags board -count=1 -timeout 0 -v ./cross/arm64 -cuts $(CUTS) -boards $(BOARDS) -cut-time $(CUTTIME)
 
-# RELEASED is the commit to upgrade from. The first run also makes a Debian image, which .cache keeps.
-RELEASED ?= 43e90dd
+# RELEASED has the commits to upgrade from, oldest first. The first run also makes a Debian image, which .cache keeps.
+RELEASED ?= 43e90dd 475de9d
 test-systemd: package
 	cross/arm64/prepare-board.sh
 	cross/arm64/prepare-systemd.sh
-	cross/arm64/pack-released.sh $(RELEASED) $(TOOLS)/nfpm-$(NFPM_VERSION)
-	$(TEST) -tags board,systemd -count=1 -timeout 2h -v -run Systemd ./cross/arm64 -released $(CURDIR)/.cache/released/$(RELEASED).deb
+	for commit in $(RELEASED); do cross/arm64/pack-released.sh $$commit $(TOOLS)/nfpm-$(NFPM_VERSION) || exit; done
+	$(TEST) -tags board,systemd -count=1 -timeout 2h -v -run Systemd ./cross/arm64 -released '$(RELEASED:%=$(CURDIR)/.cache/released/%.deb)'
 
 lint: $(TOOLS)/golangci-lint-$(LINT_VERSION)
 	$(GO) vet -tags board,browser,systemd ./...

@@ -35,12 +35,16 @@ const (
 	preemptions  = "pre-emptions"
 	jobsUnbegun  = "of them before the job began"
 	jobsCut      = "jobs cut"
+	jobsRetried  = "failures retried"
+	jobsGivenUp  = "jobs out of retries"
+	cutsWithPWM  = "cuts with the PWM on"
 	pushesWhole  = "cut pushes found whole"
 	pushesUndone = "found undone"
 )
 
 var reported = []string{
 	cutsInWork, cutsInPush, cutsAtBoot, pushesWhole, pushesUndone, cutsJudged, tasksEnded, preemptions, jobsUnbegun, jobsCut,
+	jobsRetried, jobsGivenUp, cutsWithPWM,
 }
 
 // TestPowerCutsUnderLoad stops early on Ctrl-C, at -cut-time or at a fault, and still judges the cuts that it has made.
@@ -69,6 +73,9 @@ func TestPowerCutsUnderLoad(t *testing.T) {
 	// About every second cut falls on a job, so a short run may miss them all by chance.
 	if total.counts[cutsJudged] >= 50 && total.counts[jobsCut] == 0 {
 		t.Error("no cut fell on a job")
+	}
+	if total.counts[cutsJudged] >= 50 && (total.counts[jobsRetried] == 0 || total.counts[cutsWithPWM] == 0) {
+		t.Error("no job was retried, or no cut fell while the PWM was on")
 	}
 	if t.Failed() {
 		outcome = fmt.Sprint("FAILED, with these faults: ", total.faults)

@@ -3,10 +3,8 @@
 package arm64
 
 import (
-	"bufio"
 	"fmt"
 	"io"
-	"net"
 	"os"
 	"os/exec"
 	"path/filepath"
@@ -103,7 +101,7 @@ type board struct {
 
 func newBoard(t *testing.T) *board {
 	t.Parallel()
-	return buildBoard(t, rulesFile)
+	return buildBoard(t, robotFile, rulesFile)
 }
 
 // apart keeps Ctrl-C from a program, so that an interrupted test can still use it. It dies with the test.
@@ -111,28 +109,34 @@ func apart(cmd *exec.Cmd) {
 	cmd.SysProcAttr = &syscall.SysProcAttr{Setpgid: true, Pdeathsig: syscall.SIGKILL}
 }
 
-func buildBoard(t *testing.T, rules string) *board {
+func buildBoard(t *testing.T, robot, rules string, devices ...string) *board {
 	broker := testkit.StartMosquitto(t, "", apart)
 	b := &board{t: t, dir: t.TempDir(), disk: "file=disk", client: testkit.Connect(t, broker.URL())}
 	testkit.Write(t, b.dir, "forward", fmt.Sprintf("#!/bin/sh\nexec nc -q 0 127.0.0.1 %d 2>/dev/null\n", broker.Port))
 	shell(t, b.dir, "dpkg-deb -x "+packaged(t, "*_arm64.deb")+" root")
-	testkit.Write(t, b.dir, "root/etc/edge-agent/robot.yaml", robotFile)
+	testkit.Write(t, b.dir, "root/etc/edge-agent/robot.yaml", robot)
 	testkit.Write(t, b.dir, "root/etc/edge-agent/rules.yaml", rules)
 	shell(t, b.dir, fmt.Sprintf(`
 		chmod +x forward
 		mkdir -p root/bin root/proc root/sys root/dev root/tmp root/var/lib/edge-agent
-		cp %s/busybox root/bin/ && cp -r %[1]s/modules root/ && cp %s root/init
+		cp %s/busybox root/bin/ && cp -r %[1]s/modules %[1]s/sensors root/ && cp %s root/init
 		truncate -s 1G disk && mkfs.ext4 -q disk`,
 		testkit.Root(".cache", "board"), testkit.Root("cross", "arm64", "init.sh")))
-	b.assemble()
+	b.assemble(devices...)
 	return b
 }
 
-// assemble packs the folder root as the initramfs, and names the lines.
-func (b *board) assemble() {
+// assemble packs the folder root as the initramfs, and makes the device tree: with named lines, PWM, and further devices.
+func (b *board) assemble(devices ...string) {
+	tree := `/include/ "virt.dts"`
+	for _, file := range append(devices, "pwm.dtsi") {
+		tree += fmt.Sprintf("\n/include/ %q", testkit.Root("cross", "arm64", file))
+	}
+	testkit.Write(b.t, b.dir, "board.dts", tree)
 	shell(b.t, b.dir, `(cd root && find . | cpio --quiet -o -H newc) >initrd
 		qemu-system-aarch64 `+machine+` -M dumpdtb=dtb
-		fdtput -t s dtb /pl061@9030000 gpio-line-names `+lineNames)
+		fdtput -t s dtb /pl061@9030000 gpio-line-names `+lineNames+`
+		dtc -q -I dtb -o virt.dts dtb && dtc -q -O dtb -o dtb board.dts`)
 }
 
 // powerOn boots with the RTC at a time in UTC, or at "utc" for now.
@@ -236,11 +240,5 @@ func (b *board) awaitLevels(line int, want string) {
 // drive sets an input from outside. The agent must have claimed its outputs, so that the trace names the chip.
 func (b *board) drive(line, level int) {
 	b.t.Helper()
-	conn, err := net.Dial("unix", b.dir+"/qtest")
-	must(b.t, err)
-	defer conn.Close()
-	fmt.Fprintf(conn, "set_irq_in %s unnamed-gpio-in %d %d\n", b.trace()[0][1], line, level)
-	if answer, err := bufio.NewReader(conn).ReadString('\n'); !strings.HasPrefix(answer, "OK") {
-		b.t.Fatal(answer, err)
-	}
+	b.qtest("set_irq_in %s unnamed-gpio-in %d %d", b.trace()[0][1], line, level)
 }

@@ -3,9 +3,6 @@
 package arm64
 
 import (
-	"bufio"
-	"fmt"
-	"net"
 	"strings"
 	"testing"
 
@@ -17,13 +14,7 @@ import (
 // loseEdges switches the PL061's interrupts off behind the kernel's back.
 func (b *board) loseEdges() {
 	const interruptMask = 0x9030410
-	conn, err := net.Dial("unix", b.dir+"/qtest")
-	must(b.t, err)
-	defer conn.Close()
-	fmt.Fprintf(conn, "writel %#x 0\n", interruptMask)
-	if answer, _ := bufio.NewReader(conn).ReadString('\n'); answer != "OK\n" {
-		b.t.Fatal(answer)
-	}
+	b.qtest("writel %#x 0", interruptMask)
 }
 
 // resume forgets earlier replies first, such as doctor's round trip.

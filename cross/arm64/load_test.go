@@ -19,18 +19,27 @@ const (
 	rulesTopic = "robots/42/rules"
 	liftTopic  = "site/lift"
 	// parkedTasks wait for good, and each push moves them all. That is too much for one of Badger's transactions.
-	parkedTasks = 2000
+	parkedTasks  = 2000
+	fetchRetries = 2
+	brushLevel   = 60
 )
 
-// The two jobs share the belt, so a spill pre-empts a fetch.
+// loadFile adds a PWM output to the robot.
+var loadFile = strings.Replace(robotFile, "outputs:\n", "outputs:\n  brush: {pwm: 'pwmchip0:0', frequency: 20kHz, max: 80%}\n", 1)
+
+// The two jobs share the belt, so a spill pre-empts a fetch. A fetch that fails is tried again, fetchRetries times.
 const loadRules = `
-revision: %d
+revision: %[1]d
 settings:
   - {eventName: note}
   - {eventName: blip, priority: payload.priority, defaultScriptReferenceId: blip}
-  - {eventName: fetch, priority: payload.priority, defaultScriptReferenceId: fetch}
+  - {eventName: fetch, priority: payload.priority, retry: {times: %[3]d}, defaultScriptReferenceId: fetch}
   - {eventName: spill, priority: 10, preempt: true, defaultScriptReferenceId: spill}
-  - {eventName: parked, allowedStartTime: "%s"}
+  - {eventName: parked, allowedStartTime: "%[2]s"}
+counters:
+  blips: {tasksDone: blip}
+  fetches: {tasksDone: fetch}
+  beltHours: {hoursOn: belt}
 scripts:
   blip: {steps: [{set: lamp, to: on}, {wait: 10ms}]}
   fetch:
@@ -38,7 +47,8 @@ scripts:
     steps:
       - {set: belt, to: on}
       - {publish: site/lift, payloadExpr: '{do: "fetch", id: task.id, attempt: task.attempt, run: task.run}'}
-      - {waitUntil: state.lift == task.run, timeout: 2s}
+      - {set: brush, to: %[4]d%%, ramp: 40ms}
+      - {waitUntil: state.lift == task.run, failWhen: state.jammed == task.run, timeout: 2s}
     onAbort: &abort
       - {publish: site/lift, payloadExpr: '{do: "abort", id: task.id, attempt: task.attempt, run: task.run}'}
   spill:
@@ -58,7 +68,7 @@ var parkingDay = time.Date(2090, 1, 2, 0, 0, 0, 0, time.UTC)
 func parkedAt(revision int) time.Time { return parkingDay.Add(time.Duration(2*revision) * time.Minute) }
 
 func rulesOf(revision int) string {
-	return fmt.Sprintf(loadRules, revision, parkedAt(revision).Format("15:04"))
+	return fmt.Sprintf(loadRules, revision, parkedAt(revision).Format("15:04"), fetchRetries, brushLevel)
 }
 
 // site is the world around one robot. It sends the load, plays the lift, and keeps all that it hears.
@@ -87,12 +97,15 @@ type evidence struct {
 	connections int
 	ends        int
 	preemptions int
+	counters    map[string]float64 // the highest that a status has shown
+	fallen      []string           // counters that a later status showed lower
 }
 
 func newSite(client *testkit.Client) *site {
 	s := &site{client: client, seen: evidence{
 		sent: map[string]string{}, unfinished: map[string]string{}, decisions: map[string][]gjson.Result{},
 		changes: map[string][]gjson.Result{}, bySeq: map[int64]string{}, moves: map[int64]int{}, applied: map[int]int{},
+		counters: map[string]float64{},
 	}}
 	for topic, hear := range map[string]func(gjson.Result){
 		decisions: s.seen.hearDecision, tasks: s.seen.hearChange, status: s.seen.hearStatus,
@@ -150,6 +163,12 @@ func (e *evidence) hearStatus(m gjson.Result) {
 		e.connections++
 	}
 	e.status = m
+	for name, value := range m.Get("counters").Map() {
+		if value.Num < e.counters[name] {
+			e.fallen = append(e.fallen, fmt.Sprint(name, " from ", e.counters[name], " to ", value.Num))
+		}
+		e.counters[name] = max(e.counters[name], value.Num)
+	}
 }
 
 func (e *evidence) hearRules(m gjson.Result) {
@@ -158,7 +177,7 @@ func (e *evidence) hearRules(m gjson.Result) {
 	}
 }
 
-// playLift finishes most fetches after a moment. For the others it raises a spill.
+// playLift finishes most fetches after a moment, and jams on some. For the others it raises a spill.
 func (s *site) playLift(m gjson.Result) {
 	s.seen.lift = append(s.seen.lift, m)
 	switch {
@@ -166,8 +185,12 @@ func (s *site) playLift(m gjson.Result) {
 	case rand.IntN(4) == 0:
 		go s.client.Publish(triggers, 1, false, s.seen.newTrigger("spill"))
 	default:
-		done := fmt.Sprintf(`{"lift":%d}`, m.Get("run").Int())
-		time.AfterFunc(rand.N(30*time.Millisecond), func() { s.client.Publish("robots/42/state", 0, false, done) })
+		outcome := "lift"
+		if rand.IntN(4) == 0 {
+			outcome = "jammed"
+		}
+		answer := fmt.Sprintf(`{%q:%d}`, outcome, m.Get("run").Int())
+		time.AfterFunc(rand.N(30*time.Millisecond), func() { s.client.Publish("robots/42/state", 0, false, answer) })
 	}
 }
 

@@ -11,7 +11,9 @@ if ! { command -v qemu-system-aarch64 && command -v fdtput && command -v cpio &&
 	$sudo env DEBIAN_FRONTEND=noninteractive apt-get install -y -qq --no-install-recommends \
 		qemu-system-arm device-tree-compiler cpio netcat-openbsd e2fsprogs mosquitto xz-utils
 fi
-[ ! -e "$board/ready" ] || exit 0
+at_boot="virtio_mmio virtio_blk crc16 mbcache jbd2 crc32c_generic ext4 failover net_failover virtio_net pwm-bcm2835"
+sensors="fixed industrialio kfifo_buf industrialio-triggered-buffer spi-bitbang spi-gpio mcp320x gpio-fan"
+[ "$(cat "$board/ready" 2>/dev/null)" != "$at_boot $sensors" ] || exit 0
 
 # An apt state of its own keeps arm64 out of this machine's.
 work=$(mktemp -d)
@@ -27,14 +29,23 @@ kernel=$(apt-cache "$@" depends linux-image-arm64 | awk '/Depends: linux-(image|
 for deb in "$work"/*.deb; do dpkg-deb -x "$deb" "$work/root"; done
 
 rm -rf "$board"
-mkdir -p "$board/modules"
+mkdir -p "$board"
 cp "$work"/root/boot/vmlinuz-* "$board/vmlinuz"
 cp "$(find "$work/root" -type f -name busybox -path '*bin/*')" "$board/busybox"
-number=10
-for module in virtio_mmio virtio_blk crc16 mbcache jbd2 crc32c_generic ext4 failover net_failover virtio_net; do
-	number=$((number + 1))
-	file=$(find "$work/root" -name "$module.ko*")
-	# One that is missing is built into the kernel.
-	[ -z "$file" ] || xz -dcf "$file" >"$board/modules/$number-$module.ko"
-done
-touch "$board/ready"
+# unpack_modules FOLDER MODULE... numbers them in the order in which they are loaded.
+unpack_modules() {
+	folder=$board/$1 number=10
+	shift
+	mkdir "$folder"
+	for module; do
+		number=$((number + 1))
+		file=$(find "$work/root" -name "$module.ko*")
+		# One that is missing is built into the kernel.
+		[ -z "$file" ] || xz -dcf "$file" >"$folder/$number-$module.ko"
+	done
+}
+# shellcheck disable=SC2086 # they are lists
+unpack_modules modules $at_boot
+# shellcheck disable=SC2086
+unpack_modules sensors $sensors
+echo "$at_boot $sensors" >"$board/ready"

@@ -25,6 +25,7 @@ type round struct {
 	site  *site
 	tally *tally
 
+	began       time.Time
 	recovery    time.Duration // how long the last whole boot took, from the mount to the broker
 	pushAim     time.Duration // follows how long a push takes to become durable
 	pushInDoubt bool          // a push was cut, and nobody has looked at what it left
@@ -32,8 +33,9 @@ type round struct {
 }
 
 func newRound(t *testing.T, tally *tally) *round {
-	b := buildBoard(t, strings.Replace(rulesOf(0), "revision: 0", "", 1))
+	b := buildBoard(t, loadFile, strings.Replace(rulesOf(0), "revision: 0", "", 1))
 	r := &round{board: b, verdict: &verdict{t, map[string]int{}}, t: t, site: newSite(b.client), tally: tally, rises: map[int]int{}}
+	r.began = time.Now()
 	t.Cleanup(func() { tally.addFaults(r.faults) })
 	r.saveBoot()
 	r.bootOnline()
@@ -42,6 +44,7 @@ func newRound(t *testing.T, tally *tally) *round {
 	}
 	r.await(nothingLost, "the queue to fill", func(e *evidence) bool { return len(e.decisions) == parkedTasks })
 	r.work("a pre-emption", func(e *evidence) bool { return e.preemptions > 0 })
+	r.work("the PWM to go on", func(*evidence) bool { return r.pwmHigh(brushChannel) > 0 })
 	began := time.Now()
 	r.site.push()
 	r.work("the first push", func(e *evidence) bool { return e.moves[parkedAt(1).Unix()] > 0 })
@@ -156,6 +159,11 @@ func (r *round) inspectPush() {
 
 // cut waits until the broker has read the last of the dead connection.
 func (r *round) cut() {
+	level := r.pwmHigh(brushChannel)
+	r.require(level <= brushLevel, pwmKeepsLevel, "it was at %v%%", level)
+	if level > 0 {
+		r.tally.add(cutsWithPWM, 1)
+	}
 	r.powerCut()
 	r.requireAgent()
 	for _, line := range []int{beltLine, namelessLine} {
@@ -191,6 +199,9 @@ func (r *round) judge() {
 	r.holdsInTime(func(e *evidence) bool { return len(e.unfinished) == 0 && e.applied[e.pushed] > 0 }, func() {})
 	planned, log := r.list("plan", "tasks"), r.list("log", "entries")
 	r.holdsInTime(func(e *evidence) bool { return e.status.Get("owedAborts").Int() == 0 }, func() {})
+	r.client.Send(commands, `{"id":"counters","command":"state"}`)
+	counters := r.client.Await(replies, "id=counters").Get("result.counters")
+	r.require(r.pwmHigh(brushChannel) == 0, pwmKeepsLevel, "it is on although no task runs")
 	r.cut()
 
 	r.site.mu.Lock()
@@ -202,6 +213,8 @@ func (r *round) judge() {
 	r.judgePushes(e, planned)
 	r.judgeLog(e, log)
 	r.judgeJobs(e, r.tally)
+	r.judgeRetries(e, r.tally)
+	r.judgeCounters(e, counters, time.Since(r.began))
 	r.tally.add(tasksEnded, e.ends)
 	r.tally.add(preemptions, e.preemptions)
 }

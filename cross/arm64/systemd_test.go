@@ -5,6 +5,7 @@ package arm64
 import (
 	"flag"
 	"fmt"
+	"path/filepath"
 	"regexp"
 	"strings"
 	"testing"
@@ -13,7 +14,7 @@ import (
 	"github.com/edgeagent/edge-agent/internal/shared/testkit"
 )
 
-var released = flag.String("released", "", "the .deb to upgrade from")
+var released = flag.String("released", "", "the .deb files to upgrade from, oldest first, with spaces between them")
 
 const (
 	localBroker = "tcp://127.0.0.1:1842"
@@ -25,17 +26,23 @@ const (
 )
 
 // newDebian boots the board with systemd. It has no network: its broker runs inside. Its disk is thrown away.
-func newDebian(t *testing.T) *board {
+func newDebian(t *testing.T) *board { return newDebianWith(t, strings.Fields(*released)[0]) }
+
+// newDebianWith gives the board a released package, as /opt/test/released.deb.
+func newDebianWith(t *testing.T, releasedDeb string, devices ...string) *board {
 	b := &board{t: t, dir: t.TempDir(), disk: "snapshot=on,file=" + testkit.Root(".cache", "systemd", "disk")}
 	testkit.Write(t, b.dir, "root/test/robot.yaml", strings.Replace(robotFile, "tcp://"+brokerInGuest, localBroker, 1))
 	testkit.Write(t, b.dir, "root/test/rules.yaml", rulesFile)
+	testkit.Write(t, b.dir, "root/test/machine/robot.yaml", strings.Replace(machineFile, "tcp://"+brokerInGuest, localBroker, 1))
+	testkit.Write(t, b.dir, "root/test/machine/rules.yaml", machineRules)
 	shell(t, b.dir, fmt.Sprintf(`
 		mkdir root/bin && cp %s/busybox root/bin/ && cp -r %[1]s/modules root/ && cp %s root/init
 		cp %s root/test/new.deb && cp %s root/test/new.tar.gz && cp %s root/test/released.deb
+		cp -r %[1]s/sensors %[1]s/busybox root/test/
 		cp /usr/share/zoneinfo/Asia/Kathmandu root/test/zone`,
 		testkit.Root(".cache", "board"), testkit.Root("cross", "arm64", "systemd-init.sh"),
-		packaged(t, "*_arm64.deb"), packaged(t, "*_arm64.tar.gz"), *released))
-	b.assemble()
+		packaged(t, "*_arm64.deb"), packaged(t, "*_arm64.tar.gz"), releasedDeb))
+	b.assemble(devices...)
 	b.powerOn("utc", false)
 	b.succeed(`printf 'listener 1842 127.0.0.1\nallow_anonymous true\n' >/etc/mosquitto/conf.d/test.conf && systemctl restart mosquitto`)
 	return b
@@ -159,14 +166,39 @@ func TestSystemdFromInstallToPurge(t *testing.T) {
 	b.wantTheDeferredTask()
 }
 
-func TestSystemdUpgradeFromTheRelease(t *testing.T) {
-	b := newDebian(t)
+func TestSystemdGivesAccessToPWMAndSensors(t *testing.T) {
+	b := newDebianWith(t, strings.Fields(*released)[0], "sensors.dtsi")
+	b.succeed("for module in /opt/test/sensors/*.ko; do /opt/test/busybox insmod $module; done")
+	b.succeed("dpkg -i /opt/test/new.deb && cp /opt/test/machine/*.yaml /etc/edge-agent/ && udevadm settle")
+	b.succeed(doctor, "as edge-agent", "pwmchip0:0 is free", "input tank reads 0")
+	b.succeed("systemctl start edge-agent")
+	b.awaitOnline()
+	b.awaitPWMOff()
+	b.succeed(ctl+"state", `"tank": 0`, `"fan": 0`)
+	b.expect("echo writable: $(find /sys/devices -group gpio -perm -g+w -type f | wc -l)", "writable: 9\r\n")
+
+	t.Log("after kill -9 the PWM goes off, although the robot file is broken by then")
+	b.succeed(ctl + "trigger full")
+	b.awaitPWM(80, 75)
+	b.run("echo 'oops: [' >>/etc/edge-agent/robot.yaml; systemctl kill -s KILL --kill-whom=main edge-agent")
+	b.awaitPWMOff()
+	b.eventually(state, "ActiveState=failed")
+}
+
+func TestSystemdUpgradeFromEachRelease(t *testing.T) {
+	for deb := range strings.FieldsSeq(*released) {
+		t.Run(filepath.Base(deb), func(t *testing.T) { upgradeFrom(t, deb) })
+	}
+}
+
+func upgradeFrom(t *testing.T, releasedDeb string) {
+	b := newDebianWith(t, releasedDeb)
 	const upgrade = "DEBIAN_FRONTEND=noninteractive dpkg -i /opt/test/new.deb && cmp /opt/test/robot.yaml /etc/edge-agent/robot.yaml"
 	b.succeed("dpkg -i /opt/test/released.deb && " + configure + " && systemctl enable --now edge-agent")
 	b.deferATask()
 	b.succeed(ctl + "trigger note --id before")
 	levels := b.startBelt()
-	b.run("chown root: /var/lib/edge-agent/badger/MANIFEST") // as that release's doctor did under sudo
+	b.run("chown root: /var/lib/edge-agent/badger/MANIFEST") // as the first release's doctor did under sudo
 
 	t.Log("an upgrade asks nothing, switches off, and keeps the robot file and the queue")
 	b.succeed(upgrade+" && "+rootsFiles, "root has 0 files")

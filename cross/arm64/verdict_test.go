@@ -7,18 +7,22 @@ import (
 	"maps"
 	"slices"
 	"testing"
+	"time"
 
 	"github.com/tidwall/gjson"
 )
 
 // The promises that a power cut must not break.
 const (
-	nothingLost  = "nothing acknowledged is lost"
-	startsOnce   = "nothing starts twice"
-	abortIsSent  = "a job that was cut gets its onAbort"
-	pushIsAtomic = "a push is all or nothing"
-	loggedOnce   = "each ended task is in the log once"
-	storeOpens   = "the store always opens"
+	nothingLost   = "nothing acknowledged is lost"
+	startsOnce    = "nothing starts twice"
+	abortIsSent   = "a job that was cut gets its onAbort"
+	pushIsAtomic  = "a push is all or nothing"
+	loggedOnce    = "each ended task is in the log once"
+	retriesHold   = "a failed job gets its retries, and no more"
+	countsHold    = "a counter loses nothing and counts nothing twice"
+	pwmKeepsLevel = "a PWM output keeps to its task and its level"
+	storeOpens    = "the store always opens"
 )
 
 // verdict reports the first few faults against each promise, and counts the rest.
@@ -144,6 +148,46 @@ func (v *verdict) judgeJobs(e *evidence, total *tally) {
 				total.add(jobsCut, 1)
 			}
 		}
+	}
+}
+
+// judgeRetries wants a fetch to fail for good exactly when it has used up its retries, whatever cuts came between.
+func (v *verdict) judgeRetries(e *evidence, total *tally) {
+	for id, event := range e.sent {
+		if event != "fetch" {
+			continue
+		}
+		used := 0
+		for _, end := range e.lifeOf(id).runs {
+			switch {
+			case end.Get("state").Str != "failed":
+			case end.Get("willRetry").Bool():
+				used++
+				total.add(jobsRetried, 1)
+			default:
+				v.require(used == fetchRetries, retriesHold, "%s was given up after %d retries: %s", id, used, end)
+				total.add(jobsGivenUp, 1)
+			}
+		}
+		v.require(used <= fetchRetries, retriesHold, "%s was retried %d times", id, used)
+	}
+}
+
+// judgeCounters takes the counters at the end, and how long the disk has been in use.
+func (v *verdict) judgeCounters(e *evidence, counters gjson.Result, age time.Duration) {
+	done := map[string]int64{}
+	for id, event := range e.sent {
+		if ends := e.lifeOf(id).ends; len(ends) > 0 && ends[0].Get("state").Str == "done" {
+			done[event]++
+		}
+	}
+	for name, event := range map[string]string{"blips": "blip", "fetches": "fetch"} {
+		v.require(counters.Get(name).Int() == done[event], countsHold, "%d of %s were done, but the counters are %s", done[event], event, counters)
+	}
+	hours := counters.Get("beltHours")
+	v.require(hours.Exists() && hours.Num <= age.Hours(), countsHold, "the counters are %s after %v", counters, age)
+	for _, fall := range e.fallen {
+		v.require(false, countsHold, "a counter went back: %s", fall)
 	}
 }
 
