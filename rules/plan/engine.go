@@ -113,17 +113,6 @@ func (e *Engine) Progress(taskID string, attempt int, progress Progress) {
 	e.queue.SetProgress(taskID, attempt, progress)
 }
 
-// SetState merges a JSON object into state, key by key; null removes a key.
-// With a name, the whole message becomes state.name instead, and may be a bare word.
-// One that cannot be read drops all that came the same way.
-func (e *Engine) SetState(now time.Time, name string, data []byte) error {
-	e.setNow(now)
-	keys, err := e.facts.SetState(name, data)
-	e.endAsDone(e.outcomes.Hear(keys, nil))
-	e.finish()
-	return err
-}
-
 // SetInput reports the level of an input.
 func (e *Engine) SetInput(now time.Time, name string, on bool) {
 	e.setNow(now)

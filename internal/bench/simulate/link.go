@@ -2,6 +2,7 @@ package simulate
 
 import (
 	"slices"
+	"time"
 
 	"github.com/edgeagent/edge-agent/internal/robot/agent"
 	"github.com/edgeagent/edge-agent/internal/robot/script"
@@ -25,6 +26,7 @@ func (s *simulation) setLink(up bool) {
 	s.note(timeline.Event{Kind: timeline.Link, On: up})
 	if !up && s.agent != nil {
 		s.leaveBroker()
+		s.leftAt = new(s.clock.Elapsed())
 		s.agent.LinkDown()
 	}
 	s.linkDown = !up
@@ -39,12 +41,18 @@ func (s *simulation) setLink(up bool) {
 // leaveBroker notes what the broker will keep for the robot.
 func (s *simulation) leaveBroker() {
 	if !s.linkDown {
-		s.subscribed = s.agent.Sources().Filters
+		s.subscribed = slices.Clone(s.agent.Sources().Filters)
+		for topic, qos := range s.Robot.StateQoS() {
+			if qos > 0 {
+				s.subscribed = append(s.subscribed, topic)
+			}
+		}
 	}
 }
 
 // connectAtBoot comes before the agent's Start.
 func (s *simulation) connectAtBoot() {
+	s.leftAt = nil
 	if s.linkDown {
 		s.agent.LinkDown()
 		return
@@ -87,10 +95,18 @@ func (s *simulation) catchUp() {
 	s.handIn(queued[held:])
 }
 
+// outage returns how long the robot was away, as far as it can know.
+func (s *simulation) outage() time.Duration {
+	if s.leftAt == nil {
+		return live.UnknownAge
+	}
+	return s.clock.Elapsed() - *s.leftAt
+}
+
 func (s *simulation) handIn(waited []Input) {
 	for _, in := range waited {
 		if in.kind == messageInput {
-			s.deliver(agent.Heard{Topic: in.topic, Payload: []byte(in.data), Waited: true, Age: live.UnknownAge})
+			s.deliver(agent.Heard{Topic: in.topic, Payload: []byte(in.data), Waited: true, Age: s.outage()})
 			s.agent.Step()
 		} else {
 			s.apply(in)

@@ -55,8 +55,9 @@ type simulation struct {
 	agent      *agent.Agent     // nil while the power is off
 	pins       map[string]Input // the last line for each input, which outlasts a power cut
 	linkDown   bool
-	queued     []Input  // what the broker keeps while the robot is away
-	subscribed []string // the sources' topics when it left
+	leftAt     *time.Duration // when the link was cut; nil if the power has been off since
+	queued     []Input        // what the broker keeps while the robot is away
+	subscribed []string       // the filters for which the broker keeps messages
 	err        error
 }
 
@@ -182,7 +183,8 @@ func (s *simulation) powerOn() {
 	s.agent, s.err = agent.New(agent.Config{
 		Engine: s.Robot.Engine(), Wiring: s.Robot.Wiring, Buttons: s.Robot.Buttons, Rules: s.Rules,
 		Driver: s.driver, Clock: s.clock, Observer: s, Publish: s.publish, StateTopics: s.Robot.AllStateTopics(),
-		OpenStore: func() (agent.Store, error) { return s.store, nil },
+		StateOptions: s.Robot.StateOptions,
+		OpenStore:    func() (agent.Store, error) { return s.store, nil },
 	})
 	for _, name := range slices.Sorted(maps.Keys(s.pins)) {
 		if s.err == nil {

@@ -17,6 +17,7 @@ import (
 	"github.com/edgeagent/edge-agent/hw"
 	"github.com/edgeagent/edge-agent/internal/robot/courier"
 	"github.com/edgeagent/edge-agent/internal/robot/script"
+	"github.com/edgeagent/edge-agent/internal/shared/live"
 	"github.com/edgeagent/edge-agent/persist"
 	"github.com/edgeagent/edge-agent/rules/plan"
 )
@@ -38,6 +39,8 @@ type Config struct {
 	Buttons map[string]string
 	// StateTopics maps names in state to topics; "" has the robot's own state topic.
 	StateTopics map[string]string
+	// StateOptions are by those names too.
+	StateOptions map[string]live.Options
 	// Observer, if set, is told of all that happens.
 	Observer Observer
 	// Publish, if set, takes the messages of scripts in place of the Outlet.

@@ -54,7 +54,8 @@ func (a *Agent) Hear(m Heard, stored func([]plan.Decision)) (h Hearing) {
 	if !m.Retained {
 		raised = a.raise(sources, m, &h)
 	}
-	if h.Triggers = len(raised); h.Triggers == 0 {
+	h.Triggers = len(raised)
+	if h.Triggers == 0 {
 		if stored != nil {
 			stored(nil)
 		}
@@ -115,7 +116,8 @@ func (a *Agent) raise(sources *Sources, m Heard, h *Hearing) (raised []raising) 
 		if request.Trigger != nil && m.Receipt == "" && a.inbox.crowded() {
 			request.Trigger, err = nil, fmt.Errorf("source %s: %w", source.Name, errFlood)
 		}
-		if a.incidents.heard(listener{"source", source.Name}, m.Topic, err); err != nil {
+		a.incidents.heard(listener{"source", source.Name}, m.Topic, err)
+		if err != nil {
 			h.Faults = append(h.Faults, err)
 		}
 		if request.Trigger == nil {
@@ -135,32 +137,27 @@ func (a *Agent) SetState(name string, data []byte, done func(error)) {
 	_ = a.hearState(Heard{Topic: cmp.Or(a.config.StateTopics[name], "the state topic"), Payload: data}, name, done) // done gets it
 }
 
-func (a *Agent) hearState(m Heard, name string, done func(error)) error {
+func (a *Agent) hearState(m Heard, name string, done func(error)) (fault error) {
 	update := live.ReadUpdate(name, m.Payload)
-	// A value of unknown age is of no use, but it may be newer than the one that is known, and so takes that back.
-	if (m.Age > 0 || m.Retained) && a.config.Engine.StateMaxAge != 0 && update.Err == nil {
-		if m.Payload = a.runs.scripts.Retraction(update); m.Payload == nil {
-			return nil
+	update.Options, update.Age, update.Retained = a.config.StateOptions[name], m.Age, m.Retained
+	size := update.Memory()
+	a.runs.scripts.Hear(update, func(news live.News, refused error) {
+		fault = refused
+		var answer func()
+		if done != nil {
+			answer = func() { done(refused) }
 		}
-		update = live.ReadUpdate(name, m.Payload)
-	}
-	report := func(err error) error {
-		if err != nil {
-			err = fmt.Errorf("a message on %s cannot be read, so the state that came from there is dropped: %w", m.Topic, err)
-		}
-		a.incidents.heard(listener{"state", m.Topic}, m.Topic, err)
-		return err
-	}
-	fault := report(update.Err)
-	a.runs.scripts.Hear(update, func() {
-		if news := a.stateQueue.add(name, m.Payload, update.Err == nil, done); news != nil {
-			a.inbox.post(job{sent: true, done: news.answer, run: func() {
-				if news.tell(a.engine, a.now); news.readable && news.err != nil { // there are too many keys
-					_ = report(news.err)
-				}
-			}})
+		if entry := a.stateQueue.add(news, size, answer); entry != nil {
+			share := func() { a.engine.ShareState(a.now, a.config.Clock.Elapsed(), a.stateQueue.take(entry)) }
+			a.inbox.post(job{sent: true, run: share, done: entry.answer})
 		}
 	})
+	if update.Err != nil {
+		fault = fmt.Errorf("a message on %s cannot be read, so the state that came from there is dropped: %w", m.Topic, fault)
+	} else if fault != nil {
+		fault = fmt.Errorf("a message on %s is refused, and the state that came from there is dropped: %w", m.Topic, fault)
+	}
+	a.incidents.heard(listener{"state", m.Topic}, m.Topic, fault)
 	return fault
 }
 

@@ -68,9 +68,6 @@ func (a *Agent) finished(start plan.Start, outcome plan.Outcome, reason plan.Rea
 			a.debts.oweEnd(end)
 			a.runs.ended(start, outcome)
 		}
-		if outcome == plan.Interrupted && start.RunWhile != nil {
-			a.runs.tellLapses(a.engine, a.now, start.RunWhile)
-		}
 		a.engine.Finished(a.now, start.TaskID, start.Attempt, outcome, reason)
 	}})
 }

@@ -3,12 +3,10 @@ package agent
 import (
 	"sync"
 	"sync/atomic"
-	"time"
 
 	"github.com/edgeagent/edge-agent/hw"
 	"github.com/edgeagent/edge-agent/internal/robot/courier"
 	"github.com/edgeagent/edge-agent/internal/robot/script"
-	"github.com/edgeagent/edge-agent/internal/shared/loose"
 	"github.com/edgeagent/edge-agent/rules"
 	"github.com/edgeagent/edge-agent/rules/plan"
 )
@@ -68,14 +66,6 @@ func (r *runs) conclude(messages []plan.Message) {
 
 // tellProgress is called before whatever may show it, so that a script's steps cost the loop nothing.
 func (r *runs) tellProgress(engine *plan.Engine) { r.scripts.Progress(engine.Progress) }
-
-// tellLapses keeps the engine from retrying a task on a value that has lapsed for
-// the runner: the engine heard it later, and so would keep it for longer.
-func (r *runs) tellLapses(engine *plan.Engine, now time.Time, runWhile *rules.Expr) {
-	for _, key := range r.scripts.Lacks(runWhile) {
-		_ = engine.SetState(now, "", loose.Encode(map[string]any{key: nil})) // it is a small object
-	}
-}
 
 // follow brings the guard and the runner in line with a batch that is durable.
 func (r *runs) follow(set *rules.Set, stopped bool, unheard *unheardHalts) {

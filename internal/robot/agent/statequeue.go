@@ -3,98 +3,71 @@ package agent
 import (
 	"slices"
 	"sync"
-	"time"
 
 	"github.com/edgeagent/edge-agent/internal/shared/live"
-	"github.com/edgeagent/edge-agent/internal/shared/loose"
-	"github.com/edgeagent/edge-agent/rules/plan"
 )
 
-// mostQueuedState is how many bytes of state messages, with their jobs, may wait for the engine one by one.
-const mostQueuedState = 1 << 20
+const (
+	// mostQueuedState is how many bytes of memory the state messages may take that wait for the engine one by one.
+	mostQueuedState = 1 << 20
+	// Each of them has its own table of all keys.
+	bytesPerStateKey = 256
+)
 
 // stateQueue bounds the state on its way to the engine. Once too much waits, as behind a slow commit,
-// a message is folded into the last of its topic. The engine then skips values, but ends on the right ones.
+// a message is folded into the last one. The engine then skips values, but ends on the right ones.
 type stateQueue struct {
 	mu   sync.Mutex
 	size int
-	last map[string]*stateNews // by name, until the engine takes it
+	last *queuedState // until the engine takes it
 }
 
-// stateNews is one or more messages on one topic.
-type stateNews struct {
-	queue *stateQueue
-	name  string
-	size  int // what it counts for in the queue; 0 once it is taken
-
-	data     []byte
-	readable bool
-	// dropsFirst is set if a message that could not be read lies before data.
-	dropsFirst bool
-	waiting    []func(error)
-	err        error
+// queuedState is what one or more messages have made of the state.
+type queuedState struct {
+	news    live.News
+	size    int // what it counts for in the queue; 0 once it is taken
+	answers []func()
 }
 
-// add returns news that needs a job, or nil if the message has joined some that has one.
-func (q *stateQueue) add(name string, data []byte, readable bool, done func(error)) (fresh *stateNews) {
+// add returns an entry that needs a job, or nil if the message has joined one that has a job. answer may be nil.
+func (q *stateQueue) add(news live.News, size int, answer func()) (fresh *queuedState) {
 	q.mu.Lock()
 	defer q.mu.Unlock()
-	n := q.last[name]
-	if n != nil && q.size > mostQueuedState {
-		n.fold(data, readable)
+	if q.last != nil && q.size > mostQueuedState {
+		q.last.news = fold(q.last.news, news)
 	} else {
-		n = &stateNews{queue: q, name: name, size: len(data) + jobSize, data: data, readable: readable}
-		if q.size += n.size; q.last == nil {
-			q.last = map[string]*stateNews{}
-		}
-		q.last[name], fresh = n, n
+		fresh = &queuedState{news: news, size: size + news.State.Len()*bytesPerStateKey + jobSize}
+		q.last, q.size = fresh, q.size+fresh.size
 	}
-	if done != nil {
-		n.waiting = append(n.waiting, done)
+	if answer != nil {
+		q.last.answers = append(q.last.answers, answer)
 	}
 	return fresh
 }
 
-func (n *stateNews) fold(data []byte, readable bool) {
-	if n.name == "" && readable && n.readable {
-		n.data, n.readable = mergeObjects(n.data, data)
-		return
+func fold(earlier, later live.News) live.News {
+	for _, key := range earlier.Keys {
+		if later.State.Has(key) && !slices.Contains(later.Keys, key) {
+			later.Keys = append(later.Keys, key)
+		}
 	}
-	n.dropsFirst = n.name == "" && readable
-	n.data, n.readable = data, readable
+	later.Age = max(earlier.Age, later.Age)
+	return later
 }
 
-// mergeObjects gives nothing if the result is too large to be a message, which then drops the topic's values.
-func mergeObjects(earlier, later []byte) (merged []byte, ok bool) {
-	all, _ := loose.ParseJSON(earlier, live.Limits) // both have been read before
-	changes, _ := loose.ParseJSON(later, live.Limits)
-	changed := map[string]bool{}
-	for _, member := range changes.Kids {
-		changed[member.Key] = true
-	}
-	all.Kids = append(slices.DeleteFunc(all.Kids, func(member loose.Node) bool { return changed[member.Key] }), changes.Kids...)
-	if merged = all.JSON(); len(merged) > live.Limits.Bytes {
-		return nil, false
-	}
-	return merged, true
-}
-
-// tell runs on the loop, and again if the commit fails.
-func (n *stateNews) tell(engine *plan.Engine, now time.Time) {
-	q := n.queue
+// take runs on the loop, and again if the commit fails.
+func (q *stateQueue) take(entry *queuedState) live.News {
 	q.mu.Lock()
-	if q.size, n.size = q.size-n.size, 0; q.last[n.name] == n {
-		delete(q.last, n.name)
+	defer q.mu.Unlock()
+	q.size, entry.size = q.size-entry.size, 0
+	if q.last == entry {
+		q.last = nil
 	}
-	q.mu.Unlock()
-	if n.dropsFirst {
-		_ = engine.SetState(now, n.name, nil) // that it cannot be read is the point
-	}
-	n.err = engine.SetState(now, n.name, n.data)
+	return entry.news
 }
 
-func (n *stateNews) answer() {
-	for _, done := range n.waiting {
-		done(n.err)
+func (entry *queuedState) answer() {
+	for _, answer := range entry.answers {
+		answer()
 	}
 }

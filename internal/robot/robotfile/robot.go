@@ -14,6 +14,7 @@ import (
 	"time"
 
 	"github.com/edgeagent/edge-agent/hw"
+	"github.com/edgeagent/edge-agent/internal/shared/live"
 	"github.com/edgeagent/edge-agent/internal/shared/loose"
 	"github.com/edgeagent/edge-agent/internal/shared/mqttconn"
 	"github.com/edgeagent/edge-agent/internal/shared/protocol"
@@ -41,6 +42,8 @@ type File struct {
 	KeyFiles    []string
 	StateTopics map[string]string
 	StateMaxAge time.Duration
+	// StateOptions are by the names in StateTopics.
+	StateOptions map[string]live.Options
 	// AllowedTopics is nil if the file sets no limit.
 	AllowedTopics []string
 	Labels        map[string]string
@@ -171,12 +174,7 @@ func (r *reader) read(v loose.Value) {
 		f.Hosts = append(f.Hosts, item.Name())
 	}
 	r.readKeys(v.Field("trustedKeys"))
-	f.StateTopics = map[string]string{}
-	for _, entry := range v.Field("stateTopics").Entries() {
-		if f.StateTopics[entry.Key] = entry.Required().Name(); strings.ContainsAny(f.StateTopics[entry.Key], "+#") {
-			entry.Errorf("holds a wildcard; name one topic")
-		}
-	}
+	r.readStateTopics(v.Field("stateTopics"))
 	r.readAllowedTopics(v.Field("allowedTopics"))
 	f.Labels = v.Field("labels").Labels()
 	if vars := v.Field("vars"); vars.Is(loose.Map) {

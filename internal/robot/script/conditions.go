@@ -13,25 +13,25 @@ import (
 	"github.com/edgeagent/edge-agent/rules"
 )
 
-// The runner has its own copy of the state, because the engine hears nothing during a commit.
+// The runner keeps the state and shares it with the engine, because that hears nothing during a commit.
 
 // Hear takes in a state message, and has every run look at it before it returns.
 //
 // It first calls queue, which must not block, with the pins locked. Whoever is
 // told of the message there has it before the end of any run that it causes.
-func (s *Runner) Hear(update live.Update, queue func()) {
+func (s *Runner) Hear(update live.Update, queue func(news live.News, refused error)) {
 	s.pins.Locked(func() {
-		queue()
-		s.state.Lapse(s.pins.Elapsed())
-		_, _ = s.state.Apply(update, s.pins.Elapsed()) // the engine reports what cannot be read
+		now := s.pins.Elapsed()
+		keys, err := s.state.Apply(update, now)
+		news := live.News{State: s.state, Keys: keys, At: now, Age: update.Age}
+		queue(news, err)
+		s.stateAsSent = news.AsSent()
+		if s.stateAsSent != nil {
+			s.review()
+			s.stateAsSent = nil
+		}
 		s.review()
 	})
-}
-
-// Retraction is that of live.State.
-func (s *Runner) Retraction(update live.Update) (message []byte) {
-	s.pins.Locked(func() { message = s.state.Retraction(update) })
-	return message
 }
 
 // SetCounters tells the values of all counters, and has every run look at them if they have changed.
@@ -70,18 +70,6 @@ func (s *Runner) updateRunWhile(r *run) {
 	if inForce, known := s.runWhile[r.EventName]; known {
 		r.RunWhile = inForce
 	}
-}
-
-// Lacks returns the keys of state that a condition reads and that have no value now.
-func (s *Runner) Lacks(condition *rules.Expr) (keys []string) {
-	s.pins.Locked(func() {
-		for _, path := range condition.Reads() {
-			if len(path) > 1 && path[0] == "state" && s.state.Values()[path[1]] == nil {
-				keys = append(keys, path[1])
-			}
-		}
-	})
-	return keys
 }
 
 // conditions returns what r has to look at whenever something changes.
@@ -129,13 +117,16 @@ func (s *Runner) mayGoOn(r *run) bool {
 	}
 	holds, err := r.RunWhile.Holds(s.facts(r))
 	if err != nil {
-		s.finish(r, work.Interrupted, work.Reason{Code: "condition_error", Message: err.Error()})
+		s.finish(r, work.Interrupted, work.Reason{Code: "condition_error", Message: err.Error() + s.lapsed(r.RunWhile)})
 	} else if !holds {
-		why := r.RunWhile.String() + " is false" + shown(r.RunWhile, r.facts)
+		why := r.RunWhile.String() + " is false" + shown(r.RunWhile, r.facts) + s.lapsed(r.RunWhile)
 		s.finish(r, work.Interrupted, work.Reason{Code: "condition_false", Message: why})
 	}
 	return err == nil && holds
 }
+
+// lapsed names the values that a condition reads and that have lapsed, to follow a reason.
+func (s *Runner) lapsed(condition *rules.Expr) string { return s.state.NameLapsed(condition.Reads()) }
 
 // shown spells out the live values that a condition reads, to follow a reason.
 func shown(condition *rules.Expr, facts *rules.Facts) string {

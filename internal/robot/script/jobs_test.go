@@ -165,7 +165,7 @@ func TestNothingGoesOnUnlessRunWhileHolds(t *testing.T) {
 func TestAMessageIsQueuedBeforeWhatItCauses(t *testing.T) {
 	r := newRig(t)
 	r.start("a", "{steps: [{waitUntil: state.ready, timeout: 1m}]}")
-	r.runner.Hear(live.ReadUpdate("ready", []byte("true")), func() { r.note("queued") })
+	r.runner.Hear(live.ReadUpdate("ready", []byte("true")), func(live.News, error) { r.note("queued") })
 	r.want("0s queued, 0s a done")
 }
 

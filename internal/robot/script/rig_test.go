@@ -102,7 +102,9 @@ func (r *rig) SendOnAbort(start work.Start) {
 	}
 }
 
-func (r *rig) hear(state string) { r.runner.Hear(live.ReadUpdate("", []byte(state)), func() {}) }
+func (r *rig) hear(state string) {
+	r.runner.Hear(live.ReadUpdate("", []byte(state)), func(live.News, error) {})
+}
 
 // ack answers the oldest message that has had no answer.
 func (r *rig) ack(err error) {

@@ -52,13 +52,15 @@ type Sender interface {
 
 // Runner is the scripts in progress on one set of pins. It is safe for concurrent use.
 type Runner struct {
-	pins     Pins
-	config   Config
-	state    live.State
-	counters map[string]any
-	link     linkHistory
-	runs     map[string]*run // by task
-	holders  map[string]*run // who last switched each output on
+	pins   Pins
+	config Config
+	state  live.State
+	// stateAsSent is set while a waitUntil looks at a message that waited at the broker, and may have lapsed there.
+	stateAsSent map[string]any
+	counters    map[string]any
+	link        linkHistory
+	runs        map[string]*run // by task
+	holders     map[string]*run // who last switched each output on
 	// runWhile is by event, from the rules in force. They may be newer than a start that was stored with them.
 	runWhile map[string]*rules.Expr
 }

@@ -19,6 +19,9 @@ type untilState struct {
 
 func (s *Runner) waitUntil(r *run, step *rules.Step, now time.Duration) bool {
 	state, facts := &r.step.until, s.facts(r)
+	if s.stateAsSent != nil {
+		facts.State = s.stateAsSent
+	}
 	if !state.begun {
 		*state = untilState{begun: true, timeLeft: step.Duration, awayBefore: s.link.awayFor(now)}
 	}
@@ -85,6 +88,7 @@ func (s *Runner) whyTimedOut(r *run, step *rules.Step, now time.Duration) string
 	} else {
 		why += shown(step.Until, s.facts(r))
 	}
+	why += s.lapsed(step.Until)
 	away := loose.FormatDuration((s.link.awayFor(now) - r.step.until.awayBefore).Round(time.Millisecond))
 	switch {
 	case s.link.down():

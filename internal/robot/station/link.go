@@ -10,12 +10,8 @@ import (
 func LinkConfig(r *robotfile.File) link.Config {
 	local := *r
 	local.Broker = mqttconn.Broker{} // the hint is for when the broker is out of reach
-	stateTopics := map[string]byte{}
-	for _, topic := range r.StateTopics {
-		stateTopics[topic] = 0
-	}
 	return link.Config{
-		Broker: r.Broker, RobotID: r.RobotID, TrustedKeys: r.TrustedKeys, StateTopics: stateTopics,
+		Broker: r.Broker, RobotID: r.RobotID, TrustedKeys: r.TrustedKeys, StateTopics: r.StateQoS(),
 		AllowedTopics: r.AllowedTopics,
 		SetTimeHint:   Ctl(&local, "set-time", "--force"),
 	}

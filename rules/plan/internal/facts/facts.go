@@ -73,6 +73,16 @@ func (f *Facts) SetState(name string, data []byte) (keys []string, err error) {
 	return keys, err
 }
 
+// ShareState replaces the state. shift is the clock as it reads, less the one that the new state goes by.
+func (f *Facts) ShareState(news live.News, shift time.Duration) {
+	*f.state = news.State
+	f.state.Shift(shift)
+	if news.Age == 0 { // what waited at the broker may have been followed by a message that was lost
+		f.heard.note(news.Keys, f.state.Values())
+	}
+	f.changed()
+}
+
 // SetInput notes the level of an input.
 func (f *Facts) SetInput(name string, on bool) {
 	f.inputs[name] = on
@@ -140,7 +150,8 @@ func (f *Facts) Values() (state, inputs map[string]any) {
 	return f.state.Values(), f.inputs
 }
 
-func (f *Facts) lapse() { f.state.Lapse(milli.Duration(f.reading)) }
+// lapse goes by the end of the millisecond, so that no value lasts longer here than for the script runner.
+func (f *Facts) lapse() { f.state.Lapse(milli.Duration(f.reading+1) - 1) }
 
 // current returns what expressions see now, whatever task they are about.
 func (f *Facts) current() rules.Facts {
@@ -185,9 +196,9 @@ func (f *Facts) Unmet(x *rules.Expr, s Subject) why.Reason {
 	}
 	switch holds, err := x.Holds(f.For(x, s)); {
 	case err != nil:
-		return why.Because(why.ConditionError, err.Error())
+		return why.Because(why.ConditionError, err.Error()+f.state.NameLapsed(x.Reads()))
 	case !holds:
-		return why.Because(why.ConditionFalse, x.String()+" is false")
+		return why.Because(why.ConditionFalse, x.String()+" is false"+f.state.NameLapsed(x.Reads()))
 	default:
 		return why.Reason{}
 	}
