@@ -173,7 +173,8 @@ func (g *Guard) SetAnalog(name string, value float64) (err error) {
 		case g.inputs[name] != nil:
 			err = fmt.Errorf("the input %s is on or off, so it takes no value", name)
 		case in == nil:
-			err = fmt.Errorf("there is no analog input %s; %s", loose.Quote(name), loose.Hint(name, slices.Sorted(maps.Keys(g.analogInputs))))
+			known := slices.Sorted(maps.Keys(g.analogInputs))
+			err = fmt.Errorf("there is no analog input %s; %s", loose.Quote(name), loose.Hint(name, known))
 		case !in.simulated:
 			err = fmt.Errorf("the input %s is really read, so it cannot be set", name)
 		default:

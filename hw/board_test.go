@@ -65,7 +65,8 @@ func (r *rig) Publish(_ string, _ []byte, done func(error)) error {
 	if r.panics {
 		panic("a bug")
 	}
-	if r.ack = done; r.offline {
+	r.ack = done
+	if r.offline {
 		return errors.New("away")
 	}
 	return nil
@@ -179,7 +180,8 @@ func TestAStopInputThatCannotBeReadCountsAsAsserted(t *testing.T) {
 	r.sim.Drive("D", gpio.Low)
 	r.sim.Fail("D", errors.New("I/O error"))
 	r.sim.Drive("D", gpio.High)
-	if r.clock.Advance(time.Minute); !r.StopAsserted() {
+	r.clock.Advance(time.Minute)
+	if !r.StopAsserted() {
 		t.Fatal("it counts as released")
 	}
 }
@@ -192,7 +194,8 @@ func TestAFailedWriteHaltsUntilThePinWorksAgain(t *testing.T) {
 	r.Release(r.Halts())
 	r.want("0s belt on, 1s pin failed, 1s pin failed")
 	r.Healthy()
-	if r.clock.Advance(time.Second); slices.Contains(r.sim.History("E"), gpio.High) {
+	r.clock.Advance(time.Second)
+	if slices.Contains(r.sim.History("E"), gpio.High) {
 		t.Error("the heartbeat goes on while an output is stuck")
 	}
 	r.sim.Fail("A", nil)

@@ -113,7 +113,8 @@ func findLine(pin string) (foundLine, error) {
 		if l.Name == pin || l.address() == strings.TrimPrefix(pin, "/dev/") || l.address() == "gpiochip"+pin {
 			matches = append(matches, l)
 		}
-		if known = append(known, l.address()); l.Name != "" {
+		known = append(known, l.address())
+		if l.Name != "" {
 			known[len(known)-1] = l.Name + " (" + l.address() + ")"
 		}
 	}

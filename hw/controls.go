@@ -51,7 +51,8 @@ func (g *Guard) attend() {
 	if now-g.turnBegan < longestTurn {
 		return
 	}
-	if g.turnBegan = now; g.haltsAsked.Load() > 0 {
+	g.turnBegan = now
+	if g.haltsAsked.Load() > 0 {
 		g.haltAsAsked()
 	}
 	if g.stopInput != nil {

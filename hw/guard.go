@@ -96,7 +96,7 @@ func Claim(wiring *Wiring, driver Driver, timers clock.Timers, watcher Watcher) 
 		errs = append(errs, g.claimStopInput(wiring.StopInput))
 		// Simulated lines lose no edge, and a timer that never ends would keep a simulation going.
 		if inputs := g.allInputs(); !g.simulated() && inputs != nil {
-			g.patrol(inputs)
+			g.recheckInputs(inputs)
 		}
 	})
 	if err := errors.Join(errs...); err != nil {
@@ -234,7 +234,8 @@ func (g *Guard) Release(halts int) {
 func (g *Guard) Close() (err error) {
 	already := false
 	g.locked(func() {
-		if already = g.closed; !already {
+		already = g.closed
+		if !already {
 			err = errors.Join(g.halt(), g.heartbeat.rest())
 			g.closed = true
 			close(g.closing)

@@ -37,7 +37,8 @@ func (g *Guard) claimHeartbeat(config *Output) error {
 func (g *Guard) Healthy() {
 	g.locked(func() {
 		h := &g.heartbeat
-		if h.healthyUntil = g.timers.Elapsed() + healthLasts; h.pin != nil && !h.beating && !g.closed {
+		h.healthyUntil = g.timers.Elapsed() + healthLasts
+		if h.pin != nil && !h.beating && !g.closed {
 			g.beat()
 		}
 	})
@@ -48,7 +49,8 @@ func (g *Guard) beat() {
 	h.beating = g.timers.Elapsed() < h.healthyUntil && !g.anyStuck()
 	h.on = h.beating && !h.on
 	if err := h.pin.Out(level(h.on, h.ActiveLow)); err != nil {
-		if h.beating = false; !g.halted {
+		h.beating = false
+		if !g.halted {
 			g.fail(fmt.Errorf("the heartbeat (%s) cannot be switched: %w", h.Pin, err))
 		}
 	} else if h.beating {

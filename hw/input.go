@@ -15,8 +15,8 @@ import (
 // StopInputName is what the stop input is called among the inputs.
 const StopInputName = "stop"
 
-// patrolEvery bounds how long a lost edge, or a chip that has gone, stays unnoticed.
-const patrolEvery = 50 * time.Millisecond
+// recheckEvery bounds how long a lost edge, or a chip that has gone, stays unnoticed.
+const recheckEvery = 50 * time.Millisecond
 
 type input struct {
 	Input
@@ -30,7 +30,7 @@ type input struct {
 }
 
 func (g *Guard) claimInput(name string, config Input, isStop bool) (*input, error) {
-	if err := vouchForPull(g.driver, config, isStop); err != nil {
+	if err := provePull(g.driver, config, isStop); err != nil {
 		return nil, fmt.Errorf("input %s: %w", name, err)
 	}
 	in := &input{Input: config, name: name, isStop: isStop}
@@ -92,7 +92,8 @@ func (in *input) read() (on bool, err error) {
 // sample reads an input, and halts when that begins to fail.
 func (g *Guard) sample(in *input) (on bool) {
 	worked := in.fault == nil
-	if on, in.fault = in.read(); in.fault != nil && worked {
+	on, in.fault = in.read()
+	if in.fault != nil && worked {
 		g.fail(in.fault)
 	}
 	return on
@@ -112,12 +113,12 @@ func (g *Guard) look(in *input) {
 	}
 }
 
-func (g *Guard) patrol(inputs []*input) {
-	g.after(patrolEvery, func() {
+func (g *Guard) recheckInputs(inputs []*input) {
+	g.after(recheckEvery, func() {
 		for _, in := range slices.Backward(inputs) {
 			g.look(in)
 		}
-		g.patrol(inputs)
+		g.recheckInputs(inputs)
 	})
 }
 
@@ -125,7 +126,8 @@ func (g *Guard) edge(in *input, on bool) {
 	if g.closed {
 		return
 	}
-	if in.seen = on; in.stopSettle != nil {
+	in.seen = on
+	if in.stopSettle != nil {
 		in.stopSettle()
 	}
 	// One edge is enough to stop, but never to release.
@@ -139,7 +141,8 @@ func (g *Guard) edge(in *input, on bool) {
 		return
 	}
 	in.stopSettle = g.after(in.Debounce, func() {
-		if g.look(in); in.seen == on {
+		g.look(in)
+		if in.seen == on {
 			g.accept(in, on)
 		}
 	})
@@ -158,7 +161,8 @@ func (g *Guard) accept(in *input, on bool) {
 	if on {
 		err = g.halt()
 	}
-	if g.watcher.StopInputChanged(on); err != nil {
+	g.watcher.StopInputChanged(on)
+	if err != nil {
 		g.watcher.PinFailed(err)
 	}
 }
@@ -191,11 +195,13 @@ func (g *Guard) Flip(name string, on bool) (err error) {
 	var in *input
 	g.locked(func() {
 		if g.anyPin && g.hasRoomForInput(name) {
-			if err = g.addInput(name, Input{Pin: "in:" + name}); !on {
+			err = g.addInput(name, Input{Pin: "in:" + name})
+			if !on {
 				g.announce(name, false)
 			}
 		}
-		if in = g.inputs[name]; in == nil && (name == StopInputName || loose.SameKey(name, "stopInput")) {
+		in = g.inputs[name]
+		if in == nil && (name == StopInputName || loose.SameKey(name, "stopInput")) {
 			in = g.stopInput
 		}
 		if g.analogInputs[name] != nil {

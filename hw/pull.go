@@ -44,9 +44,9 @@ func checkPull(driver Driver, input Input) (sure bool, err error) {
 	return slices.ContainsFunc(chipsWithPulls, isIt), err
 }
 
-// vouchForPull asks proof for the stop input only. A line that something drives shows
+// provePull asks proof for the stop input only. A line that something drives shows
 // no pull, and a sensor that happens to be on must not keep the robot from starting.
-func vouchForPull(driver Driver, input Input, isStop bool) error {
+func provePull(driver Driver, input Input, isStop bool) error {
 	if sure, err := checkPull(driver, input); err != nil || sure || !isStop {
 		return err
 	}

@@ -2,6 +2,7 @@ package hw
 
 import (
 	"fmt"
+	"math"
 	"os"
 	"path/filepath"
 	"strings"
@@ -174,4 +175,18 @@ func TestAPipeThatStaysSilentIsGivenUp(t *testing.T) {
 	if _, err := newSensor(AnalogInput{File: path, Every: 10 * time.Millisecond}).measure(); !os.IsTimeout(err) {
 		t.Error(err)
 	}
+}
+
+// FuzzSensorFile shows that whatever a file holds, conditions see a finite number or nothing.
+func FuzzSensorFile(f *testing.F) {
+	for _, seed := range []string{"12.5\n", "-3e2", "\xff\xfe1\x002\x00", "1,5", "Inf", "1e308", ""} {
+		f.Add([]byte(seed))
+	}
+	input := AnalogInput{File: f.TempDir() + "/value", Scale: 1.5}
+	f.Fuzz(func(t *testing.T, data []byte) {
+		must(t, os.WriteFile(input.File, data, 0o644))
+		if r := input.read(newSensor(input).measure); r.err == nil && (math.IsNaN(r.value) || math.IsInf(r.value, 0)) {
+			t.Fatal(r.value)
+		}
+	})
 }

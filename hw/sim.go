@@ -66,7 +66,8 @@ func (s *Sim) Output(pin string, initial gpio.Level) (gpio.PinOut, error) {
 // Input implements Driver. An input that nothing drives is off.
 func (s *Sim) Input(input Input, changed func(gpio.Level)) (gpio.PinIn, error) {
 	return s.claim(input.Pin, func(l *simLine) {
-		if l.output, l.pull, l.changed = false, input.Pull, changed; !l.driven {
+		l.output, l.pull, l.changed = false, input.Pull, changed
+		if !l.driven {
 			l.level = level(false, input.ActiveLow)
 		}
 	})
@@ -110,7 +111,7 @@ func (s *Sim) Fail(pin string, fault error) {
 	l.fault = fault
 	s.mu.Unlock()
 	if changed != nil {
-		changed(level) // stands in for the patrol of real inputs
+		changed(level) // stands in for the regular recheck of real inputs
 	}
 }
 

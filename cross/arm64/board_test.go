@@ -146,7 +146,8 @@ func TestClock(t *testing.T) {
 	b.startAgent(online)
 	b.client.Await(tasks, "id=night", "state=done")
 	b.client.Await(status, "clock.problem=there is no RTC at /dev/rtc0")
-	if b.awaitLevels(beltLine, ""); b.client.Starts("42")["night"] != 1 {
+	b.awaitLevels(beltLine, "")
+	if b.client.Starts("42")["night"] != 1 {
 		t.Fatal(b.client.Starts("42"))
 	}
 }

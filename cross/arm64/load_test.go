@@ -129,7 +129,8 @@ func look[T any](s *site, f func(*evidence) T) T {
 
 func (e *evidence) hearDecision(m gjson.Result) {
 	id := m.Get("id").Str
-	if e.decisions[id] = append(e.decisions[id], m); m.Get("status").Str == "rejected" {
+	e.decisions[id] = append(e.decisions[id], m)
+	if m.Get("status").Str == "rejected" {
 		delete(e.unfinished, id)
 	}
 }
@@ -196,7 +197,8 @@ func (s *site) playLift(m gjson.Result) {
 
 func (e *evidence) newTrigger(event string) string {
 	id := fmt.Sprint(event, "-", len(e.sent))
-	if e.sent[id] = event; event == "parked" {
+	e.sent[id] = event
+	if event == "parked" {
 		return fmt.Sprintf(`{"id":%q,"eventName":"parked","start":%q}`, id, parkingDay.Format(time.RFC3339))
 	}
 	e.unfinished[id] = event

@@ -121,7 +121,8 @@ func newMachine(t *testing.T) *board {
 func TestPWMAndSensors(t *testing.T) {
 	b := newMachine(t)
 	t.Log("doctor knows the channels and the sensors, and moves nothing")
-	b.expect("/usr/bin/edge-agent doctor"+withConfig, "output brush: pwmchip0:0 is free", "input tank reads 0", "input fan reads 0", "exit 0")
+	b.expect("/usr/bin/edge-agent doctor"+withConfig,
+		"output brush: pwmchip0:0 is free", "input tank reads 0", "input fan reads 0", "exit 0")
 	b.awaitPWM(-1, -1)
 
 	t.Log("jog takes a level")

@@ -56,7 +56,8 @@ func newRound(t *testing.T, tally *tally) *round {
 func (r *round) holdsInTime(holds func(*evidence) bool, meanwhile func()) bool {
 	r.t.Helper()
 	for deadline := time.Now().Add(patience); !look(r.site, holds); time.Sleep(5 * time.Millisecond) {
-		if r.requireAgent(); time.Now().After(deadline) {
+		r.requireAgent()
+		if time.Now().After(deadline) {
 			return false
 		}
 		meanwhile()
@@ -132,7 +133,8 @@ func (r *round) askOnBoard(options, path string) gjson.Result {
 func (r *round) inspectPush() {
 	var now gjson.Result
 	for deadline := time.Now().Add(patience); !now.Get("revision").Exists(); time.Sleep(100 * time.Millisecond) {
-		if r.requireAgent(); time.Now().After(deadline) {
+		r.requireAgent()
+		if time.Now().After(deadline) {
 			r.require(false, storeOpens, "the agent does not answer: %s", now)
 			r.t.FailNow()
 		}
@@ -148,7 +150,8 @@ func (r *round) inspectPush() {
 	acknowledged := look(r.site, func(e *evidence) bool { return e.applied[pushed] > 0 })
 	r.require(revision == pushed || revision == pushed-1 && !acknowledged, nothingLost, "revision %d is in force, not %d", revision, pushed)
 	// The aim closes in on the moment of the commit, however fast this machine is.
-	if r.pushInDoubt = false; revision == pushed {
+	r.pushInDoubt = false
+	if revision == pushed {
 		r.pushAim = r.pushAim * 4 / 5
 		r.tally.add(pushesWhole, 1)
 	} else {
@@ -185,7 +188,8 @@ func (r *round) list(command, field string) map[string][]gjson.Result {
 		for _, item := range reply.Get("result." + field).Array() {
 			items[item.Get("id").Str] = append(items[item.Get("id").Str], item)
 		}
-		if cursor = ""; reply.Get("result.next").Exists() {
+		cursor = ""
+		if reply.Get("result.next").Exists() {
 			cursor = `,"cursor":` + reply.Get("result.next").Raw
 		}
 	}

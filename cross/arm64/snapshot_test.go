@@ -85,7 +85,8 @@ func (m *monitor) execute(command, arguments string) gjson.Result {
 	must(t, err)
 	for { // past the greeting and events
 		var answer struct{ Return, Error json.RawMessage }
-		if must(t, m.answers.Decode(&answer)); answer.Error != nil {
+		must(t, m.answers.Decode(&answer))
+		if answer.Error != nil {
 			t.Fatalf("%s: %s", command, answer.Error)
 		}
 		if answer.Return != nil {

@@ -36,7 +36,8 @@ func (v *verdict) require(holds bool, promise, format string, args ...any) {
 	if holds {
 		return
 	}
-	if v.faults[promise]++; v.faults[promise] <= 3 {
+	v.faults[promise]++
+	if v.faults[promise] <= 3 {
 		v.t.Errorf("BROKEN: %s: %s", promise, fmt.Sprintf(format, args...))
 	}
 }
@@ -122,7 +123,8 @@ func (v *verdict) judgeJobs(e *evidence, total *tally) {
 		owner, known := owners[run]
 		v.require(!known || owner == a, startsOnce, "%v and %v are both run %d", owner, a, run)
 		v.require(a.number <= e.lifeOf(a.id).starts, startsOnce, "%s belongs to no reported start", m)
-		if owners[run] = a; m.Get("do").Str == "abort" {
+		owners[run] = a
+		if m.Get("do").Str == "abort" {
 			v.require(aborted[a] || run >= newestRun, abortIsSent, "%s came after the order for run %d", m, newestRun)
 			aborted[a] = true
 			continue
@@ -182,7 +184,8 @@ func (v *verdict) judgeCounters(e *evidence, counters gjson.Result, age time.Dur
 		}
 	}
 	for name, event := range map[string]string{"blips": "blip", "fetches": "fetch"} {
-		v.require(counters.Get(name).Int() == done[event], countsHold, "%d of %s were done, but the counters are %s", done[event], event, counters)
+		count := counters.Get(name).Int()
+		v.require(count == done[event], countsHold, "%d tasks of %s were done, but %d were counted", done[event], event, count)
 	}
 	hours := counters.Get("beltHours")
 	v.require(hours.Exists() && hours.Num <= age.Hours(), countsHold, "the counters are %s after %v", counters, age)

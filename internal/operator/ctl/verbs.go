@@ -104,7 +104,8 @@ var Verbs = []*Verb{
 		Arguments: []string{"time"}, Flags: []Flag{force}, prepare: (*Session).prepareTime, show: showTime,
 	},
 
-	verb("set-counter NAME VALUE", "Give a counter a value, in hours or tasks", "name value", line("%s is now %s.", "name", "value"), dryRun),
+	verb("set-counter NAME VALUE", "Give a counter a value, in hours or tasks", "name value",
+		line("%s is now %s.", "name", "value"), dryRun),
 
 	ruleEdit("set-rules FILE", "Replace this robot's rules", "rules"),
 	ruleEdit("put-setting SETTING", "Add or replace one setting, given as JSON or a file", "setting"),

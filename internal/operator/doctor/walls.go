@@ -28,7 +28,8 @@ func (d *doctor) service() {
 	inputs := d.analogInputs()
 	for _, name := range slices.Sorted(maps.Keys(inputs)) {
 		if wall := s.hides(inputs[name].File); wall != "" {
-			d.note("unit", fail, "the service cannot see "+inputs[name].File+", because of "+wall+" in its unit", "have it written under /run")
+			d.note("unit", fail, "the service cannot see "+inputs[name].File+", because of "+wall+" in its unit",
+				"have it written under /run")
 		}
 	}
 	if wall := s.hides(r.DataDir); wall != "" {

@@ -49,7 +49,9 @@ func newMeteredRobot(t *testing.T) *meteredRobot {
 	r := &meteredRobot{clock: clock.NewVirtual(time.Date(2026, 10, 5, 10, 0, 0, 0, time.UTC))}
 	store := meteredStore{persist.InMemory(), r}
 	var err error
-	r.Agent, err = New(Config{Driver: &hw.Sim{}, Clock: r.clock, Rules: []byte(machineRules), OpenStore: func() (Store, error) { return store, nil }})
+	r.Agent, err = New(Config{
+		Driver: &hw.Sim{}, Clock: r.clock, Rules: []byte(machineRules), OpenStore: func() (Store, error) { return store, nil },
+	})
 	must(t, err)
 	must(t, r.Start(nil))
 	t.Cleanup(func() { r.Close() })
