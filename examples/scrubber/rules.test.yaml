@@ -58,6 +58,14 @@
   expect:
     levels: [[brush, 60, 2026-10-05 22:00:03], [brush, 0, 2026-10-05 22:30]]
 
+- name: after a power cut it does the time that was left
+  inputs:
+    - {at: 2026-10-05 21:00, input: tank, value: 90}
+    - {at: 2026-10-05 23:00:30, power: off}
+    - {at: 2026-10-05 23:30, power: on}
+  until: 2026-10-06 06:00
+  expect: {ends: {night@2026-10-05: 2026-10-06 00:30}}
+
 - name: it does not run on a sensor that cannot be read
   inputs:
     - {at: 2026-10-05 21:00, input: tank, value: null}
