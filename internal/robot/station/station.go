@@ -122,7 +122,9 @@ func (s *Station) run(ctx context.Context) (err error) {
 
 // AgentConfig is the part of an agent's configuration that its robot file decides, wherever it runs.
 func AgentConfig(r *robotfile.File) agent.Config {
-	return agent.Config{Engine: r.Engine(), Wiring: r.Wiring, Buttons: r.Buttons, StateTopics: r.AllStateTopics()}
+	return agent.Config{
+		Engine: r.Engine(), Wiring: r.Wiring, Buttons: r.Buttons, StateTopics: r.AllStateTopics(), StateOptions: r.StateOptions,
+	}
 }
 
 func (s *Station) agentConfig(machineClock clock.Clock, server *web.Server) agent.Config {
