@@ -171,6 +171,22 @@ func (d *Disk) losePower() {
 	}
 }
 
+// Backup returns a function that puts the disk back as it is now, but for what is not synced. Call that while no program runs.
+func (d *Disk) Backup() (restore func()) {
+	tables, files := maps.Clone(d.tables), map[string]sectors{}
+	for name, f := range d.syncedFiles {
+		files[name] = maps.Clone(f.synced)
+	}
+	return func() {
+		d.host.note("DISK IS RESTORED from a backup")
+		d.tables, d.files = maps.Clone(tables), map[string]*file{}
+		for name, content := range files {
+			d.files[name] = &file{disk: d, cached: maps.Clone(content), synced: maps.Clone(content), dirty: map[int]bool{}}
+		}
+		d.syncedFiles, d.witness, d.syncedWitness, d.records, d.flipped = maps.Clone(d.files), 0, 0, nil, nil
+	}
+}
+
 // Damage flips one bit in a record of the write-ahead log that has another behind it. Call it while no program runs.
 func (d *Disk) Damage() {
 	if w := d.host.world; len(d.records) > 1 && d.flipped == nil {
@@ -244,6 +260,9 @@ func (f *file) WriteAt(data []byte, offset int64) (int, error) {
 			f.lastWrite = extent{f, int(offset), size}
 		}
 		err = f.disk.mayFail("write")
+	}
+	if err != nil {
+		f.lastWrite = extent{}
 	}
 	return size - len(data), err
 }

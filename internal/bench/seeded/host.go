@@ -150,16 +150,12 @@ func (p *Process) runLoop(pause func(struct{}) bool) {
 	defer w.reportPanic()
 	p.pauseLoop = pause
 	program, err := h.boot(p)
-	switch {
-	case errors.Is(err, persist.ErrDamaged) && h.Disk.undoDamage():
-		h.note("refuses its store, until the flipped bit is put right: %v", err)
-		w.Count("damaged log refused")
-	case err != nil:
+	if err != nil {
 		w.Broken("%s does not boot: %v", h.Name, err)
-	default:
-		p.program = program
-		p.work()
+		return
 	}
+	p.program = program
+	p.work()
 	p.after(0, func() { h.end(time.Second, true) })
 }
 
@@ -271,7 +267,16 @@ func (p *Process) Set(t time.Time) {
 
 // OpenStore opens the store on the host's disk, for agent.Config.
 func (p *Process) OpenStore() (agent.Store, error) {
-	store, err := persist.OpenOn(p.host.Disk.volume())
+	h := p.host
+	store, err := persist.OpenOn(h.Disk.volume())
+	if errors.Is(err, persist.ErrDamaged) && h.Disk.undoDamage() {
+		h.note("refuses its store, until the flipped bit is put right: %v", err)
+		h.world.Count("damaged log refused")
+		return p.OpenStore()
+	}
+	if errors.Is(err, persist.ErrDamaged) {
+		h.world.Broken("%s refuses a store that nothing has damaged: %v", h.Name, err)
+	}
 	if err != nil {
 		return nil, err
 	}

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"maps"
 	"runtime"
+	"runtime/debug"
 	"slices"
 	"strings"
 	"sync"
@@ -29,6 +30,7 @@ func runSeeds(t *testing.T, run func(seed uint64) Result, situations ...string) 
 		}
 		return
 	}
+	defer debug.SetGCPercent(debug.SetGCPercent(800)) // a run leaves nothing behind
 	var (
 		next             atomic.Uint64
 		workers          sync.WaitGroup

@@ -71,7 +71,7 @@ func RunShift(seed uint64) Result {
 	s := newShift(w)
 	length := w.Between(5*time.Second, 40*time.Second)
 	s.planWork(length)
-	w.Trouble(8, length, RobotMoments...)
+	w.Trouble(12, length, RobotMoments...)
 	w.RunUntil(length)
 	if w.Settle(s.catchUpOnWork, s.isFinished) {
 		s.robot.CheckAtRest()

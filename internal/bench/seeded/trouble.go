@@ -34,6 +34,7 @@ func (w *World) someTime() time.Duration {
 
 func (w *World) bootTime() time.Duration { return time.Second + w.someTime() }
 
+// faults has those twice that have the most ways to go.
 var faults = []func(*World, *Host){
 	func(w *World, h *Host) { h.CutPower(w.bootTime()) },
 	func(w *World, h *Host) {
@@ -45,39 +46,41 @@ var faults = []func(*World, *Host){
 	func(w *World, h *Host) { h.Kill(w.bootTime()) },
 	func(_ *World, h *Host) { h.Restart() },
 	func(w *World, h *Host) { h.CutLink(w.someTime()) },
-	func(w *World, h *Host) { h.CutLink(w.someTime()) }, // the most common one
+	func(w *World, h *Host) { h.CutLink(w.someTime()) },
 	func(w *World, h *Host) { h.StallLink(w.someTime()) },
 	func(w *World, h *Host) { h.SlowLink(w.someTime()) },
 	func(w *World, _ *Host) { w.Broker.Restart(w.someTime(), w.Chance(4)) },
 	func(w *World, h *Host) { h.Disk.Fail(oneOf(w, 1, 2, 10), w.someTime()) },
+	func(w *World, h *Host) { h.Disk.Fail(2, w.someTime()) },
 	func(w *World, h *Host) { h.Disk.Fill(w.someTime()) },
 	func(w *World, h *Host) { h.Disk.Slow(w.someTime()) },
 }
 
-// Trouble makes up to so many faults begin on the world's hosts, from now until a time. Half of them wait for one of the
-// moments. Each run has only some kinds of fault, so that one kind often comes several times in a row.
-func (w *World) Trouble(most int, until time.Duration, moments ...Moment) {
-	moments = append([]Moment{duringSync, afterConnecting}, moments...)
-	var kinds []func(*World, *Host)
-	for range 1 + w.IntN(5) {
-		kinds = append(kinds, oneOf(w, faults...))
-	}
+// Trouble makes up to so many faults begin on the world's hosts, from now until a time. Most of them wait for a moment.
+// Each run has only some kinds of fault and of moment, so that one kind often comes several times in a row.
+func (w *World) Trouble(most int, until time.Duration, moreMoments ...Moment) {
+	kinds, moments := someOf(w, 5, faults), someOf(w, 4, append([]Moment{duringSync, duringSync, afterConnecting}, moreMoments...))
 	for range 1 + w.IntN(most) {
 		h, kind := oneOf(w, w.Hosts...), oneOf(w, kinds...)
 		fault := func() { kind(w, h) }
-		w.After(w.Between(0, until-w.now), func() {
-			if w.Chance(2) {
-				fault()
-			} else {
-				h.traps = append(h.traps, trap{oneOf(w, moments...), fault})
-			}
-		})
+		if w.Chance(3) {
+			w.After(w.Between(0, until-w.now), fault)
+		} else {
+			w.After(w.Between(0, (until-w.now)*3/4), func() { h.traps = append(h.traps, trap{oneOf(w, moments...), fault}) })
+		}
 	}
 	w.After(until-w.now, func() {
 		for _, h := range w.Hosts {
 			h.traps = nil
 		}
 	})
+}
+
+func someOf[T any](w *World, most int, choices []T) (some []T) {
+	for range 1 + w.IntN(most) {
+		some = append(some, oneOf(w, choices...))
+	}
+	return some
 }
 
 // Settle lets the run go on until the faults have ceased, the broker holds nothing for anybody, and finished says so.
