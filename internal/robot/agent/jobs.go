@@ -46,7 +46,10 @@ func (a *Agent) LinkUp() {
 }
 
 // LinkDown says that the broker is away. An agent with an outlet starts so.
-func (a *Agent) LinkDown() { a.setOnline(false) }
+func (a *Agent) LinkDown() {
+	a.runs.courier.BrokerLost()
+	a.setOnline(false)
+}
 
 func (a *Agent) setOnline(online bool) {
 	a.runs.scripts.SetOnline(online, func() {

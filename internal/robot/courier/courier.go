@@ -115,6 +115,18 @@ func (c *Courier) Retry() {
 	_ = c.flush() // it has arranged to try again
 }
 
+// BrokerLost fails the messages that wait behind an onAbort. On the next connection they
+// would go out before the robot has heard of a stop, or of what became of earlier jobs.
+func (c *Courier) BrokerLost() {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	for _, held := range c.held {
+		held.stopTimer()
+		c.refuse(held, script.ErrAway)
+	}
+	c.held = nil
+}
+
 // flush sends the messages that are due and not on their way, in order, and settles the
 // onAborts that have none left. It stops at the first message that cannot go.
 func (c *Courier) flush() error {

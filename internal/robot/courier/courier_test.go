@@ -237,6 +237,19 @@ func TestALaterMessageFailsRatherThanGoLate(t *testing.T) {
 	r.want("offline failed, cancel 1 B-7 10:00, slow failed", 1)
 }
 
+func TestALaterMessageDoesNotWaitForTheNextConnection(t *testing.T) {
+	r := newRig(t)
+	r.commit("a")
+	r.SendOnAbortOf("a")
+	r.publish(t.Context(), "order")
+	r.BrokerLost()
+	r.answerAll(errors.New("the connection has ended"))
+	r.clock.Advance(0)
+	r.Retry()
+	r.answerAll(nil)
+	r.want("cancel 1 B-7 10:00, order failed, cancel 1 B-7 10:00", 1)
+}
+
 func TestACommitThatFailsChangesNoOnAbort(t *testing.T) {
 	r := newRig(t)
 	r.commit("a")
