@@ -119,6 +119,7 @@ func TestAKeyThatIsNoPlainWordIsShownInBrackets(t *testing.T) {
 		`state.probe-1.temp > 1`:               `write state["probe-1"].temp`,
 		`state.air.PM2.5 < 35`:                 `write state.air["PM2.5"]`,
 		`state.shelly.switch:0.output`:         `write state.shelly["switch:0"].output`,
+		`state.all[0].relay-1 > 1`:             `write …["relay-1"]`,
 		`state.door-open`:                      `write state["door-open"]`,
 		`state.1wire > 1`:                      `write state["1wire"]`,
 		`any(state.all, #.relay-a)`:            `write #["relay-a"]`,

@@ -97,7 +97,11 @@ func bracketKeys(source string, colons bool) (mended string, keys []oddKey) {
 		if !strings.Contains(meant, "[") {
 			return path
 		}
-		keys = append(keys, oddKey{path, meant})
+		key := oddKey{path, meant}
+		if strings.ContainsAny(path[:1], "])") { // the path began before an index or a call
+			key = oddKey{"…" + path[1:], "…" + meant[1:]}
+		}
+		keys = append(keys, key)
 		return meant
 	})
 	return mended, keys
