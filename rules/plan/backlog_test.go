@@ -29,6 +29,7 @@ func TestALongBacklogNeverIdlesAndKeepsItsDeadlines(t *testing.T) {
 		pick := func(from ...any) any { return from[random.IntN(len(from))] }
 		r, accepted := newRig(t, Config{}, backlogRules), 0
 		r.lasts = func(s Start) time.Duration { return s.Duration / time.Duration(1+s.Run%5) }
+		r.checks = true
 		add := func() {
 			x := object{
 				"eventName": pick("a", "a", "a", "a", "a", "b"), "duration": pick("10m", "10m", "3m", "41m"),
@@ -64,6 +65,7 @@ func TestALongBacklogStartsItsLikeTasksInOrder(t *testing.T) {
 		random := rand.New(rand.NewPCG(seed, 0))
 		r, sent := newRig(t, Config{}, backlogRules), 0
 		r.lasts = func(s Start) time.Duration { return s.Duration / time.Duration(1+s.Run%5) }
+		r.checks = true
 		type asking struct {
 			id    string
 			start time.Time

@@ -33,6 +33,8 @@ type rig struct {
 	late time.Duration
 	// lasts, if set, says how long a run really takes.
 	lasts func(Start) time.Duration
+	// checks has the invariants of the queue checked after every step.
+	checks bool
 	// onStep, if set, is called whenever the work of a step has been carried out.
 	onStep func()
 	// onChange, if set, sees each change as it is reported.
@@ -74,6 +76,11 @@ func (r *rig) carryOut() Work {
 			if r.changes = append(r.changes, change); r.onChange != nil {
 				r.onChange(change)
 			}
+		}
+	}
+	if r.checks {
+		if err := r.engine.queue.Check(r.late == 0); err != nil {
+			r.t.Fatalf("at %v: %v", r.now, err)
 		}
 	}
 	if r.onStep != nil {

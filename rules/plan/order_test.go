@@ -152,3 +152,31 @@ func TestAPriorityCostsNoTaskItsDeadlineAndMovesNoFixedOne(t *testing.T) {
 		t.Repeat(actions)
 	})
 }
+
+func TestATaskThatPreemptsStartsOnceTheInterlockLetsIt(t *testing.T) {
+	rapid.Check(t, func(t *rapid.T) {
+		w := newWorld(t, 1)
+		r, cutAt := w.rigs[0], map[string]time.Time{}
+		r.onChange = func(c *TaskChange) {
+			w.see(c)
+			if c.Reason.Code == why.Preempted {
+				cutAt[c.Reason.TaskID] = c.At
+			} else if c.State == task.StateStarted || c.Reason.Code == why.ConditionFalse {
+				delete(cutAt, c.ID)
+			}
+		}
+		r.onStep = func() {
+			for id, at := range cutAt {
+				if r.now.Sub(at) > pause {
+					t.Fatalf("a run was cut for %s at %v, and it has not started: %+v", id, at, r.engine.queue.Find(id))
+				}
+			}
+		}
+		actions := w.actions(func(command string) {
+			w.command(command)
+			clear(cutAt) // An operator may overrule it.
+		})
+		delete(actions, "stop or resume")
+		t.Repeat(actions)
+	})
+}

@@ -151,6 +151,7 @@ func newWorld(t *rapid.T, copies int) *world {
 	w, earliest := &world{referee: j}, rapid.Int64Range(1, 4).Draw(t, "early ends")
 	for range copies {
 		r := newRig(t, Config{Robot: wiring}, j.rules.json())
+		r.checks = true
 		r.lasts = func(s Start) time.Duration { return s.Duration / time.Duration(1+s.Run%earliest) }
 		w.rigs = append(w.rigs, r)
 	}

@@ -229,3 +229,55 @@
     - {at: 2026-10-05T08:00:00Z, id: b, eventName: b}
     - {at: 2026-10-05T08:10:00Z, command: cancel, taskId: b}
   expect: {starts: {a: 2026-10-05T14:00:00Z}}
+
+- name: after a hold, a successor with a deadline keeps its turn
+  rules: &held
+    settings:
+      - {eventName: a, defaultScriptReferenceId: s, allowedStartTime: "08:00", maxConcurrentTriggers: 1, startWhen: state.ok}
+    scripts: {s: {duration: 10m, steps: [{wait: rest}]}}
+  inputs:
+    - {at: 2026-10-05T07:00:00Z, id: head, eventName: a}
+    - {at: 2026-10-05T07:00:00Z, id: tail, eventName: a, dependencies: [head], constraints: {maxStart: 2026-10-05T08:45:00Z}}
+    - {at: 2026-10-05T07:00:00Z, id: w, eventName: a}
+    - {at: 2026-10-05T07:00:00Z, id: x, eventName: a}
+    - {at: 2026-10-05T07:00:00Z, id: y, eventName: a}
+    - {at: 2026-10-05T07:00:00Z, id: z, eventName: a}
+    - {at: 2026-10-05T08:25:00Z, state: {ok: true}}
+  expect: {starts: {head: 2026-10-05T08:25:00Z, tail: 2026-10-05T08:35:00Z, w: 2026-10-05T08:45:00Z}}
+
+- name: after a hold, a predecessor with a bounded gap keeps its turn
+  rules: *held
+  inputs:
+    - {at: 2026-10-05T07:00:00Z, id: head, eventName: a}
+    - {at: 2026-10-05T07:00:00Z, id: tail, eventName: a, dependencies: [{id: head, max: 30m}]}
+    - {at: 2026-10-05T07:00:00Z, id: w, eventName: a}
+    - {at: 2026-10-05T07:00:00Z, id: x, eventName: a}
+    - {at: 2026-10-05T07:00:00Z, id: y, eventName: a}
+    - {at: 2026-10-05T07:00:00Z, id: z, eventName: a}
+    - {at: 2026-10-05T08:25:00Z, state: {ok: true}}
+  expect: {starts: {head: 2026-10-05T08:25:00Z, tail: 2026-10-05T08:35:00Z, w: 2026-10-05T08:45:00Z}}
+
+- name: the room that a pre-emption frees goes to the task that pre-empted
+  rules: &cutting
+    settings:
+      - {eventName: low, defaultScriptReferenceId: long}
+      - {eventName: high, defaultScriptReferenceId: short, priority: 9}
+      - {eventName: cuts, defaultScriptReferenceId: short, priority: 5, preempt: true}
+    scripts:
+      long: {onInterrupt: retry, steps: [{set: m, to: on}, {waitUntil: state.done == true, pauseWhile: state.paused == true, timeout: 1h}]}
+      short: {duration: 10m, steps: [{set: m, to: on}]}
+  inputs:
+    - {at: 2026-10-05T08:00:00Z, id: low, eventName: low}
+    - {at: 2026-10-05T08:05:00Z, id: high, eventName: high}
+    - {at: 2026-10-05T08:10:00Z, id: cuts, eventName: cuts}
+  expect: {starts: {cuts: 2026-10-05T08:10:00Z, high: 2026-10-05T08:20:00Z}, runs: {low: [2026-10-05T08:00:00Z, 2026-10-05T08:30:00Z]}}
+
+- name: a run that lasts longer than planned is pre-empted too
+  rules: *cutting
+  inputs:
+    - {at: 2026-10-05T08:00:00Z, id: low, eventName: low}
+    - {at: 2026-10-05T08:01:00Z, state: {paused: true}}
+    - {at: 2026-10-05T08:05:00Z, id: next, eventName: low}
+    - {at: 2026-10-05T10:00:00Z, id: cuts, eventName: cuts}
+    - {at: 2026-10-05T10:30:00Z, state: {done: true}}
+  expect: {starts: {cuts: 2026-10-05T10:00:00Z, next: 2026-10-05T10:30:00Z}, runs: {low: [2026-10-05T08:00:00Z, 2026-10-05T10:10:00Z]}}

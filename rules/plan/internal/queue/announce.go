@@ -1,6 +1,7 @@
 package queue
 
 import (
+	"github.com/edgeagent/edge-agent/rules/plan/internal/planner"
 	"github.com/edgeagent/edge-agent/rules/plan/internal/task"
 	"github.com/edgeagent/edge-agent/rules/plan/internal/why"
 )
@@ -28,51 +29,33 @@ func (o outlook) isConditional() bool {
 	return o.phase == task.Held && o.code != why.Stopped && o.code != why.ClockUntrusted
 }
 
-// cause is why a task's outlook has changed. The higher, the more it is worth telling.
-type cause uint8
-
-const (
-	movedUp cause = iota
-	displacedByTurn
-	delayed // by a priority, or a predecessor that is late
-	placed
-)
-
-// telling is what has been said of a task. The queue moves tasks all the time by
-// itself, so it rations what it says of that, however long the backlog.
-type telling struct {
-	said         outlook
-	cause        cause // the highest since the last announcement
-	moves, holds uint8 // how many of each were announced
+// announced is what has been said of a task. The queue moves tasks all the time by
+// itself, so it limits what it says of that, however long the backlog.
+type announced struct {
+	last         outlook
+	cause        planner.Cause // the highest since the last announcement
+	moves, holds uint8         // how many of each were announced
 }
 
-// isWorthTelling rations the announcements. A task that is next, or one of very few, is always announced.
-func (e *entry) isWorthTelling(now millis, thorough bool) bool {
-	const (
-		fewTasks = 4
-		fewMoves = 3
-		fewHolds = 2
-	)
-	t, is := &e.telling, outlookOf(e)
-	l := e.filed.lane
-	prominent := l != nil && (l.group.size <= fewTasks || l.group.isNext(e))
+// admit reports whether a new outlook is worth announcing, and counts it.
+// A prominent task, one that is next or among very few, is always announced.
+func (a *announced) admit(is outlook, now millis, prominent, thorough bool) bool {
+	const fewMoves, fewHolds = 3, 2
 	switch {
-	case is == t.said:
-		return false
-	case t.cause == placed:
+	case a.cause == planner.Placed:
 		return true
 	case is.isConditional():
-		t.holds = min(t.holds+1, fewHolds+1)
-		return t.holds <= fewHolds
-	case t.said.isConditional() && is.phase == task.Planned:
-		return prominent || t.holds < fewHolds
-	case is.phase != task.Planned || t.said.phase != task.Planned, prominent:
+		a.holds = min(a.holds+1, fewHolds+1)
+		return a.holds <= fewHolds
+	case a.last.isConditional() && is.phase == task.Planned:
+		return prominent || a.holds < fewHolds
+	case is.phase != task.Planned || a.last.phase != task.Planned, prominent:
 		return true
-	case t.moves == 0, t.moves < fewMoves && (thorough || t.cause == delayed && is.start > t.said.start):
-		t.moves++
+	case a.moves == 0, a.moves < fewMoves && (thorough || a.cause == planner.Delayed && is.start > a.last.start):
+		a.moves++
 		return true
 	default:
-		return t.cause == delayed && t.said.start < now
+		return a.cause == planner.Delayed && a.last.start < now
 	}
 }
 
@@ -80,14 +63,16 @@ func (e *entry) isWorthTelling(now millis, thorough bool) bool {
 // end of a step, a task that moved twice, or moved back, causes no noise. With
 // thorough, as after an operator's command, it tells a little more of moves.
 func (q *Queue) Announce(thorough bool, tell func(*task.Task)) {
-	r := q.roster
-	for _, e := range r.untold {
-		if e.Pending() && e.isWorthTelling(q.placer.Now, thorough) {
-			e.telling.said = outlookOf(e)
-			tell(&e.Task)
+	for _, e := range q.tasks.unannounced {
+		if is := outlookOf(e); e.Pending() && is != e.announced.last {
+			worthIt := e.announced.admit(is, q.moment.Now, q.planner.IsProminent(&e.Item), thorough)
+			if worthIt {
+				e.announced.last = is
+				tell(&e.Task)
+			}
 		}
-		e.untold, e.telling.cause = false, movedUp
+		e.unannounced, e.announced.cause = false, planner.Unmoved
 	}
-	clear(r.untold)
-	r.untold = r.untold[:0]
+	clear(q.tasks.unannounced)
+	q.tasks.unannounced = q.tasks.unannounced[:0]
 }

@@ -1,213 +1,47 @@
 package queue
 
 import (
-	"slices"
-
-	"github.com/edgeagent/edge-agent/rules"
 	"github.com/edgeagent/edge-agent/rules/plan/internal/milli"
-	"github.com/edgeagent/edge-agent/rules/plan/internal/slot"
+	"github.com/edgeagent/edge-agent/rules/plan/internal/planner"
 	"github.com/edgeagent/edge-agent/rules/plan/internal/task"
 	"github.com/edgeagent/edge-agent/rules/plan/internal/why"
 )
 
-// edit is a change of one task by hand, tried out on the ledgers. It must end in
-// commit or abort.
-type edit struct {
-	placer  *placer
-	entries []*entry // the edited task, then the successors that have or can have a slot, in topological order
-	was     []place
-	others  []*entry // the other successors
-	tried   int      // how many of entries the present attempt has dealt with
-	lifted  map[rules.Date]int
-	awaited bool // a blocked task may fit into what it has released
-	// excess is how much too late the last attempt made a successor, if that is what failed.
-	excess millis
+// Editor makes the edits that an operator asks for on one pending task. An edit is atomic: if it is refused, nothing has changed.
+type Editor struct {
+	queue  *Queue
+	editor planner.Editor
 }
 
-type place struct {
-	task.Position
-	booked bool
+// Edited is the result of an edit.
+type Edited = planner.Edited
+
+// Edit returns the Editor of a pending task.
+func (q *Queue) Edit(t *task.Task) Editor { return Editor{q, q.planner.Edit(&q.entryOf(t).Item)} }
+
+// Move goes as far toward want as it can.
+func (d Editor) Move(want millis) (Edited, why.Reason) {
+	defer d.queue.applyChanges()
+	return d.editor.Move(want)
 }
 
-// beginEdit takes e, and all that it may push or pull, off the ledgers.
-func (p *placer) beginEdit(e *entry) *edit {
-	x := &edit{placer: p, lifted: map[rules.Date]int{}}
-	all := withSuccessors([]*entry{e})
-	x.entries, x.was = all[:0], make([]place, 0, len(all))
-	for _, s := range all {
-		if s != e && s.Phase() != task.Planned && !p.onlyWaits(s) {
-			x.others = append(x.others, s)
-			continue
-		}
-		x.entries, x.was = append(x.entries, s), append(x.was, place{s.Position(), s.booking.Booked()})
-	}
-	for i, s := range slices.Backward(x.entries) { // the ledgers are cheapest at their ends
-		if i > 0 && s.booking.Booked() && !s.Pinned() {
-			x.lifted[s.Position().Day]++
-		}
-		if i == 0 || !s.Pinned() {
-			x.awaited = p.board.Release(&s.booking) || x.awaited
-		}
-	}
-	return x
+// Resize takes an edge, start or end, as far toward want as it can.
+func (d Editor) Resize(edge string, want millis) (Edited, why.Reason) {
+	defer d.queue.applyChanges()
+	return d.editor.Resize(edge, want)
 }
 
-// onlyWaits reports whether e is held and would otherwise have a slot, which an edit must leave it.
-func (p *placer) onlyWaits(e *entry) bool {
-	if e.Phase() != task.Held || e.Pinned() || e.Obstacle().Code != "" {
-		return false
-	}
-	r := e.Reach(p.Now)
-	_, ok := p.board.First(e.Class, e.Duration(), r.First, r.Last)
-	return ok
+// Reschedule takes the best of the slots that Options lists. It never fails for lack of one.
+func (d Editor) Reschedule(asked milli.Span) (Edited, why.Reason) {
+	defer d.queue.applyChanges()
+	return d.editor.Reschedule(asked)
 }
 
-// put undoes the last attempt, and begins one with the task at start.
-func (x *edit) put(start, duration millis) *entry {
-	x.undo()
-	e := x.entries[0]
-	e.MoveTo(task.Position{Slot: slot.Slot{At: start, Day: e.Position().Day}, Duration: duration})
-	x.tried = 1
-	return e
+// Lock sets or lifts the task's lock.
+func (d Editor) Lock(l task.Lock) {
+	defer d.queue.applyChanges()
+	d.editor.Lock(l)
 }
 
-// try puts the task at start and moves its successors as little as they must.
-// It returns what stands in the way, if anything.
-func (x *edit) try(start, duration millis) why.Reason {
-	p, e := x.placer, x.put(start, duration)
-	r := e.Reach(p.Now)
-	if start < r.First && start != x.was[0].At {
-		return r.WhyNotEarlier()
-	}
-	if outside := r.Outside(start); outside != nil {
-		return outside[0]
-	}
-	if !p.bookIfAdmissible(e) {
-		return p.board.WhyRefused(e.Class, start, duration)
-	}
-	for _, s := range x.entries[1:] {
-		x.tried++
-		if reason := x.follow(s); reason.Code != "" {
-			reason.TaskID = s.ID
-			return reason
-		}
-	}
-	return why.Reason{}
-}
-
-func (x *edit) follow(s *entry) why.Reason {
-	p := x.placer
-	r := s.Reach(p.Now)
-	switch keeps := r.Keeps(s.At()); {
-	case keeps && (s.Pinned() || p.bookIfAdmissible(s)):
-		return why.Reason{}
-	case s.Pinned():
-		x.excess = r.KeepFrom - s.At()
-		return why.Because(why.Locked, s.ID+" is locked, and "+r.Outside(s.At())[0].Message)
-	}
-	if to, ok := p.board.Nearest(s.Class, s.Duration(), r.First, s.At(), r.Last); ok {
-		p.bookAt(s, to)
-		return why.Reason{}
-	}
-	x.excess = r.First - r.Last
-	reason := r.WhyNotLater()
-	reason.Message = s.ID + " would have no slot: " + reason.Message
-	return reason
-}
-
-// undo takes back the present attempt.
-func (x *edit) undo() {
-	for i, e := range slices.Backward(x.entries[:x.tried]) {
-		if i == 0 || !e.Pinned() {
-			x.placer.board.Release(&e.booking)
-			e.MoveTo(x.was[i].Position)
-		}
-	}
-	x.tried, x.excess = 0, 0
-}
-
-func (x *edit) abort() {
-	x.undo()
-	for i, e := range x.entries {
-		if x.was[i].booked && !e.booking.Booked() {
-			x.placer.book(e)
-		}
-	}
-}
-
-// approach gets as near to want from origin as attempt allows, and leaves that
-// attempt in place. It returns what kept it short of want.
-func (x *edit) approach(origin, want millis, attempt func(millis) why.Reason) (limit why.Reason, ok bool) {
-	if limit = attempt(want); limit.Code == "" {
-		return limit, true
-	}
-	works := func(at millis) bool {
-		reason := attempt(at)
-		if reason.Code != "" {
-			limit = reason
-		}
-		return reason.Code == ""
-	}
-	// Mostly it is enough to give way by the excess, which saves a search in a long chain.
-	for at, tries := want, 0; x.excess > 0 && at-x.excess > origin && tries < 4; tries++ {
-		if at -= x.excess; works(at) && (at+1)%milli.Second != 0 && !works(at+1) {
-			return limit, works(at)
-		}
-	}
-	// Windows can make the way patchy, so it is sampled before it is bisected.
-	const samples = 8
-	for i, bad := millis(samples-1), want; i >= 0; i-- {
-		at := origin + (want-origin)*i/samples
-		if works(at) {
-			return limit, works(milli.Boundary(at, bad, works))
-		}
-		bad = at
-	}
-	return limit, false
-}
-
-// commit makes the present attempt the plan.
-func (x *edit) commit(limit why.Reason) Edited {
-	p, e := x.placer, x.entries[0]
-	if e.Duration() != x.was[0].Duration {
-		e.Resize()
-	}
-	reason := e.Reason()
-	if e.At() != x.was[0].At || limit.Code == "" {
-		e.Terms.MoveByHand(e.At())
-		reason = e.OwnReason()
-	}
-	for i, s := range slices.Backward(x.entries) { // the lanes are cheapest at their ends
-		if s.At() != x.was[i].At {
-			s.unfile()
-		}
-	}
-	p.plan(e, reason)
-	result, along := Edited{Task: &e.Task, LimitedBy: limit}, why.Task(why.Dependency, e.ID, "it moved along with "+e.ID)
-	for i, s := range x.entries {
-		if i > 0 && (s.At() != x.was[i].At || s.IsHeld()) {
-			if s.At() != x.was[i].At {
-				s.Terms.MoveAlong(s.At())
-			}
-			p.plan(s, along)
-			result.Moved = append(result.Moved, Move{&s.Task, s.Position()})
-		}
-	}
-	x.close()
-	return result
-}
-
-// close follows an attempt that was made the plan: others may use the room that it left.
-func (x *edit) close() {
-	p := x.placer
-	p.freed = p.freed || x.awaited
-	for i, e := range x.entries {
-		if e.At() < x.was[i].At || e.Duration() != x.was[i].Duration {
-			p.freeSuccessors(e)
-		}
-		if i == 0 || e.Class != x.entries[i-1].Class {
-			p.lanes.loosen(e.Class)
-		}
-	}
-	p.again(x.others...)
-}
+// Options lists the admissible slots within a span, whose open ends have defaults. It changes nothing.
+func (d Editor) Options(asked milli.Span) planner.Options { return d.editor.Options(asked) }

@@ -3,13 +3,12 @@ package queue
 import (
 	"slices"
 
+	"github.com/edgeagent/edge-agent/internal/shared/work"
 	"github.com/edgeagent/edge-agent/rules/plan/internal/milli"
+	"github.com/edgeagent/edge-agent/rules/plan/internal/planner"
 	"github.com/edgeagent/edge-agent/rules/plan/internal/task"
 	"github.com/edgeagent/edge-agent/rules/plan/internal/why"
 )
-
-// An end sooner than planned by less than this is only the rounding of clocks.
-const noticeablyEarly = milli.Second / 10
 
 // cut is how a run came to be interrupted.
 type cut uint8
@@ -21,124 +20,184 @@ const (
 	neverBegun     // nor does this
 )
 
-// interrupt cuts running tasks, and places again those that may retry.
-func (s *starter) interrupt(entries []*entry, reason why.Reason, how cut) {
-	var again []*entry
-	// Latest first, so that a running successor is interrupted rather than cancelled.
-	for _, e := range slices.Backward(entries) {
-		if e.MayRetry() {
-			s.requeue(e, reason, how)
-			again = append(again, e)
-		} else {
-			s.end(e, task.StateInterrupted, reason)
-		}
+// End ends a task. Unless it is done, all that depend on it are cancelled.
+func (q *Queue) End(t *task.Task, state string, reason why.Reason) {
+	if t.Phase() != task.Ended {
+		q.end(q.entryOf(t), state, reason)
 	}
-	s.placer.again(again...)
 }
 
-func (s *starter) requeue(e *entry, reason why.Reason, how cut) {
-	ran := s.placer.Now - e.At()
+// Finished reports the end of a run. One that the queue has already ended is ignored.
+func (q *Queue) Finished(id string, attempt int, outcome work.Outcome, reason why.Reason) {
+	e := q.findRun(id, attempt)
+	if e == nil {
+		return
+	}
+	e.scriptRuns = false
+	switch outcome {
+	case work.Done:
+		q.end(e, task.StateDone, why.Reason{})
+	case work.Failed:
+		q.fail(e, reason)
+	case work.Interrupted:
+		q.interrupt([]*entry{e}, reason, cutNow)
+	case work.Missed:
+		q.requeue(e, reason, neverBegun)
+		e.Miss()
+		q.placeAgain(planner.Placed, &e.Item)
+	}
+}
+
+// InterruptAll cuts every running task, and places again those that may retry.
+func (q *Queue) InterruptAll(reason why.Reason) {
+	q.interrupt(q.tasks.running.byArrival(), reason, cutNow)
+}
+
+// Interrupt cuts a task, if it is still running.
+func (q *Queue) Interrupt(t *task.Task, reason why.Reason) {
+	if t.Phase() == task.Running {
+		q.interrupt([]*entry{q.entryOf(t)}, reason, cutNow)
+	}
+}
+
+// interrupt cuts running tasks, and places again those that may retry.
+func (q *Queue) interrupt(entries []*entry, reason why.Reason, how cut) {
+	var again []*planner.Item
+	// The latest goes first, so that a running successor is interrupted rather than cancelled.
+	for _, e := range slices.Backward(entries) {
+		if e.MayRetry() {
+			q.requeue(e, reason, how)
+			again = append(again, &e.Item)
+		} else {
+			q.end(e, task.StateInterrupted, reason)
+		}
+	}
+	q.placeAgain(planner.Placed, again...)
+}
+
+// requeue interrupts a run. The caller must place the task again.
+func (q *Queue) requeue(e *entry, reason why.Reason, how cut) {
+	ran := q.moment.Now - e.At()
 	if how == cutUnseen || how == neverBegun {
 		ran = 0
 	}
-	s.events = append(s.events, Event{Task: &e.Task, State: task.StateInterrupted, Reason: reason, WillRetry: true, Abort: s.endRun(e)})
-	s.restart(e, func() { e.Requeue(ran, how == cutNow || how == cutUnseen) })
+	abort := q.endRun(e)
+	q.events = append(q.events, Event{Task: &e.Task, State: task.StateInterrupted, Reason: reason, WillRetry: true, Abort: abort})
+	e.Requeue(ran, how == cutNow || how == cutUnseen)
+	q.noteRequeued(e)
 }
 
 // fail ends a failed task, unless it has a retry left and its deadline leaves a slot for that.
-func (s *starter) fail(e *entry, reason why.Reason) {
+func (q *Queue) fail(e *entry, reason why.Reason) {
 	if !e.RetriesAfter(reason) {
-		s.end(e, task.StateFailed, reason)
+		q.end(e, task.StateFailed, reason)
 		return
 	}
-	p := s.placer
-	s.endRun(e)
-	s.restart(e, func() { e.RequeueFailed(reason, p.Now) })
+	q.endRun(e)
+	e.RequeueFailed(reason, q.moment.Now)
+	q.noteRequeued(e)
 	e.Measure()
-	if r := e.Reach(p.Now); e.Obstacle().Code == "" && (r.Last < milli.Never || e.Rigid()) {
-		if _, hasSlot := p.find(e, &r, placing{}); !hasSlot {
-			s.end(e, task.StateFailed, reason)
-			return
-		}
+	hasDeadline := e.Reach(q.moment.Now).Last < milli.Never || e.Rigid()
+	if hasDeadline && e.Obstacle().Code == "" && !q.planner.HasSlotFor(&e.Item) {
+		q.end(e, task.StateFailed, reason)
+		return
 	}
-	s.events = append(s.events, Event{Task: &e.Task, State: task.StateFailed, Reason: reason, WillRetry: true})
-	p.again(e)
+	q.events = append(q.events, Event{Task: &e.Task, State: task.StateFailed, Reason: reason, WillRetry: true})
+	q.placeAgain(planner.Placed, &e.Item)
 }
 
-// restart makes a task whose run has ended pending again, with its turn.
-func (s *starter) restart(e *entry, requeue func()) {
-	e.Owed = true
-	s.placer.roster.change(e, requeue)
-	for _, next := range e.successors {
+// noteRequeued follows the end of a run after which the task is pending again.
+func (q *Queue) noteRequeued(e *entry) {
+	q.update(e)
+	for _, next := range e.Successors() {
 		if next.Pending() {
-			next.dependency.Restart()
+			next.Dependency.Restart()
 		}
 	}
 }
 
 // endRun frees what a running task holds, and reports whether its script is still going.
-func (s *starter) endRun(e *entry) (abort bool) {
-	p := s.placer
-	p.freed = p.board.End(&e.booking) || p.freed
-	switch early := p.Now < e.At()+e.Duration()-noticeablyEarly || e.Duration() == 0; {
-	case early && e.outlivedItsScript():
-		for class := range p.lanes.of {
-			p.lanes.loosen(class)
-		}
-	case early:
-		p.lanes.loosen(e.Class)
-	}
-	if p.agenda.unstall(); p.Now > e.At()+e.Duration()+milli.Grace {
-		p.agenda.emptyLines()
+func (q *Queue) endRun(e *entry) (abort bool) {
+	q.planner.EndRun(&e.Item)
+	q.agenda.EndStalls()
+	if q.moment.Now > e.At()+e.Duration()+milli.Grace { // Those that waited for it have missed their starts.
+		q.agenda.ResetDue()
 	}
 	abort, e.scriptRuns, e.progress = e.scriptRuns, false, nil
 	return abort
 }
 
-// outlivedItsScript reports whether a running task holds other outputs than its class now has.
-func (e *entry) outlivedItsScript() bool { return !slices.Equal(e.Outputs(), e.Class.Outputs) }
-
 // end gives a task its one end. Unless that is done, all that depend on it are cancelled.
-func (s *starter) end(e *entry, state string, reason why.Reason) {
-	wasPending := e.Pending()
-	s.retire(e, state, reason)
+func (q *Queue) end(e *entry, state string, reason why.Reason) {
+	wasPending, now := e.Pending(), q.moment.Now
+	q.remove(e, state, reason)
 	if state != task.StateDone {
-		s.cancelSuccessors(e, state)
+		q.cancelSuccessors(e, state)
 		return
 	}
-	p := s.placer
-	p.settle(e, p.Now-e.At()-e.Duration(), func(d *task.Dependency) bool { return d.Done(p.Now) })
+	q.settleSuccessors(e, now-e.At()-e.Duration(), func(d *task.Dependency) bool { return d.Done(now) })
 	if wasPending {
-		p.again(e.next()...)
+		q.placeAgain(planner.Placed, e.Followers()...)
 	}
-	e.successors = nil
+	e.ForgetSuccessors()
 }
 
-func (s *starter) cancelSuccessors(first *entry, state string) {
+func (q *Queue) cancelSuccessors(first *entry, state string) {
 	for todo := []*entry{first}; len(todo) > 0; todo, state = todo[1:], task.StateCancelled {
 		on := todo[0]
-		for _, e := range on.next() {
-			if e.Phase() == task.Ended {
+		for _, next := range on.Successors() {
+			if next.Phase() == task.Ended {
 				continue
 			}
-			cause := why.Task(why.DependencyFailed, on.ID, "it depends on "+on.ID+", which ended as "+state)
+			e, cause := q.entryOf(&next.Task), why.Task(why.DependencyFailed, on.ID, "it depends on "+on.ID+", which ended as "+state)
 			if e.Origin.IsFollowUp() && on.Reason().Code == why.RoutineChanged {
 				cause = on.Reason()
 			}
-			s.retire(e, task.StateCancelled, cause)
+			q.remove(e, task.StateCancelled, cause)
 			todo = append(todo, e)
 		}
-		on.successors = nil
+		on.ForgetSuccessors()
 	}
 }
 
-// retire takes one task out of the queue.
-func (s *starter) retire(e *entry, state string, reason why.Reason) {
-	p := s.placer
-	abort := e.Phase() == task.Running && s.endRun(e)
-	p.vacate(e)
-	p.roster.withdrawMerge(e)
-	p.roster.change(e, func() { e.End(reason) })
-	delete(p.roster.byID, e.ID)
-	s.events = append(s.events, Event{Task: &e.Task, State: state, Reason: reason, Abort: abort})
+// remove takes one task out of the queue.
+func (q *Queue) remove(e *entry, state string, reason why.Reason) {
+	abort := e.Phase() == task.Running && q.endRun(e)
+	q.planner.Remove(&e.Item)
+	q.agenda.Remove(&e.Task)
+	e.End(reason)
+	q.update(e)
+	q.events = append(q.events, Event{Task: &e.Task, State: state, Reason: reason, Abort: abort})
+}
+
+// settleSuccessors lets each dependency on e hear of its start or its end, which was off the plan by offset. It looks at
+// that one dependency of each successor, so that a task with thousands of predecessors costs no more for each.
+func (q *Queue) settleSuccessors(e *entry, offset millis, hear func(*task.Dependency) (settled bool)) {
+	early, late := offset < -planner.NoticeablyEarly, offset > milli.Grace
+	var misplaced []*planner.Item
+	for _, successor := range e.Successors() {
+		settled := hear(successor.Dependency)
+		if successor.Phase() == task.Ended {
+			continue
+		}
+		next := q.entryOf(&successor.Task)
+		if settled {
+			q.tasks.noteSettled(next, successor.Number)
+		}
+		r := next.ReachOver(successor.Dependency, q.moment.Now)
+		switch phase := next.Phase(); {
+		case (early || late) && (phase == task.Blocked || phase == task.Planned && !r.Keeps(next.At())):
+			misplaced = append(misplaced, &next.Item)
+		case next.awaits == successor.Dependency:
+			q.setDue(next)
+		case (phase == task.Held || phase == task.Blocked || next.awaits != nil) && r.Expires < q.agenda.Timer(&next.Task):
+			q.agenda.SetTimer(&next.Task, r.Expires) // The gap has become a deadline.
+		}
+	}
+	if early {
+		q.placeAgain(planner.MovedUp, misplaced...)
+		q.planner.FreeSuccessors(&e.Item)
+	} else if late {
+		q.placeAgain(planner.Delayed, misplaced...)
+	}
 }

@@ -1,37 +1,25 @@
 package queue
 
 import (
-	"math"
 	"strings"
 
 	"github.com/edgeagent/edge-agent/rules/plan/internal/milli"
+	"github.com/edgeagent/edge-agent/rules/plan/internal/planner"
 	"github.com/edgeagent/edge-agent/rules/plan/internal/task"
 	"github.com/edgeagent/edge-agent/rules/plan/internal/why"
 )
 
+// Candidate is a place for a task, with what it takes to give it that place.
+type Candidate = planner.Candidate
+
 // Seek finds the slot for a new task that has no Obstacle, or else the reason to reject it.
 func (q *Queue) Seek(t *task.Task) (found Candidate, refusal why.Reason) {
-	p := q.placer
-	t.Arrival = q.arrivals + 1
-	t.Arrive(p.Now, true)
-	mover{p}.makeWay(t)
-	r := t.Reach(p.Now)
-	if refusal = r.WhyUnreachable(); refusal.Code != "" {
-		return found, refusal
+	r := q.reachOnArrival(t)
+	if unreachable := r.WhyUnreachable(); unreachable.Code != "" {
+		return found, unreachable
 	}
-	found, ok := p.seek(t, &r, true)
-	// Whether it can meet its deadline behind a backlog is only known once that has moved up.
-	if g := p.lanes.groupOf(t.Class); found.jumps && g.lagging && p.Stop.Code == "" {
-		mover{p}.widePass(g, math.MaxInt)
-		r = t.Reach(p.Now)
-		found, ok = p.seek(t, &r, true)
-	}
-	if !ok {
-		if cutting, _ := p.preemption(t, &r, min(r.Last, p.Now+t.Class.LongestPause())); cutting.Preempts() {
-			found, ok = cutting, true
-		}
-	}
-	reason := found.Reason
+	found, reason, ok := q.planner.Seek(t)
+	q.applyChanges()
 	switch {
 	case ok:
 		return found, why.Reason{}
@@ -45,18 +33,35 @@ func (q *Queue) Seek(t *task.Task) (found Candidate, refusal why.Reason) {
 	return found, reason
 }
 
+// StartsNow reports whether a new task that has no Obstacle would start at this instant if its conditions
+// hold, and whether running tasks would be cut for that. It changes nothing.
+func (q *Queue) StartsNow(t *task.Task) (yes, preempts bool) {
+	r := q.reachOnArrival(t)
+	if q.moment.Stop.Code != "" || q.moment.Untrusted || r.WhyUnreachable().Code != "" {
+		return false, false
+	}
+	return q.planner.StartsNow(t)
+}
+
+func (q *Queue) reachOnArrival(t *task.Task) task.Reach {
+	t.Arrival = q.arrivals + 1
+	t.Arrive(q.moment.Now, true)
+	return t.Reach(q.moment.Now)
+}
+
 // Enter adds a copy of a new task, which it returns. It has no place until Assign or Place.
 func (q *Queue) Enter(t *task.Task) *task.Task {
-	e, p := &entry{Task: *t}, q.placer
+	e := &entry{Item: planner.Item{Task: *t}}
 	// The id may be a slice of a large message, which it would keep alive.
 	e.ID, e.Arrival = strings.Clone(t.ID), q.CountArrival()
-	if p.Untrusted {
-		e.Arrive(p.Reading, false)
+	if q.moment.Untrusted {
+		e.Arrive(q.moment.Reading, false)
 	} else {
-		e.Arrive(p.Now, true)
+		e.Arrive(q.moment.Now, true)
 	}
-	q.roster.add(e)
-	q.roster.touch(e)
+	q.tasks.add(e)
+	q.tasks.touch(e)
+	q.planner.Adopt(&e.Item)
 	return &e.Task
 }
 
@@ -66,25 +71,37 @@ func (q *Queue) CountArrival() int64 {
 	return q.arrivals
 }
 
-// Assign gives a task that has just entered the place that Seek found.
-func (q *Queue) Assign(t *task.Task, c Candidate) { q.assign(q.entryOf(t), c) }
+// Assign gives a task the place that was found for it, and cuts the running tasks that are in its way.
+func (q *Queue) Assign(t *task.Task, c Candidate) {
+	e := q.entryOf(t)
+	for _, running := range c.Cut() {
+		q.requeue(q.entryOf(&running.Task), why.Task(why.Preempted, e.ID, e.ID+" has a higher priority, and could not wait"), preempted)
+	}
+	q.planner.Assign(&e.Item, c)
+	q.applyChanges()
+	if c.Preempts() {
+		q.placeAgain(planner.Placed, append(e.Followers(), c.Cut()...)...)
+	}
+}
 
 // Place gives a task that has just entered its slot, or else holds or blocks it.
 func (q *Queue) Place(t *task.Task) {
 	t.Measure()
-	mover{q.placer}.makeWay(t)
-	q.placer.afresh(q.entryOf(t))
+	for _, it := range q.holdUnplaceable([]*planner.Item{&q.entryOf(t).Item}) {
+		q.planner.PlaceNew(it)
+	}
+	q.applyChanges()
 }
 
 // MergeTarget returns the earliest task of t's event and key that has not started,
 // and that will start by t's own deadline if that is the earlier. It may be nil.
 // Under mergeRunning, one that has started will do too.
 func (q *Queue) MergeTarget(t *task.Task) *task.Task {
-	waiting := q.roster.mergeable[mergeKey{t.Class.Event, t.MergeKey}]
+	waiting := q.tasks.mergeable[mergeKey{t.Class.Event, t.MergeKey}]
 	if waiting == nil {
 		return nil
 	}
-	now := q.placer.Now
+	now := q.moment.Now
 	t.Arrive(now, true)
 	last := t.Reach(now).Last
 	for _, e := range waiting {
@@ -113,26 +130,17 @@ func (q *Queue) MergeTarget(t *task.Task) *task.Task {
 
 // WithMergeKey returns the tasks of an event that have that key, in order of arrival.
 func (q *Queue) WithMergeKey(event, key string) []*task.Task {
-	return tasksOf(q.roster.mergeable[mergeKey{event, key}])
+	return tasksOf(q.tasks.mergeable[mergeKey{event, key}])
 }
 
 // Merge gives the task that MergeTarget returned the deadline and the priority of t, where those ask for more.
 func (q *Queue) Merge(t, target *task.Task) {
-	e, now := q.entryOf(target), q.placer.Now
+	e, now := q.entryOf(target), q.moment.Now
 	if last := t.Reach(now).Last; e.Phase() == task.Planned && last < e.Reach(now).Last {
 		e.Terms.Promise(last)
-		q.roster.touch(e)
+		q.tasks.touch(e)
 	}
 	if t.Priority > e.Priority && e.Pending() {
 		q.Amend(target, func(target *task.Task) { target.Priority = t.Priority })
 	}
-}
-
-// WhyInLine says why a task that was due at once has not started, if something keeps it.
-func (q *Queue) WhyInLine(t *task.Task) why.Reason {
-	l := q.placer.agenda.lineOf[t.Class]
-	if t.Reason().Code == "" && l != nil && l.first() != nil && l.stalledUntil > q.placer.Now {
-		t.Explain(l.first().Reason())
-	}
-	return t.Reason()
 }

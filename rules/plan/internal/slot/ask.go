@@ -78,7 +78,8 @@ func (b *Board) Ask(c *Class, q Question) Answer {
 			a = other
 		}
 	}
-	if b.scratch = a.refusals; q.asIfEmpty {
+	b.scratch = a.refusals
+	if q.asIfEmpty {
 		return a
 	}
 	a.refusals = askLedgers(c.hard, q, a.refusals)

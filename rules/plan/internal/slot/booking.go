@@ -20,12 +20,15 @@ type Booking struct {
 // Booked reports whether the ledgers hold it.
 func (k *Booking) Booked() bool { return k.class != nil }
 
+// Is reports whether that is what is booked.
+func (k *Booking) Is(s Slot, duration millis) bool { return k.slot == s && k.duration == duration }
+
 func (k *Booking) use(c claim) ledger.Use {
 	return ledger.Use{Start: k.slot.At, Duration: k.duration, Pause: c.pause}
 }
 
-func (k *Booking) reopen(c claim) (awaited bool) {
-	return reopen(c.memos, k.slot.At-c.pause, k.slot.At+k.duration+c.pause)
+func (k *Booking) reopen(c claim) {
+	reopen(c.memos, k.slot.At-c.pause, k.slot.At+k.duration+c.pause)
 }
 
 // Book enters a planned slot in k, which must not be booked.
@@ -45,40 +48,38 @@ func (b *Board) Book(k *Booking, c *Class, s Slot, duration millis) {
 	}
 }
 
-// Release frees a planned slot, if k has one. It reports whether a class that
-// awaits room may have gained some.
-func (b *Board) Release(k *Booking) (awaited bool) {
+// Release frees a planned slot, if k has one.
+func (b *Board) Release(k *Booking) {
 	if !k.Booked() {
-		return false
+		return
 	}
 	c, s := k.class, k.slot
 	b.load[s.Day]--
 	for _, l := range c.limits {
 		if l.rate != nil {
 			l.rate.Release(s.At)
-			awaited = reopen(l.memos, s.At-l.rate.Frame(), s.At+l.rate.Frame()) || awaited
+			reopen(l.memos, s.At-l.rate.Frame(), s.At+l.rate.Frame())
 		}
 		if l.perDay != nil {
 			l.perDay[c.dayOf(l, s)]--
 			// A service day reaches into the next, and may lie in another zone.
-			awaited = reopen(l.memos, s.At-3*milli.Day, s.At+3*milli.Day) || awaited
+			reopen(l.memos, s.At-3*milli.Day, s.At+3*milli.Day)
 		}
 	}
 	for _, claim := range k.claims {
 		claim.Release(k.use(claim))
-		awaited = k.reopen(claim) || awaited
+		k.reopen(claim)
 	}
 	*k = Booking{}
-	return awaited
 }
 
 // Start turns a planned slot into an actual start, now and on that service day.
 // A start that is merely late frees nothing that lies ahead, so the memos stay true.
-func (b *Board) Start(k *Booking, day rules.Date) (awaited bool) {
+func (b *Board) Start(k *Booking, day rules.Date) {
 	c, actual, duration := k.class, Slot{At: b.now, Day: day}, k.duration
 	otherDay := func(l *limit) bool { return l.perDay != nil && c.dayOf(l, actual) != c.dayOf(l, k.slot) }
 	if day != k.slot.Day || slices.ContainsFunc(c.limits, otherDay) {
-		awaited = b.Release(k)
+		b.Release(k)
 		b.Book(k, c, actual, duration)
 	}
 	for _, l := range c.limits {
@@ -91,7 +92,6 @@ func (b *Board) Start(k *Booking, day rules.Date) (awaited bool) {
 	}
 	k.slot = actual
 	b.logStart(c, actual)
-	return awaited
 }
 
 // BookRunning enters a task that started on an earlier Board. It keeps the
@@ -105,12 +105,13 @@ func (b *Board) BookRunning(k *Booking, c *Class, s Slot, duration millis, outpu
 }
 
 // End frees what a running task holds, and begins the pauses of its interlocks.
-// Its start stays counted. The result is that of Release.
-func (b *Board) End(k *Booking) (awaited bool) {
+// Its start stays counted.
+func (b *Board) End(k *Booking) {
 	frees := b.now < k.slot.At+k.duration || k.duration == 0
 	for _, claim := range k.claims {
-		if claim.End(k.use(claim)); frees {
-			awaited = k.reopen(claim) || awaited
+		claim.End(k.use(claim))
+		if frees {
+			k.reopen(claim)
 		}
 		if claim.pause > 0 {
 			claim.PauseUntil(max(claim.FreeAt(), b.now+claim.pause))
@@ -121,7 +122,6 @@ func (b *Board) End(k *Booking) (awaited bool) {
 		}
 	}
 	*k = Booking{}
-	return awaited
 }
 
 // Without calls try as if some running tasks had ended now.
@@ -130,7 +130,8 @@ func (b *Board) Without(running []*Booking, try func()) {
 		for _, claim := range k.claims {
 			freeAt := claim.FreeAt()
 			claim.End(k.use(claim))
-			if k.reopen(claim); claim.pause > 0 {
+			k.reopen(claim)
+			if claim.pause > 0 {
 				claim.PauseUntil(max(freeAt, b.now+claim.pause))
 			}
 			defer func() {
@@ -144,16 +145,26 @@ func (b *Board) Without(running []*Booking, try func()) {
 	try()
 }
 
-// Overtaken reports whether running tasks that will not end at once hold all of
-// something that the class needs.
-func (b *Board) Overtaken(c *Class, running iter.Seq[*Booking]) bool {
+// Occupied reports whether running tasks hold all of something that the class needs, even if the plan has them ended.
+func (b *Board) Occupied(c *Class) bool {
+	return slices.ContainsFunc(c.resources(), func(r *resource) bool { return r.Next(b.now, 0, true) == milli.Never })
+}
+
+// resources returns the outputs and the places to run that a task of the class needs.
+func (c *Class) resources() []*resource {
 	needed := slices.Clone(c.needs)
 	for _, l := range c.hard {
 		if l.busy != nil {
 			needed = append(needed, l.busy)
 		}
 	}
-	return slices.ContainsFunc(needed, func(r *resource) bool {
+	return needed
+}
+
+// Overtaken reports whether running tasks that will not end at once hold all of
+// something that the class needs.
+func (b *Board) Overtaken(c *Class, running iter.Seq[*Booking]) bool {
+	return slices.ContainsFunc(c.resources(), func(r *resource) bool {
 		long := 0
 		for k := range running {
 			holds := slices.ContainsFunc(k.claims, func(c claim) bool { return c.resource == r })

@@ -67,11 +67,13 @@ func (b *Board) Class(event, ref string) *Class {
 	}
 	c := &Class{Event: event, Ref: ref, Setting: b.settings[event], Zone: b.ZoneOf(event)}
 	b.classes[classKey{event, ref}] = c
-	if c.Script, c.Broken = b.script(event, ref); c.Script != nil {
+	c.Script, c.Broken = b.script(event, ref)
+	if c.Script != nil {
 		c.Duration, c.Outputs = c.Script.Duration.Milliseconds(), c.Script.Outputs()
 		c.NeedsBroker = c.Script.NeedsBroker()
 	}
-	if c.lead = b.own[event]; c.lead != nil {
+	c.lead = b.own[event]
+	if c.lead != nil {
 		c.limits, c.HeldAlike = []*limit{c.lead}, !c.Setting.StartWhen.ReadsPayload() && !c.Setting.RunWhile.ReadsPayload()
 		c.HeldAlike = c.HeldAlike && (c.Script == nil || c.Script.DoneWhen == nil)
 	}

@@ -14,7 +14,6 @@ import (
 type memo struct {
 	duration millis
 	full     []milli.Span // sorted, and not touching
-	awaited  bool         // a blocked task may fit when the memo must forget
 }
 
 // reaching returns the index of the first span that ends at or after t.
@@ -54,12 +53,10 @@ func (m *memo) forget(from, until millis) {
 }
 
 // reopen notes that instants near [from, until] may have become admissible.
-func reopen(memos []*memo, from, until millis) (awaited bool) {
+func reopen(memos []*memo, from, until millis) {
 	for _, m := range memos {
-		awaited = awaited || m.awaited
 		m.forget(from-m.duration, until+1)
 	}
-	return awaited
 }
 
 // memoFor returns a memo for tasks no longer than duration: what refuses a
@@ -89,6 +86,3 @@ func (c *Class) memoFor(duration millis) *memo {
 	}
 	return m
 }
-
-// Await has Release and End report when one of the class's limits frees a place.
-func (c *Class) Await(duration millis) { c.memoFor(duration).awaited = true }

@@ -41,7 +41,8 @@ func (b *Board) Offers(bid Bid) (offers []Offer) {
 		if !ok || beyond == triesBeyond {
 			return offers
 		}
-		if last = lastWithin; s.At >= bid.Within.Until {
+		last = lastWithin
+		if s.At >= bid.Within.Until {
 			beyond, last = beyond+1, bid.Last
 		}
 		if offers != nil && s.Day <= offers[len(offers)-1].Day { // last night's window is still open

@@ -91,7 +91,8 @@ func (b *Board) Shift(by millis) {
 	}
 	pauses := b.memory.Pauses
 	for output, until := range pauses {
-		if pauses[output] = until + by; until+by <= b.now {
+		pauses[output] = until + by
+		if until+by <= b.now {
 			delete(pauses, output)
 		}
 	}

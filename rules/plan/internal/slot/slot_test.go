@@ -36,10 +36,7 @@ func TestTheSearchStepsOverWhatIsBookedAndFindsWhatIsReleased(t *testing.T) {
 	if _, ok := b.First(a, hour, monday, monday+40*hour); ok {
 		t.Error("both days are full")
 	}
-	a.Await(hour)
-	if awaited := b.Release(&bookings[1]); !awaited || bookings[1].Booked() {
-		t.Error("the release was not reported")
-	}
+	b.Release(&bookings[1])
 	if s, _ := b.First(a, hour, monday, milli.Never); s.At != monday+9*hour {
 		t.Errorf("the memo outlived the booking: %+v", s)
 	}

@@ -1,4 +1,4 @@
-package queue
+package planner
 
 import (
 	"cmp"
@@ -32,8 +32,8 @@ type choice struct {
 // beginChoice opens an edit and finds the task's offers. Each was tried in full,
 // successors included, so a move to it lands there.
 func (d Editor) beginChoice(asked milli.Span) *choice {
-	p, e := d.placer, d.entry
-	c := &choice{edit: p.beginEdit(e), reach: e.Reach(p.Now), declined: map[rules.Date]why.Reason{}}
+	p, e := d.planner, d.item
+	c := &choice{edit: p.beginEdit(e), reach: e.Reach(p.now), declined: map[rules.Date]why.Reason{}}
 	c.within = milli.Span{From: max(c.reach.First, asked.From), Until: asked.Until}
 	if asked.Until == milli.Never {
 		c.within.Until = c.within.From + e.Class.Setting.BalanceWithin.Milliseconds()
@@ -67,7 +67,7 @@ func (d Editor) Options(asked milli.Span) Options {
 	c := d.beginChoice(asked)
 	defer c.abort()
 	options := Options{Offers: c.offers}
-	for day := range d.entry.Class.Days(c.within) {
+	for day := range d.item.Class.Days(c.within) {
 		if !slices.ContainsFunc(c.offers, func(o slot.Offer) bool { return o.Day == day.Date }) {
 			options.Excluded = append(options.Excluded, slot.ClosedDay{Date: day.Date, Reason: c.whyNot(day)})
 		}
@@ -79,14 +79,14 @@ func (c *choice) whyNot(day slot.Day) why.Reason {
 	if reason := c.declined[day.Date]; reason.Code != "" {
 		return reason
 	}
-	e, at := c.entries[0], max(day.Whole.From, c.within.From)
+	e, at := c.items[0], max(day.Whole.From, c.within.From)
 	if i := slices.IndexFunc(day.Open, func(open milli.Span) bool { return open.Until > at }); i >= 0 {
 		at = max(at, day.Open[i].From)
 	}
 	if at > c.reach.Last {
 		return c.reach.WhyNotLater()
 	}
-	if reason := c.placer.board.WhyRefused(e.Class, at, e.Duration()); reason.Code != "" {
+	if reason := c.planner.board.WhyRefused(e.Class, at, e.Duration()); reason.Code != "" {
 		return reason
 	}
 	return why.Because(why.OutsideWindow, "it has no opening before "+milli.Format(c.within.Until, e.Class.Zone)+", where the span ends")
@@ -94,7 +94,7 @@ func (c *choice) whyNot(day slot.Day) why.Reason {
 
 // Reschedule takes the best of the slots that Options lists. It never fails for lack of one.
 func (d Editor) Reschedule(asked milli.Span) (Edited, why.Reason) {
-	e := d.entry
+	e := d.item
 	switch {
 	case e.Pinned():
 		return Edited{}, d.refuseLocked("a move")
@@ -105,8 +105,9 @@ func (d Editor) Reschedule(asked milli.Span) (Edited, why.Reason) {
 	if best := slot.Cheapest(c.offers); best != nil && c.try(best.At, e.Duration()).Code == "" {
 		return c.conclude(why.Reason{}, true)
 	}
-	if c.abort(); e.Phase() == task.Blocked {
-		d.placer.afresh(e)
+	c.abort()
+	if e.Phase() == task.Blocked {
+		d.planner.PlaceAgain(WithSuccessors(e), true, Placed)
 	}
 	limit := why.Because(why.NoSlot, "no start is admissible from "+milli.Format(c.within.From, e.Class.Zone)+" on, so it stays as it is")
 	return Edited{Task: &e.Task, LimitedBy: limit}, why.Reason{}

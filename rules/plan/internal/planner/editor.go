@@ -1,4 +1,4 @@
-package queue
+package planner
 
 import (
 	"fmt"
@@ -11,12 +11,12 @@ import (
 // Editor makes the edits that an operator asks for on one pending task. An edit
 // is atomic: if it is refused, nothing has changed.
 type Editor struct {
-	placer *placer
-	entry  *entry
+	planner *Planner
+	item    *Item
 }
 
 // Edit returns the Editor of a pending task.
-func (q *Queue) Edit(t *task.Task) Editor { return Editor{q.placer, q.entryOf(t)} }
+func (p *Planner) Edit(it *Item) Editor { return Editor{p, it} }
 
 // Edited is the result of an edit.
 type Edited struct {
@@ -34,17 +34,17 @@ type Move struct {
 }
 
 func (d Editor) refuseLocked(what string) why.Reason {
-	e := d.entry
+	e := d.item
 	lock := task.LockNames[e.Terms.Lock()]
 	return why.Task(why.Locked, e.ID, fmt.Sprintf("%s has the lock %q, which forbids %s; lift it with the lock command", e.ID, lock, what))
 }
 
 // whyImmovable says why the task cannot be moved at all, if that is so.
 func (d Editor) whyImmovable() why.Reason {
-	if d.entry.Pinned() {
+	if d.item.Pinned() {
 		return d.refuseLocked("a move")
 	}
-	return d.entry.Obstacle()
+	return d.item.Obstacle()
 }
 
 // Move goes as far toward want as it can.
@@ -52,8 +52,8 @@ func (d Editor) Move(want millis) (Edited, why.Reason) {
 	if refusal := d.whyImmovable(); refusal.Code != "" {
 		return Edited{}, refusal
 	}
-	p, e := d.placer, d.entry
-	x, r, origin := p.beginEdit(e), e.Reach(p.Now), max(e.At(), p.Now)
+	p, e := d.planner, d.item
+	x, r, origin := p.beginEdit(e), e.Reach(p.now), max(e.At(), p.now)
 	within := max(min(want, r.Last), r.First)
 	own := p.board.WhyRefused(e.Class, within, e.Duration())
 	switch {
@@ -86,7 +86,7 @@ func (x *edit) conclude(limit why.Reason, ok bool) (Edited, why.Reason) {
 
 // Resize takes an edge, start or end, as far toward want as it can.
 func (d Editor) Resize(edge string, want millis) (Edited, why.Reason) {
-	e := d.entry
+	e := d.item
 	switch {
 	case !e.Terms.Lock().AllowsResize(edge == "end"):
 		return Edited{}, d.refuseLocked("changing its " + edge)
@@ -96,7 +96,7 @@ func (d Editor) Resize(edge string, want millis) (Edited, why.Reason) {
 		const held = "%s is held, so it has no planned times to change; move it first (%s)"
 		return Edited{}, why.Becausef(e.Reason().Code, held, e.ID, e.Reason().Message)
 	}
-	x, start, end := d.placer.beginEdit(e), e.At(), e.At()+e.Duration()
+	x, start, end := d.planner.beginEdit(e), e.At(), e.At()+e.Duration()
 	origin, attempt := end, func(at millis) why.Reason { return x.tryResize(start, at-start) }
 	if edge == "start" {
 		origin, attempt = start, func(at millis) why.Reason { return x.tryResize(at, end-at) }
@@ -105,7 +105,7 @@ func (d Editor) Resize(edge string, want millis) (Edited, why.Reason) {
 }
 
 func (x *edit) tryResize(start, duration millis) why.Reason {
-	e := x.entries[0]
+	e := x.items[0]
 	bounds := e.Terms.Bounds()
 	switch least, most := max(bounds.MinDuration, e.Class.LeastDuration()), min(bounds.MaxDuration, task.Longest); {
 	case duration < least:
@@ -121,14 +121,15 @@ func (x *edit) tryResize(start, duration millis) why.Reason {
 
 // Lock sets or lifts the task's lock.
 func (d Editor) Lock(l task.Lock) {
-	e := d.entry
+	e := d.item
 	wasPinned := e.Pinned()
 	e.SetLock(l)
-	if d.placer.roster.touch(e); e.Phase() == task.Planned {
-		d.placer.lanes.file(e, d.placer.Now)
-		d.placer.lanes.loosen(e.Class)
+	d.planner.changes = append(d.planner.changes, Change{e, Unmoved})
+	if e.Phase() == task.Planned {
+		d.planner.groups.add(e, d.planner.now)
+		d.planner.noteRoom(e.Class)
 	}
 	if wasPinned && !e.Pinned() && e.Phase() == task.Blocked {
-		d.placer.again(e)
+		d.planner.PlaceAgain(WithSuccessors(e), false, Placed)
 	}
 }
