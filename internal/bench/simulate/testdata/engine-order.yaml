@@ -37,13 +37,13 @@
     - {at: 2026-10-05T08:20:00Z, id: y, command: resume}
   expect: {runs: {a: [2026-10-05T08:00:00Z, 2026-10-05T08:20:00Z], b: [2026-10-05T08:40:00Z]}}
 
-- name: after a power cut a resumed task has all its time left
+- name: after a power cut a resumed task goes on from its last whole minute
   rules: *merging
   inputs:
     - {at: 2026-10-05T08:00:00Z, id: a, eventName: a}
     - {at: 2026-10-05T08:20:00Z, power: off}
     - {at: 2026-10-05T08:25:00Z, power: on}
-  expect: {ends: {a: 2026-10-05T08:55:00Z}}
+  expect: {ends: {a: 2026-10-05T08:35:00Z}}
 
 - name: a pushed task does not move up again, and one that was not pushed does
   rules: *merging
