@@ -7,6 +7,7 @@ import (
 	"iter"
 	"math"
 	"slices"
+	"strings"
 
 	"github.com/edgeagent/edge-agent/internal/shared/work"
 )
@@ -123,12 +124,17 @@ func sieve(q *work.LogQuery) func(row []byte) bool {
 		until = q.Until.UnixMilli()
 	}
 	id, event, state := digest(q.TaskID), digest(q.EventName), digest(q.State)
+	var states []uint32
+	for name := range strings.SplitSeq(q.States, ",") {
+		states = append(states, digest(name))
+	}
 	return func(row []byte) bool {
 		ended := int64(binary.BigEndian.Uint64(row))
 		return from <= ended && ended <= until &&
 			(q.TaskID == "" || binary.BigEndian.Uint32(row[8:]) == id) &&
 			(q.EventName == "" || binary.BigEndian.Uint32(row[12:]) == event) &&
-			(q.State == "" || binary.BigEndian.Uint32(row[16:]) == state)
+			(q.State == "" || binary.BigEndian.Uint32(row[16:]) == state) &&
+			(q.States == "" || slices.Contains(states, binary.BigEndian.Uint32(row[16:])))
 	}
 }
 

@@ -86,7 +86,9 @@ var LogFilters = []Flag{
 	{"from", "from", "only what ended at this time or later", nil},
 	{"until", "until", "only what ended before this time", nil},
 	{"event", "eventName", "only this event", nil},
-	{"state", "state", "only done, failed, interrupted, cancelled, expired or rejected", nil},
+	{"state", "state", "only done, failed, interrupted, cancelled, expired or rejected; or several, such as failed,expired", nil},
+	{"reason", "reason", "only this reason's code, such as timeout", nil},
+	{"search", "search", "only tasks with all these words in their id, event, reason or payload", nil},
 	{"task", "taskId", "only this task", nil},
 }
 

@@ -152,6 +152,7 @@ func BenchmarkPage(b *testing.B) {
 		{"rare-state", work.LogQuery{State: "failed"}, 100},
 		{"oldest-hour", work.LogQuery{Until: midnight.Add(23_600 * time.Second)}, 100},
 		{"one-task", work.LogQuery{TaskID: "task-20000"}, 1},
+		{"search", work.LogQuery{Search: "nowhere"}, 0},
 		{"no-match", work.LogQuery{EventName: "event.1", State: "expired"}, 0},
 	} {
 		b.Run(c.name, func(b *testing.B) {

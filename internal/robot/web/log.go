@@ -8,7 +8,7 @@ import (
 	"github.com/edgeagent/edge-agent/internal/shared/loose"
 )
 
-var logParameters = []string{"from", "until", "eventName", "state", "taskId", "limit", "cursor"}
+var logParameters = []string{"from", "until", "eventName", "state", "reason", "search", "taskId", "limit", "cursor"}
 
 // getLog carries the log command, and answers with its result alone.
 func (s *Server) getLog(w http.ResponseWriter, r *http.Request) {

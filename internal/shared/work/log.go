@@ -34,7 +34,13 @@ type LogQuery struct {
 	// From and Until bound EndedAt, as [From, Until).
 	From, Until              time.Time
 	EventName, State, TaskID string
-	Limit                    int
+	// States lists, with commas between them, states of which an entry must have one.
+	States string
+	// Reason is the code of an entry's reason.
+	Reason string
+	// Search holds words that must all occur in an entry's id, event, reason or payload, in any letter case.
+	Search string
+	Limit  int
 	// Cursor is the Next of the page before.
 	Cursor string
 }

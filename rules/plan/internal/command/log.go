@@ -75,14 +75,28 @@ func linkRetries(entries []work.Entry, retryable *history.Retryable) {
 	}
 }
 
+// readLoggedStates reads one state or a list of them.
+func readLoggedStates(v loose.Value) (states []string) {
+	if v.Given() && v.Kind != loose.List && !strings.Contains(v.Text, ",") {
+		return []string{v.Choice(loggedStates...)}
+	}
+	for _, item := range v.Items() {
+		states = append(states, item.Choice(loggedStates...))
+	}
+	return states
+}
+
 func showLog(r *Request, s Scope) (any, *Error) {
 	within := r.span(s.Rules.Set().Zone)
 	q := work.LogQuery{
 		EventName: r.Field("eventName").NormalName(), TaskID: r.Field("taskId").Name(), Cursor: r.Field("cursor").Str(),
 		Limit: cmp.Or(r.Field("limit").Int(1, 10_000), 100),
 	}
-	if state := r.Field("state"); state.Given() {
-		q.State = state.Choice(loggedStates...)
+	q.Reason, q.Search = r.Field("reason").Name(), r.Field("search").Str()
+	if states := readLoggedStates(r.Field("state")); len(states) == 1 {
+		q.State = states[0]
+	} else {
+		q.States = strings.Join(states, ",")
 	}
 	if within.From != milli.Past {
 		q.From = time.UnixMilli(within.From)
