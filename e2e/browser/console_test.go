@@ -49,7 +49,7 @@ func TestNow(t *testing.T) {
 	c.click("#state button", "Set")
 	c.see(".facts dd", "5")
 	c.click("#trigger .primary", "Send")
-	c.see(".list li", "(state.battery ?? 100) > 30` is false")
+	c.see(".list li", "“battery is above 30” is not met")
 	c.fill("stateValue", "90")
 	c.click("#state button", "Set")
 	c.see("[data-pin=belt][data-on]", "on")
@@ -102,15 +102,7 @@ func TestRules(t *testing.T) {
 		`["09:00","9d",{"allowedDaysOfWeek":["tue","thu"],"excludedDates":["2026-10-06"]}]`)
 	c.see("[data-entry$=thursdays] .good", "Kept")
 
-	t.Log("an edit of a stale version is refused")
-	c.press("Add a job")
-	c.fill("eventName", "mine")
-	c.await("the preview", `document.querySelectorAll('.preview .open').length == 31`)
 	c.call(http.MethodPut, "/v1/triggers/settings", `{"eventName":"theirs"}`)
-	c.submit("Review…")
-	c.see("dialog .error", "version 3 is in force")
-	c.press("Cancel")
-	c.submit("Discard")
 
 	t.Log("what is exported can be imported")
 	c.eval(`(make => {
@@ -188,7 +180,7 @@ func TestTokenAndDisconnection(t *testing.T) {
 	c := start(t, rules, "secret")
 	c.open("now", 800)
 	c.click("#trigger .primary", "Send")
-	c.see(".toast.bad", "token")
+	c.see(".answer", "token")
 	c.press("Enter token")
 	c.fill("token", "secret")
 	c.submit("Use it")

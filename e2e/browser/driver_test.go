@@ -58,12 +58,13 @@ func newBrowser(t *testing.T) context.Context {
 }
 
 // start runs an agent whose own clock reads Monday 2026-10-05 06:00 in UTC, and runs on from there.
-func start(t *testing.T, rules, token string) *console {
+func start(t *testing.T, rules, token string, flags ...string) *console {
 	dir, address := t.TempDir(), fmt.Sprint("127.0.0.1:", testkit.FreePort(t))
 	c := &console{t: t, ctx: newBrowser(t), url: "http://" + address, token: token}
 	c.args = []string{
 		"run", "--robot-id", "42", "--broker", "off", "--gpio", "sim", "--clock", "system", "--data", dir, "--listen", address,
 	}
+	c.args = append(c.args, flags...)
 	c.launch()
 	c.command(`{"command":"set-time","time":"2026-10-05T06:00:00Z"}`)
 	if rules != "" {
@@ -169,7 +170,7 @@ func (c *console) centre(selector, text string) (x, y float64) {
 	script := `(e => {
 		e?.scrollIntoView({block: 'center'});
 		const r = e?.getBoundingClientRect(), point = r && [r.x + r.width / 2, r.y + r.height / 2];
-		return point && !e.disabled && e.contains(document.elementFromPoint(...point)) && JSON.stringify(point);
+		return point && !e.disabled && !e.ariaDisabled && e.contains(document.elementFromPoint(...point)) && JSON.stringify(point);
 	})(` + find(selector, text) + `)`
 	for before := ""; ; time.Sleep(30 * time.Millisecond) {
 		point := c.await(selector+" with "+text+" to click", script)
@@ -267,7 +268,7 @@ func (c *console) fill(name, text string) {
 // choose sets a list of choices or a date.
 func (c *console) choose(name, value string) {
 	c.t.Helper()
-	c.see(fmt.Sprintf("[name=%q]:is(input, :has(option[value=%q]))", name, value), "")
+	c.see(fmt.Sprintf("[name=%q]:is(input, textarea, :has(option[value=%q]))", name, value), "")
 	c.eval(choice(name, value))
 }
 

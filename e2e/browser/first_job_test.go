@@ -90,10 +90,10 @@ func TestAManagerSetsUpAJobAndFindsWhyItFailed(t *testing.T) {
 	c.see("tr:has(.badge.plain)", "mopCancelled")
 	c.see("tr:has(.badge.plain)", "Never started")
 	c.look("log-failed")
-	c.choose("outcome", "failed")
+	c.click(".boxes label", "Failed")
 	c.gone("tr:has(.badge.plain)")
 	c.see("tr", "restockFailed")
 	c.click(".link", "")
 	c.see("dialog dd", "bin_full")
-	c.see("dialog dd", "timeout")
+	c.see("dialog dd", "within 10 minutes")
 }

@@ -23,12 +23,15 @@ var forms = []struct {
 	page, button string
 	parts        []string
 }{
-	{"rules", "Edit job fetch", []string{"setting", "days", "nthWeekday", "followUp"}},
+	{"rules", "Edit job fetch", []string{"setting", "days", "nthWeekday", "followUp", "retry"}},
 	{"rules", "Edit script 7", nil},
+	{"rules", "Edit script dose", nil},
 	{"rules", "Edit script lift", []string{"script"}},
 	{"rules", "Edit shared limit mondays", []string{"constraint"}},
 	{"rules", "Edit watch dusty", []string{"watch"}},
 	{"rules", "Edit message shelves", []string{"source"}},
+	{"rules", "Edit counter wear", []string{"counter"}},
+	{"rules", "Edit shared place gate", []string{"resource"}},
 	{"rules", "Edit formula ready", []string{"expression"}},
 	{"rules", "Edit holidays and time zone", nil},
 	{"week", "Edit floor on Monday", []string{"block"}},
@@ -78,7 +81,6 @@ func TestStepsAreAddedMovedAndPutBack(t *testing.T) {
 	c.open("rules", 1280)
 	c.press("Edit script lift")
 	c.press("Wait a while")
-	c.hasFieldsFor("step")
 	c.fill("wait", "5")
 	c.see(`[data-field="[5]"] [data-field=wait] .error`, "has no unit")
 	c.press("Move up step 6")
@@ -90,6 +92,14 @@ func TestStepsAreAddedMovedAndPutBack(t *testing.T) {
 	c.press("Move down step 1")
 	c.save()
 	c.rulesHave("scripts.lift.steps.#.[publish,waitFor,qos,wait,timeout]", `[["lift/code"],["gate","30s"],[0],["5s"],["10m"]]`)
+}
+
+func TestEveryKindOfStepHasItsFields(t *testing.T) {
+	c := start(t, everything, "")
+	c.open("rules", desktop)
+	c.press("Add a script")
+	c.eval(`document.querySelectorAll('[data-field=steps] > .actions button').forEach(add => add.click())`)
+	c.hasFieldsFor("step")
 }
 
 func TestRenamingFollowsEveryUseAndIsUndone(t *testing.T) {
@@ -223,7 +233,7 @@ func TestATimetableEntryChangesOnItsDays(t *testing.T) {
 	c.fill("start", "6pm")
 	c.fill("id", "aisles")
 	c.save()
-	c.rulesHave("routines.dayBlocks.[monday.0.[id,start],wednesday.0.[id,start],friday.0]", `[["aisles","21:00"],["aisles","18:00"]]`)
+	c.rulesHave("routines.dayBlocks.[monday.0.[id,start],wednesday.0.[id,start],friday.0]", `[["floor","21:00"],["aisles","18:00"]]`)
 }
 
 func TestADialogLosesNoWorkAndStopsOnlyWhenAsked(t *testing.T) {

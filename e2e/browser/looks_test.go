@@ -59,6 +59,7 @@ func (c *console) look(name string) {
 	for _, width := range []int64{phone, tablet, desktop} {
 		c.do(chromedp.EmulateViewport(width, 900))
 		c.await("the new width", fmt.Sprint("innerWidth == ", width))
+		c.gone(".stale")
 		c.settle()
 		if c.eval(tooWide) == "true" {
 			c.t.Errorf("%s is wider than %d pixels", name, width)
@@ -137,8 +138,8 @@ func TestEveryPageOfTheDemo(t *testing.T) {
 
 	c.trigger(`{"eventName":"event.restock","payload":{"level":90}}`)
 	c.open("now", phone)
-	c.see(".log", "is false")
-	if c.eval(find(".log li > :last-child", "is false")+".offsetWidth < 200") == "true" {
+	c.see(".log", "is not met")
+	if c.eval(find(".log li > :last-child", "is not met")+".offsetWidth < 200") == "true" {
 		t.Error("on a phone, the reasons of what has just happened are squeezed into a narrow column")
 	}
 
@@ -167,7 +168,7 @@ func TestEveryForm(t *testing.T) {
 		c.open(form.page, desktop)
 		c.press(form.button)
 		c.await("the engine's answers", `!document.querySelector('.preview:not(:has(.open)), .trial:not(:has(dt, textarea))')`)
-		c.look("form-" + strings.Fields(form.button)[1])
+		c.look(strings.ReplaceAll(strings.Replace(form.button, "Edit", "form", 1), " ", "-"))
 		if form.button == "Edit message shelves" && strings.Contains(c.eval(find(".trial", "")+".innerText"), "state.") {
 			t.Error("a message's formulas are offered state, which they cannot read")
 		}

@@ -13,10 +13,14 @@ import (
 
 var lag = flag.Duration("lag", 0, "delay each answer of the agent by a random time up to this, to bring out races")
 
-// probe runs before each page's own scripts. It notes their errors, and can keep the agent's answers from them.
+// probe runs before each page's own scripts. It notes their errors and any terminalWords that they show, and
+// can keep the agent's answers from them.
 const probe = `{
 	for (const kind of ['error', 'securitypolicyviolation', 'unhandledrejection'])
 		addEventListener(kind, e => { window.trouble = kind + ': ' + (e.message ?? e.reason ?? e.violatedDirective); });
+	new MutationObserver(changes => changes.forEach(({addedNodes}) => addedNodes.forEach(({textContent}) => {
+		if (/%s/.test(textContent)) window.trouble = 'words for a terminal: ' + textContent;
+	}))).observe(document, {childList: true, subtree: true});
 	const lag = %d, read = Response.prototype.text;
 	window.held = [];
 	Response.prototype.text = async function () {
@@ -28,7 +32,7 @@ const probe = `{
 }`
 
 func installProbe(ctx context.Context) error {
-	script := page.AddScriptToEvaluateOnNewDocumentParams{Source: fmt.Sprintf(probe, lag.Milliseconds())}
+	script := page.AddScriptToEvaluateOnNewDocumentParams{Source: fmt.Sprintf(probe, terminalWords, lag.Milliseconds())}
 	_, err := chromedp.Call(ctx, page.AddScriptToEvaluateOnNewDocument, script)
 	return err
 }

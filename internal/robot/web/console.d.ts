@@ -9,6 +9,7 @@ declare namespace Api {
   type Fields<Name extends CommandName> = NonNullable<Arguments[Name]> & Omit<Schemas['Command'], 'command'>;
   type Result<Name extends CommandName> = NonNullable<Results[Name]>;
 
+  type Activity = Schemas['Activity'];
   type Change = Schemas['Change'];
   type ConstraintReport = Schemas['ConstraintReport'];
   type Decision = Schemas['Decision'];
@@ -21,6 +22,7 @@ declare namespace Api {
   type Lock = Schemas['Lock'];
   type LogEntry = Schemas['LogEntry'];
   type Openings = Schemas['Openings'];
+  type Pause = Schemas['Pause'];
   type Problem = Schemas['Problem'];
   type Rehearsal = Schemas['Rehearsal'];
   type Slot = Schemas['Slot'];
@@ -43,13 +45,17 @@ declare namespace Api {
   type Recurring = Schemas['recurring'];
   type Watch = Schemas['watch'];
   type Source = Schemas['source'];
+  type Retry = Schemas['retry'];
+  type Counter = Schemas['counter'];
+  type Resource = NonNullable<Schemas['resource']>;
+  type Selector = Schemas['select'];
   type Name = Schemas['name'];
 
   /** What a setting and a constraint both say. */
   type Timing = Pick<Setting, keyof Setting & keyof Constraint>;
 
   type KeyOfAny<Part> = Part extends unknown ? keyof Part : never;
-  type Entry = Setting | Constraint | FollowUp | Script | Step | Block | Recurring | Watch | Source;
+  type Entry = Setting | Constraint | FollowUp | Script | Step | Block | Recurring | Watch | Source | Retry | Counter | Resource;
 
   /** Every key of a rule set that the agent hands back. The others belong to a push, or are shorthand. */
   type RuleKey = Exclude<

@@ -1,5 +1,6 @@
 // What the console knows of its robot, kept fresh.
-import { getRules, getStatus, Refusal, streamEvents } from './api.js';
+import { getActivity, getRules, getStatus } from './api.js';
+import { Refusal } from './http.js';
 import { homeZone, setHomeZone } from './ui/time.js';
 
 /** @type {Api.Status | null} */
@@ -22,15 +23,29 @@ export const robot = {
   changes: 0,
 };
 
+export const hasStatus = () => latest !== null;
+
 /** @returns {number} the robot's time */
 export const now = () => Date.now() + robot.skew;
 
+/** @param {Api.Setting} setting @returns {number} the higher goes first, and one below 0 is not for this robot */
+function rankOf({ robotId, select }) {
+  const labels = Object.entries(select ?? {});
+  const { robotId: own, labels: given = {} } = robot.status;
+  if (labels.some(([name, value]) => given[name] !== String(value))) return -1;
+  if (robotId == null) return labels.length;
+  return String(robotId) === own ? 1000 + labels.length : -1;
+}
+
 /** @returns {Api.Setting[]} the settings that hold on this robot */
 export function ownSettings() {
-  const mine = (/** @type {Api.Setting} */ s) => String(s.robotId) === robot.status.robotId;
-  const all = robot.rules.settings;
-  const replaced = new Set(all.filter(mine).map(s => s.eventName));
-  return all.filter(s => mine(s) || (s.robotId == null && !replaced.has(s.eventName)));
+  /** @type {Map<string, Api.Setting>} */
+  const best = new Map();
+  for (const setting of robot.rules.settings) {
+    const rival = best.get(String(setting.eventName));
+    if (rankOf(setting) > (rival ? rankOf(rival) : -1)) best.set(String(setting.eventName), setting);
+  }
+  return [...best.values()];
 }
 
 /** @returns {string[]} the events that this robot takes */
@@ -43,76 +58,99 @@ export const ownJobs = () => ownSettings().map(s => String(s.eventName));
 export const zoneOf = eventName =>
   ownSettings().find(s => String(s.eventName) === eventName)?.scheduleConstraints?.timezone ?? homeZone;
 
-/** @type {() => Promise<void>} */
-let draw = async () => {};
-let running = Promise.resolve();
-/** @type {Promise<void> | null} */
-let queued = null;
-let lastLoadTook = 0;
+/** After this long without an answer, what is on the screen counts as out of date. */
+const PATIENCE = 6000;
 
-async function load() {
-  const began = performance.now();
+let cursor = '';
+/** Whether the robot has changed since the page was last updated. */
+let hasNews = false;
+let heardAt = Date.now();
+/** @type {number | null} */
+let updatingSince = null;
+let restsUntil = 0;
+
+/** @returns {number | null} if the screen is out of date, the browser's time at which it last was not */
+export function outdatedSince() {
+  const since = Math.min(heardAt, updatingSince ?? Infinity);
+  return robot.fault || Date.now() - since > PATIENCE ? since : null;
+}
+
+/** @param {() => Promise<void>} action @returns {() => Promise<void>} calls that come during one run share the next */
+function oneAtATime(action) {
+  let running = Promise.resolve();
+  /** @type {Promise<void> | null} */
+  let queued = null;
+  return () =>
+    (queued ??= running.then(() => {
+      queued = null;
+      running = action().catch(reportError);
+      return running;
+    }));
+}
+
+/** @param {Api.Activity} activity */
+function note(activity) {
+  const events = activity.events.filter(event => event.type !== 'task' || event.state !== 'planned');
+  robot.activity = [...events.reverse(), ...(activity.continued ? robot.activity : [])].slice(0, 20);
+  hasNews ||= activity.cursor !== cursor;
+  cursor = activity.cursor;
+}
+
+let drawFrame = () => {};
+let drawPage = async () => {};
+
+/** Reads the status, and the rules if they are new. It does not wait for the page, so the banners are current even if that hangs. */
+export const loadStatus = oneAtATime(async () => {
   try {
+    const activity = await getActivity(cursor);
     const status = await getStatus();
     const skew = Date.parse(status.clock.time) - Date.now();
-    if (status.rulesVersion !== robot.version || robot.fault) {
+    if (status.rulesVersion !== robot.version || !activity.continued) {
       Object.assign(robot, await getRules());
       setHomeZone(robot.rules.timezone ?? 'UTC');
       robot.changes++;
     }
-    if (Math.abs(skew - robot.skew) > 5000) robot.changes++;
-    [latest, robot.skew, robot.fault] = [status, skew, null];
+    if (robot.fault || Math.abs(skew - robot.skew) > 5000) robot.changes++;
+    note(activity);
+    [latest, heardAt, robot.skew, robot.fault] = [status, Date.now(), skew, null];
   } catch (error) {
     if (!(error instanceof Refusal)) throw error;
     robot.fault = error;
   }
-  await draw();
-  lastLoadTook = performance.now() - began;
+  drawFrame();
+});
+
+const updatePage = oneAtATime(async () => {
+  const began = Date.now();
+  if (hasNews) robot.changes++;
+  [hasNews, updatingSince] = [false, began];
+  await drawPage().finally(() => (updatingSince = null));
+  // A large plan is read less often, so that watching a busy robot does not slow it down.
+  restsUntil = performance.now() + Math.min(4 * (Date.now() - began), PATIENCE);
+  drawFrame();
+});
+
+/** Loads and draws. @param {boolean} [changed] whether the plan may have changed */
+export async function refresh(changed = true) {
+  if (changed) robot.changes++;
+  await loadStatus();
+  await updatePage();
 }
 
 /**
- * Loads and draws. Calls that come during one load share the next.
- * @param {boolean} [changed] whether the plan may have changed
+ * Polls the robot. A stream of events would hold one of the six connections that all tabs of a browser share.
+ * @param {() => void} frame draws what is around the page @param {() => Promise<void>} page
  */
-export function refresh(changed = true) {
-  if (changed) robot.changes++;
-  queued ??= running.then(() => {
-    queued = null;
-    running = load().catch(reportError);
-    return running;
-  });
-  return queued;
-}
+export function follow(frame, page) {
+  [drawFrame, drawPage] = [frame, page];
 
-/** @param {number} ms */
-const pause = ms => new Promise(resolve => setTimeout(resolve, ms));
-
-/** @param {() => Promise<void>} redraw is called after each load */
-export async function follow(redraw) {
-  draw = redraw;
-  let due = false;
-
-  // A large plan is read less often, so that watching a busy robot does not slow it down.
-  async function catchUp() {
-    due = true;
-    await running;
-    await pause(Math.min(Math.max(150, 4 * lastLoadTook), 15_000));
-    due = false;
-    robot.changes++;
-    if (!document.hidden) await refresh(false);
+  async function poll() {
+    if (document.hidden) return;
+    drawFrame();
+    await loadStatus();
+    if (updatingSince === null && performance.now() >= restsUntil) await updatePage();
   }
-
-  /** @param {Api.Event} event */
-  function note(event) {
-    if (event.type !== 'task' || event.state !== 'planned') robot.activity = [event, ...robot.activity.slice(0, 19)];
-    if (!due) catchUp();
-  }
-
-  setInterval(() => document.hidden || refresh(false), 2000);
-  await refresh();
-  for (; ; await pause(1500)) {
-    // If the stream breaks, the refresh finds out why.
-    await streamEvents(() => (robot.activity = []), note).catch(() => {});
-    await refresh(false);
-  }
+  setInterval(poll, 1000);
+  document.addEventListener('visibilitychange', poll);
+  refresh();
 }

@@ -1,6 +1,8 @@
 // The parts of the chart, as elements.
 import { now, zoneOf } from '../robot.js';
+import { barName, taskName } from '../tasks/names.js';
 import { h, svg } from '../ui/dom.js';
+import { sentence } from '../ui/messages.js';
 import {
   addDays,
   dateOf,
@@ -14,8 +16,7 @@ import {
   span,
   zoneNote,
 } from '../ui/time.js';
-import { count, number, sentence, stateLabel, stateOf } from '../ui/words.js';
-import { isWaiting } from '../tasks/panel.js';
+import { count, isWaiting, number, stateLabel, stateOf } from '../ui/words.js';
 import { arrowsBetween, placeLabels } from './arrows.js';
 import { extent, pixels } from './layout.js';
 import { datesOf } from './view.js';
@@ -25,24 +26,23 @@ import { datesOf } from './view.js';
 /** @typedef {import('./layout.js').Row} Row */
 
 const PADLOCK = 'M2 5V3.5a3 3 0 0 1 6 0V5h1v7H1V5zm1.5 0h3V3.5a1.5 1.5 0 0 0-3 0z';
+/** On a narrower bar, whoever aims at the middle would hit an edge. */
+const LEAST_WIDTH_WITH_EDGES = 24;
 const TICKS = [1, 2, 5, 10, 15, 30, 60, 180, 360, 720];
-
-/** The chart shows the date already. @param {Bar} bar */
-const shortName = ({ task }) => task.id.replace(/@\d{4}-\d\d-\d\d/, '');
 
 /** @param {Bar} bar @param {{side: string, room: number}} [label] */
 function drawBar(bar, label) {
   const { task, top, left, width } = bar;
   const state = stateOf(task);
-  const name = `${task.id}, ${stateLabel(state)}, ${period(bar.start, bar.end, zoneOf(task.eventName))}${task.locked ? ', locked' : ''}`;
+  const name = `${taskName(task)}, ${stateLabel(state)}, ${period(bar.start, bar.end, zoneOf(task.eventName))}${task.locked ? ', locked' : ''}`;
   const marks = { 'data-id': task.id, 'data-key': task.id, 'aria-label': name, 'data-editable': isWaiting(task) };
   const title = `${name}\n${sentence(task.reason?.message)}`;
   return h(
     'button',
     { type: 'button', class: `bar is-${state}`, ...marks, title, style: pixels({ top, left, width }) },
     task.locked && svg('svg', { class: 'lock', viewBox: '0 0 10 12' }, svg('path', { d: PADLOCK })),
-    label && h('span', { class: label.side, style: pixels({ maxWidth: label.room }) }, shortName(bar)),
-    isWaiting(task) && ['start', 'end'].map(edge => h('i', { 'data-edge': edge })),
+    label && h('span', { class: label.side, style: pixels({ maxWidth: label.room }) }, barName(bar.task)),
+    isWaiting(task) && width >= LEAST_WIDTH_WITH_EDGES && ['start', 'end'].map(edge => h('i', { 'data-edge': edge })),
   );
 }
 
@@ -68,7 +68,7 @@ export function drawTasks(layout) {
   const labels = placeLabels(
     layout,
     arrows,
-    bar => Math.ceil(ruler?.measureText(shortName(bar).replace(/\d/g, '0')).width ?? 80) + 4,
+    bar => Math.ceil(ruler?.measureText(barName(bar.task).replace(/\d/g, '0')).width ?? 80) + 4,
   );
   return [
     svg('svg', { class: 'arrows', 'aria-hidden': 'true' }, arrows.map(drawArrow)),

@@ -1,15 +1,18 @@
 // Moving and resizing bars, by pointer or keyboard. Until the edit is let go,
 // the engine rehearses it, and the chart shows where every task would land.
-import { messageOf, rehearse } from '../api.js';
+import { rehearse } from '../api.js';
 import { cancelTask, describeEdit, editTask } from '../tasks/actions.js';
-import { isWaiting } from '../tasks/panel.js';
 import { fill, h, hit } from '../ui/dom.js';
+import { lookUp } from '../ui/labels.js';
+import { messageOf } from '../ui/messages.js';
 import { DAY, HOUR, iso, MINUTE } from '../ui/time.js';
-import { lookUp } from '../ui/words.js';
+import { isWaiting } from '../ui/words.js';
 import { extent, LEAST_WIDTH, pixels } from './layout.js';
 
 const STEP = 15 * MINUTE;
 const SHIFTS = { ArrowLeft: -STEP, ArrowRight: STEP, ArrowUp: -HOUR, ArrowDown: HOUR, PageUp: -DAY, PageDown: DAY };
+/** The width of a fingertip, in pixels. */
+const FINGER = 28;
 const HELP = 'Drag a task or its edges to change it.';
 const DENSE_HELP = 'Columns show how many tasks start then: press one to zoom in.';
 const KEY_HELP =
@@ -21,6 +24,7 @@ const KEY_HELP =
  * @property {'start' | 'end'} [edge] none for a move
  * @property {number} shift
  * @property {number} [grabbedAt] where the pointer went down
+ * @property {boolean} [byFinger] which is less exact than a mouse, and may have meant to scroll
  */
 
 /** @param {Edit} edit @returns {['move' | 'resize', Api.Fields<'move' | 'resize'>]} */
@@ -104,8 +108,8 @@ export function makeEditable({ canvas, ghosts, hint, layout, choose, step, redra
     edit = null;
     ghosts.replaceChildren();
     showHelp();
-    if (done?.shift && apply) editTask(done.task, ...commandFor(done));
-    else if (done) redraw();
+    if (done?.shift && apply) editTask(done.task, ...commandFor(done), { previewed: true, alwaysAsk: done.byFinger });
+    if (done) redraw();
   }
 
   canvas.onpointerdown = event => {
@@ -113,8 +117,16 @@ export function makeEditable({ canvas, ghosts, hint, layout, choose, step, redra
     if (!task || event.button !== 0) return;
     choose(task.id);
     if (!isWaiting(task)) return;
-    const edge = hit(event, '[data-edge]')?.dataset.edge;
-    edit = { task, edge: edge === 'start' || edge === 'end' ? edge : undefined, shift: 0, grabbedAt: event.clientX };
+    const byFinger = event.pointerType === 'touch';
+    const hasRoomForEdges = !byFinger || (hit(event, '.bar')?.offsetWidth ?? 0) >= 3 * FINGER;
+    const edge = hasRoomForEdges && hit(event, '[data-edge]')?.dataset.edge;
+    edit = {
+      task,
+      edge: edge === 'start' || edge === 'end' ? edge : undefined,
+      shift: 0,
+      grabbedAt: event.clientX,
+      byFinger,
+    };
     canvas.setPointerCapture(event.pointerId);
   };
   canvas.onpointermove = event => {
@@ -123,7 +135,10 @@ export function makeEditable({ canvas, ghosts, hint, layout, choose, step, redra
     const origin = Date.parse(edit.task[edit.edge ?? 'start']);
     const grid = MINUTE * scale > 4 ? MINUTE : STEP;
     // A click that wobbles is not a drag.
-    const shift = Math.abs(distance) < 5 ? 0 : Math.round((origin + distance / scale) / grid) * grid - origin;
+    const shift =
+      Math.abs(distance) < (edit.byFinger ? FINGER / 2 : 5)
+        ? 0
+        : Math.round((origin + distance / scale) / grid) * grid - origin;
     if (shift !== edit.shift) stretch(edit, shift);
   };
   canvas.onpointerup = () => finish(true);

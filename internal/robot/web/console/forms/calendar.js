@@ -1,9 +1,22 @@
 // The form for the rule set's own fields: its zone and its holidays.
 import { now } from '../robot.js';
 import { datesInWords } from '../rules/describe.js';
-import { button, checkbox, edited, field, fieldGroup, fill, h, muted, oneTabStop, row, ticked } from '../ui/dom.js';
+import {
+  button,
+  checkbox,
+  edited,
+  field,
+  fieldGroup,
+  fill,
+  h,
+  hit,
+  muted,
+  oneTabStop,
+  row,
+  ticked,
+} from '../ui/dom.js';
+import { labelOf } from '../ui/labels.js';
 import { dateOf } from '../ui/time.js';
-import { labelOf } from '../ui/words.js';
 import { text } from './controls.js';
 import { Editor } from './editor.js';
 import { group, more, nested } from './groups.js';
@@ -25,17 +38,33 @@ function newHoliday(add) {
     const ends = [...new Set([first.value, last.value].filter(Boolean))];
     return ends.map(date => (ticked(yearly).length > 0 ? date.slice(5) : date)).join('..');
   };
+
+  function check() {
+    const isBackward = last.value !== '' && last.value < first.value;
+    const nextYear = `${Number(first.value.slice(0, 4)) + 1}${first.value.slice(4)}`;
+    const isEndless = ticked(yearly).length > 0 && first.value !== '' && last.value >= nextYear;
+    last.setCustomValidity(
+      isBackward ? 'This is before the first day.' : isEndless ? 'That would be every day of every year.' : '',
+    );
+  }
+  first.oninput = last.oninput = yearly.oninput = check;
   const adder = button('Add', () => {
+    if (!last.reportValidity()) return;
     const entry = read();
     first.value = last.value = '';
     if (entry) add(entry);
     first.focus();
   });
   return {
-    node: [
+    node: h(
+      'div',
+      {
+        class: 'fields helper',
+        onkeydown: event => void (event.key === 'Enter' && hit(event, 'input') && adder.click()),
+      },
       row(field('Add a day', first), field('Until, for several days', last)),
       h('div', { class: 'actions' }, yearly, adder),
-    ],
+    ),
     read,
   };
 }

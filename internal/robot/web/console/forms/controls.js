@@ -1,7 +1,8 @@
 // The simple fields of a form. Each is made for one key of the rule file, and takes its label from that key.
-import { fromTyped, toTyped } from '../json.js';
+import { fromTyped, same, toTyped } from '../json.js';
 import { button, checkbox, edited, field, fieldGroup, h, newId, offer, select, ticked } from '../ui/dom.js';
-import { durationInWords, labelOf } from '../ui/words.js';
+import { CHOICES, labelOf } from '../ui/labels.js';
+import { durationInWords } from '../ui/words.js';
 
 /**
  * @typedef {object} Look
@@ -41,8 +42,11 @@ export const text = (look = {}) => line(look, String, String);
 /** @param {string} text @returns {string | number} */
 export const numberIfWhole = text => (/^-?\d{1,15}$/.test(text) ? Number(text) : text);
 
-/** @param {Look} look @returns {Ui.Field<number>} */
+/** @param {Look} look @returns {Ui.Field<number | string>} */
 export const wholeNumber = look => line(look, String, numberIfWhole);
+
+/** @param {Look} look @returns {Ui.Field<number>} */
+export const anyNumber = look => line(look, toTyped, typed => (Number.isFinite(Number(typed)) ? Number(typed) : typed));
 
 /** @param {Look} [look] @returns {Ui.Field<string>} */
 export const duration = (look = {}) => line({ placeholder: 'such as 10 minutes', ...look }, durationInWords, String);
@@ -111,6 +115,19 @@ export const boxes =
     const node = fieldGroup(label ?? labelOf(key), key, h('div', { class: 'boxes' }, items));
     return { node, read: () => (ticked(node).length === (allByDefault ? labels.size : 0) ? undefined : ticked(node)) };
   };
+
+/**
+ * The cases in which something happens.
+ * @param {(keyof typeof CHOICES.on)[]} cases @param {string[]} byDefault @param {string} label
+ * @returns {Ui.Field<string[]>}
+ */
+export const caseBoxes = (cases, byDefault, label) => (value, key) => {
+  const { node } = boxes(
+    cases.map(name => [name, CHOICES.on[name]]),
+    { label },
+  )(value ?? byDefault, key);
+  return { node, read: () => (same(ticked(node), byDefault) ? undefined : ticked(node)) };
+};
 
 /**
  * Chooses something else in the rules, such as a script, or makes a new one.

@@ -3,7 +3,7 @@
 import { command } from '../api.js';
 import { same } from '../json.js';
 import { robot } from '../robot.js';
-import { changeRules } from '../rules/review.js';
+import { saveRules } from '../rules/save.js';
 import { dialog } from '../ui/dialog.js';
 import { debounce, fill, h, muted } from '../ui/dom.js';
 import { pathOf, showErrors } from '../ui/errors.js';
@@ -17,17 +17,21 @@ import { Formulas } from './formula.js';
  * @property {() => unknown} read what the user has entered
  * @property {() => string} subject what is being saved, such as "job restock"
  * @property {(rules: Api.RuleSet) => string} apply puts it into the rules, and returns its path there
+ * @property {() => [unknown, unknown]} [names] the entry's old name, if it has one, and its new name
+ * @property {() => Record<string, string> | undefined} [renamedRoutines] the new id of a routine that keeps its turn, by its old id
  * @property {(rules: Api.RuleSet) => Promise<unknown>} [check] asks the engine about the rules, and throws its refusal
  */
 
 export class Editor {
-  #version = robot.version;
+  #base = robot.rules;
   #parent;
   /** The rules that this form edits. A form that is opened from it adds to them, and both are saved together. */
   rules;
   formulas = new Formulas(() => ({ rules: same(this.rules, robot.rules) ? undefined : this.rules }));
   /** Checks the form again. */
   recheck = () => {};
+  /** Closes the form without saving or asking. */
+  close = () => {};
 
   /** @param {Editor} [parent] the form that this one is opened from */
   constructor(parent) {
@@ -57,7 +61,11 @@ export class Editor {
     };
     const check = async () => (form.check ? form.check(draft()) : command('openings', { rules: draft(), limit: 1 }));
 
-    const { form: element, submitted } = dialog({
+    const {
+      form: element,
+      submitted,
+      close,
+    } = dialog({
       title: form.title,
       body: form.aside
         ? h('div', { class: 'with-aside' }, entry, h('aside', { 'aria-label': 'Preview' }, form.aside))
@@ -68,7 +76,7 @@ export class Editor {
       submit: async () => {
         checks++;
         unchecked = false; // a check that is still due would wipe the errors of this one
-        if (!this.#parent) return this.#save(form.subject(), draft());
+        if (!this.#parent) return this.#save(form, draft());
         await check();
         this.#parent.rules = rules;
         this.#parent.recheck();
@@ -76,6 +84,7 @@ export class Editor {
       },
     });
 
+    this.close = close;
     this.recheck = async () => {
       const mine = ++checks;
       const error = await check().then(
@@ -104,9 +113,11 @@ export class Editor {
     return submitted.finally(() => clearInterval(timer));
   }
 
-  /** @param {string} subject @param {Api.RuleSet} rules */
-  #save(subject, rules) {
-    const fields = { rules, baseVersion: this.#version, summary: `Saved ${subject}` };
-    return changeRules({ title: `Save ${subject}?`, action: 'Save', rules }, 'set-rules', fields);
+  /** @param {Form} form @param {Api.RuleSet} rules */
+  #save(form, rules) {
+    const [subject, [from, to] = []] = [form.subject(), form.names?.()];
+    const renamed = from === undefined ? undefined : { from: String(from), to: String(to) };
+    const fields = { rules, summary: `Saved ${subject}`, renamedRoutines: form.renamedRoutines?.() };
+    return saveRules({ title: `Save ${subject}?`, action: 'Save', renamed }, this.#base, fields);
   }
 }

@@ -2,7 +2,8 @@
 import { command } from '../api.js';
 import { isObject, stringify } from '../json.js';
 import { all, debounce, facts, field, fill, h } from '../ui/dom.js';
-import { labelOf } from '../ui/words.js';
+import { labelOf } from '../ui/labels.js';
+import { faultInWords } from '../ui/messages.js';
 import { numberIfWhole } from './controls.js';
 import { details } from './groups.js';
 
@@ -42,7 +43,11 @@ export class Formulas {
   async update() {
     const live = await command('state', {}).catch(() => null);
     if (!live) return; // the page's banner says why
-    const readings = [...flatten('state', live.state), ...flatten('inputs', live.inputs)];
+    const readings = [
+      ...flatten('state', live.state),
+      ...flatten('inputs', live.inputs),
+      ...flatten('counters', live.counters),
+    ];
     fill(
       this.#readings,
       readings.length > 0 ? facts(readings.slice(0, 40)) : h('small', {}, 'The robot reports no state right now.'),
@@ -88,7 +93,8 @@ export class Formulas {
     const fields = { field, expression, payload: this.#payload.read(), ...this.#context(), ...this.sample() };
     const answer = await command('evaluate', fields).catch(() => null);
     if (!answer) return '';
-    if (answer.problem) return `No value right now: ${answer.problem.replace(/^.*` cannot be evaluated: /s, '')}`;
+    if (answer.problem)
+      return `No value right now: ${faultInWords(answer.problem.replace(/^.*` cannot be evaluated: /s, ''))}`;
     const { value = null } = answer;
     if (value === null) return 'No value right now';
     return ['Right now: ', h('strong', {}, typeof value === 'boolean' ? (value ? 'yes' : 'no') : stringify(value))];

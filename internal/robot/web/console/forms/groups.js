@@ -1,7 +1,7 @@
 // Fields that are made of other fields. Whatever the user has not touched is handed back as it came.
 import { fromTyped, same, toTyped } from '../json.js';
 import { all, button, edited, fieldGroup, h } from '../ui/dom.js';
-import { labelOf } from '../ui/words.js';
+import { labelOf } from '../ui/labels.js';
 
 /**
  * The fields of one object. Keys that the layout does not show keep their values.
@@ -166,19 +166,24 @@ function pairRow({ name = '', value }) {
 
 /**
  * An object, as names with values.
- * @param {string} [label]
+ * @param {string} [label] @param {string} [noun]
  * @returns {(value: Details, key: string) => {node: HTMLElement, read: () => Details}}
  */
-export const details = label => (value, key) => {
-  const pairs = Object.entries(value ?? {}).map(([name, value]) => ({ name, value }));
-  const { node, read } = list({ noun: 'detail', item: pairRow, add: { 'Add a detail': {} }, label })(pairs, key);
-  node.oninput = () => {
-    const names = [...node.querySelectorAll('input')].filter(input => input.name === 'detailName');
-    for (const input of names) {
-      const first = names.find(other => other.value.trim() === input.value.trim());
-      input.setCustomValidity(first === input ? '' : 'This name is given twice.');
-    }
+export const details =
+  (label, noun = 'detail') =>
+  (value, key) => {
+    const pairs = Object.entries(value ?? {}).map(([name, value]) => ({ name, value }));
+    const { node, read } = list({ noun, item: pairRow, add: { [`Add a ${noun}`]: {} }, label })(pairs, key);
+    node.oninput = () => {
+      const names = [...node.querySelectorAll('input')].filter(input => input.name === 'detailName');
+      for (const input of names) {
+        const first = names.find(other => other.value.trim() === input.value.trim());
+        input.setCustomValidity(first === input ? '' : 'This name is given twice.');
+      }
+    };
+    const entries = () => /** @type {[string, unknown][] | undefined} */ (read());
+    return { node, read: () => entries() && Object.fromEntries(entries() ?? []) };
   };
-  const entries = () => /** @type {[string, unknown][] | undefined} */ (read());
-  return { node, read: () => entries() && Object.fromEntries(entries() ?? []) };
-};
+
+/** Which robots an entry is for. @type {Ui.Field<Api.Selector>} */
+export const selector = (value, key) => details(undefined, 'label')(value, key);

@@ -1,9 +1,10 @@
 // The form for a constraint, which the console calls a shared limit.
 import { jobsOf, put } from '../rules/edit.js';
 import { row } from '../ui/dom.js';
-import { boxes, text, wholeNumber } from './controls.js';
+import { CHOICES } from '../ui/labels.js';
+import { boxes, choice, text, wholeNumber } from './controls.js';
 import { Editor } from './editor.js';
-import { group, section } from './groups.js';
+import { group, more, section, selector } from './groups.js';
 import { timing } from './timing.js';
 
 /** @param {number} index in the constraints, or -1 for a new one */
@@ -13,15 +14,14 @@ export function editLimit(index) {
   const jobs = jobsOf(editor.rules).map(name => [name, name]);
   const preference =
     'With a weight such as 5 it forbids nothing. It only steers jobs that are planned for the least busy day.';
-  const { node, read } = group(
-    editor.rules.constraints?.[index] ?? { events: ['*'] },
-    (/** @type {Ui.Show<Api.Constraint>} */ show) => [
-      row(show('name', text({ required: true })), show('description', text())),
-      show('events', boxes([['*', 'Every job'], ...jobs])),
-      timing(show, editor, false),
-      section('How strict', show('prefer', wholeNumber({ placeholder: 'a firm limit', hint: preference }))),
-    ],
-  );
+  const original = editor.rules.constraints?.[index];
+  const { node, read } = group(original ?? { events: ['*'] }, (/** @type {Ui.Show<Api.Constraint>} */ show) => [
+    row(show('name', text({ required: true })), show('description', text())),
+    show('events', boxes([['*', 'Every job'], ...jobs])),
+    timing(show, editor, false),
+    section('How strict', show('prefer', wholeNumber({ placeholder: 'a firm limit', hint: preference }))),
+    more('Which robots', show('scope', choice(CHOICES.scope, { byDefault: 'robot' })), show('select', selector)),
+  ]);
   // "Every job" and single jobs rule each other out.
   node.addEventListener('input', ({ target }) => {
     if (!(target instanceof HTMLInputElement) || target.name !== 'events') return;
@@ -35,6 +35,7 @@ export function editLimit(index) {
     node,
     read,
     subject,
+    names: () => [original?.name, read().name],
     apply: rules => `constraints[${put((rules.constraints ??= []), index, read())}]`,
   });
 }

@@ -39,5 +39,13 @@ export function editFormula(old) {
 
   const subject = () => `formula ${read().name}`;
   const title = old === undefined ? 'New named formula' : `Edit ${subject()}`;
-  return editor.open({ title, node, aside: editor.formulas.panel(), read, subject, apply });
+  return editor.open({
+    title,
+    node,
+    aside: editor.formulas.panel(),
+    read,
+    subject,
+    apply,
+    names: () => [old, read().name],
+  });
 }

@@ -3,6 +3,7 @@ import { command } from '../api.js';
 import { now } from '../robot.js';
 import { calendar, monthOf } from '../ui/calendar.js';
 import { fill, h, muted } from '../ui/dom.js';
+import { inPlainWords } from '../ui/messages.js';
 import { dateOf, dayLabel, zoneLabel } from '../ui/time.js';
 
 /** @param {Api.Openings | undefined} job @param {string} date */
@@ -11,7 +12,7 @@ function day(job, date) {
     .filter(o => o.date === date)
     .map(o => `${o.from.slice(11, 16)}–${o.until.slice(11, 16)}`);
   const why = job?.closed?.find(closed => closed.date === date)?.reason.message ?? '';
-  const title = `${dayLabel(date)}: ${hours.join(', ') || why}`;
+  const title = `${dayLabel(date)}: ${hours.join(', ') || inPlainWords(why)}`;
   return h('span', { class: hours.length > 0 ? 'open' : 'closed', 'data-date': date, title }, Number(date.slice(8)));
 }
 

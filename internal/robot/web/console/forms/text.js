@@ -1,6 +1,6 @@
 // The whole rule set as text, for those who keep it in a file.
-import { robot } from '../robot.js';
-import { changeRules } from '../rules/review.js';
+import { loadStatus, robot } from '../robot.js';
+import { changeRules } from '../rules/save.js';
 import { dialog } from '../ui/dialog.js';
 import { field, h } from '../ui/dom.js';
 import { showErrors } from '../ui/errors.js';
@@ -8,7 +8,7 @@ import { readText } from '../ui/files.js';
 
 /** @param {string} title @param {string} initial */
 export function editAsText(title, initial) {
-  const baseVersion = robot.version;
+  const openedOn = robot.version;
   const text = h('textarea', { name: 'text', rows: 16, spellcheck: 'false', required: true, value: initial });
   const file = h('input', { type: 'file', name: 'file', accept: '.yaml,.yml,.json' });
   const { form } = dialog({
@@ -21,8 +21,17 @@ export function editAsText(title, initial) {
     ),
     action: 'Review…',
     isFilled: () => text.value !== initial,
-    submit: () =>
-      changeRules({ title: 'Replace the rules?', action: 'Replace' }, 'set-rules', { rules: text.value, baseVersion }),
+    failed: error => showErrors(form, error, { source: text.value }),
+    async submit() {
+      await loadStatus();
+      const baseVersion = robot.version;
+      const notes = () =>
+        baseVersion === openedOn
+          ? []
+          : ['Someone else has saved since you began. This replaces their change too, as shown below.'];
+      const question = { title: 'Replace the rules?', action: 'Replace', notes };
+      return changeRules(question, 'set-rules', { rules: text.value, baseVersion });
+    },
   });
   file.onchange = async () => {
     try {

@@ -1,7 +1,8 @@
 // Days, hours and limits: the fields that a job and a shared limit have in common.
 import { button, h, row } from '../ui/dom.js';
+import { CHOICES } from '../ui/labels.js';
 import { WEEK } from '../ui/time.js';
-import { capital, CHOICES } from '../ui/words.js';
+import { capital } from '../ui/words.js';
 import { editCalendar, zoneField } from './calendar.js';
 import { boxes, choice, commaList, duration, flag, text, wholeNumber } from './controls.js';
 import { group, list, more, nested, section } from './groups.js';

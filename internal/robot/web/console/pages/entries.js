@@ -2,7 +2,8 @@
 import { editJob } from '../forms/job.js';
 import { editAsText } from '../forms/text.js';
 import { robot } from '../robot.js';
-import { removeFromRules } from '../rules/review.js';
+import { selectorInWords } from '../rules/describe.js';
+import { removeFromRules } from '../rules/save.js';
 import { button, h, muted } from '../ui/dom.js';
 
 /**
@@ -11,13 +12,14 @@ import { button, h, muted } from '../ui/dom.js';
  * @property {string} name
  * @property {Ui.Children} [badges]
  * @property {string} [description]
+ * @property {Api.Selector} [select]
  * @property {Ui.Children} body
  * @property {() => unknown} edit
  * @property {(rules: Api.RuleSet) => unknown} remove
  */
 
 /** @param {Entry} entry */
-const entryRow = ({ kind, name, badges, description, body, edit, remove }) =>
+const entryRow = ({ kind, name, badges, description, select, body, edit, remove }) =>
   h(
     'li',
     { 'data-entry': `${kind} ${name}` },
@@ -27,6 +29,7 @@ const entryRow = ({ kind, name, badges, description, body, edit, remove }) =>
       h('div', { class: 'title' }, h('strong', {}, name), badges),
       description && h('p', {}, description),
       body,
+      select && muted(`Only on ${selectorInWords(select)}`),
     ),
     h(
       'div',

@@ -4,14 +4,16 @@ import { stringify, toTyped } from '../json.js';
 import { zoneOf } from '../robot.js';
 import { joined } from '../rules/describe.js';
 import { drawDiff } from '../rules/diff.js';
-import { changeRules, review } from '../rules/review.js';
+import { review } from '../rules/review.js';
+import { changeRules } from '../rules/save.js';
 import { dialog } from '../ui/dialog.js';
 import { badge, button, card, empty, field, fill, h, muted, select, table } from '../ui/dom.js';
 import { showErrors } from '../ui/errors.js';
 import { download } from '../ui/files.js';
+import { lookUp } from '../ui/labels.js';
 import { dateOf, dayLabel, when } from '../ui/time.js';
 import { attempt } from '../ui/toast.js';
-import { capital, count, lookUp, stateBadge } from '../ui/words.js';
+import { capital, count, stateBadge } from '../ui/words.js';
 
 /** What the commands that make a version are called. */
 const CHANGES = {
@@ -135,10 +137,13 @@ async function showTasks(generation) {
 }
 
 /** @param {Api.Generation} g @param {boolean} newest */
-function generationRow({ generation, from, until, taskCount, cause }, newest) {
-  const explanation =
-    'Later schedules are dropped, each entry’s turns go back to where this one left them, ' +
-    'and the week is planned again from now with the present rules.';
+function generationRow({ generation, from, until, taskCount, cause, rulesVersion }, newest) {
+  const explanation = [
+    'Later schedules are dropped, each entry’s turns go back to where this one left them, and the week is planned again from now. ',
+    h('strong', {}, 'The timetable itself stays as it is now. '),
+    'To get an earlier one back, go back and use Restore on a version of the rules',
+    rulesVersion ? `: this schedule was made from version ${rulesVersion}.` : '.',
+  ];
   const question = { title: `Roll back to schedule ${generation}?`, action: 'Roll back', explanation };
   const rollBack = () => attempt(() => review(question, 'rollback', { generation }));
   return h(
@@ -149,7 +154,9 @@ function generationRow({ generation, from, until, taskCount, cause }, newest) {
       { class: 'grow' },
       h('div', { class: 'title' }, h('strong', {}, `Schedule ${generation}`), newest && badge('good', 'Newest')),
       h('p', {}, `${dayLabel(dateOf(from))} – ${dayLabel(dateOf(until))}, ${count(taskCount, 'task')}`),
-      muted(capital(cause)),
+      muted(
+        capital(cause.replace('generation', 'schedule').replace('routines', 'timetable').replace(' were ', ' was ')),
+      ),
     ),
     h(
       'div',

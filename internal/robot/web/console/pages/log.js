@@ -1,13 +1,35 @@
 // What ran, failed or never started, and why.
 import { command } from '../api.js';
-import { isObject } from '../json.js';
-import { ownJobs, robot, refresh, zoneOf } from '../robot.js';
-import { dialog } from '../ui/dialog.js';
-import { button, card, empty, facts, field, fill, h, muted, offer, oneTabStop, select, table } from '../ui/dom.js';
-import { filterRow } from '../ui/filters.js';
-import { addDays, iso, midnight, span, when } from '../ui/time.js';
-import { detailsInWords, sentence, stateBadge, stateLabel } from '../ui/words.js';
+import { ownJobs, refresh, robot, zoneOf } from '../robot.js';
+import { askAgain, askAgainForAll, canBeAskedAgain } from '../tasks/again.js';
+import { detailsOf, taskCell, taskName } from '../tasks/names.js';
+import { pauseButton } from '../tasks/pause.js';
 import { runningList, runningTasks } from '../tasks/running.js';
+import { addressOf } from '../ui/address.js';
+import { dialog } from '../ui/dialog.js';
+import {
+  button,
+  card,
+  checkbox,
+  empty,
+  facts,
+  field,
+  fieldGroup,
+  fill,
+  h,
+  hit,
+  muted,
+  offer,
+  oneTabStop,
+  select,
+  table,
+  ticked,
+} from '../ui/dom.js';
+import { filterRow } from '../ui/filters.js';
+import { sentence } from '../ui/messages.js';
+import { instantOf, iso, span, when } from '../ui/time.js';
+import { attempt } from '../ui/toast.js';
+import { REASONS, stateBadge, stateLabel } from '../ui/words.js';
 
 const PAGE = 50;
 
@@ -18,31 +40,36 @@ const OUTCOMES = ['done', 'failed', 'interrupted', 'cancelled', 'expired', 'reje
 const ranFor = ({ startedAt, endedAt }) =>
   startedAt ? `Ran ${span(Date.parse(endedAt) - Date.parse(startedAt))}` : 'Never started';
 
+/** @param {string | undefined} id */
+const linkTo = id => id && h('a', { href: addressOf('log', [['search', id]]) }, id);
+
 /** @param {Api.LogEntry} entry */
 function showEntry(entry) {
   const at = (/** @type {string | undefined} */ time) => time && when(time, zoneOf(entry.eventName));
   const body = facts([
     ['Job', entry.eventName],
+    ['Details', entry.payloadCut ? `${String(entry.payload)}…` : detailsOf(entry)],
     ['Outcome', stateBadge(entry.state)],
-    ['Why', entry.reason && [h('p', {}, sentence(entry.reason.message)), h('code', {}, entry.reason.code)]],
+    ['Why', sentence(entry.reason?.message)],
     ['Asked for', at(entry.arrivedAt)],
     ['Started', at(entry.startedAt) ?? 'Never'],
     ['Ended', at(entry.endedAt)],
     ['Attempts', entry.attempts || null],
+    ['Repeats', linkTo(entry.retryOf)],
+    ['Asked again as', entry.retriedAs],
+    ['Id', entry.id],
     ['Rules', entry.rulesVersion ? `Version ${entry.rulesVersion}` : null],
-    [
-      'Details',
-      isObject(entry.payload) ? detailsInWords(entry.payload) : entry.payloadCut && `${String(entry.payload)}…`,
-    ],
   ]);
-  dialog({ title: entry.id, body });
+  const again = canBeAskedAgain(entry) ? { action: 'Ask again…', dismiss: 'Close', submit: () => askAgain(entry) } : {};
+  const { close } = dialog({ title: taskName(entry), body, ...again });
+  body.onclick = event => void (hit(event, 'a') && close());
 }
 
 /** @param {Api.LogEntry} entry */
 const entryRow = entry => [
-  button(entry.id || 'Without a name', () => showEntry(entry), { class: 'link' }),
+  taskCell(entry, () => showEntry(entry)),
   entry.eventName,
-  stateBadge(entry.state),
+  [stateBadge(entry.state), entry.retriedAs && h('small', { class: 'clamped' }, 'Asked again')],
   h('span', { class: 'nowrap' }, when(entry.endedAt, zoneOf(entry.eventName))),
   h('span', { class: 'nowrap' }, ranFor(entry)),
   sentence(entry.reason?.message),
@@ -50,33 +77,37 @@ const entryRow = entry => [
 
 /** @param {() => void} changed */
 function filters(changed) {
-  const outcome = select('outcome', [
-    ['', 'Any'],
-    ...OUTCOMES.map(state => /** @type {[string, string]} */ ([state, stateLabel(state)])),
-  ]);
-  const job = select('job', []);
-  const [from, until] = [h('input', { type: 'date', name: 'from' }), h('input', { type: 'date', name: 'until' })];
-  const task = h('input', { type: 'search', name: 'task', placeholder: 'its full name' });
-  // While a year is being typed, a date field reads 0002.
-  const dayIn = (/** @type {HTMLInputElement} */ input, /** @type {number} */ after) =>
-    /^2\d{3}-/.test(input.value) ? iso(midnight(addDays(input.value, after))) : undefined;
+  const search = h('input', { type: 'search', name: 'search', placeholder: 'names, details and reasons' });
+  const job = select('job', [['', 'Any']]);
+  const reason = select('reason', [['', 'Any'], ...Object.entries(REASONS).sort((a, b) => a[1].localeCompare(b[1]))]);
+  const [from, until] = ['from', 'until'].map(name => h('input', { type: 'datetime-local', name }));
+  const outcomes = h(
+    'div',
+    { class: 'boxes' },
+    OUTCOMES.map(state => checkbox(stateLabel(state), 'outcome', false, state)),
+  );
+  // While a year is being typed, the field reads 0002.
+  const timeIn = (/** @type {HTMLInputElement} */ { value }) =>
+    /^2\d{3}-/.test(value) ? iso(instantOf(value)) : undefined;
 
   /** @returns {Api.Fields<'log'>} */
   const read = () => ({
-    state: outcome.value || undefined,
+    state: ticked(outcomes).length > 0 ? ticked(outcomes) : undefined,
     eventName: job.value || undefined,
-    taskId: task.value.trim() || undefined,
-    from: dayIn(from, 0),
-    until: dayIn(until, 1),
+    reason: reason.value || undefined,
+    search: search.value.trim() || undefined,
+    from: timeIn(from),
+    until: timeIn(until),
   });
   const { node, values } = filterRow(
     read,
     changed,
-    field('Outcome', outcome),
+    field('Search', search),
     field('Job', job),
-    field('From', from),
+    field('Reason', reason),
+    field('Ended from', from),
     field('Until', until),
-    field('Task', task),
+    fieldGroup('Outcome', 'outcome', outcomes),
   );
   return { node, job, values };
 }
@@ -93,11 +124,24 @@ export function logPage() {
   /** Unknown until the page that was asked for has come. @type {string | undefined} */
   let older;
   const filter = filters(() => turn([]));
-  const jobs = new Set(ownJobs());
+  const again = button('Ask again for all these…', () => attempt(() => askAgainForAll(filter.values())), {
+    hidden: true,
+  });
+  const jobs = new Set([...ownJobs(), filter.job.value].filter(Boolean));
   const root = h(
     'div',
     { class: 'page' },
-    h('div', { class: 'page-head' }, h('h1', {}, 'Log', h('small', {}, 'what ran, failed or never started'))),
+    h(
+      'div',
+      { class: 'page-head' },
+      h('h1', {}, 'Log', h('small', {}, 'what ran, failed or never started')),
+      h(
+        'div',
+        { class: 'actions' },
+        pauseButton(() => filter.job.value),
+        again,
+      ),
+    ),
     running,
     h('section', { class: 'card', 'aria-label': 'Tasks that have ended' }, filter.node, list, pager),
   );
@@ -116,6 +160,7 @@ export function logPage() {
     ]);
     if (asked !== cursors) return; // the reading for those is to come
     older = next;
+    again.hidden = !entries.some(canBeAskedAgain);
     // The log also knows jobs that the rules no longer have.
     for (const name of [...ownJobs(), ...entries.map(entry => entry.eventName)]) if (name) jobs.add(name);
     offer(filter.job, [['', 'Any'], ...jobs]);

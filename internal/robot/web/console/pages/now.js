@@ -1,13 +1,19 @@
 // What the robot is doing, and the bench.
 import { bench, command } from '../api.js';
 import { now, ownSettings, robot, zoneOf } from '../robot.js';
+import { taskName, taskTitle } from '../tasks/names.js';
+import { pauseButton } from '../tasks/pause.js';
+import { runningList, runningTasks } from '../tasks/running.js';
+import { isUncertain, startInWords } from '../tasks/start.js';
 import { badge, button, card, empty, fill, h, muted } from '../ui/dom.js';
-import { dateOf, dayLabel, homeZone, span, wallClock, when, zoneLabel, zoneNote } from '../ui/time.js';
+import { sentence } from '../ui/messages.js';
+import { dateOf, dayLabel, homeZone, span, wallClock, zoneLabel, zoneNote } from '../ui/time.js';
 import { attempt } from '../ui/toast.js';
-import { count, number, sentence, stateBadge, stateOf } from '../ui/words.js';
+import { count, decimal, number, stateBadge, stateOf } from '../ui/words.js';
 import { welcome } from './entries.js';
-import { stateForm, triggerForm } from './now-forms.js';
-import { runningList, runningTasks, taskTitle } from '../tasks/running.js';
+import { counterCard, pinGroups } from './now-pins.js';
+import { stateForm } from './now-readings.js';
+import { triggerForm } from './now-trigger.js';
 
 const MOST_UPCOMING = 5;
 
@@ -22,10 +28,13 @@ const tile = (label, value, detail, kind) =>
   );
 
 function tiles() {
-  const { clock, link, queue, outbox, rulesVersion, revision } = robot.status;
+  const { clock, link, queue, outbox, rulesVersion, revision, queuedMessages = 0 } = robot.status;
   const trust = clock.trusted ? `Clock trusted: ${clock.source}` : 'Clock not trusted';
-  const unsent = outbox.waiting > 0 && !link.connected && `${count(outbox.waiting, 'message')} to send`;
-  const linkDetail = unsent || (link.problem ?? link.broker?.replace(/^\w+:\/\//, '') ?? 'It works on its own');
+  const messages = outbox.waiting + queuedMessages;
+  const unsent = messages > 0 && !link.connected && `${count(messages, 'message')} to send`;
+  const linkDetail =
+    unsent ||
+    (link.problem ? sentence(link.problem) : (link.broker?.replace(/^\w+:\/\//, '') ?? 'It works on its own'));
   const jobs = count(ownSettings().length, 'job') + (revision ? `, revision ${revision}` : '');
   return [
     tile(
@@ -50,35 +59,11 @@ function tiles() {
   ];
 }
 
-/** @param {[string, boolean]} pin */
-const face = ([name, on]) => [h('i'), h('span', {}, name), h('small', {}, on ? 'on' : 'off')];
-
-/** @param {[string, boolean]} pin @returns {HTMLElement} */
-const lamp = ([name, on]) => h('div', { class: 'pin', 'data-pin': name, 'data-on': on }, face([name, on]));
-
-/** @param {[string, boolean]} pin @returns {HTMLElement} */
-function lever([name, on]) {
-  const marks = { 'aria-checked': String(on), 'data-pin': name, 'data-key': name, 'data-on': on };
-  const flip = () => attempt(() => bench.flip(name, !on));
-  return h('button', { type: 'button', class: 'pin', role: 'switch', ...marks, onclick: flip }, face([name, on]));
-}
-
-function pins() {
-  const { outputs, inputs, simulated } = robot.status.pins;
-  const group = (/** @type {string} */ title, /** @type {HTMLElement[]} */ items) =>
-    items.length > 0 && [h('h3', {}, title), h('div', { class: 'pins' }, items)];
-  const groups = [
-    group('Outputs', Object.entries(outputs).map(lamp)),
-    group(simulated ? 'Inputs: press to flip' : 'Inputs', Object.entries(inputs).map(simulated ? lever : lamp)),
-  ];
-  return groups.some(Boolean) ? groups : muted('Neither the robot file nor a script names any.');
-}
-
 /** @param {Api.Task} task */
 function waitingTask(task) {
   const time = [
-    h('strong', {}, when(task.start, zoneOf(task.eventName))),
-    h('small', {}, `in ${span(Date.parse(task.start) - now())}`),
+    h('strong', {}, startInWords(task)),
+    !isUncertain(task) && h('small', {}, `in ${span(Date.parse(task.start) - now())}`),
   ];
   return h(
     'li',
@@ -112,13 +97,16 @@ function activityLine(event) {
     );
   if (event.type === 'rules') return line(stateBadge(event.status), `Rules version ${event.version}`);
   if (event.type !== 'decision' && event.type !== 'task') {
-    return line(badge('plain', event.type === 'pin' ? 'Output' : 'Input'), `${event.name} ${event.on ? 'on' : 'off'}`);
+    return line(
+      badge('plain', event.type === 'pin' ? 'Output' : 'Input'),
+      `${event.name} ${event.level ? `${decimal(event.level, 0)}%` : event.on ? 'on' : 'off'}`,
+    );
   }
   const why = event.reason && h('span', { class: 'muted' }, ` · ${sentence(event.reason.message)}`);
   const state = event.type === 'task' ? event.state : event.status;
   return line(
     state === 'started' ? badge('good', 'Started') : stateBadge(state),
-    [event.id, why],
+    [taskName(event), why, event.type === 'task' && event.willRetry && ' It will be tried again.'],
     zoneOf(event.eventName),
   );
 }
@@ -128,6 +116,7 @@ export function nowPage() {
   const parts = {
     tiles: h('div', { class: 'tiles' }),
     pins: h('div'),
+    counters: h('div', { class: 'fields' }),
     running: h('div'),
     next: h('div'),
     activity: h('div'),
@@ -142,7 +131,7 @@ export function nowPage() {
       'div',
       { class: 'stack' },
       card('Running', parts.running),
-      card('Up next', parts.next, jump),
+      card('Up next', parts.next, [pauseButton(), jump]),
       card('Just now', parts.activity, h('a', { href: '#log' }, 'Open the Log')),
     ),
     h(
@@ -150,6 +139,7 @@ export function nowPage() {
       { class: 'stack' },
       card('Ask for a job', trigger.root),
       card(`Outputs and inputs${simulated ? ' (simulated)' : ''}`, parts.pins),
+      parts.counters,
       card('Readings', state.root),
     ),
   );
@@ -168,13 +158,13 @@ export function nowPage() {
     first.hidden = robot.rules.settings.length > 0;
     columns.hidden = !first.hidden && status.queue.pending + status.queue.running === 0;
     fill(parts.tiles, tiles());
-    fill(parts.pins, pins());
+    fill(parts.pins, pinGroups());
+    fill(parts.counters, counterCard());
     fill(parts.running, running.length > 0 ? runningList(running) : empty('Nothing is running'));
     fill(parts.next, upcoming(waiting));
     const activity = robot.activity.slice(0, 10).map(activityLine);
     fill(parts.activity, activity.length > 0 ? h('ul', { class: 'log' }, activity) : empty('Nothing has happened yet'));
-    trigger.update();
-    await state.update();
+    await Promise.all([trigger.update(), state.update()]);
   }
   // The time, the link and a task's step change without an event.
   return {

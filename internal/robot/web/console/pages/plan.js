@@ -2,12 +2,18 @@
 import { command, readPlan } from '../api.js';
 import { chart } from '../chart/chart.js';
 import { shows, titleOf, turned, viewAt, ZOOMS } from '../chart/view.js';
-import { now, ownJobs, refresh, robot, zoneOf } from '../robot.js';
-import { all, button, card, empty, fill, h, muted, offer, oneTabStop, select, table } from '../ui/dom.js';
+import { now, ownJobs, refresh, robot } from '../robot.js';
+import { blocksOn } from '../rules/edit.js';
+import { endedDetails } from '../tasks/ended.js';
+import { detailsOf, taskCell } from '../tasks/names.js';
+import { taskPanel } from '../tasks/panel.js';
+import { pauseButton } from '../tasks/pause.js';
+import { startInWords } from '../tasks/start.js';
+import { all, button, card, empty, fill, h, muted, note, offer, oneTabStop, select, table } from '../ui/dom.js';
 import { filterRow } from '../ui/filters.js';
-import { DAY, homeZone, iso, when, zoneLabel } from '../ui/time.js';
-import { count, detailsInWords, number, sentence, stateBadge, stateLabel, stateOf } from '../ui/words.js';
-import { isWaiting, taskPanel } from '../tasks/panel.js';
+import { sentence } from '../ui/messages.js';
+import { DAY, homeZone, iso, MINUTE, WEEK, when, zoneLabel } from '../ui/time.js';
+import { count, hasEnded, isWaiting, number, stateBadge, stateLabel, stateOf } from '../ui/words.js';
 
 /** @typedef {import('../chart/layout.js').Item} Item */
 
@@ -30,7 +36,7 @@ const searchTexts = new WeakMap();
 function textOf(task) {
   const text =
     searchTexts.get(task) ??
-    [task.id, task.eventName, task.reason?.message, detailsInWords(task.payload)].join(' ').toLowerCase();
+    [task.id, task.eventName, sentence(task.reason?.message), detailsOf(task)].join(' ').toLowerCase();
   searchTexts.set(task, text);
   return text;
 }
@@ -83,9 +89,9 @@ function taskList(pick) {
 
   /** @param {Item} item */
   const row = item => [
-    button(item.task.id, () => pick(item), { class: 'link' }),
+    taskCell(item.task, () => pick(item)),
     item.task.eventName,
-    h('span', { class: 'nowrap' }, when(item.start, zoneOf(item.task.eventName))),
+    h('span', { class: 'when' }, startInWords(item.task)),
     stateBadge(stateOf(item.task)),
     sentence(item.task.reason?.message),
   ];
@@ -116,12 +122,27 @@ function taskList(pick) {
   /** @param {Item[]} listed */
   function show(listed) {
     // A busy morning's ended tasks would fill pages before the first that can still be changed.
-    const ended = (/** @type {Item} */ { task }) => Number(task.state !== 'started' && !isWaiting(task));
+    const ended = (/** @type {Item} */ { task }) => Number(hasEnded(task));
     items = listed.toSorted((a, b) => ended(a) - ended(b));
     turn(first);
   }
   return { node: [rows, pager], show, rewind: () => (first = 0) };
 }
+
+async function timetableHorizon() {
+  if (!WEEK.some(day => blocksOn(robot.rules, day).length > 0)) return Infinity;
+  const made = await command('generations', {});
+  const newest = 'generations' in made ? made.generations.at(-1) : undefined;
+  return newest ? Date.parse(newest.until) : Infinity;
+}
+
+/** @param {number} until */
+const beyondTheTimetable = until =>
+  note(
+    'plain',
+    `The timetable is planned only until ${when(until - (until % MINUTE))}. The robot adds the following week a day before then. `,
+    h('a', { href: '#week' }, 'See what comes every week'),
+  );
 
 /** @returns {Ui.Page} */
 export function planPage() {
@@ -141,6 +162,10 @@ export function planPage() {
     h('div', { tabindex: -1 }),
     h('p', { class: 'muted', role: 'status' }),
   ];
+  const outlook = h('div', { class: 'fields' });
+  const withDetails = endedDetails();
+  /** Until when the timetable has been turned into tasks. */
+  let plannedUntil = Infinity;
   const filter = filters(() => go(view));
   const drawing = chart({ choose, zoom });
   const list = taskList(item => {
@@ -153,6 +178,7 @@ export function planPage() {
     { class: 'page' },
     h('div', { class: 'page-head' }, heading, toolbar),
     filter.node,
+    outlook,
     drawing.root,
     h('div', { class: 'columns panel-first' }, card('Chosen task', panel), card('Tasks', list.node, summary)),
   );
@@ -201,6 +227,7 @@ export function planPage() {
     fill(heading, titleOf(view), h('small', {}, zoneLabel(homeZone)));
     fill(
       toolbar,
+      pauseButton(() => filter.values().onlyJob),
       h('div', { class: 'segments' }, zooms),
       h(
         'div',
@@ -220,6 +247,7 @@ export function planPage() {
       robot.status.queue.pending - known.items.filter(item => shows(view, item) && isWaiting(item.task)).length;
     const others = elsewhere > 0 ? `; ${number(elsewhere)} more waiting at other times` : '';
     drawToolbar();
+    fill(outlook, view.until > plannedUntil && beyondTheTimetable(plannedUntil));
     drawing.show({ view, items: inView, jobs: onlyJob ? [onlyJob] : ownJobs(), openings: known.openings });
     list.show(filter.searching() ? matches : inView);
     fill(
@@ -233,10 +261,12 @@ export function planPage() {
 
   async function update() {
     const [asked, { from, until }] = [view, wanted()];
-    const [tasks, { events }] = await Promise.all([
-      readPlan({ from: iso(from), until: until === Infinity ? undefined : iso(until) }),
+    const [tasks, { events }, horizon] = await Promise.all([
+      readPlan({ from: iso(from), until: until === Infinity ? undefined : iso(until) }).then(withDetails),
       command('openings', { from: iso(asked.from), until: iso(asked.until) }),
+      timetableHorizon(),
     ]);
+    plannedUntil = horizon;
     const items = tasks
       .map(task => ({ task, start: Date.parse(task.start), end: Date.parse(task.end) }))
       .sort((a, b) => a.start - b.start);

@@ -1,15 +1,18 @@
 // Everything in the rules but the timetable.
 import { command } from '../api.js';
 import { editCalendar } from '../forms/calendar.js';
+import { editCounter } from '../forms/counter.js';
 import { editJob } from '../forms/job.js';
 import { editLimit } from '../forms/limit.js';
 import { editFormula, formulaOf } from '../forms/named-formula.js';
+import { editResource } from '../forms/resource.js';
 import { editScript } from '../forms/script.js';
 import { editSource, editWatch } from '../forms/starters.js';
 import { editAsText } from '../forms/text.js';
 import { stringify } from '../json.js';
 import { now, robot } from '../robot.js';
 import {
+  counterInWords,
   datesInWords,
   hoursInWords,
   jobTitle,
@@ -19,11 +22,13 @@ import {
   workInWords,
 } from '../rules/describe.js';
 import { removeJob } from '../rules/edit.js';
-import { undoButton } from '../rules/review.js';
+import { conditionInWords } from '../rules/formula-words.js';
+import { undoButton } from '../rules/save.js';
 import { badge, button, card, facts, fill, h, muted } from '../ui/dom.js';
 import { download } from '../ui/files.js';
+import { sentence } from '../ui/messages.js';
 import { dateOf } from '../ui/time.js';
-import { durationInWords, number, sentence } from '../ui/words.js';
+import { count, durationInWords, number } from '../ui/words.js';
 import { entryList, welcome } from './entries.js';
 
 /** @typedef {import('./entries.js').Entry} Entry */
@@ -38,18 +43,42 @@ const job = (setting, index) => ({
   remove: rules => removeJob(rules, index),
 });
 
+/** @param {Api.Step[] | undefined} steps @returns {HTMLElement} */
+const stepsInOrder = steps =>
+  h(
+    'ol',
+    { class: 'steps muted' },
+    (steps ?? []).map(step => h('li', {}, stepInWords(step), step.steps && stepsInOrder(step.steps))),
+  );
+
 /** @param {[string, Api.Script]} entry @returns {Entry} */
 const script = ([name, { description, steps }]) => ({
   kind: 'script',
   name,
   description,
-  body: h(
-    'ol',
-    { class: 'steps muted' },
-    (steps ?? []).map(step => h('li', {}, stepInWords(step))),
-  ),
+  body: stepsInOrder(steps),
   edit: () => editScript(name),
   remove: rules => delete rules.scripts?.[name],
+});
+
+/** @param {[string, Api.Counter]} entry @returns {Entry} */
+const counter = ([name, entry]) => ({
+  kind: 'counter',
+  name,
+  description: entry.description,
+  body: muted(counterInWords(entry)),
+  edit: () => editCounter(name),
+  remove: rules => delete rules.counters?.[name],
+});
+
+/** @param {[string, Api.Resource | null]} entry @returns {Entry} */
+const resource = ([name, entry]) => ({
+  kind: 'shared place',
+  name,
+  description: entry?.description,
+  body: muted(`For ${count(entry?.capacity ?? 1, 'robot')} at a time`),
+  edit: () => editResource(name),
+  remove: rules => delete rules.resources?.[name],
 });
 
 /** @param {Api.ConstraintReport} report */
@@ -73,8 +102,10 @@ const limit = (constraint, index, report) => ({
   kind: 'shared limit',
   name: String(constraint.name),
   description: constraint.description,
+  select: constraint.select,
   badges: [
     report && (report.satisfied ? badge('good', 'Kept') : badge(constraint.prefer ? 'warn' : 'stuck', 'Not kept')),
+    constraint.scope === 'site' && badge('plain', 'Whole site'),
     constraint.prefer && badge('plain', 'Preference'),
   ],
   body: [
@@ -90,10 +121,10 @@ const limit = (constraint, index, report) => ({
 const watch = (entry, index) => ({
   kind: 'watch',
   name: String(entry.id),
+  select: entry.select,
   description: entry.description,
   body: muted(
-    `Starts ${entry.eventName} when `,
-    h('code', {}, String(entry.when)),
+    `Starts ${entry.eventName} when ${conditionInWords(entry.when)}`,
     entry.for && ` for ${durationInWords(entry.for)}`,
   ),
   edit: () => editWatch(index),
@@ -104,10 +135,11 @@ const watch = (entry, index) => ({
 const source = (entry, index) => ({
   kind: 'message',
   name: String(entry.name),
+  select: entry.select,
   description: entry.description,
   body: muted(
     `Starts ${entry.eventName} on ${entry.topic}`,
-    entry.when != null && [', if ', h('code', {}, String(entry.when))],
+    entry.when != null && `, if ${conditionInWords(entry.when)}`,
   ),
   edit: () => editSource(index),
   remove: rules => rules.sources?.splice(index, 1),
@@ -182,6 +214,22 @@ function cards(rules, reports) {
       'Messages',
       entryList(sources, 'Start a job when another program sends a message.'),
       add('message', () => editSource(-1)),
+    ),
+    card(
+      'Counters',
+      entryList(
+        Object.entries(rules.counters ?? {}).map(counter),
+        'Count running hours or tasks, such as until a filter is due.',
+      ),
+      add('counter', () => editCounter()),
+    ),
+    card(
+      'Shared places',
+      entryList(
+        Object.entries(rules.resources ?? {}).map(resource),
+        'Let the robots of a site take turns in an aisle or at a charger.',
+      ),
+      add('shared place', () => editResource()),
     ),
     card(
       'Named formulas',

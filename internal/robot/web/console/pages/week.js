@@ -2,9 +2,9 @@
 import { copyDay, editBlock, editRecurring } from '../forms/routines.js';
 import { toTyped } from '../json.js';
 import { now, robot, zoneOf } from '../robot.js';
-import { datesInWords, joined } from '../rules/describe.js';
-import { blocksOn } from '../rules/edit.js';
-import { changeRules, undoButton } from '../rules/review.js';
+import { datesInWords, joined, selectorInWords } from '../rules/describe.js';
+import { blocksOn, sequenceOf } from '../rules/edit.js';
+import { changeRules, undoButton } from '../rules/save.js';
 import { button, card, fill, h, muted } from '../ui/dom.js';
 import { dateOf, dayLabel, homeZone, WEEK, zoneLabel, zoneNote } from '../ui/time.js';
 import { attempt } from '../ui/toast.js';
@@ -14,6 +14,7 @@ import { entryList } from './entries.js';
 /** @param {Api.DayName} day @param {Api.Block} block @param {number} baseVersion */
 function blockCard(day, block, baseVersion) {
   const [editLabel, removeLabel] = [`Edit ${block.id} on ${capital(day)}`, `Remove ${block.id} from ${capital(day)}`];
+  const sequence = sequenceOf(robot.rules, block);
   const question = { title: `${removeLabel}?`, action: 'Remove' };
   const remove = () => attempt(() => changeRules(question, 'remove-block', { blockId: block.id, day, baseVersion }));
   return h(
@@ -26,7 +27,8 @@ function blockCard(day, block, baseVersion) {
       h('strong', {}, block.id),
       h('small', {}, block.eventName),
       block.duration && h('small', {}, durationInWords(block.duration)),
-      block.sequence && h('small', {}, `↻ ${block.sequence.map(toTyped).join(', ')}`),
+      block.select && h('small', {}, `Only on ${selectorInWords(block.select)}`),
+      sequence && h('small', {}, `↻ ${sequence.map(toTyped).join(', ')}`),
     ),
     button('×', remove, { class: 'quiet icon', 'aria-label': removeLabel }),
   );
@@ -52,17 +54,17 @@ function dayColumn(day) {
       'div',
       { class: 'actions' },
       button('Add', () => editBlock(day), { 'aria-label': `Add on ${name}` }),
-      blocks.length > 0 &&
-        button('Copy', () => copyDay(day, version), { class: 'quiet', 'aria-label': `Copy ${name}` }),
+      blocks.length > 0 && button('Copy', () => copyDay(day), { class: 'quiet', 'aria-label': `Copy ${name}` }),
     ),
   );
 }
 
 /** @param {Api.Recurring} entry @param {number} index @returns {import('./entries.js').Entry} */
-const recurring = ({ id, description, eventName, every, from, duration }, index) => ({
+const recurring = ({ id, description, eventName, every, from, duration, select }, index) => ({
   kind: 'recurring task',
   name: String(id),
   description,
+  select,
   body: muted(
     joined([
       String(eventName),
@@ -82,7 +84,12 @@ export function weekPage() {
   const add = button('Add', () => editRecurring(-1), { 'aria-label': 'Add a recurring task' });
 
   async function update() {
-    const heading = h('h1', {}, 'Week', h('small', {}, `the robot’s own timetable · ${zoneLabel(homeZone)}`));
+    const heading = h(
+      'h1',
+      {},
+      'Week',
+      h('small', {}, `the robot’s own timetable, the same every week · ${zoneLabel(homeZone)}`),
+    );
     fill(head, heading, undoButton());
     fill(grid, WEEK.map(dayColumn));
     fill(

@@ -1,7 +1,9 @@
 // Parts of a rule set, as sentences.
 import { toTyped } from '../json.js';
+import { CHOICES, lookUp } from '../ui/labels.js';
 import { dayLabel, WEEK } from '../ui/time.js';
-import { capital, CHOICES, durationInWords, lookUp } from '../ui/words.js';
+import { capital, count, durationInWords } from '../ui/words.js';
+import { conditionInWords, formulaInWords } from './formula-words.js';
 
 /** @param {(string | false | undefined)[]} parts */
 export const joined = (parts, separator = ' · ') => parts.filter(Boolean).join(separator);
@@ -64,8 +66,10 @@ export function limitsInWords({ maxConcurrentTriggers: most, allowedConcurrencyT
 export function workInWords(s) {
   const then = s.followUps?.map(followUp => followUp.eventName).join(' and ');
   return joined([
-    `${s.defaultScriptReferenceId == null ? 'Has no script' : `Runs ${s.defaultScriptReferenceId}`}${then ? `, then ${then}` : ''}`,
+    `${s.defaultScriptReferenceId == null ? 'Has no script, so nothing moves' : `Runs ${s.defaultScriptReferenceId}`}${then ? `, then ${then}` : ''}`,
     s.priority != null && `Priority ${/^-?\d+$/.test(String(s.priority)) ? s.priority : 'by formula'}`,
+    Boolean(s.retry?.times) && `Tries again up to ${count(s.retry?.times ?? 0, 'time')}`,
+    s.pool && 'Shared out by the site',
     s.preempt && 'May interrupt others',
     (s.when ?? s.startWhen ?? s.runWhile) != null && 'Has conditions',
     s.placement === 'balanced' && 'On the least busy day',
@@ -74,24 +78,87 @@ export function workInWords(s) {
 }
 
 /** @param {Api.Step['to']} level */
-export const onOrOff = level => (level === false || level === 'off' ? 'off' : 'on');
-
-/** @param {Api.Step} step */
-function actionInWords(step) {
-  const limit = `, at most ${durationInWords(step.timeout ?? '')}`;
-  if (step.set != null) return `Switch ${step.set} ${onOrOff(step.to)}`;
-  if (step.wait != null)
-    return step.wait === 'rest' ? 'Wait out the task’s time' : `Wait ${durationInWords(step.wait)}`;
-  if (step.waitFor != null) return `Wait until ${step.waitFor} is ${onOrOff(step.is)}${limit}`;
-  if (step.waitUntil != null)
-    return `Wait until ${step.waitUntil}${limit}${step.failWhen ? `; fail if ${step.failWhen}` : ''}`;
-  const message = step.payloadExpr ?? (toTyped(step.payload) || 'a message');
-  return `Send ${message} to ${step.publish ?? step.publishExpr}${step.qos === 0 ? ', not confirmed' : ''}`;
+export function levelInWords(level = true) {
+  if (typeof level === 'boolean') return level ? 'on' : 'off';
+  return typeof level === 'number' ? `${level}%` : level;
 }
 
-/** @param {Api.Step} step */
+/** @param {Api.Selector} [labels] @returns {string | undefined} such as "robots with kind cart" */
+export const selectorInWords = labels =>
+  labels &&
+  `robots with ${Object.entries(labels)
+    .map(pair => pair.join(' '))
+    .join(' and ')}`;
+
+/** @param {Api.Counter} counter */
+export const counterInWords = ({ hoursOn, tasksDone, resetBy, resetEvery }) =>
+  joined(
+    [
+      hoursOn == null ? `Tasks of ${tasksDone} that are done` : `Hours that ${hoursOn} is on`,
+      resetBy != null && `since the last ${resetBy}`,
+      resetEvery && 'since midnight',
+    ],
+    ', ',
+  );
+
+/** @param {Api.Step} step @param {(formula: unknown) => string | undefined} say gives nothing for a formula that it leaves out */
+function actionInWords(step, say) {
+  const limit = `, at most ${durationInWords(step.timeout ?? '')}`;
+  const condition = (/** @type {unknown} */ formula) => say(formula) ?? 'its formula holds';
+  const value = (/** @type {unknown} */ formula) => (formula == null ? undefined : say(formula));
+  if (step.set != null) {
+    const level = step.toExpr == null ? levelInWords(step.to) : (say(step.toExpr) ?? 'a level by formula');
+    const ramp = step.ramp ? `, within ${durationInWords(step.ramp)}` : '';
+    return ['on', 'off'].includes(level) ? `Switch ${step.set} ${level}${ramp}` : `Set ${step.set} to ${level}${ramp}`;
+  }
+  if (step.call != null) return `Run the script ${step.call}`;
+  if (step.repeat != null) {
+    const rounds = step.repeat === 'rest' ? 'for the task’s time' : count(step.repeat, 'time');
+    return `Repeat ${rounds}${step.until == null ? '' : `, or until ${condition(step.until)}`}`;
+  }
+  const places = (/** @type {Api.Step['acquire']} */ names, /** @type {unknown} */ formula) =>
+    [names ?? value(formula) ?? 'a place by formula'].flat().join(' and ');
+  if ((step.acquire ?? step.acquireExpr) != null)
+    return `Wait for ${places(step.acquire, step.acquireExpr)} and take it${limit}`;
+  if ((step.release ?? step.releaseExpr) != null) return `Give back ${places(step.release, step.releaseExpr)}`;
+  if (step.wait != null)
+    return step.wait === 'rest' ? 'Wait out the task’s time' : `Wait ${durationInWords(step.wait)}`;
+  if (step.waitFor != null) return `Wait until ${step.waitFor} is ${levelInWords(step.is)}${limit}`;
+  if (step.waitUntil != null) {
+    return joined(
+      [
+        `Wait until ${condition(step.waitUntil)}${step.for ? ` for ${durationInWords(step.for)}` : ''}${limit}`,
+        step.pauseWhile != null && `the time stands still while ${condition(step.pauseWhile)}`,
+        step.failWhen != null && `fail if ${condition(step.failWhen)}`,
+      ],
+      '; ',
+    );
+  }
+  const message = value(step.payloadExpr) ?? (toTyped(step.payload) || 'a message');
+  const topic = step.publish ?? value(step.publishExpr) ?? 'a topic by formula';
+  return joined(
+    [
+      `Send ${message} to ${topic}`,
+      step.qos === 0 && 'not confirmed',
+      step.queued && 'now or later',
+      step.retain && 'kept by the broker',
+    ],
+    ', ',
+  );
+}
+
+/** For a list: its own description, if it has one. @param {Api.Step} step */
 export const stepInWords = step =>
-  joined([actionInWords(step), step.if != null && `(if ${step.if})`, step.description && `– ${step.description}`], ' ');
+  step.description ??
+  joined([actionInWords(step, formulaInWords), step.if != null && `(if ${conditionInWords(step.if)})`], ' ');
+
+/** For a review, in which no change to a formula may be hidden. @param {Api.Step} step */
+export const stepAsWritten = step =>
+  joined(
+    [actionInWords(step, String), step.if != null && `(if ${step.if})`, step.description && `– ${step.description}`],
+    ' ',
+  );
 
 /** @param {Api.Setting} s */
-export const jobTitle = s => (s.robotId == null ? String(s.eventName) : `${s.eventName} on robot ${s.robotId}`);
+export const jobTitle = s =>
+  joined([String(s.eventName), s.robotId != null && `robot ${s.robotId}`, selectorInWords(s.select)], ' on ');

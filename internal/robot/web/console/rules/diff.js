@@ -1,9 +1,11 @@
 // Differences between rule sets, and places in one, in a manager's words.
 import { isObject, same, stringify, toTyped } from '../json.js';
 import { h } from '../ui/dom.js';
+import { CHOICES, labelOf, lookUp } from '../ui/labels.js';
+import { faultInWords, quoteLine } from '../ui/messages.js';
 import { WEEK } from '../ui/time.js';
-import { capital, CHOICES, durationInWords, labelOf, lookUp, sentence } from '../ui/words.js';
-import { datesInWords, stepInWords, weekdaysInWords } from './describe.js';
+import { capital, durationInWords } from '../ui/words.js';
+import { datesInWords, joined, stepAsWritten, weekdaysInWords } from './describe.js';
 
 /** What one entry of each collection is called. */
 const ENTRIES = {
@@ -11,6 +13,8 @@ const ENTRIES = {
   constraints: 'Shared limit',
   scripts: 'Script',
   sources: 'Message',
+  counters: 'Counter',
+  resources: 'Shared place',
   expressions: 'Formula',
   recurring: 'Recurring task',
   watches: 'Watch',
@@ -19,7 +23,7 @@ const ENTRIES = {
   onAbort: 'Last message',
   ...Object.fromEntries(WEEK.map(day => [day, `${capital(day)}:`])),
 };
-const KEYED_BY_NAME = ['scripts', 'expressions'];
+const KEYED_BY_NAME = ['scripts', 'expressions', 'counters', 'resources', 'select'];
 const DURATIONS = [
   'allowedConcurrencyTimeframe',
   'maxValidityDuration',
@@ -30,6 +34,10 @@ const DURATIONS = [
   'duration',
   'every',
   'for',
+  'after',
+  'reassignAfter',
+  'repeatAfter',
+  'repeatWithin',
 ];
 
 /** @param {unknown} entry */
@@ -72,10 +80,14 @@ function place(path, rules) {
   };
 }
 
-/** @param {Api.Problem} problem @param {Api.RuleSet} [rules] the rules that it is about */
-export function problemInWords({ line, field, message }, rules) {
-  const where = line ? `Line ${line}` : field && field !== 'body' && place(field, rules).words;
-  return where ? `${where}: ${message}` : sentence(message);
+/** @typedef {{rules?: Api.RuleSet, source?: string}} Subject what a problem is about: rules, or the text of a file */
+
+/** @param {Api.Problem} problem @param {Subject} [subject] */
+export function problemInWords({ line, field, message }, { rules, source } = {}) {
+  const named = field && field !== 'body' && place(field, rules ?? { settings: [] }).words;
+  const where = joined([named, quoteLine(source, line)], ', at ');
+  const text = faultInWords(message, source);
+  return where ? `${where}: ${text}` : capital(text);
 }
 
 /** @param {string} key @param {unknown} value @returns {string[]} */
@@ -100,10 +112,17 @@ function lines(key, value) {
   ];
 }
 
+/** @param {Api.Step[] | undefined} steps @returns {string[]} those inside a repeat are numbered 2.1, 2.2 and so on */
+const stepLines = (steps, outer = '') =>
+  (steps ?? []).flatMap((step, i) => [
+    `${outer}${i + 1}. ${stepAsWritten(step)}`,
+    ...stepLines(step.steps, `${outer}${i + 1}.`),
+  ]);
+
 /** @param {string} key @param {unknown[]} items */
 function listLines(key, items) {
-  if (key === 'steps' || key === 'onAbort')
-    return items.map((step, i) => `${i + 1}. ${stepInWords(/** @type {Api.Step} */ (step))}`);
+  if (key === 'steps' || key === 'onAbort') return stepLines(/** @type {Api.Step[]} */ (items));
+  if (key === 'on') return [items.map(item => lookUp(CHOICES.on, String(item)) ?? String(item)).join(', ')];
   if (key === 'allowedDaysOfWeek') return [weekdaysInWords(items.map(String))];
   if (key === 'holidays') return items.map(String).map(datesInWords);
   if (key !== 'sequence' && items.some(isObject)) return items.map(item => lines('', item).join('; '));
@@ -115,7 +134,7 @@ function byEntry(change) {
   const [side, whole] = change.from === undefined ? ['to', change.to] : ['from', change.from];
   if (change.from !== undefined && change.to !== undefined) return [change];
   const { key } = place(change.path);
-  if (isObject(whole) && ['routines', 'dayBlocks', ...KEYED_BY_NAME].includes(key)) {
+  if (isObject(whole) && ['routines', 'dayBlocks', ...KEYED_BY_NAME].includes(key) && key !== 'select') {
     return Object.entries(whole).flatMap(([name, part]) => byEntry({ path: `${change.path}.${name}`, [side]: part }));
   }
   if (!Array.isArray(whole) || !lookUp(ENTRIES, key) || !whole.every(nameOf)) return [change];
@@ -124,20 +143,26 @@ function byEntry(change) {
 
 /** @typedef {Api.Change & {formerly?: string}} Shown formerly is the path before a rename */
 
-/** @param {Api.Change} change @returns {string | undefined} the collection, if the change is about one whole entry of it */
-const collectionOf = ({ path }) => /^(.*)\[[^\]]*]$|^(scripts|expressions)\.[^.]*$/.exec(path)?.slice(1).join('');
+/** @typedef {{from: string, to: string}} Rename the names of an entry that a form has renamed */
 
-/** An entry that goes while one much like it comes was renamed: only what differs is shown. @param {Api.Change[]} changes */
-function withRenames(changes) {
+/** @param {Api.Change} change @returns {{collection?: string, name?: string}} if the change is about one whole entry */
+function entryOf({ path }) {
+  const found =
+    /^(.*)\[([^\],]*)(, [^\]]*)?]$/.exec(path) ?? /^(scripts|expressions|counters|resources)\.(.*)$/.exec(path);
+  return { collection: found ? found[1] + (found[3] ?? '') : undefined, name: found?.[2] };
+}
+
+/**
+ * Of a renamed entry only what differs is shown. Nothing else counts as renamed, however much two entries are alike.
+ * @param {Api.Change[]} changes @param {Rename} [renamed]
+ */
+function withRenames(changes, renamed) {
   /** @type {Shown[]} */
   const shown = [...changes];
-  for (const gone of changes.filter(change => change.to === undefined && collectionOf(change))) {
-    const before = lines('', gone.from);
-    const alike = (/** @type {unknown} */ entry) =>
-      2 * lines('', entry).filter(line => before.includes(line)).length >= before.length;
-    const at = shown.findIndex(
-      other => other.from === undefined && collectionOf(other) === collectionOf(gone) && alike(other.to),
-    );
+  if (!renamed) return shown;
+  for (const gone of changes.filter(change => change.to === undefined && entryOf(change).name === renamed.from)) {
+    const successor = { collection: entryOf(gone).collection, name: renamed.to };
+    const at = shown.findIndex(other => other.from === undefined && same(entryOf(other), successor));
     if (at < 0) continue;
     shown[at] = { ...shown[at], from: gone.from, formerly: gone.path };
     shown.splice(shown.indexOf(gone), 1);
@@ -162,5 +187,6 @@ function drawChange({ path, formerly, from, to }) {
   );
 }
 
-/** @param {Api.Change[]} changes */
-export const drawDiff = changes => h('div', { class: 'diff' }, withRenames(changes.flatMap(byEntry)).map(drawChange));
+/** @param {Api.Change[]} changes @param {Rename} [renamed] */
+export const drawDiff = (changes, renamed) =>
+  h('div', { class: 'diff' }, withRenames(changes.flatMap(byEntry), renamed).map(drawChange));

@@ -1,155 +1,103 @@
 // A change of the rules or the plan: rehearsed, reviewed, then made.
 import { command, rehearse } from '../api.js';
-import { refresh, robot, zoneOf } from '../robot.js';
-import { confirm } from '../ui/dialog.js';
-import { badge, button, h, muted, table } from '../ui/dom.js';
-import { when, zoneBehind } from '../ui/time.js';
-import { attempt, toast } from '../ui/toast.js';
-import { count, number, sentence, stateBadge } from '../ui/words.js';
+import { hasCode } from '../http.js';
+import { refresh, robot } from '../robot.js';
+import { dialog } from '../ui/dialog.js';
+import { fill, h, note } from '../ui/dom.js';
+import { toast } from '../ui/toast.js';
+import { cautions } from './cautions.js';
 import { drawDiff, problemInWords } from './diff.js';
+import { effectsOnTasks, hazardsOf } from './effects.js';
 
-const MOST_LISTED = 50;
-/** The rest is folded away, so that what changes in the rules stays in sight. */
-const MOST_UNFOLDED = 5;
+/** @template {Api.CommandName} Name @typedef {Api.Rehearsal & {result: Api.Result<Name>}} Rehearsed */
 
-/** @param {Api.Effect} effect */
-const startsAtOnce = effect => effect.state === 'started';
+/**
+ * @template {Api.CommandName} Name
+ * @typedef {object} Question
+ * @property {string} title
+ * @property {string} action
+ * @property {Ui.Children} [explanation]
+ * @property {(rehearsal: Rehearsed<Name>) => string[]} [notes] what else the user should know before it is done
+ * @property {boolean} [onlyIfSurprising] a change without notes and hazards is made without asking
+ * @property {import('./diff.js').Rename} [renamed]
+ */
 
-/** @param {Api.Effect} effect */
-const isBlocked = effect => effect.state === 'blocked' || effect.effect === 'blocked';
-
-/** @param {Api.Effect} effect @returns {number} what matters most is listed first */
-const rank = effect => (startsAtOnce(effect) ? 0 : isBlocked(effect) ? 1 : effect.to ? 3 : 2);
-
-/** @param {Api.Effect} effect */
-function effectRow(effect) {
-  const zone = zoneBehind(effect.to ?? effect.from ?? new Date(0).toISOString(), zoneOf(effect.eventName));
-  const before = effect.from && when(effect.from, zone);
-  if (startsAtOnce(effect)) return [effect.id, badge('warn', 'Starts at once'), before, 'As soon as you confirm'];
-  const why = sentence(effect.reason?.message);
-  if (isBlocked(effect)) return [effect.id, stateBadge('blocked'), before, why];
-  return [effect.id, stateBadge(effect.effect), before, effect.to ? when(effect.to, zone) : why];
-}
-
-/** @param {Api.Effect[]} effects */
-const effectTable = effects => table(['Task', 'Effect', 'Before', 'After'], effects.map(effectRow));
-
-/** @param {Api.Rehearsal} rehearsal */
-function effectsOnTasks({ counts, effects }) {
-  const { unchanged = 0, ...changed } = counts;
-  // A task that is due starts without changing, so it is listed among the effects but counted as unchanged.
-  const due = effects.filter(({ effect }) => effect === 'unchanged').length;
-  const total = Object.values(changed).reduce((sum, n) => sum + n, due);
-  if (effects.length === 0) return h('p', {}, 'No task changes.');
-  const [starting, blocked] = [effects.filter(startsAtOnce).length, effects.filter(isBlocked).length];
-  const atLeast = total > effects.length ? 'At least ' : '';
-  const listed = effects.toSorted((a, b) => rank(a) - rank(b)).slice(0, MOST_LISTED);
+/** @template {Api.CommandName} Name @param {Question<Name>} question @param {Rehearsed<Name>} rehearsal */
+function notesOn(question, rehearsal) {
+  const { rules } = rehearsal;
+  const { warnings = [] } = /** @type {{warnings?: Api.Problem[]}} */ (rehearsal.result);
   return [
-    starting > 0 &&
-      h('p', { class: 'note warn' }, `${atLeast}${count(starting, 'task')} will start at once. Motors may move.`),
-    blocked > 0 &&
-      h(
-        'p',
-        { class: 'note stuck' },
-        `${atLeast}${count(blocked, 'task')} will be blocked, with no time at which to run.`,
-      ),
-    h(
-      'p',
-      {},
-      `This affects ${count(total, 'task')}`,
-      unchanged > due ? `, and leaves ${number(unchanged - due)} unchanged.` : '.',
-    ),
-    effectTable(listed.slice(0, MOST_UNFOLDED)),
-    listed.length > MOST_UNFOLDED &&
-      h(
-        'details',
-        {},
-        h('summary', {}, `${number(total - MOST_UNFOLDED)} more`),
-        effectTable(listed.slice(MOST_UNFOLDED)),
-        total > listed.length && muted(`And ${number(total - listed.length)} more.`),
-      ),
+    ...(question.notes?.(rehearsal) ?? []),
+    ...(rehearsal.changes && rules ? cautions(robot.rules, rules) : []),
+    ...warnings.map(warning => problemInWords(warning, { rules })),
   ];
 }
 
-/** @typedef {{title: string, action: string, explanation?: string, rules?: Api.RuleSet}} Question rules are those to come */
-
-/**
- * It throws the agent's refusal, such as that of an edit made on a stale version.
- * @template {'set-rules' | 'restore' | 'copy-day' | 'remove-block' | 'rollback' | 'cancel'} Name
- * @param {Question} question @param {Name} name @param {Api.Fields<Name>} fields
- * @returns {Promise<Api.Result<Name> | null>} null if the user thought better of it
- */
-export async function review({ title, action, explanation, rules }, name, fields) {
-  const rehearsal = await rehearse(name, fields);
+/** @template {Api.CommandName} Name @param {Question<Name>} question @param {Rehearsed<Name>} rehearsal */
+function reviewOf(question, rehearsal) {
   const { changes } = rehearsal;
-  const { warnings = [] } = /** @type {{warnings?: Api.Problem[]}} */ (rehearsal.result);
-  const body = h(
-    'div',
-    { class: 'review' },
-    explanation && h('p', {}, explanation),
-    warnings.map(warning => h('p', { class: 'note warn' }, problemInWords(warning, rules ?? { settings: [] }))),
+  return [
+    question.explanation && h('p', {}, question.explanation),
+    notesOn(question, rehearsal).map(text => note('warn', text)),
     h('h3', {}, 'What happens to the tasks'),
     effectsOnTasks(rehearsal),
     changes && [
       h('h3', {}, 'What changes in the rules'),
-      changes.length > 0 ? drawDiff(changes) : h('p', {}, 'Nothing.'),
+      changes.length > 0
+        ? drawDiff(changes, question.renamed)
+        : h('p', {}, 'Nothing: the rules are like this already.'),
     ],
-  );
-  if (!(await confirm(title, body, action, 'Go back'))) return null;
-  const result = await command(name, fields);
-  await refresh();
-  return result;
+  ];
 }
 
 /**
- * Reviews and makes a new version of the rules.
- * @template {'set-rules' | 'restore' | 'copy-day' | 'remove-block'} Name
- * @param {Question} question @param {Name} name @param {Api.Fields<Name> & {baseVersion: number}} fields
- * @returns {Promise<boolean>} whether it was made
+ * @template {Api.CommandName} Name
+ * @param {Question<Name>} question @param {Name} name @param {Api.Fields<Name>} fields @param {Rehearsed<Name>} shown
  */
-export async function changeRules(question, name, fields) {
-  const result = await review(question, name, fields);
-  if (result)
-    toast(
-      `Saved as version ${result.version}.`,
-      'plain',
-      result.version > 1 ? button('Undo', () => undo(result.version)) : undefined,
-    );
-  return result !== null;
+async function askAndSend(question, name, fields, shown) {
+  const body = h('div', { class: 'review' }, reviewOf(question, shown));
+  /** @type {Api.Result<Name> | null} */
+  let result = null;
+  let unanswered = false;
+
+  /** The dialog may have been open for long. */
+  async function checkAgain() {
+    const [latest, known] = [await rehearse(name, fields), hazardsOf(shown)];
+    const hasNewHazard = hazardsOf(latest).some(hazard => !known.includes(hazard));
+    if (!hasNewHazard && notesOn(question, latest).length <= notesOn(question, shown).length) return;
+    shown = latest;
+    fill(body, reviewOf(question, shown));
+    throw new Error('Things have changed since this opened, so nothing was done yet. Read it again, and then confirm.');
+  }
+
+  async function submit() {
+    // A change whose answer was lost may have been made, and only sending it again can tell.
+    if (!unanswered) await checkAgain();
+    try {
+      result = await command(name, fields);
+    } catch (error) {
+      unanswered = hasCode(error, 'unanswered');
+      throw error;
+    }
+  }
+  const { title, action } = question;
+  const submitted = await dialog({ title, body, action, dismiss: 'Go back', submit }).submitted;
+  if (!submitted && unanswered)
+    toast('It is not known whether that was done. The page shows what the robot has.', 'warn');
+  return /** @type {Api.Result<Name> | null} */ (result);
 }
 
-/** @param {string} name @param {(rules: Api.RuleSet) => unknown} remove takes it out of a copy of the rules */
-export function removeFromRules(name, remove) {
-  const [rules, baseVersion] = [structuredClone(robot.rules), robot.version];
-  remove(rules);
-  const question = { title: `Remove ${name}?`, action: 'Remove', rules };
-  return attempt(() => changeRules(question, 'set-rules', { rules, baseVersion, summary: `Removed ${name}` }));
+/**
+ * It throws the agent's refusal of the rehearsal.
+ * @template {Api.CommandName} Name
+ * @param {Question<Name>} question @param {Name} name @param {Api.Fields<Name>} fields
+ * @returns {Promise<Api.Result<Name> | null>} null if the user thought better of it
+ */
+export async function review(question, name, fields) {
+  const rehearsal = await rehearse(name, fields);
+  const isSurprising = notesOn(question, rehearsal).length + hazardsOf(rehearsal).length > 0;
+  const asks = isSurprising || !question.onlyIfSurprising;
+  const result = await (asks ? askAndSend(question, name, fields, rehearsal) : command(name, fields));
+  if (result) await refresh();
+  return result;
 }
-
-/** For each version that an undo made, the one that it brought back: a second undo goes on from there. @type {Map<number, number>} */
-const broughtBack = new Map();
-
-/** @param {number} version */
-const before = version => (broughtBack.get(version) ?? version) - 1;
-
-/** @param {number} baseVersion the version to take back; that is refused once another is in force */
-const takeBack = baseVersion =>
-  attempt(async () => {
-    const version = before(baseVersion);
-    const question = {
-      title: 'Undo the last change?',
-      action: 'Undo',
-      explanation: `The rules of version ${version} come back.`,
-    };
-    const result = await review(question, 'restore', { version, baseVersion });
-    if (!result) return;
-    broughtBack.set(result.version, broughtBack.get(version) ?? version);
-    toast('Undone.');
-  });
-
-let undoing = Promise.resolve();
-
-/** The page can show an undo's version before its answer is here, so the next one waits for that. @param {number} version */
-const undo = version => (undoing = undoing.then(() => takeBack(version)));
-
-export const undoButton = () => button('Undo…', () => undo(robot.version), { disabled: before(robot.version) < 1 });

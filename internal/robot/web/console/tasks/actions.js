@@ -1,49 +1,110 @@
 // Edits of one task. The engine decides where it lands.
-import { command } from '../api.js';
+import { command, rehearse } from '../api.js';
 import { now, zoneOf } from '../robot.js';
 import { review } from '../rules/review.js';
 import { calendar, monthOf } from '../ui/calendar.js';
 import { dialog } from '../ui/dialog.js';
-import { fill, h, muted } from '../ui/dom.js';
+import { field, fill, h, muted, select } from '../ui/dom.js';
 import { showErrors } from '../ui/errors.js';
-import { dateOf, dayLabel, period, timeOf, when, zoneLabel } from '../ui/time.js';
+import { inPlainWords, sentence } from '../ui/messages.js';
+import { dateOf, dayLabel, period, span, timeOf, when, zoneLabel } from '../ui/time.js';
 import { attempt, toast } from '../ui/toast.js';
-import { number, sentence } from '../ui/words.js';
+import { count, LOCKS } from '../ui/words.js';
+import { taskName } from './names.js';
 
 /** @param {Api.Task} task @param {Api.Edit} result */
 export function describeEdit(task, { start, end, moved, limitedBy }) {
-  const others = moved.length === 1 ? `${moved[0].id} moves` : `${number(moved.length)} other tasks move`;
   return (
-    `${task.id}: ${period(start, end, zoneOf(task.eventName))}.` +
-    (moved.length > 0 ? ` ${others} with it.` : '') +
-    (limitedBy ? ` Not as asked: ${limitedBy.message}.` : '')
+    `${taskName(task)}: ${period(start, end, zoneOf(task.eventName))}.` +
+    (moved.length > 0
+      ? ` ${count(moved.length, 'other task')} ${moved.length === 1 ? 'moves' : 'move'} with it.`
+      : '') +
+    (limitedBy ? ` Not as asked: ${inPlainWords(limitedBy.message)}.` : '')
   );
 }
 
+/** @param {{start: string, end: string}} times */
+const lengthOf = ({ start, end }) => Date.parse(end) - Date.parse(start);
+
+/** @param {Api.Task} task @param {Api.Edit} result */
+const changesNothing = (task, result) =>
+  Date.parse(task.start) === Date.parse(result.start) && lengthOf(task) === lengthOf(result);
+
+/** @param {Api.Task} task @param {Api.Edit} result @param {boolean} previewed whether the chart has shown what moves with it */
+function surprises(task, result, previewed) {
+  const { limitedBy, moved } = result;
+  const shift = Date.parse(result.start) - Date.parse(task.start);
+  const landing = `${period(result.start, result.end, zoneOf(task.eventName))}`;
+  const distance = shift === 0 ? '' : `, ${span(Math.abs(shift))} ${shift < 0 ? 'earlier' : 'later'} than planned`;
+  return [
+    limitedBy &&
+      `It cannot go where you asked: ${inPlainWords(limitedBy.message)}. It would run ${landing}${distance}.`,
+    lengthOf(result) < lengthOf(task) / 2 &&
+      `It would last ${span(lengthOf(result))} in place of ${span(lengthOf(task))}.`,
+    moved.length > 0 && !previewed && `It would take ${count(moved.length, 'other task')} along.`,
+  ].filter(text => typeof text === 'string');
+}
+
+const EDITS = { move: 'Move', resize: 'Resize', reschedule: 'Move' };
+
 /**
- * @template {'move' | 'resize' | 'reschedule'} Name
+ * Makes an edit at once if it does just what was asked, and asks first if it does not.
+ * @template {keyof typeof EDITS} Name
  * @param {Api.Task} task @param {Name} name @param {Api.Fields<Name>} fields
+ * @param {{previewed?: boolean, alwaysAsk?: boolean}} [how]
  */
-export const editTask = (task, name, fields) =>
+export const editTask = (task, name, fields, { previewed = false, alwaysAsk = false } = {}) =>
   attempt(async () => {
-    const result = await command(name, fields);
-    toast(describeEdit(task, result), result.limitedBy ? 'warn' : 'plain');
+    const { result: expected } = await rehearse(name, fields);
+    // Even an edit that moves nothing would fix the task where it is.
+    if (changesNothing(task, expected)) {
+      const { limitedBy } = expected;
+      const why = name === 'reschedule' ? 'it is on the least busy day already' : 'it is there already';
+      toast(`Nothing was changed: ${inPlainWords(limitedBy?.message ?? why)}.`, limitedBy ? 'warn' : 'plain');
+      return;
+    }
+    /** @type {import('../rules/review.js').Question<Name>} */
+    const question = {
+      title: `${EDITS[name]} ${taskName(task)}?`,
+      action: EDITS[name],
+      explanation: 'A task that is placed by hand stays there. It does not move up when room comes free.',
+      notes: ({ result }) => surprises(task, result, previewed),
+      onlyIfSurprising: !alwaysAsk,
+    };
+    const result = await review(question, name, fields);
+    if (result) toast(describeEdit(task, result), result.limitedBy ? 'warn' : 'plain');
   });
 
 /** @param {Api.Task} task */
-export const cancelTask = ({ id }) =>
-  attempt(
-    async () =>
-      (await review({ title: `Cancel ${id}?`, action: 'Cancel the task' }, 'cancel', { taskId: id })) &&
-      toast('Cancelled.'),
+export const cancelTask = task =>
+  attempt(async () => {
+    const question = { title: `Cancel ${taskName(task)}?`, action: 'Cancel the task' };
+    if (await review(question, 'cancel', { taskId: task.id })) toast('Cancelled.');
+  });
+
+/** @param {Api.Task} task */
+export function lockTask(task) {
+  const lock = select(
+    'lock',
+    LOCKS.map(([value, label]) => [String(value), label]),
+    String(task.locked ?? false),
   );
+  const title = `Lock ${taskName(task)}`;
+
+  async function submit() {
+    const fields = { taskId: task.id, locked: LOCKS[lock.selectedIndex][0] };
+    return (await review({ title: `${title}?`, action: 'Save', onlyIfSurprising: true }, 'lock', fields)) !== null;
+  }
+  const hint = 'What is locked cannot be changed, by hand or by the robot, until it is unlocked here.';
+  dialog({ title, body: field('What to lock', lock, hint), action: 'Save', submit });
+}
 
 /** Offers exactly the engine's options, a month at a time. @param {Api.Task} task */
 export function pickDate(task) {
   const zone = zoneOf(task.eventName);
   const body = h('div', { class: 'picker' });
   const whyClosed = h('p', { role: 'status' });
-  const { form, close } = dialog({ title: `Choose a day for ${task.id}`, body });
+  const { form, close } = dialog({ title: `Choose a day for ${taskName(task)}`, body });
 
   /** @param {Api.Slot} slot @param {Ui.Children} face */
   function slotButton({ start, best }, face) {
@@ -64,7 +125,7 @@ export function pickDate(task) {
     if (slot)
       return slotButton(slot, [Number(date.slice(8)), ' ', h('small', {}, timeOf(slot.start, zone).slice(0, 5))]);
     const why = excluded.find(other => other.date === date)?.reason.message ?? 'too early';
-    const title = `${dayLabel(date)}: ${why}`;
+    const title = `${dayLabel(date)}: ${inPlainWords(why)}`;
     // A finger cannot point without pressing.
     return h('span', { class: 'closed', title, onclick: () => fill(whyClosed, title) }, Number(date.slice(8)));
   }

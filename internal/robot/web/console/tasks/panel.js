@@ -1,25 +1,15 @@
 // The chosen task of the plan: why it waits, and what can be done with it.
-import { command } from '../api.js';
 import { zoneOf } from '../robot.js';
-import { button, empty, facts, field, h, select } from '../ui/dom.js';
-import { instantOf, iso, span, wallClock, when, zoneNote } from '../ui/time.js';
+import { button, empty, facts, field, h } from '../ui/dom.js';
+import { sentence } from '../ui/messages.js';
+import { instantOf, iso, localTime, span, when, zoneNote } from '../ui/time.js';
 import { attempt } from '../ui/toast.js';
-import { detailsInWords, durationInWords, sentence, stateBadge, stateOf } from '../ui/words.js';
+import { count, durationInWords, hasEnded, isWaiting, lockInWords, stateBadge, stateOf } from '../ui/words.js';
+import { cancelTask, editTask, lockTask, pickDate } from './actions.js';
+import { askAgain, canBeAskedAgain } from './again.js';
+import { detailsOf, shortName } from './names.js';
 import { stepOf } from './running.js';
-import { cancelTask, editTask, pickDate } from './actions.js';
-
-/** @type {[Api.Lock, string][]} */
-const LOCKS = [
-  [false, 'Nothing'],
-  [true, 'Everything'],
-  ['start', 'Its start'],
-  ['end', 'Its end'],
-  ['duration', 'Its length'],
-  ['position', 'Its place'],
-];
-
-/** @param {Api.Task} task */
-export const isWaiting = task => task.state === 'planned' || task.state === 'blocked';
+import { startInWords } from './start.js';
 
 /** @param {Api.Task} task @param {'start' | 'end'} edge @param {(at: string) => unknown} apply */
 function timeForm(task, edge, apply) {
@@ -32,10 +22,12 @@ function timeForm(task, edge, apply) {
     'data-key': `${edge} time`,
     required: true,
   });
-  input.defaultValue = wallClock(task[edge], zone).slice(0, 16).replace(' ', 'T');
+  input.defaultValue = localTime(task[edge], zone);
   const onsubmit = (/** @type {Event} */ event) => {
     event.preventDefault();
-    apply(iso(instantOf(input.value, zone)));
+    // The field has no seconds, so what it shows at first is not quite the task's time.
+    apply(input.value === input.defaultValue ? task[edge] : iso(instantOf(input.value, zone)));
+    input.value = input.defaultValue; // until the robot has made the change
   };
   return h(
     'form',
@@ -48,20 +40,22 @@ function timeForm(task, edge, apply) {
 /** @param {Api.Task} task */
 function controls(task) {
   const taskId = task.id;
-  const lock = select(
-    'lock',
-    LOCKS.map(([value, label]) => [String(value), label]),
-    String(task.locked ?? false),
-  );
-  lock.id = 'task-lock';
-  Object.assign(lock.dataset, { key: 'lock', was: lock.value });
-  lock.onchange = () => attempt(() => command('lock', { taskId, locked: LOCKS[lock.selectedIndex][0] }));
   return [
+    h(
+      'div',
+      { class: 'actions' },
+      cancelButton(task),
+      button('Choose a day…', () => pickDate(task)),
+      button('Least busy day…', () => editTask(task, 'reschedule', { taskId }, { alwaysAsk: true })),
+      button('Lock…', () => lockTask(task)),
+    ),
     timeForm(task, 'start', start => editTask(task, 'move', { taskId, start })),
     timeForm(task, 'end', to => editTask(task, 'resize', { taskId, edge: 'end', to })),
-    field('Lock', lock),
   ];
 }
+
+/** @param {Api.Task} task */
+const cancelButton = task => button('Cancel…', () => cancelTask(task), { class: 'danger' });
 
 /** @param {NonNullable<Api.Task['dependencies']>[number]} dependency */
 function dependencyInWords({ id, type, min, max }) {
@@ -79,32 +73,33 @@ export function taskPanel(task) {
     return empty('No task is chosen', 'Choose one in the chart or the list to see why it waits, and to change it.');
   const zone = zoneOf(task.eventName);
   const reasons = task.violations ?? (task.reason ? [task.reason] : []);
-  const cancel = button('Cancel…', () => cancelTask(task), { class: 'danger' });
-  const reschedule = button('Least busy day', () => editTask(task, 'reschedule', { taskId: task.id }));
   return h(
     'div',
-    { id: 'task', class: 'fields' },
-    h('div', { class: 'title' }, h('strong', {}, task.id), stateBadge(stateOf(task))),
+    { id: 'task', class: 'fields', 'data-for': task.id },
+    h('div', { class: 'title' }, h('strong', {}, shortName(task)), stateBadge(stateOf(task))),
     facts([
       ['Job', task.eventName],
-      ['When', `${when(task.start, zone)}, for ${span(Date.parse(task.end) - Date.parse(task.start))}`],
+      ['Details', task.payload && h('span', { class: 'clamped' }, detailsOf(task))],
+      ['When', `${startInWords(task)}, for ${span(Date.parse(task.end) - Date.parse(task.start))}`],
       ['Now at', stepOf(task)],
       ['Why', reasons.map(reason => h('p', {}, sentence(reason.message)))],
       ['Order', task.dependencies?.slice(0, 10).map(dependencyInWords)],
+      [
+        'Tried',
+        !hasEnded(task) && (task.attempts ?? 0) > Number(task.state === 'started') && count(task.attempts ?? 0, 'time'),
+      ],
       ['Priority', task.priority || null],
       ['Gives up', task.expiresAt && when(task.expiresAt, zone)],
-      ['Details', task.payload && h('span', { class: 'clamped' }, detailsInWords(task.payload))],
+      ['Locked', isWaiting(task) && lockInWords(task.locked)],
+      ['Placed', task.movedByHand && 'By hand, so it does not move up when room comes free'],
     ]),
-    task.state === 'started' && h('div', { class: 'actions' }, cancel),
-    isWaiting(task) && [
+    task.state === 'started' && h('div', { class: 'actions' }, cancelButton(task)),
+    canBeAskedAgain(task) &&
       h(
         'div',
         { class: 'actions' },
-        cancel,
-        button('Choose a day…', () => pickDate(task)),
-        reschedule,
+        button('Ask again…', () => attempt(() => askAgain(task))),
       ),
-      controls(task),
-    ],
+    isWaiting(task) && controls(task),
   );
 }

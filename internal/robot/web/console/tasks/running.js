@@ -1,10 +1,12 @@
 // The tasks that are running, as Now and the Log show them.
 import { readPlan } from '../api.js';
 import { now, robot, zoneOf } from '../robot.js';
+import { joined } from '../rules/describe.js';
 import { button, h } from '../ui/dom.js';
+import { inPlainWords } from '../ui/messages.js';
 import { iso, span, timeOf, zoneNote } from '../ui/time.js';
-import { detailsInWords, withoutKeys } from '../ui/words.js';
 import { cancelTask } from './actions.js';
+import { taskName, taskTitle } from './names.js';
 
 /** @param {Api.Task[]} tasks */
 const started = tasks => tasks.filter(task => task.state === 'started');
@@ -16,15 +18,12 @@ export async function runningTasks() {
 }
 
 /** @param {Api.Task} task */
-export const stepOf = ({ progress }) =>
-  progress &&
-  `Step ${progress.step} of ${progress.steps}${progress.waitsFor ? `: waits for ${withoutKeys(progress.waitsFor)}` : ''}`;
-
-/** @param {Api.Task} task */
-export const taskTitle = task => [
-  h('div', { class: 'title' }, h('strong', {}, task.eventName), h('span', { class: 'muted' }, task.id)),
-  task.payload && h('p', { class: 'muted clamped' }, detailsInWords(task.payload)),
-];
+export function stepOf({ progress }) {
+  if (!progress) return undefined;
+  const { step, steps, round, rounds, description, waitsFor } = progress;
+  const place = `Step ${step} of ${steps}${round ? `, round ${round}${rounds ? ` of ${rounds}` : ''}` : ''}`;
+  return joined([place, description ?? (waitsFor && `waits for ${inPlainWords(waitsFor)}`)], ': ');
+}
 
 /** @param {Api.Task} task */
 function runningTask(task) {
@@ -45,7 +44,7 @@ function runningTask(task) {
         `Since ${timeOf(start, zone)}${zoneNote(zone)}; ${end > now() ? `up to ${span(end - now())} to go` : 'finishing'}`,
       ),
     ),
-    button('Cancel…', () => cancelTask(task), { 'aria-label': `Cancel ${task.id}` }),
+    button('Cancel…', () => cancelTask(task), { 'aria-label': `Cancel ${taskName(task)}` }),
   );
 }
 

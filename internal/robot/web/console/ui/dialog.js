@@ -1,8 +1,7 @@
 // Modal dialogs.
-import { command } from '../api.js';
-import { refresh } from '../robot.js';
-import { all, button, byId, h } from './dom.js';
+import { all, button, byId, h, hit } from './dom.js';
 import { showErrors, unfold } from './errors.js';
+import { stopRobot } from './stop.js';
 
 /**
  * @typedef {object} Options
@@ -14,24 +13,6 @@ import { showErrors, unfold } from './errors.js';
  * @property {() => boolean} [isFilled] whether closing would lose work; by default, once anything was typed
  * @property {(error: unknown) => void} [failed] shows what submit threw
  */
-
-/** A modal covers the page's own Stop. This one keeps away from the corner that closes. @param {HTMLElement} form */
-function stopButton(form) {
-  const stop = button(
-    'Stop robot',
-    async () => {
-      try {
-        await command('stop', {});
-        stop.textContent = 'Stopped';
-      } catch (error) {
-        showErrors(form, error);
-      }
-      await refresh();
-    },
-    { class: 'stop small' },
-  );
-  return stop;
-}
 
 /** The page's Stop can still be seen behind a dialog, so it still acts. @param {MouseEvent} event */
 function aimsAtStop(event) {
@@ -48,17 +29,21 @@ export function dialog({ title, body, action, dismiss = action ? 'Cancel' : 'Clo
   let typed = false;
   const holdsWork = isFilled ?? (() => typed && action !== undefined);
   const form = h('form', { oninput: () => (typed = true) });
-  const [stop, main] = [stopButton(form), action ? h('button', { class: 'primary' }, action) : null];
+  // A modal covers the page's own Stop. This one keeps away from the corner that closes.
+  const stop = button('Stop robot', stopRobot, { class: 'stop small' });
+  const main = action ? h('button', { class: 'primary' }, action) : null;
   const content = h('div', { class: 'body' }, body);
   const modal = h('dialog', { 'aria-label': title }, form);
   form.append(
     h('header', {}, h('h2', {}, title), button('×', leave, { class: 'quiet icon', 'aria-label': 'Close this dialog' })),
+    h('p', { class: 'robot-state', role: 'status' }),
     content,
     h('div', { class: 'errors' }),
     h('footer', {}, stop, h('small', { class: 'field-name' }), button(dismiss, leave), main),
   );
 
   async function leave() {
+    if (main?.ariaDisabled) return; // the answer is on its way, and must be shown
     const question = { title: 'Discard what you entered?', action: 'Discard', dismiss: 'Keep editing' };
     if (!holdsWork() || (await dialog({ ...question, body: h('p', {}, 'It has not been saved.') }).submitted))
       modal.close();
@@ -71,11 +56,13 @@ export function dialog({ title, body, action, dismiss = action ? 'Cancel' : 'Clo
   }
 
   // A browser closes a dialog at the second Escape whatever its cancel handler says, so the key itself is caught.
-  modal.onkeydown = event => void (event.key === 'Escape' && leaveInstead(event));
+  modal.onkeydown = event => {
+    if (event.key === 'Escape') leaveInstead(event);
+    // Enter ends a search, or adds a date to a list. It must not accept the whole form as well.
+    if (event.key === 'Enter' && hit(event, 'input:is([type=search], aside *, .helper *)')) event.preventDefault();
+  };
   modal.oncancel = event => void (event.target === modal && leaveInstead(event));
   modal.onclick = event => void (event.target === modal && aimsAtStop(event) && stop.click());
-  // The second half of a double click on Review must not save.
-  main?.addEventListener('click', event => event.detail > 1 && event.preventDefault());
   form.addEventListener('invalid', event => event.target instanceof Element && unfold(event.target), true);
   form.onsubmit = async event => {
     event.preventDefault();
@@ -110,7 +97,3 @@ export function dialog({ title, body, action, dismiss = action ? 'Cancel' : 'Clo
   });
   return { form, submitted, close: () => modal.close() };
 }
-
-/** @param {string} title @param {Ui.Children} text @param {string} action @param {string} [dismiss] */
-export const confirm = (title, text, action, dismiss) =>
-  dialog({ title, body: typeof text === 'string' ? h('p', {}, text) : text, action, dismiss }).submitted;

@@ -62,6 +62,9 @@ export const button = (label, onclick, attributes = {}) =>
 /** @param {string} kind good, warn, bad, stuck or plain @param {string} text */
 export const badge = (kind, text) => h('span', { class: `badge ${kind}` }, text);
 
+/** @param {string} kind as for a badge @param {Ui.Children[]} text */
+export const note = (kind, ...text) => h('p', { class: `note ${kind}` }, text);
+
 /** @param {string} title @param {string} [text] */
 export const empty = (title, text) => h('div', { class: 'empty' }, h('strong', {}, title), text && h('p', {}, text));
 

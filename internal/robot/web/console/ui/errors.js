@@ -1,8 +1,8 @@
 // Errors in a form. Its data-field attributes nest as the document does, so a fault's path finds its field.
-import { messageOf, Refusal } from '../api.js';
+import { Refusal } from '../http.js';
 import { problemInWords } from '../rules/diff.js';
 import { all, h, newId } from './dom.js';
-import { sentence } from './words.js';
+import { faultSentence, messageOf } from './messages.js';
 
 /** @param {Element | null | undefined} element @returns {string} such as settings[0].followUps[1].lag */
 export function pathOf(element) {
@@ -35,16 +35,16 @@ function problemsOf(error) {
  * Puts each error beside its field, and the rest at the foot of the form.
  * @param {HTMLElement} root
  * @param {unknown} error null clears them
- * @param {{rules?: Api.RuleSet, whileTyping?: boolean}} [context] while typing, what is not filled in yet is no error
+ * @param {import('../rules/diff.js').Subject & {whileTyping?: boolean}} [context] while typing, what is not filled in yet is no error
  */
-export function showErrors(root, error, { rules, whileTyping } = {}) {
+export function showErrors(root, error, { whileTyping, ...subject } = {}) {
   for (const old of all(root, '.error')) old.remove();
   for (const control of all(root, '[aria-invalid]')) control.ariaInvalid = null;
   if (!error) return;
   for (const problem of problemsOf(error)) {
     const place = placeOf(root, problem.field ?? '');
     if (whileTyping && (place ?? root).querySelector(':required:invalid')) continue;
-    const text = place ? sentence(problem.message) : problemInWords(problem, rules);
+    const text = place ? faultSentence(problem.message) : problemInWords(problem, subject);
     const line = h('p', { class: 'error', role: 'alert', id: newId() }, text);
     (place ?? root.querySelector('.errors'))?.append(line);
     const control = place?.querySelector(':scope > :is(input, select, textarea), :scope > .inline > select');

@@ -1,3 +1,4 @@
+// Each press acts once: not twice for a double click, and not never.
 // A browser drops a click whose target is replaced or moved between press and release.
 import { hit } from './dom.js';
 
@@ -20,3 +21,18 @@ addEventListener('pointerdown', press, true);
 for (const kind of ['pointerup', 'pointercancel', 'contextmenu'])
   addEventListener(kind, () => setTimeout(release), true);
 addEventListener('blur', () => setTimeout(release));
+
+/** These are meant to be pressed again and again. */
+const REPEATERS = '.stop, .icon, .segments button, .pin, .bar';
+
+/** A double click, or a key that is held down, is one press. @param {MouseEvent | KeyboardEvent} event */
+function dropRepeat(event) {
+  const isRepeat = event instanceof KeyboardEvent ? event.repeat && event.key === 'Enter' : event.detail > 1;
+  if (!isRepeat || !hit(event, event instanceof KeyboardEvent ? 'button, input' : 'button') || hit(event, REPEATERS))
+    return;
+  event.preventDefault();
+  event.stopPropagation();
+}
+
+addEventListener('click', dropRepeat, true);
+addEventListener('keydown', dropRepeat, true);

@@ -44,6 +44,9 @@ export const zoneNote = zone => (zone === homeZone ? '' : ` ${zoneLabel(zone)}`)
 /** @param {Instant} at @returns {string} such as 2026-12-25 08:00:00 */
 export const wallClock = (at, zone = homeZone) => clockOf(zone).format.format(new Date(at));
 
+/** @param {Instant} at @returns {string} as a field for a date and a time holds it */
+export const localTime = (at, zone = homeZone) => wallClock(at, zone).slice(0, 16).replace(' ', 'T');
+
 /** @param {Instant} at */
 export const dateOf = (at, zone = homeZone) => wallClock(at, zone).slice(0, 10);
 

@@ -1,13 +1,13 @@
 // Short notices.
-import { messageOf, Refusal } from '../api.js';
+import { Refusal } from '../http.js';
 import { refresh, robot } from '../robot.js';
 import { problemInWords } from '../rules/diff.js';
 import { byId, h } from './dom.js';
-import { sentence } from './words.js';
+import { messageOf } from './messages.js';
 
 /** @param {string} text @param {string} [kind] @param {HTMLElement} [action] */
 export function toast(text, kind = 'plain', action) {
-  const notice = h('div', { class: `toast ${kind}` }, sentence(text), action);
+  const notice = h('div', { class: `toast ${kind}` }, text, action);
   action?.addEventListener('click', () => notice.remove());
   byId('toasts').replaceChildren(notice);
   setTimeout(() => notice.remove(), kind === 'plain' && !action ? 4000 : 10000);
@@ -19,7 +19,7 @@ export async function attempt(action) {
     await action();
   } catch (error) {
     const problem = error instanceof Refusal && error.errors.find(listed => !listed.warning);
-    toast(problem ? problemInWords(problem, robot.rules) : messageOf(error), 'bad');
+    toast(problem ? problemInWords(problem, { rules: robot.rules }) : messageOf(error), 'bad');
   }
   await refresh();
 }

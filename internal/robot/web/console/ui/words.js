@@ -1,112 +1,7 @@
-// A manager's words for what the engine and the rule file name otherwise.
-import { isObject, toTyped } from '../json.js';
+// A manager's words for states, locks, numbers and details.
+import { isObject, stringify, toTyped } from '../json.js';
 import { badge } from './dom.js';
-
-/** The type check fails here when the rules gain a field. @type {Record<Api.RuleKey, string>} */
-const FIELDS = {
-  timezone: 'Time zone',
-  holidays: 'Holidays',
-  description: 'Description',
-  settings: 'Jobs',
-  constraints: 'Shared limits',
-  scripts: 'Scripts',
-  sources: 'Messages',
-  expressions: 'Named formulas',
-  routines: 'Routines',
-  dayBlocks: 'Timetable',
-  recurring: 'Recurring tasks',
-  watches: 'Watches',
-
-  id: 'Name',
-  name: 'Name',
-  eventName: 'Job',
-  events: 'Applies to',
-  robotId: 'Only on robot',
-  allowedStartTime: 'From',
-  allowedEndTime: 'Until',
-  windowExpr: 'Hours, by formula',
-  mustFinishInWindow: 'Must also finish within these hours',
-  scheduleConstraints: 'Days',
-  allowedDaysOfWeek: 'Days of the week',
-  allowedDaysOfMonth: 'Days of the month',
-  allowedBusinessDaysOfMonth: 'Working days of the month',
-  allowedWeeksOfMonth: 'Certain weekdays of the month',
-  week: 'Which',
-  dayOfWeek: 'Weekday',
-  allowedDates: 'Only on these dates',
-  excludedDates: 'Not on these dates',
-  excludeHolidays: 'Not on holidays',
-  dayExpr: 'Days, by formula',
-  maxConcurrentTriggers: 'At most',
-  allowedConcurrencyTimeframe: 'Within any',
-  maxPerDay: 'At most a day',
-  prefer: 'Only a preference, of weight',
-  isReschedulable: 'Wait for the next opening',
-  maxValidityDuration: 'Give up after',
-  placement: 'Plan it for',
-  balanceWithin: 'Look ahead',
-  defaultScriptReferenceId: 'Script',
-  allowedScriptReferenceIds: 'Other scripts that a trigger may ask for',
-  priority: 'Priority',
-  preempt: 'May interrupt less important work',
-  when: 'Only if',
-  startWhen: 'Start only when',
-  runWhile: 'Keep running only while',
-  mergeBy: 'Join waiting tasks with the same',
-  followUps: 'Afterwards',
-  type: 'Order',
-  lag: 'Pause',
-  min: 'Extra pause',
-  max: 'Then no later than',
-
-  steps: 'Steps',
-  duration: 'Takes',
-  onInterrupt: 'If it is interrupted',
-  onAbort: 'If it does not finish, send',
-  if: 'Do this step only if',
-  set: 'Output',
-  to: 'Switch it',
-  wait: 'For',
-  waitFor: 'Input',
-  is: 'Until it is',
-  timeout: 'Fail after',
-  waitUntil: 'Until',
-  failWhen: 'Fail at once if',
-  publish: 'Topic',
-  publishExpr: 'Topic, by formula',
-  payload: 'Details',
-  payloadExpr: 'Details, by formula',
-  qos: 'Delivery',
-
-  start: 'Start',
-  sequence: 'Take turns through',
-  every: 'Every',
-  from: 'On a fixed beat from',
-  for: 'Has held for',
-  topic: 'Topic',
-  idExpr: 'The task’s name, by formula',
-  expr: 'Formula',
-};
-
-/** @template Value @param {Record<string, Value>} words @param {string} key */
-export const lookUp = (words, key) => (Object.hasOwn(words, key) ? words[key] : undefined);
-
-/** @param {string} key of the rule file */
-export const labelOf = key => lookUp(FIELDS, key) ?? key;
-
-/** What the fields with a few fixed values offer. The first is the default. */
-export const CHOICES = {
-  placement: { earliest: 'The earliest opening', balanced: 'The least busy day' },
-  onInterrupt: { fail: 'Give up', retry: 'Start again', resume: 'Start again, for the time that is left' },
-  type: {
-    FS: 'Starts after this ends',
-    SS: 'Starts after this starts',
-    FF: 'Ends after this ends',
-    SF: 'Ends after this starts',
-  },
-  qos: { 1: 'Confirmed by the broker', 0: 'Not confirmed' },
-  week: { 1: 'First', 2: 'Second', 3: 'Third', 4: 'Fourth', 5: 'Fifth', last: 'Last' },
-};
+import { lookUp } from './labels.js';
 
 /** @typedef {Api.Task['state'] | Api.Decision['status'] | Api.Effect['effect'] | 'applied' | 'superseded'} State */
 
@@ -127,6 +22,7 @@ const STATES = {
   merged: ['Joined', 'plain'],
   added: ['Added', 'good'],
   moved: ['Moved', 'warn'],
+  changed: ['Changed', 'warn'],
   unblocked: ['Unblocked', 'good'],
   unchanged: ['Unchanged', 'plain'],
   applied: ['In force', 'good'],
@@ -142,22 +38,49 @@ export const stateBadge = state => badge(STATES[state][1], stateLabel(state));
 /** @param {Api.Task} task @returns {State} */
 export const stateOf = task => (task.held ? 'held' : task.state);
 
+/** Why a task was not done, by its reason's code. */
+export const REASONS = {
+  job_failed: 'The machine reported a failure',
+  timeout: 'It took too long',
+  publish_failed: 'A message was not sent',
+  condition_false: 'A condition was not met',
+  condition_error: 'A formula had no value',
+  interlock: 'An interlock was in the way',
+  max_on: 'An output was on too long',
+  stopped: 'The robot was stopped',
+  power_loss: 'The robot was off',
+  cancelled: 'Someone cancelled it',
+  withdrawn: 'It was no longer needed',
+  expired: 'It could not start in time',
+  dependency_failed: 'An earlier task was not done',
+  routine_changed: 'The timetable changed',
+  storage_unavailable: 'Nothing could be stored',
+};
+
+/** @param {string} code */
+export const reasonLabel = code => lookUp(REASONS, code) ?? capital(code.replaceAll('_', ' '));
+
+/** @param {Api.Task} task */
+export const isWaiting = task => task.state === 'planned' || task.state === 'blocked';
+
+/** @param {Api.Task} task */
+export const hasEnded = task => task.state !== 'started' && !isWaiting(task);
+
+/** @type {[Api.Lock, string][]} */
+export const LOCKS = [
+  [false, 'Nothing'],
+  [true, 'Everything'],
+  ['start', 'Its start'],
+  ['end', 'Its end'],
+  ['duration', 'Its length'],
+  ['position', 'Its place'],
+];
+
+/** @param {unknown} lock */
+export const lockInWords = (lock = false) => LOCKS.find(([value]) => value === lock)?.[1] ?? '';
+
 /** @param {string} text */
 export const capital = text => text.charAt(0).toUpperCase() + text.slice(1);
-
-/** The engine names a formula by its key in the rules. @param {string} text */
-export const withoutKeys = text =>
-  text
-    .replace(/^(when|if) `|\b(startWhen|runWhile|failWhen|waitUntil) `/g, 'the condition `')
-    .replace(/\b(\w+Expr|maxPerDay|mergeBy) `/g, 'the formula `');
-
-/** The engine's messages are clauses. This makes one a sentence, unless it may begin with a name. @param {string} [text] */
-export function sentence(text = '') {
-  const plain = withoutKeys(text);
-  return /^(it|its|the|an?|another|there|no|this|step|is|has)\s(?!ends|starts|ended)/.test(plain)
-    ? capital(plain)
-    : plain;
-}
 
 /** @param {number} n */
 export const number = n => n.toLocaleString('en-GB');
@@ -179,3 +102,7 @@ export function durationInWords(text) {
   const parts = [...text.matchAll(/(-?[\d.]+)(ms|[smhdw])/g)];
   return parts.map(([, n, unit]) => `${n} ${lookUp(UNITS, unit)}${Math.abs(Number(n)) === 1 ? '' : 's'}`).join(' ');
 }
+
+/** It also takes a number that has come as marked text. @param {number} value @param {number} [places] at most */
+export const decimal = (value, places = 2) =>
+  Number(stringify(value)).toLocaleString('en-GB', { maximumFractionDigits: places });
