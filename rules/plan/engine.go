@@ -46,8 +46,9 @@ type Engine struct {
 
 	incoming intake.Trigger // reused, to spare each trigger an allocation
 	receipts int64
-	// unstoredEnds holds, by task, the ends that wait for the store to come back.
-	unstoredEnds map[string]ending
+	// unstoredEnds holds, by task, the ends that wait for the store to come back. appliedEnds holds those
+	// that were carried out when it last did, since the commit that was to store them may have failed.
+	unstoredEnds, appliedEnds map[string]ending
 }
 
 // New returns an engine with no rules and a trusted clock.

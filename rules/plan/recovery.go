@@ -29,9 +29,11 @@ func (e *Engine) endWaiting(t *task.Task, end ending) {
 }
 
 func (e *Engine) applyUnstoredEnds() {
+	e.appliedEnds = map[string]ending{}
 	for _, id := range slices.Sorted(maps.Keys(e.unstoredEnds)) {
 		if t := e.queue.Find(id); t != nil {
 			e.endWaiting(t, e.unstoredEnds[id])
+			e.appliedEnds[id] = e.unstoredEnds[id]
 		}
 	}
 	clear(e.unstoredEnds)

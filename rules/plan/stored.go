@@ -217,6 +217,7 @@ func (e *Engine) load(parts stored, scan scanner) error {
 // until Boot, so that the caller can first report the clock, the inputs and new rules.
 // With an error, the engine is left empty.
 func (e *Engine) Restore(scan func(each func(key string, value []byte) error) error) error {
+	maps.Copy(e.unstoredEnds, e.appliedEnds)
 	err := e.load(newStored(e.config), scan)
 	if err != nil {
 		_ = e.load(newStored(e.config), func(func(string, []byte) error) error { return nil })

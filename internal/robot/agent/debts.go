@@ -39,7 +39,6 @@ func (d *debts) oweRules(data []byte, origin plan.Origin) {
 }
 
 func (d *debts) dropRules(topic string) { delete(d.rules, topic) }
-func (d *debts) dropAllRules()          { clear(d.rules) }
 func (d *debts) paid()                  { *d = debts{} }
 
 func (d *debts) tellEnds(engine *plan.Engine, c clock.Clock) {

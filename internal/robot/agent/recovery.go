@@ -42,7 +42,6 @@ func (a *Agent) rollBack(err error, cut []plan.Start, unstored []plan.Message) {
 		outcome, reason := endOfCut(cut[i].TaskID, unstored)
 		a.debts.oweEnd(ending{cut[i], outcome, reason, a.config.Clock.Elapsed()})
 	}
-	a.debts.dropAllRules() // they may be what does not fit
 	a.loseStorage(err)
 	_, _ = a.restore() // if this fails the engine is left empty, which serves to refuse inputs
 	a.engine.Boot(a.now, func(string) bool { return true })
