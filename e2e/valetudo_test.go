@@ -21,6 +21,7 @@ func TestAVacuumIsSentOffAndStopped(t *testing.T) {
 	c := testkit.Connect(t, broker.URL())
 	c.Done(c.Subscribe(vacuum+"#", 1, nil))
 	say := func(attribute, word string) { c.Retain(vacuum+attribute, word) }
+	say("$state", "ready")
 	say("StatusStateAttribute/status", "docked")
 	say("StatusStateAttribute/flag", "none")
 	say("BatteryStateAttribute/level", "100")

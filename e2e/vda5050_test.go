@@ -16,6 +16,7 @@ const (
 	agvState   = "uagv/v2/acme/0042/state"
 	agvOrders  = "uagv/v2/acme/0042/order"
 	agvActions = "uagv/v2/acme/0042/instantActions"
+	alerts     = "alerts/0042"
 )
 
 // hall is examples/vda5050 at work: mosquitto, the agent, and vda-5050-lib's vehicle.
@@ -25,22 +26,40 @@ type hall struct {
 	agent *robot
 }
 
-// newHall replaces each old text of the example's rules with the new one that follows it.
-func newHall(t *testing.T, oldAndNew ...string) *hall {
-	node := testkit.Program(t, "node")
+func needVehicle(t *testing.T) {
+	testkit.Program(t, "node")
 	if _, err := os.Stat("testdata/vehicle/node_modules/vda-5050-lib"); err != nil {
 		testkit.Skip(t, "vda-5050-lib is not installed; run make vehicle")
 	}
+}
+
+// startVehicle takes the options that vehicle.js describes.
+func startVehicle(t *testing.T, broker, options string) *testkit.Process {
+	vehicle := testkit.Start(t, exec.Command(testkit.Program(t, "node"), "testdata/vehicle/vehicle.js", broker, options))
+	vehicle.Await("the vehicle is up")
+	return vehicle
+}
+
+// exampleAgent shortens the wait before a retry, and replaces each old text of the example's rules with the new one that follows it.
+func exampleAgent(t *testing.T, broker string, oldAndNew ...string) *robot {
+	example := func(name string) string { return read(t, testkit.Root("examples", "vda5050", name)) }
+	rules := strings.NewReplacer(append(oldAndNew, "wait: 15s", "wait: 100ms")...).Replace(example("rules.yaml"))
+	return newRobot(t, "42", broker, example("robot.yaml"), rules)
+}
+
+func newHall(t *testing.T, oldAndNew ...string) *hall {
+	return newHallWith(t, `{"timeLapse":6}`, oldAndNew...)
+}
+
+func newHallWith(t *testing.T, vehicleOptions string, oldAndNew ...string) *hall {
+	needVehicle(t)
 	t.Parallel()
 	broker := testkit.StartMosquitto(t, "")
 	h := &hall{Client: testkit.Connect(t, broker.URL()), t: t}
-	h.Done(h.Subscribe("uagv/#", 0, nil))
-	example := func(name string) string { return read(t, testkit.Root("examples", "vda5050", name)) }
+	h.Done(h.SubscribeMultiple(map[string]byte{"uagv/#": 0, alerts: 0}, nil))
 	// C-4 is moved so far off that the vehicle is still on its way there, however slow the machine.
-	rules := strings.NewReplacer(append(oldAndNew, "{x: 30, y: 18}", "{x: 3000, y: 0}")...).Replace(example("rules.yaml"))
-	h.agent = newRobot(t, "42", broker.URL(), example("robot.yaml"), rules).start()
-	const timeLapse = "6"
-	testkit.Start(t, exec.Command(node, "testdata/vehicle/vehicle.js", broker.URL(), timeLapse)).Await("the vehicle is up")
+	h.agent = exampleAgent(t, broker.URL(), append(oldAndNew, "{x: 30, y: 18}", "{x: 3000, y: 0}")...).start()
+	startVehicle(t, broker.URL(), vehicleOptions)
 	return h
 }
 
@@ -94,14 +113,41 @@ func TestAVehicleFetchesAPallet(t *testing.T) {
 	h.wantSent(1, 0)
 }
 
-func TestAVehicleRejectsAnOrder(t *testing.T) {
+func TestAPersonIsToldOfTheThirdRejection(t *testing.T) {
 	h := newHall(t, `"EPAL"`, `"PIANO"`)
 	failed := h.Await(tasks, "id="+h.runLow("A-1", 12), "state=failed", "reason.code=job_failed")
 	if why := failed.Get("reason.message").Str; !strings.Contains(why, "order action is not executable") {
 		t.Errorf("the reason does not quote the vehicle: %s", why)
 	}
-	h.Await(agvActions)
-	h.wantSent(1, 1)
+	h.Await(alerts, "shelf=A-1", "parent.reason=job_failed")
+	h.wantSent(3, 3)
+}
+
+func TestAVehicleChargesBeforeItFetches(t *testing.T) {
+	h := newHallWith(t, `{"timeLapse":10,"initialBatteryCharge":25,"fullBatteryChargeTime":0.1}`, "? 80 : 30", "? 35 : 30")
+	h.Await(agvState, "lastNodeId=charger", "batteryState.charging=true")
+	h.Await(tasks, "id=low-battery@1", "state=done")
+	h.Await(tasks, "id="+h.runLow("A-1", 12), "state=done")
+	h.Await(agvActions, "actions.0.actionType=stopCharging")
+	h.wantSent(2, 1)
+}
+
+func TestAPausedVehicleGetsNoOrder(t *testing.T) {
+	h := newHall(t)
+	instantly := func(action string) {
+		const message = `{"headerId":1,"timestamp":"2026-10-05T10:00:00.000Z","version":"2.0.0","manufacturer":"acme","serialNumber":"0042",
+			"instantActions":[{"actionId":%[1]q,"actionType":%[1]q,"blockingType":"HARD"}]}`
+		h.Send(agvActions, message, action)
+	}
+	h.Await(agvState)
+	instantly("startPause")
+	h.Await(agvState, "paused=true")
+	testkit.Eventually(t, "the pause to have gone round", func() bool { return len(h.Matching(agvState, "paused=true")) > 2 })
+	h.Send("shelves/A-1/level", `{"percent":12}`)
+	task := h.Await(decisions, "status=held").Get("id").Str
+	instantly("stopPause")
+	h.Await(tasks, "id="+task, "state=done")
+	h.wantSent(1, 2)
 }
 
 func TestAVehicleFailsAnAction(t *testing.T) {
@@ -139,7 +185,7 @@ func TestAnAgentKilledInMidDriveCancelsBeforeItOrdersAgain(t *testing.T) {
 	h.awaitStandstill(order)
 	// The vehicle takes a new order only once the old one is cancelled.
 	h.Await(agvState, "orderId="+h.awaitOrder(2), "driving=true")
-	h.Await(agvActions, "actions.0.actionId=cancel/"+order)
+	h.Await(agvActions, "actions.0.actionId=cancel:"+order)
 	h.wantSent(2, 1)
 }
 

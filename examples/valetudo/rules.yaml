@@ -16,7 +16,7 @@ settings:
     allowedEndTime: "18:00"
     maxConcurrentTriggers: 1
     when: len(payload.rooms) > 0 && all(payload.rooms, {# in segments})
-    startWhen: state.status in ["docked", "idle"] && state.flag == "none" && state.battery >= 50
+    startWhen: reachable && state.status in ["docked", "idle"] && state.flag == "none" && state.battery >= 50
     defaultScriptReferenceId: clean
 
 scripts:
@@ -26,14 +26,16 @@ scripts:
       - publish: valetudo/vacuum/MapSegmentationCapability/clean/set
         qos: 0
         payloadExpr: '{segment_ids: map(payload.rooms, segments[#])}'
-      - {waitUntil: state.status == "cleaning", failWhen: stuck, timeout: 2m}
-      - {waitUntil: state.status == "docked", failWhen: stuck, timeout: 2h}
-      - {wait: 5s, description: The flag is a message of its own and may come after the status}
-      - {waitUntil: finished, failWhen: stuck, timeout: 5h, description: Any recharge and the rest of the job}
+      - {waitUntil: state.status == "cleaning", failWhen: stuck, pauseWhile: unheard, timeout: 2m}
+      # The flag is a message of its own and may come after the status, so the wait for the end must hold for a while.
+      - {waitUntil: finished, for: 10s, failWhen: stuck || stoppedByHand, pauseWhile: unheard, timeout: 7h}
     onAbort:
       - {publish: valetudo/vacuum/BasicControlCapability/operation/set, qos: 0, payload: STOP}
 
 expressions:
   segments: '{kitchen: "16", lounge: "17", bedroom: "18", hall: "20"}'    # the ids on your map
   stuck: state.status == "error"
-  finished: state.status == "docked" && state.flag == "none"
+  stoppedByHand: state.status == "idle"
+  reachable: (state.connection ?? "lost") == "ready"
+  unheard: '!online || !reachable'
+  finished: online && reachable && state.status == "docked" && state.flag == "none"

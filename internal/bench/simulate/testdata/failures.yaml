@@ -284,6 +284,24 @@
     runs: {a: [2026-10-05 10:00], b: ["2026-10-05 10:20:10"]}
     states: {a: done, b: done}
 
+- name: an answer that waited at the broker counts, although it has lapsed and another has replaced it
+  rules: *doneWhen
+  robot: &keptState {robotId: 42, stateTopics: {lift: {topic: lift/state, qos: 1, maxAge: 30s}}}
+  inputs:
+    - *a
+    - *down
+    - {at: 2026-10-05 10:12, topic: lift/state, message: {job: 1, status: done}}
+    - &idleLift {at: 2026-10-05 10:13, topic: lift/state, message: {job: 0, status: idle}}
+    - *up
+  expect: {attempts: {a: 1}, ends: {a: 2026-10-05 10:20}}
+
+- name: a message that waited at the broker does not end the wait for an answer
+  rules: *doneWhen
+  robot: *keptState
+  inputs: [*a, *down, *idleLift, *up]
+  expect:
+    runs: {a: [2026-10-05 10:00, 2026-10-05 10:21]}
+
 - name: cancelling the task that waits for an answer frees the others
   rules: *doneWhen
   inputs: [*a, *b, *down, *up, {at: "2026-10-05 10:20:30", id: c, command: cancel, taskId: a}]
