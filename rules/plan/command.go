@@ -123,6 +123,8 @@ func (e *Engine) execute(r *command.Request, origin Origin) (any, *command.Error
 		return command.EditResult(e.queue.Edit(c.Task).Resize(c.Edge, c.To))
 	case command.Reschedule:
 		return command.EditResult(e.queue.Edit(c.Task).Reschedule(c.Within))
+	case command.Prioritize:
+		return command.EditResult(e.queue.Edit(c.Task).Prioritize(c.Priority), Reason{})
 	case command.Lock:
 		e.queue.Edit(c.Task).Lock(c.Lock)
 		return c.Result(), nil

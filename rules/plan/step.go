@@ -173,6 +173,7 @@ func (e *Engine) hearEnd(event queue.Event) {
 		e.out.log(command.EntryOf(t, event.State, now, e.rules.Number()))
 	}
 	if event.Reason.Code == why.RoutineChanged && t.Attempts() == 0 {
+		e.routines.Remember(t, now)
 		return // no work was left undone, and the routine may ask again for this id
 	}
 	e.ended.Remember(t.ID, history.MemoryOf(t, event.State, now))
@@ -197,12 +198,41 @@ func (e *Engine) obey(orders []routine.Order) {
 		case order.Drop != nil:
 			e.queue.End(order.Drop, task.StateCancelled, order.Reason)
 		case order.Replaces != nil:
-			e.queue.SetPayload(order.Replaces, order.Raise.Payload)
-			e.queue.Amend(order.Replaces, func(t *task.Task) { t.Reissue(*order.Raise.Origin.Occurrence(), order.Afresh) })
+			e.reissue(order.Replaces, &order.Raise, order.Afresh)
 		default:
-			e.routines.Adopt(e.desk.Raise(&order.Raise, order.Reason))
+			t := e.desk.Raise(&order.Raise, order.Reason)
+			e.routines.Adopt(t)
+			e.restoreEdits(t)
 		}
 		e.hear()
+	}
+}
+
+// reissue gives a routine's pending task the terms of a new one.
+func (e *Engine) reissue(t, anew *task.Task, afresh bool) {
+	was, is := t.Origin.Occurrence(), anew.Origin.Occurrence()
+	changes := !afresh && (was.Due != is.Due || was.Duration != is.Duration)
+	if changes {
+		e.routines.Remember(t, e.gate.Clock.Now())
+	}
+	e.queue.SetPayload(t, anew.Payload)
+	e.queue.Amend(t, func(t *task.Task) { t.Reissue(*is, afresh) })
+	e.restoreEdits(t)
+}
+
+// restoreEdits gives a routine's task and its follow-ups what they had before a change of the rules that has been taken back.
+func (e *Engine) restoreEdits(t *task.Task) {
+	if !t.Pending() {
+		return
+	}
+	edits, known := e.routines.Recall(t)
+	if known {
+		e.queue.Amend(t, func(t *task.Task) { t.RestoreEdits(edits) })
+	}
+	for _, next := range e.queue.Successors(t) {
+		if next.Origin.IsFollowUp() {
+			e.restoreEdits(next)
+		}
 	}
 }
 
@@ -218,6 +248,7 @@ func (e *Engine) rebuild() {
 	e.routines.RulesChanged()
 	for _, t := range e.routines.Tasks() {
 		e.desk.SyncFollowUps(t, before)
+		e.restoreEdits(t)
 	}
 	e.hear()
 }

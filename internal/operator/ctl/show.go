@@ -125,6 +125,11 @@ func showEdit(s *Session, result gjson.Result) {
 	s.table(result.Get("moved"), "", "ALSO MOVED", "id", "START", "start", "END", "end")
 }
 
+func showPriority(s *Session, result gjson.Result) {
+	line("%s now has the priority %s.", "taskId", "priority")(s, result)
+	showEdit(s, result)
+}
+
 func showVersion(s *Session, result gjson.Result) {
 	s.Say("Rules version %s is in force.", result.Get("version"))
 	s.table(result.Get("warnings"), "", "FIELD", "field", "WARNING", "message")

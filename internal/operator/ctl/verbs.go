@@ -89,9 +89,11 @@ var Verbs = []*Verb{
 		"field expression", showValue, event, payload),
 
 	verb("options TASK", "List the slots that a task could move to", "taskId", showOptions, from, until),
-	verb("move TASK START", "Move a task, and its successors as needed", "taskId start", showEdit, dryRun),
+	verb("move TASK START|now", "Move a task, and its successors as needed", "taskId start", showEdit, dryRun),
 	verb("resize TASK start|end TIME", "Move one edge of a task", "taskId edge to", showEdit, dryRun),
 	verb("reschedule TASK", "Move a task to the best of its options", "taskId", showEdit, from, until, dryRun),
+	verb("prioritize TASK", "Put a task first, or give it a priority; one that was moved returns to the order", "taskId", showPriority,
+		Flag{"priority", "priority", "its new priority; by default one above all that wait", nil}, dryRun),
 	verb("cancel TASK", "End a task, and all that depend on it", "taskId", line("Cancelled: %s", "cancelled"), dryRun),
 	verb("lock TASK true|false|start|end|duration|position", "Lock or unlock a task", "taskId locked",
 		line("The lock of %s is now %s.", "taskId", "locked")),

@@ -62,6 +62,7 @@ func TestEveryCommandAnswersAsOpenAPISays(t *testing.T) {
 		`{"command":"options","taskId":"a"}`,
 		`{"command":"constraints"}`,
 		`{"command":"reschedule","taskId":"a"}`,
+		`{"command":"prioritize","taskId":"a"}`,
 		`{"command":"lock","taskId":"a","locked":"start"}`,
 		`{"command":"plan"}`,
 		`{"command":"plan","limit":1}`,

@@ -281,3 +281,47 @@
     - {at: 2026-10-05T10:00:00Z, id: cuts, eventName: cuts}
     - {at: 2026-10-05T10:30:00Z, state: {done: true}}
   expect: {starts: {cuts: 2026-10-05T10:00:00Z, next: 2026-10-05T10:30:00Z}, runs: {low: [2026-10-05T08:00:00Z, 2026-10-05T10:10:00Z]}}
+
+- name: prioritize puts one task first, and that outlasts a restart and a new priority in the rules
+  rules: &desk
+    settings: [{eventName: a, allowedStartTime: "08:00", defaultScriptReferenceId: s, priority: 'payload.p ?? 0'}]
+    scripts: *scripts
+  inputs:
+    - {at: 2026-10-05T07:00:00Z, id: a, eventName: a, payload: {p: 7}}
+    - {at: 2026-10-05T07:00:00Z, id: b, eventName: a}
+    - {at: 2026-10-05T07:00:00Z, id: c, eventName: a}
+    - {at: 2026-10-05T07:10:00Z, id: x, command: prioritize, taskId: c}
+    - {at: 2026-10-05T07:11:00Z, id: y, command: prioritize, taskId: a, priority: -1}
+    - {at: 2026-10-05T07:20:00Z, power: off}
+    - {at: 2026-10-05T07:21:00Z, power: on}
+    - {at: 2026-10-05T07:30:00Z, command: put-setting, setting: {eventName: a, allowedStartTime: "08:00", defaultScriptReferenceId: s}}
+    - {at: 2026-10-05T08:01:00Z, id: z, command: prioritize, taskId: c}
+  expect:
+    replies: {x: {result: {priority: 8, start: 2026-10-05T08:00:00Z}}, y: {result: {priority: -1}}, z: {error: {code: not_pending}}}
+    starts: {c: 2026-10-05T08:00:00Z, b: 2026-10-05T08:30:00Z, a: 2026-10-05T09:00:00Z}
+
+- name: prioritize returns a moved task to the order and to its own start, and overrides no lock
+  rules: *desk
+  inputs:
+    - {at: 2026-10-05T07:00:00Z, id: a, eventName: a, start: 2026-10-05T09:00:00Z}
+    - {at: 2026-10-05T07:00:00Z, id: b, eventName: a, start: 2026-10-05T12:00:00Z, constraints: {locked: true}}
+    - {at: 2026-10-05T07:01:00Z, command: move, taskId: a, start: 2026-10-05T15:00:00Z}
+    - {at: 2026-10-05T07:02:00Z, command: move, taskId: a, start: 2026-10-05T16:00:00Z}
+    - {at: 2026-10-05T07:03:00Z, power: off}
+    - {at: 2026-10-05T07:04:00Z, power: on}
+    - {at: 2026-10-05T07:10:00Z, command: prioritize, taskId: a, priority: 0}
+    - {at: 2026-10-05T07:10:00Z, id: x, command: prioritize, taskId: b}
+  expect:
+    replies: {x: {result: {limitedBy: {code: locked}}}}
+    starts: {a: 2026-10-05T09:00:00Z, b: 2026-10-05T12:00:00Z}
+
+- name: a move to now starts a task at once, but not in a closed window
+  rules: *desk
+  inputs:
+    - {at: 2026-10-05T07:00:00Z, id: a, eventName: a, start: 2026-10-05T15:00:00Z}
+    - {at: 2026-10-05T07:00:00Z, id: b, eventName: a, start: 2026-10-05T16:00:00Z}
+    - {at: 2026-10-05T07:10:00Z, id: x, command: move, taskId: a, start: now}
+    - {at: 2026-10-05T10:00:00Z, command: move, taskId: b, start: Now}
+  expect:
+    replies: {x: {result: {limitedBy: {code: outside_window}}}}
+    starts: {a: 2026-10-05T08:00:00Z, b: 2026-10-05T10:00:00Z}

@@ -126,3 +126,49 @@
     - {at: 2026-10-06T01:10:00Z, command: put-setting, setting: {eventName: a, maxPerDay: 1, allowedStartTime: "08:00"}}
     - {at: 2026-10-06T01:20:00Z, id: second, eventName: a}
   expect: {starts: {second: 2026-10-06T08:00:00Z}}
+
+- name: rules that are taken back leave the plan and the log as they were
+  rules: &before
+    settings:
+      - {eventName: a, defaultScriptReferenceId: s, followUps: [{eventName: b}]}
+      - {eventName: b}
+      - {eventName: c, defaultScriptReferenceId: s}
+    scripts: {s: {duration: 30m, steps: [{set: m, to: on}]}}
+    routines:
+      dayBlocks:
+        tue: [{id: removed, start: "06:00", eventName: a}, {id: shifted, start: "12:00", eventName: a}]
+        wed: [{id: first, start: "06:00", eventName: a}, {id: held, start: "12:00", eventName: a}]
+      recurring: [{id: deep, eventName: b, every: 3d}]
+  inputs:
+    - {at: 2026-10-05T08:00:00Z, id: second, eventName: c, start: 2026-10-07T06:00:00Z}
+    - {at: 2026-10-05T08:00:00Z, id: own, eventName: c, start: 2026-10-06T01:00:00Z}
+    - {at: 2026-10-05T08:01:00Z, command: move, taskId: own, start: 2026-10-06T02:00:00Z}
+    - {at: 2026-10-05T08:01:00Z, command: move, taskId: removed@2026-10-06, start: 2026-10-06T09:00:00Z}
+    - {at: 2026-10-05T08:01:00Z, command: move, taskId: removed@2026-10-06/b, start: 2026-10-06T11:00:00Z}
+    - {at: 2026-10-05T08:01:00Z, command: move, taskId: shifted@2026-10-06, start: 2026-10-06T15:00:00Z}
+    - {at: 2026-10-05T08:01:00Z, command: resize, taskId: held@2026-10-07, edge: end, to: 2026-10-07T14:00:00Z}
+    - {at: 2026-10-05T08:01:00Z, command: lock, taskId: held@2026-10-07, locked: true}
+    - at: 2026-10-05T09:00:00Z
+      command: set-rules
+      rules:
+        <<: *before
+        settings: [{eventName: a, defaultScriptReferenceId: s}, {eventName: c, defaultScriptReferenceId: s, allowedStartTime: "05:00"}]
+        routines: {dayBlocks: {tue: [{id: shifted, start: "13:00", eventName: a}]}}
+    - {at: 2026-10-05T09:00:01Z, power: off}
+    - {at: 2026-10-05T09:00:02Z, power: on}
+    - {at: 2026-10-05T09:00:05Z, command: set-rules, rules: *before}
+    - {at: 2026-10-05T09:01:00Z, id: log, command: log, state: cancelled}
+    - {at: 2026-10-05T09:01:00Z, id: move, command: move, taskId: held@2026-10-07, start: 2026-10-07T15:00:00Z}
+  until: 2026-10-09T00:00:00Z
+  expect:
+    replies: {log: {result: {entries: []}}, move: {error: {code: locked}}}
+    starts:
+      own: 2026-10-06T02:00:00Z
+      removed@2026-10-06: 2026-10-06T09:00:00Z
+      removed@2026-10-06/b: 2026-10-06T11:00:00Z
+      shifted@2026-10-06: 2026-10-06T15:00:00Z
+      first@2026-10-07: 2026-10-07T06:00:00Z
+      second: 2026-10-07T06:30:00Z
+      deep@2026-10-05.2: null
+      deep@2026-10-08: 2026-10-08T08:00:00Z
+    ends: {held@2026-10-07: 2026-10-07T14:00:00Z}

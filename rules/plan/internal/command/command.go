@@ -63,6 +63,7 @@ var table = map[string]kind{
 	"reschedule":     {readReschedule, []string{"taskId", "from", "until"}, NeedsClock | Rehearses},
 	"cancel":         {readCancel, []string{"taskId"}, Rehearses},
 	"lock":           {readLock, []string{"taskId", "locked"}, Rehearses},
+	"prioritize":     {readPrioritize, []string{"taskId", "priority"}, Rehearses},
 	"retry":          {readRetry, []string{"taskId", "taskIds", "state", "from", "until", "eventName"}, Rehearses},
 	"pause":          {readPause, []string{"eventName", "until"}, Rehearses},
 	"unpause":        {readUnpause, []string{"eventName"}, Rehearses},

@@ -1,6 +1,8 @@
 package command
 
 import (
+	"math"
+	"strings"
 	"time"
 
 	"github.com/edgeagent/edge-agent/internal/shared/loose"
@@ -33,6 +35,11 @@ type (
 	Cancel struct {
 		Task   *task.Task
 		Reason why.Reason
+	}
+	// Prioritize gives a pending task a Priority.
+	Prioritize struct {
+		Task     *task.Task
+		Priority int
 	}
 	// Lock sets or lifts a pending task's lock.
 	Lock struct {
@@ -75,7 +82,27 @@ func onPending[C any](r *Request, s Scope, read func(*task.Task) C) (c C, err *E
 
 func readMove(r *Request, s Scope) (any, *Error) {
 	return onPending(r, s, func(t *task.Task) Move {
-		return Move{t, readInstant(r.Field("start").Required(), t.Class.Zone, milli.Past)}
+		start := r.Field("start").Required()
+		if strings.EqualFold(strings.TrimSpace(start.Str()), "now") {
+			return Move{t, s.Now}
+		}
+		return Move{t, readInstant(start, t.Class.Zone, milli.Past)}
+	})
+}
+
+// readPrioritize by default puts the task above all others that wait.
+func readPrioritize(r *Request, s Scope) (any, *Error) {
+	return onPending(r, s, func(t *task.Task) Prioritize {
+		if given := r.Field("priority"); given.Given() {
+			return Prioritize{t, given.Int(math.MinInt32, math.MaxInt32)}
+		}
+		c := Prioritize{t, t.Priority}
+		for _, other := range s.Queue.All() {
+			if other != t && other.Pending() && other.Priority < math.MaxInt {
+				c.Priority = max(c.Priority, other.Priority+1)
+			}
+		}
+		return c
 	})
 }
 
@@ -121,6 +148,7 @@ type editResult struct {
 	TaskID     string       `json:"taskId"`
 	Start      time.Time    `json:"start"`
 	End        time.Time    `json:"end"`
+	Priority   int          `json:"priority"`
 	Moved      []movedView  `json:"moved"`
 	LimitedBy  why.Reason   `json:"limitedBy,omitzero"`
 	Violations []why.Reason `json:"violations,omitempty"`
@@ -132,7 +160,7 @@ type movedView struct {
 	End   time.Time `json:"end"`
 }
 
-// EditResult is the reply to a Move, a Resize or a Reschedule.
+// EditResult is the reply to a Move, a Resize, a Reschedule or a Prioritize.
 func EditResult(edited queue.Edited, refusal why.Reason) (any, *Error) {
 	if refusal.Code != "" {
 		return nil, Refusal(refusal)
@@ -140,7 +168,7 @@ func EditResult(edited queue.Edited, refusal why.Reason) (any, *Error) {
 	t := edited.Task
 	result := editResult{
 		TaskID: t.ID, Start: t.Time(t.At()), End: t.Time(t.At() + t.Duration()),
-		Moved: make([]movedView, len(edited.Moved)), LimitedBy: edited.LimitedBy, Violations: t.Violations(),
+		Priority: t.Priority, Moved: make([]movedView, len(edited.Moved)), LimitedBy: edited.LimitedBy, Violations: t.Violations(),
 	}
 	for i, m := range edited.Moved {
 		result.Moved[i] = movedView{m.Task.ID, m.Task.Time(m.To.At), m.Task.Time(m.To.At + m.To.Duration)}

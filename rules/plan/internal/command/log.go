@@ -3,6 +3,7 @@ package command
 import (
 	"cmp"
 	"encoding/json"
+	"slices"
 	"strings"
 	"time"
 
@@ -86,6 +87,18 @@ func readLoggedStates(v loose.Value) (states []string) {
 	return states
 }
 
+// cameBack reports whether an entry is of a task that a change of the routines cancelled, and a later change brought back.
+func (s Scope) cameBack(e *work.Entry) bool {
+	if e.Reason.Code != why.RoutineChanged || e.Attempts > 0 {
+		return false
+	}
+	if t := s.Queue.Find(e.ID); t != nil {
+		return t.Class.Event == e.EventName
+	}
+	later, known := s.Ended.Recall(e.ID)
+	return known && later.Event == e.EventName
+}
+
 func showLog(r *Request, s Scope) (any, *Error) {
 	within := r.span(s.Rules.Set().Zone)
 	q := work.LogQuery{
@@ -113,6 +126,7 @@ func showLog(r *Request, s Scope) (any, *Error) {
 	page, err := s.Log.Read(q)
 	switch {
 	case err == nil:
+		page.Entries = slices.DeleteFunc(page.Entries, func(e work.Entry) bool { return s.cameBack(&e) })
 		linkRetries(page.Entries, s.Retryable)
 		return page, nil
 	case strings.HasPrefix(err.Error(), "cursor"):

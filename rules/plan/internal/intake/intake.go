@@ -222,10 +222,10 @@ func (d *Desk) checkWhen(t *task.Task, subject facts.Subject) why.Reason {
 	return d.facts.Unmet(s.When, subject)
 }
 
-// setPriority gives a task that is in no lane its setting's priority. An error counts as 0.
+// setPriority gives a task that has no slot its setting's priority, unless an operator has chosen one. An error counts as 0.
 func (d *Desk) setPriority(t *task.Task, subject facts.Subject) {
 	switch s := t.Class.Setting; {
-	case s == nil:
+	case s == nil || t.Prioritized:
 	case s.PriorityExpr == nil:
 		t.Priority = s.Priority
 	default:

@@ -10,6 +10,7 @@ import (
 // Editor makes the edits that an operator asks for on one pending task. An edit is atomic: if it is refused, nothing has changed.
 type Editor struct {
 	queue  *Queue
+	item   *planner.Item
 	editor planner.Editor
 }
 
@@ -17,7 +18,10 @@ type Editor struct {
 type Edited = planner.Edited
 
 // Edit returns the Editor of a pending task.
-func (q *Queue) Edit(t *task.Task) Editor { return Editor{q, q.planner.Edit(&q.entryOf(t).Item)} }
+func (q *Queue) Edit(t *task.Task) Editor {
+	it := &q.entryOf(t).Item
+	return Editor{q, it, q.planner.Edit(it)}
+}
 
 // Move goes as far toward want as it can.
 func (d Editor) Move(want millis) (Edited, why.Reason) {
@@ -41,6 +45,20 @@ func (d Editor) Reschedule(asked milli.Span) (Edited, why.Reason) {
 func (d Editor) Lock(l task.Lock) {
 	defer d.queue.applyChanges()
 	d.editor.Lock(l)
+}
+
+// Prioritize gives the task a priority, and returns it to the order if it was moved by hand.
+func (d Editor) Prioritize(priority int) Edited {
+	q, it := d.queue, d.item
+	q.planner.Remove(it)
+	returned := it.Prioritize(priority)
+	q.planner.PlaceAgain(q.holdUnplaceable(planner.WithSuccessors(it)), returned, planner.Placed)
+	q.applyChanges()
+	edited := Edited{Task: &it.Task}
+	if it.Pinned() || it.Rigid() {
+		edited.LimitedBy = why.Task(why.Locked, it.ID, it.ID+" is locked or not reschedulable, so it keeps its start")
+	}
+	return edited
 }
 
 // Options lists the admissible slots within a span, whose open ends have defaults. It changes nothing.

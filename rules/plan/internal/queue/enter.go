@@ -53,7 +53,10 @@ func (q *Queue) reachOnArrival(t *task.Task) task.Reach {
 func (q *Queue) Enter(t *task.Task) *task.Task {
 	e := &entry{Item: planner.Item{Task: *t}}
 	// The id may be a slice of a large message, which it would keep alive.
-	e.ID, e.Arrival = strings.Clone(t.ID), q.CountArrival()
+	e.ID = strings.Clone(t.ID)
+	if t.Origin.Occurrence() == nil || t.Arrival == 0 { // A routine's task that comes back has its place in the order already.
+		e.Arrival = q.CountArrival()
+	}
 	if q.moment.Untrusted {
 		e.Arrive(q.moment.Reading, false)
 	} else {

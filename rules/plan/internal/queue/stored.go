@@ -102,6 +102,7 @@ func (q *Queue) Rebuild(board *slot.Board, reconsider func(t *task.Task, before 
 		before := e.Class.Setting
 		e.Class = board.Class(e.Class.Event, e.Class.Ref)
 		reconsider(&e.Task, before)
+		e.ReturnToChosenStart(q.moment.Now)
 		q.tasks.addMergeKey(e)
 		q.tasks.touch(e)
 		q.planner.Adopt(&e.Item)

@@ -102,6 +102,9 @@ func (r *Routines) raise(t task.Task) Order {
 	if old := r.tasks[t.ID]; old != nil && old.Class.Event == t.Class.Event {
 		return Order{Raise: t, Replaces: old}
 	}
+	if i := r.findReplaced(&t); i >= 0 && r.tasks[t.ID] == nil {
+		t.Arrival = r.state.Replaced[i].Arrival
+	}
 	return Order{Raise: t}
 }
 

@@ -104,7 +104,7 @@ func (r *Routines) note(t *task.Task, state string) {
 // Rollback drops the generations after g, rewinds the sequences to where g left
 // them, and generates from now. It returns the numbers of those dropped.
 func (r *Routines) Rollback(w World, g *Generation) (orders []Order, dropped []int) {
-	dropped = []int{}
+	dropped, r.state.Replaced = []int{}, nil
 	for _, later := range r.generations {
 		if later.Number > g.Number && !later.Dropped {
 			later.Dropped, later.changed, dropped = true, true, append(dropped, later.Number)

@@ -30,8 +30,7 @@ func (r *Routines) syncRecurring(w World) (orders []Order) {
 			orders = append(orders, drop(t, "the routines changed"))
 		}
 	}
-	maps.DeleteFunc(r.state.LastEnds, func(id string, _ millis) bool { return !known[id] })
-	maps.DeleteFunc(r.state.Beats, func(id string, _ beat) bool { return !known[id] })
+	r.forgetRecurring(func(id string) bool { return known[id] || pending[id] != nil })
 	return orders
 }
 
@@ -68,6 +67,8 @@ func (r *Routines) nextAfterEnd(w World, entry rules.Recurring, old *task.Task) 
 		due = min(lastEnd+entry.Every.Milliseconds(), milli.Last)
 	} else if old != nil && old.Origin.Occurrence().Lapses == milli.Never {
 		due = old.Origin.Occurrence().Due
+	} else if earlier, remembered := r.replacedOf(entry.ID); remembered && old == nil {
+		due = min(earlier.Due, w.Now)
 	}
 	// After a cancel or a move to an earlier day, two can fall due on one date.
 	// The second keeps its number, even once the first is forgotten.

@@ -79,6 +79,8 @@ type state struct {
 	Raised map[string]int `json:"raised,omitempty"`
 	// WatchEnds holds when the last task of a watch ended, for as long as its condition has not been false since it was raised.
 	WatchEnds map[string]millis `json:"watchEnds,omitempty"`
+	// Replaced holds the tasks that recent changes of the rules dropped or moved.
+	Replaced []replaced `json:"replaced,omitempty"`
 }
 
 type spent struct {
@@ -131,6 +133,7 @@ func (r *Routines) Due() int64 {
 // Sync returns what makes the routines' tasks match the rules and the time.
 func (r *Routines) Sync(w World) []Order {
 	r.outdated = false
+	r.forgetOldReplaced(w.Now)
 	return slices.Concat(r.syncBlocks(w), r.syncRecurring(w), r.syncWatches(w))
 }
 

@@ -113,6 +113,12 @@ func (t *Task) code(c *codec.Codec, event, script *string) {
 	} else if t.run.mayRetry {
 		t.run.maxInterruptions = 3 // formats 1 and 2 knew no other limit
 	}
+	if c.More() {
+		c.Numbers(&terms.ownStart)
+		c.Flags(&t.Prioritized)
+	} else {
+		terms.ownStart = terms.asked // Formats 1 and 2 kept only the start that an edit gave it.
+	}
 }
 
 // codePhase codes the phase and the tenure, which the stored form spreads over flags.

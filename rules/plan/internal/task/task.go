@@ -41,6 +41,8 @@ type Task struct {
 	Unchecked bool
 	// Priority comes before Arrival in the order. It was worked out on arrival.
 	Priority int
+	// Prioritized is set once an operator has chosen the Priority.
+	Prioritized bool
 	// Owed is set while tasks that it precedes may stand before it on the plan. As
 	// its turn comes nearer, it takes that back.
 	Owed bool
@@ -55,7 +57,7 @@ type Task struct {
 
 // New returns a task that asks for nothing but to run.
 func New(id string) Task {
-	return Task{ID: id, Terms: Terms{occurred: milli.Past, asked: milli.Past, duration: -1, promised: milli.Never}}
+	return Task{ID: id, Terms: Terms{occurred: milli.Past, asked: milli.Past, ownStart: milli.Past, duration: -1, promised: milli.Never}}
 }
 
 // Origin says what raised a task. The zero value is a trigger.
@@ -117,7 +119,7 @@ func FollowUpID(parent, event string) string { return parent + "/" + event }
 func NewOccurrence(id, payload string, c *slot.Class, o Occurrence) Task {
 	t := New(id)
 	t.Payload, t.Class, t.Unchecked, t.Origin = payload, c, true, Origin{routine: &o}
-	t.Terms.occurred, t.Terms.asked, t.Terms.duration = o.Due, o.Due, o.Duration
+	t.Terms.occurred, t.Terms.asked, t.Terms.ownStart, t.Terms.duration = o.Due, o.Due, o.Due, o.Duration
 	return t
 }
 
@@ -126,6 +128,7 @@ func NewOccurrence(id, payload string, c *slot.Class, o Occurrence) Task {
 func (t *Task) Reissue(o Occurrence, afresh bool) {
 	if old := t.Origin.routine; afresh || old.Due != o.Due || old.Duration != o.Duration {
 		t.Terms.occurred, t.Terms.asked, t.Terms.duration, t.Terms.byHand = o.Due, o.Due, o.Duration, false
+		t.Terms.ownStart = o.Due
 	}
 	if t.Origin.routine = &o; afresh {
 		t.Terms.lock = Unlocked

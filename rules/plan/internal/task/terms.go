@@ -11,6 +11,8 @@ import (
 type Terms struct {
 	occurred millis // Past: when it arrived
 	asked    millis // its own start, or Past
+	// ownStart is what asked was before an edit changed it.
+	ownStart millis
 	duration millis // negative: the script's
 	bounds   *Bounds
 	lock     Lock
@@ -32,7 +34,7 @@ var Unbounded = Bounds{milli.Past, milli.Never, milli.Past, milli.Never, 0, mill
 
 // NewTerms returns a trigger's terms. Times that it does not give are Past, and such a duration is negative.
 func NewTerms(occurred, start, duration millis, bounds Bounds, lock Lock) Terms {
-	terms := Terms{occurred: occurred, asked: start, duration: duration, lock: lock, promised: milli.Never}
+	terms := Terms{occurred: occurred, asked: start, ownStart: start, duration: duration, lock: lock, promised: milli.Never}
 	if bounds != Unbounded {
 		terms.bounds = new(bounds)
 	}
