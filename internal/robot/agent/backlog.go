@@ -27,6 +27,7 @@ type backlog struct {
 	hold, told plan.Reason // what the link wants, and what the engine knows
 	// part is "" unless a part has been taken. It is then the version of the rules that came with it, or "0".
 	part, storedPart string
+	readWhole        bool        // since this boot
 	brokeOff         atomic.Bool // before this boot
 }
 
@@ -48,7 +49,7 @@ func (a *Agent) HoldStarts(reason plan.Reason) {
 // CaughtUp says that the whole backlog has been read, and lets tasks start.
 func (a *Agent) CaughtUp() {
 	a.inbox.send(job{run: func() {
-		a.backlog.hold, a.backlog.part = plan.Reason{}, ""
+		a.backlog.hold, a.backlog.part, a.backlog.readWhole = plan.Reason{}, "", true
 		a.followBacklog()
 	}})
 }
@@ -92,8 +93,13 @@ func (a *Agent) followBacklog() {
 	a.engine.HoldStarts(a.now, reason)
 }
 
+// boot comes when the store opens, which on a failing disk may be after the link has caught up.
 func (b *backlog) boot(stored []byte) {
-	b.part, b.storedPart = string(stored), string(stored)
+	b.storedPart = string(stored)
+	if b.readWhole {
+		return
+	}
+	b.part = b.storedPart
 	b.brokeOff.Store(b.part != "")
 }
 

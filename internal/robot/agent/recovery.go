@@ -115,6 +115,7 @@ func (a *Agent) load() error {
 	if a.guard.StopAsserted() {
 		a.engine.SetStopInput(a.now, true)
 	}
+	a.followBacklog()
 	a.engine.Boot(a.now, a.runs.has)
 	return unready
 }

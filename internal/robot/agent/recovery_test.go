@@ -1,6 +1,8 @@
 package agent
 
 import (
+	"slices"
+	"strings"
 	"testing"
 	"time"
 
@@ -40,4 +42,44 @@ scripts: {job: {doneWhen: state.done == task.run, steps: [{waitUntil: state.done
 	}
 	r.comeBackFlapping()
 	r.want("t done 10:00:06")
+}
+
+// The store opens only after the link has given up on the broker, or has read the rest of the backlog.
+func TestABacklogThatBrokeOffCountsAlsoIfTheStoreOpensLate(t *testing.T) {
+	for _, caughtUp := range []bool{false, true} {
+		r := newHalfReadRig(t, plan.Origin{Topic: "fleet/rules", Waited: true})
+		r.full = persist.ErrUnavailable
+		r.powerCut()
+		if caughtUp {
+			r.CaughtUp()
+		}
+		r.workOffline()
+		r.full = nil
+		r.pass(time.Minute)
+		if started := strings.Contains(strings.Join(r.said, ", "), "t started"); started != caughtUp || r.Status().Queue.Pending > 0 == caughtUp {
+			t.Error("caught up: ", caughtUp, r.said)
+		}
+		r.trigger("next", "note", "")
+		if ran := slices.Contains(r.said, "next run"); ran != caughtUp {
+			t.Error("caught up: ", caughtUp, r.said)
+		}
+	}
+}
+
+func TestAJobThatAHungDiskHasCutFirstWaitsToHearOfItsOutcome(t *testing.T) {
+	r := newRig(t, t.TempDir(), `
+settings: [{eventName: job, defaultScriptReferenceId: job}, {eventName: note}]
+scripts: {job: {onInterrupt: retry, doneWhen: state.done == task.run, steps: [{waitUntil: state.done == task.run, timeout: 1m}]}}`)
+	r.hear(`{"done":0}`)
+	r.trigger("t", "job", "")
+	for range likelyCongested {
+		r.Trigger([]byte(`{"eventName":"note"}`), plan.Origin{Topic: "triggers"}, func(plan.Decision) {})
+	}
+	r.duringCommit = func() { r.clock.Advance(stalledAfter) }
+	r.Step()
+	r.said = nil
+	r.Step()
+	r.hear(`{"done":1}`) // which has waited at the broker, behind the triggers
+	r.Step()
+	r.want("t interrupted 10:00:02, t planned 10:00:02, t done 10:00:02")
 }
