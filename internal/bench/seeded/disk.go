@@ -99,12 +99,12 @@ func (d *Disk) ReadFile(name string) ([]byte, error) {
 	if f == nil {
 		return nil, fs.ErrNotExist
 	}
-	// The zeros at the end are left out, which the log cannot tell from its end.
+	// Most of the zeros at the end are left out, which the log cannot tell from its end.
 	var data []byte
 	for _, i := range slices.Sorted(maps.Keys(f.cached)) {
 		data = append(append(data, make([]byte, i*sectorSize-len(data))...), f.cached[i][:]...)
 	}
-	return data, d.mayFail("read")
+	return append(data, zeros[:]...), d.mayFail("read")
 }
 
 // Create implements volume.Folder.

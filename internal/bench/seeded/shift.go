@@ -19,8 +19,8 @@ const (
 	shiftRobot  = `
 robotId: %s
 outputs: {belt: {pin: A}, lamp: {pin: B}}
-stateTopics: {m: machines/%[1]s/state}
-stateMaxAge: %v`
+stateTopics: {m: {topic: machines/%[1]s/state, qos: %[3]d}}
+stateMaxAge: %[2]v`
 
 	// shiftRules takes the condition for a job's start, and its first step. A job and an urgent job have retries to spare.
 	shiftRules = `
@@ -88,7 +88,7 @@ func newShift(w *World) *shift {
 	} else {
 		s.rules = fmt.Sprintf(shiftRules, "state.m.ready && payload.work not in state.m.busy", "")
 	}
-	s.robot = w.AddRobot(fmt.Sprintf(shiftRobot, oneOf(w, "7", "7", "cart.7"), stateMaxAge), s.rules)
+	s.robot = w.AddRobot(fmt.Sprintf(shiftRobot, oneOf(w, "7", "7", "cart.7"), stateMaxAge, w.IntN(2)), s.rules)
 	s.robot.OnSaid, s.robot.Acknowledged = s.heard, s.acknowledged
 	m := s.robot.Machine
 	m.Forgetful, m.JamsOneIn, m.Completed = oneAtATime, oneOf(w, 0, 5), s.completed
