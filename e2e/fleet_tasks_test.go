@@ -39,7 +39,9 @@ func TestAFleetIsPausedAndItsFailuresAreRetried(t *testing.T) {
 	f.start("3")
 	f.client.Await("robots/3/status", "pauses.0.eventName=fetch")
 	f.client.Send("robots/1/state", `{"clear":true}`)
-	testkit.Eventually(t, "the state to arrive", func() bool { return f.run(0, "ctl", "-r", "1", "state").Get("result.state.clear").Bool() })
+	testkit.Eventually(t, "the state to arrive", func() bool {
+		return f.run(0, "ctl", "-r", "1", "state").Get("result.state.clear").Bool()
+	})
 	want(t, f.run(0, "fleet", "unpause"), "robots.#.outcome", `["unpaused","unpaused","unpaused"]`)
 	f.client.Await("robots/1/tasks", "id=a.2", "state=started", "retryOf=a")
 	testkit.Eventually(t, "the status to show no pause", func() bool { return f.run(0, "fleet", "status").Get("#.pauses").Raw == "[]" })
@@ -48,7 +50,8 @@ func TestAFleetIsPausedAndItsFailuresAreRetried(t *testing.T) {
 	}
 	want(t, f.run(0, "fleet", "plan", "--limit", "1"), "robots.0.[outcome,result.tasks.#.id,result.total]", `["working",["a.2","b"],3]`)
 
-	table, _ := testkit.Run(t, 0, "fleet", "plan", "--limit", "1", "--broker", f.broker.URL(), "--key", f.dir+"/fleet.key", "--timeout", "60s")
+	table, _ := testkit.Run(t, 0, "fleet", "plan", "--limit", "1",
+		"--broker", f.broker.URL(), "--key", f.dir+"/fleet.key", "--timeout", "60s")
 	for _, text := range []string{"state.arrived", "… 1 more", "3 robots: 1 working, 2 idle."} {
 		if !strings.Contains(table, text) {
 			t.Errorf("the table lacks %q:\n%s", text, table)

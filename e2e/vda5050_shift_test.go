@@ -84,7 +84,8 @@ func TestThirtyOrdersAreEachCompletedOnceThroughABadShift(t *testing.T) {
 	testkit.Eventually(t, "the last task to end", func() bool { return ask("plan").Get("total").Int() == 0 })
 	log, account := ask("log"), vehicle.Output()
 	for n := 1; n <= orders; n++ {
-		picks, drops := strings.Count(account, fmt.Sprintf("picked S-%d.", n)), strings.Count(account, fmt.Sprintf("dropped S-%d at desk.", n))
+		picks := strings.Count(account, fmt.Sprintf("picked S-%d.", n))
+		drops := strings.Count(account, fmt.Sprintf("dropped S-%d at desk.", n))
 		ends := log.Get(fmt.Sprintf(`entries.#(payload.shelf=="S-%d")#.state`, n)).Raw
 		if picks != 1 || drops != 1 || ends != `["done"]` {
 			t.Errorf("S-%d was picked %d times and delivered %d times, and its tasks ended as %s", n, picks, drops, ends)

@@ -67,8 +67,8 @@ func (*Session) prepareTimes(_ context.Context, _ Robot, fields Fields) error {
 }
 
 func showRetry(s *Session, result gjson.Result) {
-	s.table(result.Get("retried"), "No task was asked for again.",
-		"TASK", "retryOf", "AGAIN AS", "id", "STATUS", "status", "START", "expectedExecutedAt", "JOINS", "mergedInto", "WHY", "reason.message")
+	s.table(result.Get("retried"), "No task was asked for again.", "TASK", "retryOf", "AGAIN AS", "id",
+		"STATUS", "status", "START", "expectedExecutedAt", "JOINS", "mergedInto", "WHY", "reason.message")
 	s.table(result.Get("refused"), "", "REFUSED", "taskId", "WHY", "reason.message")
 	s.failure = term.Failure(result.Get("refused.#").Int() == 0)
 }

@@ -42,14 +42,17 @@ func (f *Fleet) askEach(ctx context.Context, robots []*Robot, fields remote.Fiel
 	return f.ask(ctx, fmt.Sprint(fields["command"]), commands)
 }
 
-// findAndListen returns the robots of a selector, and those of them that are online, ready for askEach.
-func (f *Fleet) findAndListen(ctx context.Context, selector Selector) (all, online []*Robot, err error) {
-	all, err = f.find(ctx, selector)
+// askOnline returns the robots of a selector, and the replies to a command of those that are online.
+func (f *Fleet) askOnline(ctx context.Context, selector Selector, fields remote.Fields) ([]*Robot, map[string]plan.Reply, error) {
+	robots, err := f.find(ctx, selector)
 	if err != nil {
 		return nil, nil, err
 	}
-	online = slices.DeleteFunc(slices.Clone(all), func(r *Robot) bool { return !r.Status.Online })
-	return all, online, f.hearReplies(ctx)
+	if err := f.hearReplies(ctx); err != nil {
+		return nil, nil, err
+	}
+	replies, err := f.askEach(ctx, slices.DeleteFunc(slices.Clone(robots), func(r *Robot) bool { return !r.Status.Online }), fields)
+	return robots, replies, err
 }
 
 // answersOf lets describe judge each reply that is ok. A robot that lacks the event or the task is
@@ -82,17 +85,13 @@ func answersOf(robots []*Robot, replies map[string]plan.Reply, ifOffline string,
 
 // Retry sends a retry command to the robots of a selector that are online.
 func (f *Fleet) Retry(ctx context.Context, selector Selector, fields remote.Fields) (*Answers, error) {
-	robots, online, err := f.findAndListen(ctx, selector)
-	if err != nil {
-		return nil, err
-	}
-	replies, err := f.askEach(ctx, online, fields)
+	robots, replies, err := f.askOnline(ctx, selector, fields)
 	if err != nil {
 		return nil, err
 	}
 	answers := answersOf(robots, replies, "it was not asked; run this again when it is back", describeRetry)
-	if len(online) == 0 {
-		answers.Problems = []string{"No robot is online, so nothing was asked for."}
+	if len(replies) == 0 {
+		answers.Problems = []string{"No robot has answered."}
 	}
 	return answers.judge(), nil
 }
@@ -120,11 +119,7 @@ func describeRetry(answer *Answer, result gjson.Result) {
 
 // Pause sends a pause or an unpause command to the robots of a selector. For those that are away it waits at the broker.
 func (f *Fleet) Pause(ctx context.Context, selector Selector, fields remote.Fields) (*Answers, error) {
-	robots, online, err := f.findAndListen(ctx, selector)
-	if err != nil {
-		return nil, err
-	}
-	replies, err := f.askEach(ctx, online, fields)
+	robots, replies, err := f.askOnline(ctx, selector, fields)
 	if err != nil {
 		return nil, err
 	}

@@ -28,12 +28,9 @@ const mostRunningListed = 100
 // Plan asks the robots of a selector what they are doing. The Result of each is {tasks, total}:
 // the tasks that run, then at most limit that wait, and the number of all.
 func (f *Fleet) Plan(ctx context.Context, selector Selector, limit int) (*Answers, error) {
-	robots, online, err := f.findAndListen(ctx, selector)
-	if err != nil {
-		return nil, err
-	}
 	// A plan is in the order of starts, and tasks that are held can come before those that run. So it takes two questions.
-	started, err := f.askEach(ctx, online, remote.Fields{"command": "plan", "state": protocol.Started, "limit": mostRunningListed})
+	onlyStarted := remote.Fields{"command": "plan", "state": protocol.Started, "limit": mostRunningListed}
+	robots, started, err := f.askOnline(ctx, selector, onlyStarted)
 	if err != nil {
 		return nil, err
 	}
@@ -41,8 +38,8 @@ func (f *Fleet) Plan(ctx context.Context, selector Selector, limit int) (*Answer
 	for _, reply := range started {
 		mostRunning = max(mostRunning, len(tasksOf(gjson.ParseBytes(reply.Result), true)))
 	}
-	online = slices.DeleteFunc(online, func(r *Robot) bool { return started[r.ID].ID == "" })
-	replies, err := f.askEach(ctx, online, remote.Fields{"command": "plan", "limit": limit + mostRunning})
+	answering := slices.DeleteFunc(slices.Clone(robots), func(r *Robot) bool { return started[r.ID].ID == "" })
+	replies, err := f.askEach(ctx, answering, remote.Fields{"command": "plan", "limit": limit + mostRunning})
 	if err != nil {
 		return nil, err
 	}
