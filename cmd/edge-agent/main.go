@@ -36,7 +36,7 @@ func execute(args []string) int {
 	root.SetVersionTemplate("edge-agent {{.Version}}\n")
 	root.SetArgs(args)
 	root.AddCommand(
-		demoCommand(), runCommand(), checkCommand(), simulateCommand(), testCommand(),
+		demoCommand(), runCommand(), siteCommand(), checkCommand(), simulateCommand(), testCommand(),
 		holidaysCommand(), ctlCommand(), fleetCommand(),
 		safeCommand(), jogCommand(), doctorCommand(), backupCommand(), restoreCommand(), schemaCommand(), mcpCommand(),
 	)

@@ -78,31 +78,36 @@ func runCommand() *cobra.Command {
 			"  edge-agent run --robot-id 42 --data ./data --rules examples/restock.yaml --gpio sim --clock system",
 		Args: cobra.NoArgs,
 		RunE: func(*cobra.Command, []string) error {
-			log, flush, err := logging.open()
-			if err != nil {
-				return err
-			}
-			defer flush()
-			err = runRobot(&f, log)
-			_, badAddress := errors.AsType[station.AddressError](err)
-			if _, misused := errors.AsType[usageError](err); misused || badAddress {
-				return usageError{err}
-			}
-			_, inFile := errors.AsType[*input.Faults](err)
-			lasts := inFile || input.IsMissing(f.config, err) || station.NeedsAPerson(err)
-			if err != nil && logging.format == "json" && !inFile {
-				log.Error("the agent cannot run", "why", err)
-				err = term.ErrReported
-			}
-			if lasts && station.UnderSystemd() {
-				return lastingError{err}
-			}
-			return err
+			return runService(&logging, f.config, func(log *slog.Logger) error { return runRobot(&f, log) })
 		},
 	}
 	f.register(c)
 	logging.register(c)
 	return c
+}
+
+// runService runs a robot or a site, and sorts its error by what systemd should do about it.
+func runService(logging *logFlags, config string, run func(*slog.Logger) error) error {
+	log, flush, err := logging.open()
+	if err != nil {
+		return err
+	}
+	defer flush()
+	err = run(log)
+	_, badAddress := errors.AsType[station.AddressError](err)
+	if _, misused := errors.AsType[usageError](err); misused || badAddress {
+		return usageError{err}
+	}
+	_, inFile := errors.AsType[*input.Faults](err)
+	lasts := inFile || input.IsMissing(config, err) || station.NeedsAPerson(err)
+	if err != nil && logging.format == "json" && !inFile {
+		log.Error("the agent cannot run", "why", err)
+		err = term.ErrReported
+	}
+	if lasts && station.UnderSystemd() {
+		return lastingError{err}
+	}
+	return err
 }
 
 // whileHoldingPins is untilSignal for a process that must not die or freeze with an output on: not
@@ -119,13 +124,22 @@ func runRobot(f *robotFlags, log *slog.Logger) error {
 	if err != nil {
 		return err
 	}
+	s, err := newStation(r, log)
+	if err != nil {
+		return err
+	}
+	return s.Run(ctx)
+}
+
+// newStation also reads the rules file, if there is one.
+func newStation(r *robotfile.File, log *slog.Logger) (*station.Station, error) {
 	s := &station.Station{Robot: r, Version: release(), Log: log}
 	if r.RulesFile != "" {
 		file, err := rulefile.Load(r.RulesFile, r, time.Time{})
 		if err != nil {
-			return err
+			return nil, err
 		}
 		s.Rules = file.Text
 	}
-	return s.Run(ctx)
+	return s, nil
 }

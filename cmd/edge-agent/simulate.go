@@ -10,13 +10,13 @@ import (
 
 	"github.com/edgeagent/edge-agent/internal/bench/simulate"
 	"github.com/edgeagent/edge-agent/internal/operator/input"
-	"github.com/edgeagent/edge-agent/internal/operator/rulefile"
 	"github.com/edgeagent/edge-agent/internal/shared/timeline"
 )
 
 type simulateFlags struct {
-	robotID, config, from, until string
-	json                         bool
+	benchFlags
+	from, until string
+	json        bool
 }
 
 func simulateCommand() *cobra.Command {
@@ -26,13 +26,13 @@ func simulateCommand() *cobra.Command {
 		Short: "Run the engine on a virtual clock and print what would happen",
 		Long: `Runs the real engine on a virtual clock. INPUT is JSON Lines, one list in JSON or YAML, or - for standard input.
 Each entry has "at" and is a trigger, a command, {"state": {…}}, {"input": "bin_full", "on": true},
-{"power": "off"}, or another program's message {"topic": "…", "message": …}.`,
+{"power": "off"}, {"link": "down"}, or another program's message {"topic": "…", "message": …}.
+With --site, an entry with "robot" goes to that robot, a message to all, and any other to the site.`,
 		Example: "  edge-agent simulate examples/warehouse.yaml examples/week.jsonl",
 		Args:    cobra.ExactArgs(2),
 		RunE:    func(_ *cobra.Command, args []string) error { return f.run(args[0], args[1]) },
 	}
-	c.Flags().StringVar(&f.robotID, "robot-id", "", "the robot whose own settings apply")
-	c.Flags().StringVar(&f.config, "config", "", "a robot file, for its pins, limits and stateTopics")
+	f.register(c)
 	c.Flags().StringVar(&f.from, "from", "", "when the robot boots (default: at the first input)")
 	c.Flags().StringVar(&f.until, "until", "", "when to stop (default: when nothing more can happen, or after seven days of routines)")
 	c.Flags().BoolVar(&f.json, "json", false, "print one JSON object a line")
@@ -40,14 +40,14 @@ Each entry has "at" and is a trigger, a command, {"state": {…}}, {"input": "bi
 }
 
 func (f *simulateFlags) scenario(rulesPath, inputPath string) (s simulate.Scenario, zone *time.Location, err error) {
-	if s.Robot, err = loadRobot(f.config, f.robotID); err != nil {
+	if s.Robot, s.Site, err = f.robots(); err != nil {
 		return s, nil, err
 	}
-	file, err := rulefile.Load(rulesPath, s.Robot, time.Time{})
+	file, err := loadRulesFor(rulesPath, s.Robot, s.Site)
 	if err != nil {
 		return s, nil, err
 	}
-	input.PrintProblems(os.Stderr, f.config, s.Robot.Warnings)
+	input.PrintProblems(os.Stderr, s.Robot.Path, s.Robot.Warnings)
 	input.PrintProblems(os.Stderr, rulesPath, file.Warnings)
 	s.Rules, zone = file.Text, file.Zone
 	if s.From, err = timeFlag("from", f.from, zone); err != nil {

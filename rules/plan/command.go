@@ -32,6 +32,7 @@ func (e *Engine) WouldStop(data []byte) bool {
 func (e *Engine) Command(now time.Time, data []byte, origin Origin) Reply {
 	e.setNow(now)
 	reply := e.answer(data, origin)
+	e.site.doubt()
 	if reply.ID == "" {
 		reply.ID = "auto-" + e.newReceipt()
 	}
@@ -106,7 +107,7 @@ func (e *Engine) scope() command.Scope {
 	return command.Scope{
 		Now: e.gate.Clock.Now(), Robot: e.config.robot(), Log: e.config.Log,
 		Queue: e.queue, Ended: e.ended, Rules: e.rules, Routines: e.routines, Facts: e.facts, Gate: e.gate,
-		Retryable: e.retryable, Pauses: e.pauses,
+		Explain: e.site.explain, Retryable: e.retryable, Pauses: e.pauses,
 	}
 }
 
@@ -145,7 +146,12 @@ func (e *Engine) execute(r *command.Request, origin Origin) (any, *command.Error
 		return command.PausesResult(e.scope()), nil
 	case command.Stop:
 		return e.obeyStop(c, origin), nil
+	case command.Site:
+		return e.site.execute(c)
 	case command.Resume:
+		if !c.Fleet && e.gate.Stopped().Code == "" && e.site.endWait() {
+			return command.StopResult(""), nil
+		}
 		lifted, refusal := e.resume(c.ID, c.Fleet)
 		return command.StopResult(lifted), command.Refusal(refusal)
 	case command.ChangeRules:

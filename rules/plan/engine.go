@@ -10,6 +10,7 @@ import (
 	"cmp"
 	"time"
 
+	"github.com/edgeagent/edge-agent/internal/shared/siterole"
 	"github.com/edgeagent/edge-agent/rules"
 	"github.com/edgeagent/edge-agent/rules/plan/internal/facts"
 	"github.com/edgeagent/edge-agent/rules/plan/internal/gate"
@@ -33,9 +34,14 @@ type Config struct {
 	ResumeWith string
 	// Log, if set, answers the log command. Work then has the entries to add to it.
 	Log Log
+	// Role joins the engine to a site. Only edge-agent itself can set it.
+	Role siterole.Role
 }
 
-func (c Config) robot() slot.Robot { return slot.Robot{ID: c.RobotID, File: c.Robot} }
+func (c Config) robot() slot.Robot {
+	_, isSite := c.Role.(siterole.Dispatcher)
+	return slot.Robot{ID: c.RobotID, File: c.Robot, IsSite: isSite}
+}
 
 // Engine holds one robot's rules and queue. It calls its parts in order, and
 // passes on to each what the others hand back.
@@ -43,6 +49,7 @@ type Engine struct {
 	config Config
 	gate   *gate.Gate
 	facts  *facts.Facts
+	site   siteRole
 	stored
 
 	incoming intake.Trigger // reused, to spare each trigger an allocation
@@ -57,6 +64,7 @@ func New(config Config) *Engine {
 	config.MaxPending = cmp.Or(config.MaxPending, 100_000)
 	e := &Engine{config: config, gate: &gate.Gate{}, facts: facts.New(config.robot(), config.StateMaxAge)}
 	e.unstoredEnds = map[string]ending{}
+	e.site = newSiteRole(e)
 	_ = e.load(newStored(config), nil) // with no records, nothing can be damaged
 	return e
 }
@@ -64,6 +72,10 @@ func New(config Config) *Engine {
 // Tick lets time pass. Call it at Wake.
 func (e *Engine) Tick(now time.Time) {
 	e.setNow(now)
+	if e.site.role != nil && !e.gate.Booting() {
+		e.advance()
+		e.site.act()
+	}
 	e.finish()
 }
 
@@ -75,7 +87,7 @@ func (e *Engine) Wake() (at time.Time, ok bool) {
 	}
 	now := e.gate.Clock.Now()
 	timer, turn := e.queue.Wake()
-	wake := min(timer, e.facts.Due(), e.routines.Due(), e.counters.Due(), e.pauses.Due())
+	wake := min(timer, e.facts.Due(), e.routines.Due(), e.counters.Due(), e.pauses.Due(), e.site.wake())
 	if e.gate.StartsHeld().Code == "" {
 		wake = min(wake, turn)
 	}
@@ -86,7 +98,7 @@ func (e *Engine) Wake() (at time.Time, ok bool) {
 func (e *Engine) Take() Work {
 	w := e.out.work
 	e.out.work = Work{}
-	w.Records = e.changes(e.gate)
+	w.Records = e.site.changes(e.changes(e.gate))
 	return w
 }
 

@@ -46,6 +46,9 @@ type TaskChange struct {
 	ExpectedExecutedAt time.Time       `json:"expectedExecutedAt,omitzero"`
 	Reason             Reason          `json:"reason,omitzero"`
 	Violations         []Reason        `json:"violations,omitempty"`
+	// RobotID is the robot of a site's task. Pooled marks a robot's own word on such a task.
+	RobotID string `json:"robotId,omitempty"`
+	Pooled  bool   `json:"pooled,omitempty"`
 	// WillRetry marks an interruption or a failure after which the task is placed again.
 	WillRetry bool `json:"willRetry,omitempty"`
 	// RetryOf is the task that a retry command asked for again with this one.

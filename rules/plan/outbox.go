@@ -24,6 +24,7 @@ func (o *outbox) log(entry Entry) { o.work.Ended = append(o.work.Ended, entry) }
 func (o *outbox) change(t *task.Task, state string, reason Reason, now int64) *TaskChange {
 	o.seq++
 	change := &TaskChange{ID: t.ID, EventName: t.Class.Event, State: state, At: t.Time(now), Seq: o.seq, Reason: reason, RetryOf: t.RetryOf}
+	change.RobotID, change.Pooled = t.Robot(), t.FromSite != nil
 	if t.Payload != "" {
 		change.Payload = json.RawMessage(t.Payload)
 	}
@@ -53,8 +54,12 @@ func (o *outbox) holdsStart(taskID string) bool {
 }
 
 // announce says what a pending task now waits for.
-func (o *outbox) announce(t *task.Task, now int64) {
-	change := o.change(t, t.State(), t.Reason(), now)
+func (o *outbox) announce(t *task.Task, reason Reason, now int64) {
+	if t.FromSite != nil { // It only waits to be handed back.
+		return
+	}
+	change := o.change(t, t.State(), reason, now)
+	change.RobotID = ""
 	change.Violations = t.Violations()
 	if !t.IsHeld() || t.Reason().Code == why.RetryWait {
 		change.ExpectedExecutedAt = t.Time(t.At())

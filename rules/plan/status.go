@@ -4,6 +4,7 @@ import (
 	"slices"
 	"time"
 
+	"github.com/edgeagent/edge-agent/internal/shared/siterole"
 	"github.com/edgeagent/edge-agent/internal/shared/work"
 	"github.com/edgeagent/edge-agent/rules"
 	"github.com/edgeagent/edge-agent/rules/plan/internal/milli"
@@ -27,6 +28,8 @@ type Status struct {
 	LocalEdits bool `json:"localEdits,omitempty"`
 	// Counters has the value of each counter. The caller must not change it.
 	Counters map[string]float64 `json:"counters,omitempty"`
+	// Site is set in the status of a site.
+	Site *siterole.Summary `json:"site,omitempty"`
 	// Rules is the answer to the last rule set offered.
 	Rules RulesStatus `json:"-"`
 	// Latest is the latest trusted time that the engine has seen.
@@ -55,7 +58,7 @@ func (e *Engine) Status() Status {
 		RulesVersion: e.rules.Number(), Revision: e.rules.Offers().Revision, Rules: e.lastOffer,
 		Queue:   Queue{count.All - count.Running, count.Held, count.Blocked, count.Running},
 		Stopped: id != "", StopID: id, StopCause: cause, FleetStopID: stops.FleetID, LocalEdits: e.rules.Edited(),
-		Counters: e.counters.Values(), Pauses: slices.Clone(e.pauses.List()),
+		Site: e.site.summary(), Counters: e.counters.Values(), Pauses: slices.Clone(e.pauses.List()),
 		Latest: time.UnixMilli(e.gate.Clock.Latest()), Dormant: e.facts.Dormant() && timer == milli.Never,
 	}
 }

@@ -63,7 +63,7 @@ func (e *Engine) finishTelling(thorough bool) {
 			break
 		}
 	}
-	e.queue.Announce(thorough, func(t *task.Task) { e.out.announce(t, e.gate.Clock.Now()) })
+	e.queue.Announce(thorough, func(t *task.Task) { e.out.announce(t, e.site.explain(t), e.gate.Clock.Now()) })
 }
 
 // advance does all that is due.
@@ -118,6 +118,9 @@ func (e *Engine) mayStart(t *task.Task) bool {
 
 // review looks again at the conditions whose facts have changed. doneWhen comes first, whatever the others say.
 func (e *Engine) review(stale []facts.Reader) {
+	if stale != nil {
+		e.site.doubt()
+	}
 	done, looked := e.outcomes.Review(stale)
 	e.endAsDone(done)
 	e.hear()
@@ -141,6 +144,7 @@ func (e *Engine) hear() {
 				e.hearEnd(event)
 			}
 			e.outcomes.Update(event.Task)
+			e.site.hear(event, e.facts.Mark())
 		}
 	}
 }
@@ -158,6 +162,9 @@ func (e *Engine) hearRequeue(event queue.Event) {
 		e.queue.Update(event.Task, (*task.Task).ForgetRun)
 	}
 	e.out.report(event, e.gate.Clock.Now())
+	if from := event.Task.FromSite; from != nil {
+		e.queue.Update(event.Task, func(*task.Task) { from.State, from.Reason = event.State, event.Reason })
+	}
 	if event.Task.Origin.Occurrence() != nil {
 		e.routines.Requeued()
 	}
@@ -165,7 +172,9 @@ func (e *Engine) hearRequeue(event queue.Event) {
 
 func (e *Engine) hearEnd(event queue.Event) {
 	t, now := event.Task, e.gate.Clock.Now()
-	e.out.report(event, now)
+	if !t.HasEndedAs(event.State) {
+		e.out.report(event, now)
+	}
 	if t.Origin.Occurrence() != nil {
 		e.routines.Ended(t, event.State, now)
 	}
@@ -179,7 +188,7 @@ func (e *Engine) hearEnd(event queue.Event) {
 	e.ended.Remember(t.ID, history.MemoryOf(t, event.State, now))
 	if event.State == task.StateDone {
 		e.tellCounters(e.counters.TaskDone(t.Class.Event))
-	} else {
+	} else if t.FromSite == nil { // A pooled task is asked for again at its site.
 		e.retryable.Remember(t, event.State, now)
 	}
 	e.desk.AddEndFollowUps(t, event.State)
@@ -239,6 +248,7 @@ func (e *Engine) restoreEdits(t *task.Task) {
 // rebuild places every pending task again, on fresh ledgers for the rules in force.
 func (e *Engine) rebuild() {
 	before := e.queue.Board()
+	e.site.doubt()
 	e.defineCounters()
 	e.facts.AssumeInputs(e.Rules())
 	e.facts.ForgetReaders()

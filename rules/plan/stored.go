@@ -135,6 +135,7 @@ type loading struct {
 	serials serials
 	latches latches
 	tasks   queue.Stored
+	site    siteRole
 }
 
 func (l *loading) take(key string, value []byte) error {
@@ -168,6 +169,8 @@ func (l *loading) take(key string, value []byte) error {
 		return l.booked.Starts.Restore(key, value)
 	case codec.Task:
 		return l.tasks.Read(key, value)
+	case codec.Site:
+		return l.site.restore(key, value)
 	case codec.Foreign:
 		return nil
 	default:
@@ -177,7 +180,8 @@ func (l *loading) take(key string, value []byte) error {
 
 // load fills empty parts from a store, and makes them the engine's. With a scan, that begins a boot.
 func (e *Engine) load(parts stored, scan scanner) error {
-	l := loading{stored: parts}
+	l := loading{stored: parts, site: e.site}
+	e.site.reset()
 	if scan != nil {
 		err := scan(func(key string, value []byte) error {
 			if err := l.take(key, value); err != nil {

@@ -110,19 +110,22 @@ func (e *Engine) decide(in *intake.Trigger, refusal Reason) task.Verdict {
 	if refusal != (Reason{}) {
 		return task.Verdict{Status: task.StatusRejected, Reason: refusal, RulesVersion: e.rules.Number()}
 	}
-	t, verdict := e.desk.Admit(in, e.gate.StartsHeld())
+	t, verdict := e.desk.Admit(in, cmp.Or(e.gate.StartsHeld(), e.site.whyNoRobot(in)))
 	if t == nil {
 		return verdict
 	}
 	// The task may end within this step, and its record then needs the decision.
 	t.First = task.Verdict{Status: task.StatusRun, Expected: t.At(), RulesVersion: e.rules.Number()}
 	e.advance()
+	if t.Class.Pooled {
+		e.site.act()
+	}
 	held := func(reason Reason) { t.First.Status, t.First.Expected, t.First.Reason = task.StatusHeld, 0, reason }
 	switch due := t.At() <= e.gate.Clock.Now(); {
 	case t.Attempts() > 0:
 		t.First.Expected = t.LastStart()
 	case t.Phase() != task.Planned:
-		held(t.Reason())
+		held(e.site.explain(t))
 	case e.gate.Stopped().Code != "":
 		held(e.gate.Stopped())
 	case due && e.gate.StartsHeld().Code != "":

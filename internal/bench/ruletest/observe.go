@@ -1,6 +1,7 @@
 package ruletest
 
 import (
+	"cmp"
 	"math"
 	"strings"
 	"time"
@@ -16,7 +17,8 @@ var parts = map[string]struct {
 }{
 	"decisions": {true, nil}, "replies": {true, nil}, "changes": {true, nil}, "states": {true, nil}, "reasons": {true, nil},
 	"starts": {true, nil}, "ends": {true, nil}, "items": {true, nil}, "attempts": {true, 0}, "runs": {true, []any{}},
-	"payloads": {true, []any{}}, "pins": {false, []any{}}, "levels": {false, []any{}}, "publishes": {false, []any{}},
+	"payloads": {true, []any{}}, "by": {true, []any{}},
+	"pins": {false, []any{}}, "levels": {false, []any{}}, "publishes": {false, []any{}},
 }
 
 // observer sorts what simulate --json would print into those parts.
@@ -41,6 +43,9 @@ func (o *observer) add(part, id string, value any) {
 }
 
 func (o *observer) see(e timeline.Event) {
+	if e.RepeatsSite() {
+		return
+	}
 	root, _ := loose.ParseJSON(e.JSON(o.zone), loose.Limits{Bytes: math.MaxInt, Depth: 1000})
 	line, _ := root.Value().(map[string]any)
 	switch id, _ := line["id"].(string); line["type"] {
@@ -58,6 +63,9 @@ func (o *observer) see(e timeline.Event) {
 }
 
 func (o *observer) seePin(e timeline.Event, line map[string]any) {
+	if e.Robot != "" {
+		e.Name = e.Robot + "/" + e.Name
+	}
 	if o.isOn[e.Name] != e.On {
 		o.isOn[e.Name] = e.On
 		o.add("pins", "", []any{e.Name, e.On, line["at"]})
@@ -83,6 +91,7 @@ func (o *observer) seeTask(id string, line map[string]any) {
 		o.set("attempts", id, attempts)
 		o.set("items", id, payload["item"])
 		o.add("runs", id, line["at"])
+		o.add("by", id, cmp.Or(line["robotId"], line["robot"]))
 		o.add("payloads", event, line["payload"])
 		if o.set("starts", id, line["at"]); attempts > 1 {
 			o.set("starts", id, "more than once")

@@ -25,8 +25,9 @@ type Test struct {
 	Name string
 	Line int
 
-	rules       []byte          // its own, if any
-	robot       *robotfile.File // likewise
+	rules       []byte            // its own, if any
+	robot       *robotfile.File   // likewise
+	robots      []*robotfile.File // its own site, if any
 	robotID     string
 	inputs      []loose.Node
 	from, until string // local to the rules' zone, which is not known yet
@@ -53,7 +54,7 @@ func Read(data []byte) ([]Test, error) {
 	var tests []Test
 	list := r.Read(&root)
 	for _, v := range list.Items() {
-		if v.Object("name", "description", "inputs", "expect", "from", "until", "rules", "robot", "config", "robotId") {
+		if v.Object("name", "description", "inputs", "expect", "from", "until", "rules", "robot", "config", "robots", "robotId") {
 			tests = append(tests, readTest(v))
 		}
 	}
@@ -108,11 +109,14 @@ func readTest(v loose.Value) Test {
 	}
 	for _, own := range []loose.Value{v.Field("robot"), v.Field("config")} {
 		if own.Is(loose.Map) {
-			var err error
-			if t.robot, err = robotfile.Parse(own.JSON(), ""); err != nil {
-				own.Errorf("%s", withoutLines(err))
-			}
+			t.robot = readRobot(own)
 		}
+	}
+	for _, own := range v.Field("robots").Items() {
+		t.robots = append(t.robots, readRobot(own))
+	}
+	if err := simulate.CheckSite(t.robots); err != nil && v.Field("robots").Given() {
+		v.Field("robots").Errorf("%v", err)
 	}
 	t.readExpect(v.Field("expect"))
 	for _, input := range v.Field("inputs").Items() {
@@ -125,6 +129,14 @@ func readTest(v loose.Value) Test {
 		v.Errorf("has no inputs, so there is no time to begin at; add one, or give from")
 	}
 	return t
+}
+
+func readRobot(v loose.Value) *robotfile.File {
+	robot, err := robotfile.Parse(v.JSON(), "")
+	if err != nil {
+		v.Errorf("%s", withoutLines(err))
+	}
+	return robot
 }
 
 func withoutLines(err error) string {
@@ -159,6 +171,9 @@ func (t *Test) readExpect(v loose.Value) {
 			}
 		default:
 			for _, entry := range part.Entries() {
+				if name == "by" {
+					readRobotIDs(entry)
+				}
 				t.expect = append(t.expect, expectation{name, entry.Key, *entry.Node})
 			}
 		}
@@ -168,6 +183,13 @@ func (t *Test) readExpect(v loose.Value) {
 		v.Field("refused").Errorf("leaves nothing to run; remove it, or all else that is expected")
 	case t.refused == "" && t.expect == nil:
 		v.Errorf("the test expects nothing, so it cannot fail; add what should happen, such as starts, states or pins")
+	}
+}
+
+// readRobotIDs makes each id text, since 1 and "1" are the same robot.
+func readRobotIDs(list loose.Value) {
+	for _, id := range list.Items() {
+		id.Respell(loose.Text, id.Name())
 	}
 }
 

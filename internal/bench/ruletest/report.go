@@ -20,6 +20,8 @@ import (
 type Suite struct {
 	// Verbose prints the timeline of a test that passes too.
 	Verbose bool
+	// Site, if set, holds the robots of a site on which the tests run.
+	Site []*robotfile.File
 
 	paths []string // one for each test
 	tests []Test
@@ -75,7 +77,7 @@ func (s *Suite) needsRules() bool {
 func (s *Suite) Run(out io.Writer, rulesText []byte, robot *robotfile.File) error {
 	failures := 0
 	for i, t := range s.tests {
-		result, name := t.Run(rulesText, robot), timeline.Plain(t.Name)
+		result, name := t.Run(rulesText, robot, s.Site...), timeline.Plain(t.Name)
 		if t.rules != nil {
 			name += " (on rules of its own)"
 		}

@@ -23,14 +23,20 @@ type Result struct {
 	Timeline string
 }
 
-// Run runs the test on a rule set and a robot, unless it brings its own.
-func (t Test) Run(rulesText []byte, robot *robotfile.File) Result {
+// Run runs the test on a rule set and a robot or, if there are any, the robots of a site. The test may bring its own of each.
+func (t Test) Run(rulesText []byte, robot *robotfile.File, site ...*robotfile.File) Result {
 	own := *cmp.Or(t.robot, robot)
 	own.RobotID = cmp.Or(t.robotID, own.RobotID, robot.RobotID)
 	if t.rules != nil {
 		rulesText = t.rules
 	}
+	if t.robots != nil || t.robot != nil {
+		site = t.robots
+	}
 	file, err := rulefile.Check(rulesText, &own, time.Time{})
+	if site != nil {
+		file, err = rulefile.CheckSite(rulesText, site)
+	}
 	switch {
 	case t.refused != "" && err == nil:
 		return failed(fmt.Errorf("refused\n  wanted: an error that holds %q\n  got:    the rules load", t.refused))
@@ -45,6 +51,7 @@ func (t Test) Run(rulesText []byte, robot *robotfile.File) Result {
 	if err != nil {
 		return failed(err)
 	}
+	scenario.Site = site
 	var story strings.Builder
 	o := &observer{zone: file.Zone, seen: map[[2]string]any{}, isOn: map[string]bool{}, levels: map[string]float64{}}
 	if err := simulate.Print(&story, scenario, file.Zone, false, o.see); err != nil {

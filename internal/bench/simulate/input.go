@@ -37,6 +37,7 @@ type Input struct {
 	kind  inputKind
 	data  string // the message, or the pin's name
 	topic string
+	robot string // in a site, the one that it is for
 	on    bool
 	value float64 // NaN for a missing one
 }
@@ -135,7 +136,7 @@ func lines(text string) iter.Seq2[int, string] {
 	}
 }
 
-var lineKeys = []string{"at", "id", "eventName", "command", "state", "input", "on", "value", "power", "link", "topic", "message"}
+var lineKeys = []string{"at", "id", "eventName", "command", "state", "input", "on", "value", "power", "link", "topic", "message", "robot"}
 
 func readLine(line string, zone *time.Location) (in Input, err error) {
 	if line[0] != '{' || len(line) > longestLine || !gjson.Valid(line) {
@@ -165,6 +166,7 @@ func readLine(line string, zone *time.Location) (in Input, err error) {
 	if in.At, err = loose.ParseTime(fields["at"].String(), zone); err != nil {
 		return in, fmt.Errorf("at: %w", err)
 	}
+	in.robot = fields["robot"].String()
 	in.At = in.At.Truncate(time.Millisecond)
 	switch in.data = line; {
 	case fields["command"].Exists():

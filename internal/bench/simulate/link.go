@@ -7,6 +7,7 @@ import (
 	"github.com/edgeagent/edge-agent/internal/robot/agent"
 	"github.com/edgeagent/edge-agent/internal/robot/script"
 	"github.com/edgeagent/edge-agent/internal/shared/live"
+	"github.com/edgeagent/edge-agent/internal/shared/siterole"
 	"github.com/edgeagent/edge-agent/internal/shared/timeline"
 	"github.com/edgeagent/edge-agent/internal/shared/topics"
 )
@@ -19,107 +20,112 @@ func (in Input) needsBroker() bool {
 }
 
 // setLink cuts or mends the link. It stays so over a power cut.
-func (s *simulation) setLink(up bool) {
-	if up != s.linkDown {
+func (h *host) setLink(up bool) {
+	if up != h.linkDown {
 		return
 	}
-	s.note(timeline.Event{Kind: timeline.Link, On: up})
-	if !up && s.agent != nil {
-		s.leaveBroker()
-		s.leftAt = new(s.clock.Elapsed())
-		s.agent.LinkDown()
+	h.note(timeline.Event{Kind: timeline.Link, On: up})
+	if !up && h.agent != nil {
+		h.leaveBroker()
+		h.leftAt = new(h.sim.clock.Elapsed())
+		h.agent.LinkDown()
 	}
-	s.linkDown = !up
-	if up && s.agent != nil {
-		s.agent.HoldStarts(agent.CatchingUp)
-		s.agent.LinkUp()
-		s.agent.Step()
-		s.catchUp()
+	h.linkDown = !up
+	if up && h.agent != nil {
+		h.agent.HoldStarts(agent.CatchingUp)
+		h.agent.LinkUp()
+		h.agent.Step()
+		h.catchUp()
 	}
 }
 
 // leaveBroker notes what the broker will keep for the robot.
-func (s *simulation) leaveBroker() {
-	if !s.linkDown {
-		s.subscribed = slices.Clone(s.agent.Sources().Filters)
-		for topic, qos := range s.Robot.StateQoS() {
+func (h *host) leaveBroker() {
+	if !h.linkDown {
+		h.announce(false)
+		h.subscribed = slices.Clone(h.agent.Sources().Filters)
+		for topic, qos := range h.file.StateQoS() {
 			if qos > 0 {
-				s.subscribed = append(s.subscribed, topic)
+				h.subscribed = append(h.subscribed, topic)
 			}
 		}
 	}
 }
 
 // connectAtBoot comes before the agent's Start.
-func (s *simulation) connectAtBoot() {
-	s.leftAt = nil
-	if s.linkDown {
-		s.agent.LinkDown()
+func (h *host) connectAtBoot() {
+	h.leftAt = nil
+	if h.linkDown {
+		h.agent.LinkDown()
 		return
 	}
-	if s.aheadOfStarts() > 0 {
-		s.agent.HoldStartsAtBoot(agent.CatchingUp)
+	if h.aheadOfStarts() > 0 {
+		h.agent.HoldStartsAtBoot(agent.CatchingUp)
 	}
-	s.agent.LinkUp()
+	h.agent.LinkUp()
 }
 
-func (s *simulation) arriveWhileAway(in Input) {
-	if s.waitsAtBroker(in) {
-		s.queued = append(s.queued, in)
+func (h *host) arriveWhileAway(in Input) {
+	if h.waitsAtBroker(in) {
+		h.queued = append(h.queued, in)
 	}
 }
 
 // waitsAtBroker reports whether an input is kept for a robot that is away.
-func (s *simulation) waitsAtBroker(in Input) bool {
+func (h *host) waitsAtBroker(in Input) bool {
 	return in.kind == triggerInput || in.kind == commandInput ||
-		in.kind == messageInput && slices.ContainsFunc(s.subscribed, func(filter string) bool { return topics.Covers(filter, in.topic) })
+		in.kind == messageInput && slices.ContainsFunc(h.subscribed, func(filter string) bool { return topics.Covers(filter, in.topic) })
 }
 
 // aheadOfStarts returns how many of the waiting inputs are read before anything starts. As on a robot, that
 // takes in every command and every other program's message, which may forbid a start or make it needless.
-func (s *simulation) aheadOfStarts() int {
-	count := len(s.queued)
-	for count > 0 && s.queued[count-1].kind == triggerInput {
+func (h *host) aheadOfStarts() int {
+	count := len(h.queued)
+	for count > 0 && h.queued[count-1].kind == triggerInput {
 		count--
 	}
 	return count
 }
 
 // catchUp hands in what waited at the broker, and lets tasks start.
-func (s *simulation) catchUp() {
-	queued, held := s.queued, s.aheadOfStarts()
-	s.queued = nil
-	s.handIn(queued[:held])
-	s.agent.CaughtUp()
-	s.agent.Step()
-	s.handIn(queued[held:])
+func (h *host) catchUp() {
+	queued, held := h.queued, h.aheadOfStarts()
+	h.queued = nil
+	h.joinSite()
+	h.handIn(queued[:held])
+	h.agent.CaughtUp()
+	h.agent.Step()
+	h.handIn(queued[held:])
 }
 
 // outage returns how long the robot was away, as far as it can know.
-func (s *simulation) outage() time.Duration {
-	if s.leftAt == nil {
+func (h *host) outage() time.Duration {
+	if h.leftAt == nil {
 		return live.UnknownAge
 	}
-	return s.clock.Elapsed() - *s.leftAt
+	return h.sim.clock.Elapsed() - *h.leftAt
 }
 
-func (s *simulation) handIn(waited []Input) {
+func (h *host) handIn(waited []Input) {
 	for _, in := range waited {
 		if in.kind == messageInput {
-			s.deliver(agent.Heard{Topic: in.topic, Payload: []byte(in.data), Waited: true, Age: s.outage()})
-			s.agent.Step()
+			h.deliver(agent.Heard{Topic: in.topic, Payload: []byte(in.data), Waited: true, Age: h.outage()})
+			h.agent.Step()
 		} else {
-			s.apply(in)
+			h.apply(in)
 		}
 	}
 }
 
 // publish takes a script's message.
-func (s *simulation) publish(m script.Message, done func(error)) error {
-	if s.linkDown {
+func (h *host) publish(m script.Message, done func(error)) error {
+	if h.linkDown {
 		return agent.ErrAway
 	}
-	s.note(timeline.Event{Kind: timeline.Publish, Name: m.Topic, Payload: m.Payload, Retained: m.Retain})
-	s.clock.AfterFunc(0, func() { done(nil) })
+	if h.sim.carry(siterole.Message{Topic: m.Topic, Payload: m.Payload, Retain: m.Retain}) {
+		return nil
+	}
+	h.note(timeline.Event{Kind: timeline.Publish, Name: m.Topic, Payload: m.Payload, Retained: m.Retain})
+	h.sim.clock.AfterFunc(0, func() { done(nil) })
 	return nil
 }

@@ -20,9 +20,18 @@ var jsonTypes = []string{"decision", "task", "reply", "pin", "publish"}
 func Print(w io.Writer, scenario Scenario, zone *time.Location, asJSON bool, watch ...func(timeline.Event)) error {
 	out := bufio.NewWriterSize(w, 64<<10)
 	printer, counts := &timeline.Printer{Out: out, Zone: zone, JSON: asJSON}, map[string]int{}
-	status, err := Run(scenario, func(e timeline.Event) {
+	for _, robot := range scenario.Site {
+		printer.RobotWidth = max(printer.RobotWidth, len(robot.RobotID), len("site"))
+	}
+	left, err := Run(scenario, func(e timeline.Event) {
 		for _, see := range watch {
 			see(e)
+		}
+		if e.RepeatsSite() { // A person needs each change of a pooled task only once.
+			if asJSON {
+				printer.Print(e)
+			}
+			return
 		}
 		switch m := e.Message.(type) {
 		case *plan.Decision:
@@ -43,7 +52,7 @@ func Print(w io.Writer, scenario Scenario, zone *time.Location, asJSON bool, wat
 		}
 	})
 	if err == nil && !asJSON {
-		counts["still waiting"], counts["still running"] = status.Queue.Pending, status.Queue.Running
+		counts["still waiting"], counts["still running"] = left.Pending, left.Running
 		fmt.Fprintf(out, "\n%s\n", summary(counts))
 	}
 	return cmp.Or(err, out.Flush())

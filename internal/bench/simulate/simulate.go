@@ -4,25 +4,23 @@ package simulate
 import (
 	"errors"
 	"fmt"
-	"maps"
 	"slices"
 	"time"
 
 	"github.com/edgeagent/edge-agent/clock"
-	"github.com/edgeagent/edge-agent/hw"
-	"github.com/edgeagent/edge-agent/internal/robot/agent"
 	"github.com/edgeagent/edge-agent/internal/robot/robotfile"
 	"github.com/edgeagent/edge-agent/internal/shared/loose"
 	"github.com/edgeagent/edge-agent/internal/shared/timeline"
-	"github.com/edgeagent/edge-agent/persist"
 	"github.com/edgeagent/edge-agent/rules"
 	"github.com/edgeagent/edge-agent/rules/plan"
 )
 
 // Scenario is what to simulate.
 type Scenario struct {
-	Rules  []byte
-	Robot  *robotfile.File
+	Rules []byte
+	Robot *robotfile.File
+	// Site, if it is not nil, holds the robots of a site, and Robot is not used.
+	Site   []*robotfile.File
 	Inputs []Input
 	// From is when the robot boots. Earlier inputs reach it then.
 	From time.Time
@@ -48,57 +46,94 @@ func (s *Scenario) Begin() error {
 
 type simulation struct {
 	Scenario
-	emit       func(timeline.Event)
-	clock      *clock.Virtual
-	store      *persist.Store
-	driver     *hw.Sim
-	agent      *agent.Agent     // nil while the power is off
-	pins       map[string]Input // the last line for each input, which outlasts a power cut
-	linkDown   bool
-	leftAt     *time.Duration // when the link was cut; nil if the power has been off since
-	queued     []Input        // what the broker keeps while the robot is away
-	subscribed []string       // the filters for which the broker keeps messages
-	err        error
+	emit  func(timeline.Event)
+	clock *clock.Virtual
+	// main is the one robot, or else the site. robots are those of the site.
+	main   *host
+	robots []*host
+	// retained holds the broker's last message on the topics between a site and its robots.
+	retained map[string][]byte
+	// lastEvent and routinesEnd go by the elapsed time. routinesEnd is negative while there are no routines.
+	lastEvent, routinesEnd time.Duration
+	err                    error
 }
 
-// Run passes all that happens to emit, and returns the status at the end.
-func Run(scenario Scenario, emit func(timeline.Event)) (agent.Status, error) {
-	s := &simulation{
-		Scenario: scenario, emit: emit,
-		clock: clock.NewVirtual(scenario.From), store: persist.InMemory(), driver: &hw.Sim{}, pins: map[string]Input{},
+// Run passes all that happens to emit, and returns the counts of the tasks that are left.
+func Run(scenario Scenario, emit func(timeline.Event)) (plan.Queue, error) {
+	s := &simulation{Scenario: scenario, emit: emit, clock: clock.NewVirtual(scenario.From), routinesEnd: -1}
+	if s.Site == nil {
+		s.main = s.newHost(s.Robot)
+	} else if err := s.buildSite(); err != nil {
+		return plan.Queue{}, err
 	}
-	s.powerOn()
-	var status agent.Status
-	routinesEnd := time.Duration(-1)
+	for _, h := range s.hosts() {
+		h.powerOn()
+	}
 	for inputs := s.Inputs; s.err == nil; {
-		if s.agent != nil {
-			status = s.agent.Status()
-		}
 		wait, ok := s.nextEvent()
 		if len(inputs) > 0 {
 			if due := max(inputs[0].At.Sub(s.From)-s.clock.Elapsed(), 0); !ok || due < wait {
 				if !s.pass(due) {
 					break
 				}
-				s.apply(s.addressed(inputs[0]))
+				s.route(inputs[0])
 				inputs = inputs[1:]
 				continue
 			}
 		}
-		if s.agent != nil && !hasRoutines(s.agent.Engine().Rules()) {
-			routinesEnd = -1
-		} else if s.agent != nil && routinesEnd < 0 {
-			routinesEnd = s.clock.Elapsed() + 7*loose.Day
-		}
-		endless := status.Dormant || routinesEnd >= 0 && s.clock.Elapsed()+wait >= routinesEnd
+		endless := s.isEndless(wait)
 		if !ok || endless && len(inputs) == 0 && s.Until.IsZero() || !s.pass(wait) {
 			break
 		}
-		if s.agent != nil {
-			s.agent.Step()
+		s.step()
+	}
+	return s.tasksLeft(), s.err
+}
+
+func (s *simulation) hosts() []*host { return append(slices.Clip(s.robots), s.main) }
+
+// step lets the site act only when its robots have nothing more to do at this instant, so that it hears them all first.
+func (s *simulation) step() {
+	stepped := false
+	for _, h := range s.robots {
+		if wait, ok := h.due(); ok && wait == 0 {
+			h.agent.Step()
+			stepped = true
 		}
 	}
-	return status, s.err
+	if !stepped && s.main.agent != nil {
+		s.main.agent.Step()
+	}
+}
+
+// tasksLeft counts a pooled task only at its site.
+func (s *simulation) tasksLeft() (left plan.Queue) {
+	for _, h := range s.hosts() {
+		left.Pending, left.Running = left.Pending+h.status.Queue.Pending, left.Running+h.status.Queue.Running
+	}
+	for _, h := range s.robots {
+		left.Running -= min(len(h.pooled), h.status.Queue.Running)
+	}
+	return left
+}
+
+// isEndless reports whether all that can still happen after the wait would only repeat itself.
+func (s *simulation) isEndless(wait time.Duration) bool {
+	dormant, routines, powered := true, false, false
+	for _, h := range s.hosts() {
+		if h.agent == nil {
+			continue
+		}
+		h.status, powered = h.agent.Status(), true
+		routines = routines || hasRoutines(h.agent.Engine().Rules())
+		dormant = dormant && (h.status.Dormant || s.Site != nil && wait > 0 && s.onlyWaits(h))
+	}
+	if powered && !routines {
+		s.routinesEnd = -1
+	} else if powered && s.routinesEnd < 0 {
+		s.routinesEnd = s.clock.Elapsed() + 7*loose.Day
+	}
+	return dormant || s.routinesEnd >= 0 && s.clock.Elapsed()+wait >= s.routinesEnd
 }
 
 func hasRoutines(set *rules.Set) bool {
@@ -106,16 +141,17 @@ func hasRoutines(set *rules.Set) bool {
 	return set.Routines.Recurring != nil || set.Routines.Watches != nil || slices.ContainsFunc(set.Routines.Week[:], hasBlocks)
 }
 
-// nextEvent returns how long it is until a script or the engine acts by itself.
+// nextEvent returns how long it is until a script or an engine acts by itself.
 func (s *simulation) nextEvent() (time.Duration, bool) {
 	wait, ok := s.clock.Next()
-	if s.agent == nil {
-		return 0, false
+	powered := false
+	for _, h := range s.hosts() {
+		if due, isDue := h.due(); isDue && (!ok || due < wait) {
+			wait, ok = due, true
+		}
+		powered = powered || h.agent != nil
 	}
-	if due, isDue := s.agent.Due(); isDue && (!ok || due < wait) {
-		return due, true
-	}
-	return wait, ok
+	return wait, ok && powered
 }
 
 // pass reports false if the time would run past Until.
@@ -128,93 +164,12 @@ func (s *simulation) pass(d time.Duration) bool {
 }
 
 func (s *simulation) note(e timeline.Event) {
-	e.At = s.clock.Read().Time
+	e.At, s.lastEvent = s.clock.Read().Time, s.clock.Elapsed()
 	s.emit(e)
 }
 
-func (s *simulation) apply(in Input) {
-	fail := func(err error) {
-		if err != nil && s.err == nil {
-			s.err = rules.Problems{{Line: in.line, Message: err.Error()}}
-		}
-	}
-	if in.kind == pinInput || in.kind == analogInput {
-		s.pins[in.data] = in
-	}
-	switch {
-	case in.kind == powerInput && in.on != (s.agent != nil):
-		s.note(timeline.Event{Kind: timeline.Power, On: in.on})
-		if in.on {
-			s.powerOn()
-			return
-		}
-		s.leaveBroker()
-		fail(s.agent.Close())
-		s.agent = nil
-	case in.kind == linkInput:
-		s.setLink(in.on)
-	case s.agent == nil || s.linkDown && in.needsBroker():
-		s.arriveWhileAway(in)
-	case in.kind == triggerInput:
-		s.agent.Trigger([]byte(in.data), origin, nil)
-	case in.kind == commandInput:
-		s.agent.Command([]byte(in.data), origin, func(reply plan.Reply) { s.Said(&reply) })
-	case in.kind == stateInput:
-		s.note(timeline.Event{Kind: timeline.State, Payload: []byte(in.data)})
-		s.agent.SetState("", []byte(in.data), fail)
-	case in.kind == messageInput:
-		s.deliver(agent.Heard{Topic: in.topic, Payload: []byte(in.data)})
-	case in.kind == pinInput || in.kind == analogInput:
-		fail(s.setPin(in))
-	}
-	if s.agent != nil {
-		s.agent.Step()
+func (s *simulation) fail(in Input, err error) {
+	if err != nil && s.err == nil {
+		s.err = rules.Problems{{Line: in.line, Message: err.Error()}}
 	}
 }
-
-func (s *simulation) setPin(in Input) error {
-	if in.kind == analogInput {
-		return s.agent.Board().SetAnalog(in.data, in.value)
-	}
-	return s.agent.Board().Flip(in.data, in.on)
-}
-
-func (s *simulation) powerOn() {
-	s.agent, s.err = agent.New(agent.Config{
-		Engine: s.Robot.Engine(), Wiring: s.Robot.Wiring, Buttons: s.Robot.Buttons, Rules: s.Rules,
-		Driver: s.driver, Clock: s.clock, Observer: s, Publish: s.publish, StateTopics: s.Robot.AllStateTopics(),
-		StateOptions: s.Robot.StateOptions,
-		OpenStore:    func() (agent.Store, error) { return s.store, nil },
-	})
-	for _, name := range slices.Sorted(maps.Keys(s.pins)) {
-		if s.err == nil {
-			s.err = s.setPin(s.pins[name])
-		}
-	}
-	if s.err == nil {
-		s.connectAtBoot()
-	}
-	if s.err == nil {
-		s.err = s.agent.Start(nil)
-	}
-	if s.err != nil {
-		s.agent, s.err = nil, fmt.Errorf("the simulated robot did not start: %w", s.err)
-		return
-	}
-	if !s.linkDown {
-		s.catchUp()
-	}
-}
-
-// The simulation is the agent's Observer.
-
-func (s *simulation) Said(m plan.Message) { s.note(timeline.Event{Kind: timeline.Message, Message: m}) }
-
-func (s *simulation) Switched(pin string, output, on bool) { s.note(timeline.Switch(pin, output, on)) }
-
-func (s *simulation) LevelSet(output string, percent float64, ramp time.Duration) {
-	s.note(timeline.Level(output, percent, ramp))
-}
-
-func (*simulation) Committed(time.Duration) {}
-func (*simulation) Started(time.Duration)   {}

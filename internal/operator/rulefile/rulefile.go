@@ -42,11 +42,37 @@ func Check(text []byte, robot *robotfile.File, now time.Time) (*File, error) {
 	if err != nil {
 		return nil, err
 	}
-	problems := slices.Concat(set.Warnings, set.Outdated(now), set.Fit(robot.RobotID, known(robot)))
+	view := set
+	if robot.IsSite {
+		view = set.ForSite(robot.RobotID)
+	}
+	problems := slices.Concat(set.Warnings, set.Outdated(now), view.Fit(robot.RobotID, known(robot)))
 	if slices.ContainsFunc(problems, func(p rules.Problem) bool { return !p.Warning }) {
 		return nil, problems
 	}
 	return &File{set, text, problems, robot}, nil
+}
+
+// CheckSite is Check for each robot of a site. A problem that only some robots have names the first of them.
+func CheckSite(text []byte, robots []*robotfile.File) (*File, error) {
+	file, err := Check(text, &robotfile.File{}, time.Time{})
+	if err != nil {
+		return nil, err
+	}
+	seen := slices.Clone(file.Warnings)
+	for _, robot := range robots {
+		for _, p := range file.Fit(robot.RobotID, known(robot)) {
+			if !slices.Contains(seen, p) {
+				seen = append(seen, p)
+				p.Message = "on robot " + robot.RobotID + ": " + p.Message
+				file.Warnings = append(file.Warnings, p)
+			}
+		}
+	}
+	if slices.ContainsFunc(file.Warnings, func(p rules.Problem) bool { return !p.Warning }) {
+		return nil, file.Warnings
+	}
+	return file, nil
 }
 
 // known returns nil if there is no robot file, and so the rule set is checked for a whole fleet.

@@ -41,6 +41,8 @@ type Config struct {
 	StateTopics map[string]string
 	// StateOptions are by those names too.
 	StateOptions map[string]live.Options
+	// TopicPrefix comes before the topics between a site and its robots.
+	TopicPrefix string
 	// Observer, if set, is told of all that happens.
 	Observer Observer
 	// Publish, if set, takes the messages of scripts in place of the Outlet.

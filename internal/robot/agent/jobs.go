@@ -22,6 +22,8 @@ func (a *Agent) newRuns() *runs {
 	})
 	scripts := script.New(a.guard.Controls(), script.Config{
 		Robot: robot, StateMaxAge: engine.StateMaxAge, Sender: sender, Finished: a.finished,
+		Acquire: a.acquire, Release: a.release,
+
 		Dropped: dropped, Ran: a.ran,
 		Now: func() time.Time { return clock.Read().Time },
 	})
@@ -53,7 +55,10 @@ func (a *Agent) LinkDown() {
 
 func (a *Agent) setOnline(online bool) {
 	a.runs.scripts.SetOnline(online, func() {
-		a.inbox.post(job{run: func() { a.engine.SetOnline(a.now, online) }})
+		a.inbox.post(job{run: func() {
+			a.engine.SetOnline(a.now, online)
+			a.tellRoleOnline(online)
+		}})
 	})
 }
 

@@ -50,6 +50,9 @@ func (a *Agent) updateStatus() {
 		Online: true, RobotID: a.config.Engine.RobotID, Version: a.config.Version, BootID: machine.BootID(),
 		Labels: a.Labels(), Status: a.engine.Status(), Storage: Storage{OK: a.storage.fault == nil},
 	}
+	if a.config.Engine.Role != nil {
+		status.SiteProtocol = protocol.SiteVersion
+	}
 	if a.storage.fault != nil {
 		status.Storage.Problem = a.storage.fault.Error()
 	} else {

@@ -74,7 +74,11 @@ func (a *Agent) Due() (wait time.Duration, ok bool) {
 		return 0, true
 	}
 	wake, ok := a.engine.Wake()
-	return max(wake.Sub(a.config.Clock.Read().Time), 0), ok
+	wait = max(wake.Sub(a.config.Clock.Read().Time), 0)
+	if roleWait, isDue := a.roleDue(); isDue && (!ok || roleWait < wait) {
+		return roleWait, true
+	}
+	return wait, ok
 }
 
 // Step takes whatever is waiting through the engine, commits it as one batch, and acts on it.
@@ -116,6 +120,7 @@ func (a *Agent) runBatch(waiting []job) (rest []job) {
 		a.observe(m)
 	}
 	a.act(work.Starts)
+	a.speakForRole()
 	a.updateStatus()
 	for _, j := range waiting[:taken] {
 		if j.done != nil {
@@ -155,6 +160,7 @@ func (a *Agent) followClock(always bool) {
 	before := a.reading
 	a.reading = a.config.Clock.Read()
 	a.now = a.reading.Time
+	a.tellRoleTime()
 	step := a.reading.Stepped - before.Stepped
 	if !always && step == 0 && a.reading.Trusted == before.Trusted {
 		return

@@ -107,8 +107,8 @@ func (l *Link) belongsInOrder(m mqttconn.Message) bool {
 	switch l.kindOf(m.Topic) {
 	case kindFleetStop:
 		return l.isStop(m)
-	case kindInput:
-		return !l.inputFor(m.Topic).AtMostOnce
+	case kindSite:
+		return false
 	case kindOther:
 		_, isState := l.config.StateTopics[m.Topic]
 		return m.QoS > 0 && !m.Retained && !isState

@@ -56,8 +56,6 @@ type Config struct {
 	StateTopics map[string]byte
 	// AllowedTopics is nil if the robot file sets no limit.
 	AllowedTopics []string
-	// Inputs are listened to besides the topics that every agent has.
-	Inputs []Input
 	// SetTimeHint is a command line that sets the robot's clock without the broker.
 	SetTimeHint string
 	Log         *slog.Logger
@@ -70,23 +68,13 @@ type Config struct {
 
 func (c *Config) root() protocol.Root { return cmp.Or(c.Root, protocol.Robot(c.RobotID)) }
 
-// Input is a topic that is treated like that of the commands: the broker keeps its messages, and they keep their order.
-type Input struct {
-	// Filter is without the topic prefix.
-	Filter string
-	// AtMostOnce subscribes at QoS 0. Such messages are treated like state, and keep no order with the others.
-	AtMostOnce bool
-	// Deliver gets retained and empty messages too, and must not block.
-	// The message is acknowledged when stored is called, which any goroutine may do.
-	Deliver func(payload []byte, origin plan.Origin, stored func())
-}
-
 // Agent is what the link needs of an *agent.Agent. Only AwaitRoom may block.
 type Agent interface {
 	Trigger(data []byte, origin plan.Origin, decided func(plan.Decision))
 	Command(data []byte, origin plan.Origin, replied func(plan.Reply))
 	OfferRules(data []byte, origin plan.Origin, lasting bool, answered func(*plan.RulesStatus))
 	Hear(m agent.Heard, stored func([]plan.Decision)) agent.Hearing
+	HearSite(topic string, payload []byte)
 	AfterInputs(func())
 	AwaitRoom()
 
@@ -100,6 +88,7 @@ type Agent interface {
 	Status() agent.Status
 	Labels() map[string]string
 	Sources() *agent.Sources
+	SiteFilters() []string
 	Outbox() *persist.Outbox
 	HaltOnPanic()
 }
@@ -112,6 +101,8 @@ type Link struct {
 	verifier signing.Verifier
 	// fixedFilters cover the topics that the agent may hear whatever its rules are.
 	fixedFilters []string
+	// siteFilters are those among them that lie between a site and its robots.
+	siteFilters []string
 
 	// These are shared with other goroutines.
 	events     events
@@ -156,6 +147,10 @@ func New(config Config, a Agent) *Link {
 		l.config.Dial = l.dialWithBackpressure
 	}
 	l.fixedFilters = append(slices.Sorted(maps.Keys(config.FixedFilters())), l.root.Topic(protocol.Status), l.prefixed(protocol.Fleet+"#"))
+	for _, filter := range a.SiteFilters() {
+		l.siteFilters = append(l.siteFilters, l.prefixed(filter))
+	}
+	l.fixedFilters = append(l.fixedFilters, l.siteFilters...)
 	l.events.init()
 	l.shown.Store(&State{})
 	l.events.post(l.boot) // it needs what the agent loads in Start

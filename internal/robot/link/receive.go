@@ -25,7 +25,7 @@ const (
 	kindCommand
 	kindRules
 	kindFleetStop
-	kindInput
+	kindSite
 )
 
 func (l *Link) prefixed(topic string) string { return l.config.Broker.Prefixed(topic) }
@@ -43,19 +43,10 @@ func (l *Link) kindOf(topic string) kind {
 	if strings.HasPrefix(topic, l.prefixed(protocol.FleetStops)) {
 		return kindFleetStop
 	}
-	if l.inputFor(topic) != nil {
-		return kindInput
+	if slices.ContainsFunc(l.siteFilters, func(filter string) bool { return topics.Covers(filter, topic) }) {
+		return kindSite
 	}
 	return kindOther
-}
-
-func (l *Link) inputFor(topic string) *Input {
-	for i, input := range l.config.Inputs {
-		if topics.Covers(l.prefixed(input.Filter), topic) {
-			return &l.config.Inputs[i]
-		}
-	}
-	return nil
 }
 
 func (l *Link) isStop(m mqttconn.Message) bool {
@@ -115,8 +106,9 @@ func (l *Link) deliver(c *connection, m mqttconn.Message) {
 	case kindFleetStop:
 		l.deliverFleetStop(c, m, origin)
 		acknowledge()
-	case kindInput:
-		l.inputFor(m.Topic).Deliver(m.Payload, origin, acknowledge)
+	case kindSite:
+		l.agent.HearSite(m.Topic, m.Payload)
+		acknowledge()
 	case kindOther:
 		l.deliverOther(c, m, origin.Waited)
 	}

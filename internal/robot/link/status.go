@@ -65,12 +65,13 @@ func (l *Link) signedMark() signedMark { return signedMark{len(l.config.TrustedK
 func (l *Link) will() mqttconn.Message {
 	status := l.agent.Status()
 	return mqttconn.Message{Topic: l.root.Topic(protocol.Status), QoS: 1, Retained: true, Payload: loose.Encode(struct {
-		Online  bool              `json:"online"`
-		RobotID string            `json:"robotId"`
-		Version string            `json:"version,omitempty"`
-		Labels  map[string]string `json:"labels,omitempty"`
+		Online       bool              `json:"online"`
+		RobotID      string            `json:"robotId"`
+		Version      string            `json:"version,omitempty"`
+		Labels       map[string]string `json:"labels,omitempty"`
+		SiteProtocol int               `json:"siteProtocol,omitempty"`
 		signedMark
-	}{false, l.config.RobotID, status.Version, status.Labels, l.signedMark()})}
+	}{false, l.config.RobotID, status.Version, status.Labels, status.SiteProtocol, l.signedMark()})}
 }
 
 // mark is what the agent sends itself while it catches up. Others see it too, and so it is a true status.

@@ -19,8 +19,8 @@ type subscription struct {
 	qos    byte
 	// hangUps is as in subject. It is 0 for a filter that the agent cannot do without.
 	hangUps int
-	// temporary is set if it serves one purpose and is then ended. That the broker refuses it is no problem to report.
-	temporary bool
+	// optional is set if it is no problem to report that the broker refuses it.
+	optional bool
 }
 
 func (s subscription) subject() *subject {
@@ -83,21 +83,13 @@ func (s *subscriptions) problem() string {
 // ownSubscriptions are the agent's inputs. At QoS 1 the broker would keep state for an absent robot.
 func (c *Config) ownSubscriptions() []subscription {
 	own := func(name string) string { return c.Broker.Prefixed(c.root().Topic(name)) }
-	table := []subscription{
+	return []subscription{
 		{filter: own(protocol.Commands), qos: 1},
 		{filter: own(protocol.Rules), qos: 1},
 		{filter: c.Broker.Prefixed(protocol.FleetRules), qos: 1},
 		{filter: own(protocol.Triggers), qos: 1},
 		{filter: own(protocol.State)},
 	}
-	for _, input := range c.Inputs {
-		row := subscription{filter: c.Broker.Prefixed(input.Filter), qos: 1, hangUps: manyHangUps}
-		if input.AtMostOnce {
-			row.qos = 0
-		}
-		table = append(table, row)
-	}
-	return table
 }
 
 // FixedFilters returns, with its QoS, each filter that the agent needs whatever its rules are.
@@ -121,8 +113,11 @@ func (l *Link) wanted(foreign map[string]byte) []subscription {
 	for _, filter := range slices.Sorted(maps.Keys(foreign)) {
 		table = append(table, subscription{filter: filter, qos: foreign[filter], hangUps: manyHangUps})
 	}
+	for _, filter := range l.siteFilters { // The ACL of a robot that has no site may well lack these.
+		table = append(table, subscription{filter: filter, hangUps: fewHangUps, optional: l.config.root() == protocol.Robot(l.config.RobotID)})
+	}
 	temporary := func(filter string, qos byte) {
-		table = append(table, subscription{filter: filter, qos: qos, hangUps: fewHangUps, temporary: true})
+		table = append(table, subscription{filter: filter, qos: qos, hangUps: fewHangUps, optional: true})
 	}
 	if l.conn.subscriptions.previous {
 		temporary(l.prefixed(protocol.PreviousRules), 0)
@@ -183,8 +178,8 @@ func (l *Link) ask(row subscription) {
 		if !refused {
 			return
 		}
-		s.refused[row.filter] = !row.temporary
-		if !row.temporary {
+		s.refused[row.filter] = !row.optional
+		if !row.optional {
 			l.config.Log.Error("the broker refused the subscription to " + row.filter + "; check its ACL")
 		}
 	}

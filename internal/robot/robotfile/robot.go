@@ -26,8 +26,10 @@ import (
 // File is a robot file. Fields that it leaves out are zero.
 type File struct {
 	// Path is where Load found it.
-	Path        string
+	Path string
+	// RobotID is the name of a site if IsSite is set.
 	RobotID     string
+	IsSite      bool
 	Broker      mqttconn.Broker
 	DataDir     string
 	RulesFile   string
@@ -39,9 +41,11 @@ type File struct {
 	MaxPending  int
 	TrustedKeys []ed25519.PublicKey
 	// KeyFiles are those that TrustedKeys were read from.
-	KeyFiles    []string
-	StateTopics map[string]string
-	StateMaxAge time.Duration
+	KeyFiles []string
+	// SigningKeyFile has the key with which a site signs its orders.
+	SigningKeyFile string
+	StateTopics    map[string]string
+	StateMaxAge    time.Duration
 	// StateOptions are by the names in StateTopics.
 	StateOptions map[string]live.Options
 	// AllowedTopics is nil if the file sets no limit.
@@ -71,7 +75,7 @@ func (f *File) Engine() plan.Config {
 func (f *File) AllStateTopics() map[string]string {
 	all := map[string]string{}
 	maps.Copy(all, f.StateTopics)
-	all[""] = f.Broker.Prefixed(protocol.Robot(f.RobotID).Topic(protocol.State))
+	all[""] = f.Broker.Prefixed(f.Root().Topic(protocol.State))
 	return all
 }
 
@@ -85,26 +89,30 @@ func CheckID(id string) error {
 
 // Load reads a robot file. If the error is a rules.Problems, the File still
 // holds the pins that were read without a fault, so that they can be made safe.
-func Load(path string) (*File, error) {
+func Load(path string) (*File, error) { return load(path, (*reader).readRobot) }
+
+func load(path string, read func(*reader, loose.Value)) (*File, error) {
 	data, err := os.ReadFile(path)
 	if err != nil {
 		return &File{}, err
 	}
-	file, err := Parse(data, filepath.Dir(path))
+	file, err := parse(data, filepath.Dir(path), read)
 	file.Path = path
 	return file, err
 }
 
 // Parse is Load for a file's content; relative paths in it count from dir.
-func Parse(data []byte, dir string) (*File, error) {
+func Parse(data []byte, dir string) (*File, error) { return parse(data, dir, (*reader).readRobot) }
+
+func parse(data []byte, dir string, read func(*reader, loose.Value)) (*File, error) {
 	root, err := loose.Parse(data, loose.Limits{Bytes: 1 << 20, Depth: 16})
 	if syntax, ok := errors.AsType[*loose.SyntaxError](err); ok {
 		return &File{}, rules.Problems{{Line: syntax.Line, Message: syntax.Message}}
 	}
 	r := &reader{dir: dir, file: &File{}, lines: map[string]string{}}
 	v := r.Read(&root)
-	r.read(v)
-	if !r.Failed() && len(root.Kids) == 0 {
+	read(r, v)
+	if !r.Failed() && len(root.Kids) == 0 && !r.file.IsSite {
 		v.Warnf("the robot file is empty, so this robot has no pins, limits or labels; fill it in, or name another file")
 	} else if !r.Failed() {
 		warnOfBlanks(v)
@@ -153,34 +161,48 @@ func (r *reader) path(v loose.Value) string {
 	return filepath.Join(r.dir, path)
 }
 
-func (r *reader) read(v loose.Value) {
-	if !v.Object("robotId", "broker", "topicPrefix", "dataDir", "rules", "gpio", "clock", "rtcDevice", "listen", "hosts", "tokenFile",
-		"maxPending",
-		"trustedKeys", "outputs", "interlocks", "inputs", "stopInput", "heartbeat", "stateTopics", "stateMaxAge",
-		"allowedTopics", "labels", "vars", "description") {
+// serviceKeys are those of a site file too.
+var (
+	serviceKeys = []string{
+		"broker", "topicPrefix", "dataDir", "rules", "clock", "rtcDevice", "listen", "hosts", "tokenFile", "maxPending",
+		"trustedKeys", "allowedTopics", "description",
+	}
+	robotKeys = []string{
+		"robotId", "gpio", "outputs", "interlocks", "inputs", "stopInput", "heartbeat", "stateTopics", "stateMaxAge", "labels", "vars",
+	}
+)
+
+func (r *reader) readRobot(v loose.Value) {
+	if !v.Object(slices.Concat(serviceKeys, robotKeys)...) {
 		return
 	}
 	f := r.file
 	if f.RobotID = v.Field("robotId").Name(); f.RobotID != "" && CheckID(f.RobotID) != nil {
 		v.Field("robotId").Errorf("%v", CheckID(f.RobotID))
 	}
-	r.readBroker(v.Field("broker"))
-	f.Broker.Prefix = cmp.Or(v.Field("topicPrefix").Name(), f.Broker.Prefix)
-	f.DataDir, f.RulesFile, f.TokenFile = r.path(v.Field("dataDir")), r.path(v.Field("rules")), r.path(v.Field("tokenFile"))
-	f.GPIO, f.Clock = v.Field("gpio").Choice("periph", "sim"), v.Field("clock").Choice("auto", "rtc", "system")
-	f.RTCDevice, f.Listen = r.path(v.Field("rtcDevice")), v.Field("listen").Name()
-	f.MaxPending, f.StateMaxAge = v.Field("maxPending").Int(1, 10_000_000), v.Field("stateMaxAge").Duration()
-	for _, item := range v.Field("hosts").Items() {
-		f.Hosts = append(f.Hosts, item.Name())
-	}
-	r.readKeys(v.Field("trustedKeys"))
+	r.readService(v)
+	f.GPIO, f.StateMaxAge = v.Field("gpio").Choice("periph", "sim"), v.Field("stateMaxAge").Duration()
 	r.readStateTopics(v.Field("stateTopics"))
-	r.readAllowedTopics(v.Field("allowedTopics"))
 	f.Labels = v.Field("labels").Labels()
 	if vars := v.Field("vars"); vars.Is(loose.Map) {
 		f.Vars, _ = vars.Value().(map[string]any)
 	}
 	r.readWiring(v)
+}
+
+func (r *reader) readService(v loose.Value) {
+	f := r.file
+	r.readBroker(v.Field("broker"))
+	f.Broker.Prefix = cmp.Or(v.Field("topicPrefix").Name(), f.Broker.Prefix)
+	f.DataDir, f.RulesFile, f.TokenFile = r.path(v.Field("dataDir")), r.path(v.Field("rules")), r.path(v.Field("tokenFile"))
+	f.Clock = v.Field("clock").Choice("auto", "rtc", "system")
+	f.RTCDevice, f.Listen = r.path(v.Field("rtcDevice")), v.Field("listen").Name()
+	f.MaxPending = v.Field("maxPending").Int(1, 10_000_000)
+	for _, item := range v.Field("hosts").Items() {
+		f.Hosts = append(f.Hosts, item.Name())
+	}
+	r.readKeys(v.Field("trustedKeys"))
+	r.readAllowedTopics(v.Field("allowedTopics"))
 }
 
 func (r *reader) readBroker(v loose.Value) {

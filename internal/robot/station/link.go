@@ -11,7 +11,7 @@ func LinkConfig(r *robotfile.File) link.Config {
 	local := *r
 	local.Broker = mqttconn.Broker{} // the hint is for when the broker is out of reach
 	return link.Config{
-		Broker: r.Broker, RobotID: r.RobotID, TrustedKeys: r.TrustedKeys, StateTopics: r.StateQoS(),
+		Broker: r.Broker, RobotID: r.RobotID, Root: r.Root(), TrustedKeys: r.TrustedKeys, StateTopics: r.StateQoS(),
 		AllowedTopics: r.AllowedTopics,
 		SetTimeHint:   Ctl(&local, "set-time", "--force"),
 	}

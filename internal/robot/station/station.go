@@ -23,6 +23,7 @@ import (
 	"github.com/edgeagent/edge-agent/internal/robot/robotfile"
 	"github.com/edgeagent/edge-agent/internal/robot/web"
 	"github.com/edgeagent/edge-agent/internal/shared/shell"
+	"github.com/edgeagent/edge-agent/internal/shared/siterole"
 	"github.com/edgeagent/edge-agent/persist"
 )
 
@@ -34,6 +35,8 @@ type Station struct {
 	Rules   []byte
 	Log     *slog.Logger
 	Version string
+	// Role, if set, returns the engine's role in place of that of a site's member.
+	Role func(boot string) siterole.Role
 	// Observe, if set, returns a further observer.
 	Observe func(clock.Clock) agent.Observer
 	// Started, if set, is called with the console's address, or "" if there is none.
@@ -115,15 +118,17 @@ func (s *Station) run(ctx context.Context) (err error) {
 		})
 	}
 	s.announce(console)
+	ctx, replaced := untilReplaced(ctx, a)
 	a.Run(ctx)
 	notify(daemon.SdNotifyStopping)
-	return nil
+	return replaced()
 }
 
 // AgentConfig is the part of an agent's configuration that its robot file decides, wherever it runs.
 func AgentConfig(r *robotfile.File) agent.Config {
 	return agent.Config{
 		Engine: r.Engine(), Wiring: r.Wiring, Buttons: r.Buttons, StateTopics: r.AllStateTopics(), StateOptions: r.StateOptions,
+		TopicPrefix: r.Broker.Prefixed(""),
 	}
 }
 
@@ -131,6 +136,7 @@ func (s *Station) agentConfig(machineClock clock.Clock, server *web.Server) agen
 	r := s.Robot
 	config := AgentConfig(r)
 	config.Rules, config.Driver, config.Clock, config.StopFile = s.Rules, hw.Chips(), machineClock, filepath.Join(r.DataDir, "STOP")
+	config.Engine.Role = s.newRole()
 	config.Alive, config.Version, config.Log = watchdog(), s.Version, s.Log
 	config.OpenStore = func() (agent.Store, error) {
 		store, err := persist.Open(r.DataDir)

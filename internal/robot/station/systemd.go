@@ -19,7 +19,8 @@ func UnderSystemd() bool { return os.Getenv("NOTIFY_SOCKET") != "" }
 // NeedsAPerson reports whether an error of Run would come again at every restart.
 // A pin or a port may yet come free, and a disk may yet be mounted.
 func NeedsAPerson(err error) bool {
-	return errors.Is(err, errNoToken) || errors.Is(err, persist.ErrDamaged) || errors.Is(err, persist.ErrNewerFormat)
+	return errors.Is(err, errNoToken) || errors.Is(err, persist.ErrDamaged) || errors.Is(err, persist.ErrNewerFormat) ||
+		errors.Is(err, ErrSecondSite)
 }
 
 // watchdog returns what the loop calls to feed systemd's watchdog, or nil if there is none.

@@ -252,3 +252,21 @@ func (s *State) NameLapsed(reads [][]string) string {
 	}
 	return strings.Join(notes, "")
 }
+
+// HeardAfter returns those of the Values that were sent after a time.
+func (s *State) HeardAfter(at time.Duration) map[string]any {
+	at -= s.shift
+	values := map[string]any{}
+	for key, value := range s.values {
+		e := s.entries[key]
+		if object, ok := value.(map[string]any); ok && e.memberAt != nil {
+			object = maps.Clone(object)
+			maps.DeleteFunc(object, func(member string, _ any) bool { return e.memberAt[member] <= at })
+			value = object
+		}
+		if e.at > at {
+			values[key] = value
+		}
+	}
+	return values
+}

@@ -2,6 +2,9 @@ package protocol
 
 import "strings"
 
+// SiteVersion is the version of the messages between a site and its robots.
+const SiteVersion = 1
+
 // DefaultSite is the site of a robot that has no label site.
 const DefaultSite = "default"
 
@@ -24,5 +27,6 @@ func SiteReports(site, robotID string) string { return Site(site).Topic("reports
 
 // Reporter returns the robot whose reports go to topic, if it is such a topic of the site.
 func Reporter(site, topic string) (robotID string, ok bool) {
-	return strings.CutPrefix(topic, SiteReports(site, ""))
+	robotID, ok = strings.CutPrefix(topic, SiteReports(site, ""))
+	return strings.ReplaceAll(robotID, "/", "."), ok // RabbitMQ delivers a dot as a slash, which no id has.
 }

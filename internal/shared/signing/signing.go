@@ -114,6 +114,9 @@ func (v Verifier) Command(message []byte) ([]byte, *plan.Reason) {
 	return v.open(message, "id", "expiresAt")
 }
 
+// Orders returns a site's orders, with the reason to refuse them, if any. They name a session, and so cannot be replayed.
+func (v Verifier) Orders(message []byte) ([]byte, *plan.Reason) { return v.open(message) }
+
 func (v Verifier) open(message []byte, required ...string) ([]byte, *plan.Reason) {
 	payload, signed := Unwrap(message)
 	refuse := func(why string) ([]byte, *plan.Reason) {

@@ -1,8 +1,9 @@
 // Package siterole is what crosses between an engine and its role in a site. On a
 // robot the role is a member; in the site's own process it is the dispatcher.
 //
-// A role is a state machine without goroutines, I/O or a clock. The engine calls
-// it like one of its parts, and stores its records with its own.
+// A role is a state machine without goroutines, I/O or a clock. The engine lets it
+// act like one of its parts, and stores its records with its own. The engine's caller
+// tells it the time, and carries its messages.
 package siterole
 
 import (
@@ -21,8 +22,11 @@ const Never Millis = 1 << 61
 // KeyPrefix begins the key of every record of a role.
 const KeyPrefix = "x"
 
+// SitePrefix begins those of a site's own store.
+const SitePrefix = KeyPrefix + "site/"
+
 // AuthorityKey is that of the record without which a site must hear every robot before it gives anything out.
-const AuthorityKey = KeyPrefix + "site/authority"
+const AuthorityKey = SitePrefix + "authority"
 
 // The codes of the reasons that only a site gives.
 const (
@@ -47,28 +51,32 @@ type Role interface {
 	Restore(key string, value []byte) error
 	// Changes appends the records that have changed since the last call.
 	Changes(out []work.Record) []work.Record
+	// Filters returns the topics that the role listens to. It is safe on any goroutine.
+	Filters() []string
+	// At tells the time of the calls that follow.
+	At(now Millis)
 	// SetOnline says that the broker has come or gone.
-	SetOnline(now Millis, online bool)
+	SetOnline(online bool)
 	// Hear takes in a message. It is safe to call twice with the same one.
-	Hear(now Millis, m Message)
+	Hear(m Message)
 	// Wake returns when the role next needs to act.
 	Wake() Millis
 	// Outgoing returns the messages to send once the Changes are stored.
-	Outgoing(now Millis) []Message
+	Outgoing() []Message
 }
 
 // Member is a robot's role.
 type Member interface {
 	Role
 	// Act does all that is due.
-	Act(now Millis, robot Robot)
+	Act(robot Robot)
 	// Doubt says that something has changed on which a start may depend.
 	Doubt()
 	// Acquire and Release are a script's steps.
 	Acquire(Request)
 	Release(taskID string, resources []string)
-	// RunEnded is called at the end of every run on the robot.
-	RunEnded(now Millis, taskID string, done bool)
+	// RunEnded is called at the end of every run on the robot. The mark is for Robot.IsClear.
+	RunEnded(taskID string, done bool, mark int64)
 	// PooledEnded is called when a pooled task has left the robot.
 	PooledEnded(End)
 	// Notices returns the news for scripts that wait in an acquire step. They hold once the Changes are stored.
@@ -78,8 +86,10 @@ type Member interface {
 // Dispatcher is the site's role.
 type Dispatcher interface {
 	Role
+	// Name returns the site's.
+	Name() string
 	// Act does all that is due.
-	Act(now Millis, pool Pool)
+	Act(pool Pool)
 	// TaskEnded is called when the engine has ended a task for good.
 	TaskEnded(taskID string)
 	// WhyWaiting says why no robot has a task of the event that is due.
@@ -93,7 +103,7 @@ type Dispatcher interface {
 	Release(resource, robotID string) work.Reason
 	Resume() (wasWaiting bool)
 	// View is the reply to the command site, and Summary is a part of the status.
-	View(now Millis, pool Pool) View
+	View(pool Pool) View
 	Summary() Summary
 }
 
@@ -109,13 +119,19 @@ type Robot interface {
 	// Interrupt cuts a task if it is running, and Cancel ends it for good.
 	Interrupt(taskID string, why work.Reason)
 	Cancel(taskID string, why work.Reason)
-	// IsClear reports whether a resource's clearWhen holds, on values heard within the last age.
-	IsClear(resource string, age Millis) bool
+	// HandBack lets a pooled task leave the robot if its run has ended, and its doneWhen has been asked.
+	HandBack(taskID string)
+	// Order returns the priority and the arrival of a task, if that run of it is going on.
+	Order(taskID string, run int64) (priority int, arrivedAt int64, running bool)
+	// IsClear reports whether a resource's clearWhen holds, on values heard after a mark.
+	IsClear(resource string, mark int64) bool
 }
 
 // Pool is the site's engine as its Dispatcher sees it.
 type Pool interface {
 	Rules() *rules.Set
+	// Frozen reports whether the pool may not be changed, for want of the time or of a store.
+	Frozen() bool
 	// Shut says why nothing may start at all, and Stopped whether that is a stop.
 	Shut() work.Reason
 	Stopped() bool

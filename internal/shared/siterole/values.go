@@ -2,6 +2,7 @@ package siterole
 
 import (
 	"encoding/json"
+	"slices"
 
 	"github.com/edgeagent/edge-agent/internal/shared/work"
 )
@@ -21,6 +22,8 @@ type Job struct {
 	Priority int    `json:"priority,omitempty"`
 	// Attempts counts the starts so far, on all robots.
 	Attempts int `json:"attempts,omitempty"`
+	// RetriesOn lists the reasons of the failures that the site would retry.
+	RetriesOn []string `json:"retriesOn,omitempty"`
 	// ArrivedAt is in Unix milliseconds.
 	ArrivedAt int64 `json:"arrivedAt,omitempty"`
 	// ReassignAfter is 0 if the task stays with a silent robot.
@@ -64,6 +67,9 @@ type End struct {
 	EventName string      `json:"eventName"`
 	State     string      `json:"state"`
 	Reason    work.Reason `json:"reason,omitzero"`
+	// StartsOver marks an interruption of a script that may be begun again. One that is Excused uses up no retry.
+	StartsOver bool `json:"startsOver,omitempty"`
+	Excused    bool `json:"excused,omitempty"`
 	// RanFor is how much of the duration all runs have done, under onInterrupt: resume.
 	RanFor Millis `json:"ranFor,omitempty"`
 }
@@ -73,10 +79,16 @@ type Request struct {
 	// ID is never used twice on one robot.
 	ID        string   `json:"id"`
 	TaskID    string   `json:"taskId"`
+	Run       int64    `json:"run"`
 	Resources []string `json:"resources"`
 	// Priority and ArrivedAt, in Unix milliseconds, are those of the task.
 	Priority  int   `json:"priority,omitempty"`
 	ArrivedAt int64 `json:"arrivedAt"`
+}
+
+// Is reports whether two requests are the same. The resources count too, since a robot with a new store uses its ids again.
+func (r Request) Is(other Request) bool {
+	return r.ID == other.ID && slices.Equal(r.Resources, other.Resources)
 }
 
 // Notice is news about a Request.

@@ -2,6 +2,7 @@
 package timeline
 
 import (
+	"cmp"
 	"encoding/json"
 	"fmt"
 	"io"
@@ -33,8 +34,10 @@ const (
 
 // Event is one thing that happened.
 type Event struct {
-	At      time.Time
-	Kind    Kind
+	At   time.Time
+	Kind Kind
+	// Robot is set for what a robot of a simulated site does.
+	Robot   string
 	Message plan.Message
 	Name    string // of a pin; a topic; the text of a Warning
 	On      bool
@@ -68,6 +71,20 @@ func Switch(pin string, output, on bool) Event {
 
 // JSON returns the event as one object with a type.
 func (e Event) JSON(zone *time.Location) []byte {
+	line := e.fields(zone)
+	if e.Robot == "" {
+		return line
+	}
+	return append(loose.AppendQuoted(append(line[:len(line)-1], `,"robot":`...), e.Robot), '}')
+}
+
+// RepeatsSite reports whether the event is a robot's word on a pooled task, which the site tells too.
+func (e Event) RepeatsSite() bool {
+	change, ok := e.Message.(*plan.TaskChange)
+	return ok && change.Pooled && e.Robot != ""
+}
+
+func (e Event) fields(zone *time.Location) []byte {
 	at := e.At.In(zone).Truncate(time.Millisecond)
 	if e.Kind == Message {
 		head := `{"type":"` + e.Type() + `",`
@@ -127,6 +144,8 @@ type Printer struct {
 	Out  io.Writer
 	Zone *time.Location
 	JSON bool
+	// RobotWidth, if it is not 0, is that of a column which says whether the site or a robot acts.
+	RobotWidth int
 
 	day, clock string
 	deferred   plan.Decision // the planned message that follows it says nothing new
@@ -155,6 +174,9 @@ func (p *Printer) Print(e Event) {
 		clock = ""
 	} else {
 		p.clock = clock
+	}
+	if p.RobotWidth > 0 {
+		label = fmt.Sprintf("%-*s  %-11s", p.RobotWidth, Plain(cmp.Or(e.Robot, "site")), label)
 	}
 	fmt.Fprintf(p.Out, "  %-8s  %-11s  %s\n", clock, label, Plain(text))
 }
@@ -237,6 +259,10 @@ func DescribeDecision(d *plan.Decision, now time.Time) string {
 
 func (p *Printer) describeChange(c *plan.TaskChange) (label, text string) {
 	known := c.ID == p.deferred.ID && !p.deferred.Duplicate && c.Reason == p.deferred.Reason
+	id := c.ID
+	if c.RobotID != "" {
+		id += " on robot " + c.RobotID
+	}
 	switch {
 	case c.State == "planned" && known:
 		p.deferred = plan.Decision{}
@@ -246,11 +272,11 @@ func (p *Printer) describeChange(c *plan.TaskChange) (label, text string) {
 	case c.State == "planned":
 		return c.State, withReason(c.ID+" for "+When(c.ExpectedExecutedAt, c.At), c.Reason)
 	case c.State == "started" && c.Payload != nil:
-		return c.State, c.ID + " " + shorten(string(c.Payload))
+		return c.State, id + " " + shorten(string(c.Payload))
 	case c.WillRetry:
-		return c.State, withReason(c.ID+", to be tried again", c.Reason)
+		return c.State, withReason(id+", to be tried again", c.Reason)
 	default:
-		return c.State, withReason(c.ID, c.Reason)
+		return c.State, withReason(id, c.Reason)
 	}
 }
 

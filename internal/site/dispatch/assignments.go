@@ -153,7 +153,8 @@ func (d *Dispatcher) takeBack(pool siterole.Pool, r *robot, i int, why work.Reas
 	a := r.stored.Tasks[i]
 	d.recall(r, i, why)
 	if a.Confirmed {
-		pool.Finish(siterole.End{TaskID: a.TaskID, State: protocol.Interrupted, Reason: why})
+		excused := why.Code == siterole.Reassigned
+		pool.Finish(siterole.End{TaskID: a.TaskID, State: protocol.Interrupted, Reason: why, StartsOver: true, Excused: excused})
 	} else {
 		pool.Unreserve(a.TaskID)
 	}

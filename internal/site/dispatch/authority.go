@@ -81,9 +81,9 @@ func (d *Dispatcher) awaited() (missing []*robot) {
 	return missing
 }
 
-func (d *Dispatcher) endWaitIfAllAnswered(now millis) {
+func (d *Dispatcher) endWaitIfAllAnswered() {
 	a := &d.authority
-	if settled := d.onlineAt + d.config.Settle; a.stored.Waiting && now < settled {
+	if settled := d.onlineAt + d.config.Settle; a.stored.Waiting && d.now < settled {
 		d.wake = min(d.wake, settled)
 	} else if a.stored.Waiting && d.awaited() == nil {
 		d.Resume()

@@ -19,6 +19,8 @@ package dispatch
 
 import (
 	"cmp"
+	"maps"
+	"slices"
 	"strconv"
 
 	"github.com/edgeagent/edge-agent/internal/shared/loose"
@@ -44,13 +46,17 @@ type Config struct {
 // Dispatcher implements siterole.Dispatcher.
 type Dispatcher struct {
 	config Config
+	now    millis
+	// frozen is set while the pool may not be changed. Messages then stay unread.
+	frozen bool
 	// call names the present connection, and calls counts them.
-	call      string
-	calls     int
-	online    bool
-	onlineAt  millis
-	helloOwed bool
-	unread    []heard
+	call       string
+	calls      int
+	online     bool
+	onlineAt   millis
+	helloOwed  bool
+	unread     map[string]heard
+	heardCount int
 	// version is the last that any orders had.
 	version int64
 	stopped bool
@@ -71,13 +77,14 @@ type Dispatcher struct {
 }
 
 type heard struct {
-	at millis
+	at     millis
+	number int
 	siterole.Message
 }
 
 // New returns the Dispatcher of a site with an empty store.
 func New(config Config) *Dispatcher {
-	d := &Dispatcher{config: config, passes: map[string]int{}, explanations: map[string]work.Reason{}}
+	d := &Dispatcher{config: config, unread: map[string]heard{}, passes: map[string]int{}, explanations: map[string]work.Reason{}}
 	d.Reset()
 	return d
 }
@@ -91,42 +98,60 @@ func (d *Dispatcher) beginCall() {
 	}
 }
 
+// Name implements siterole.Dispatcher.
+func (d *Dispatcher) Name() string { return d.config.Name }
+
+// Filters implements siterole.Role.
+func (d *Dispatcher) Filters() []string {
+	return []string{protocol.SiteReports(d.config.Name, "+"), protocol.Robot("+").Topic(protocol.Status)}
+}
+
+// At implements siterole.Role.
+func (d *Dispatcher) At(now millis) { d.now = now }
+
 // SetOnline implements siterole.Role.
-func (d *Dispatcher) SetOnline(now millis, online bool) {
+func (d *Dispatcher) SetOnline(online bool) {
 	if online != d.online {
-		d.online, d.onlineAt = online, now
+		d.online, d.onlineAt = online, d.now
 		d.beginCall()
 	}
 }
 
-// Hear implements siterole.Role.
-func (d *Dispatcher) Hear(now millis, m siterole.Message) { d.unread = append(d.unread, heard{now, m}) }
+// Hear implements siterole.Role. Each message says all that an earlier one on its topic did.
+func (d *Dispatcher) Hear(m siterole.Message) {
+	d.heardCount++
+	d.unread[m.Topic] = heard{d.now, d.heardCount, m}
+}
 
 // Act implements siterole.Dispatcher.
-func (d *Dispatcher) Act(now millis, pool siterole.Pool) {
+func (d *Dispatcher) Act(pool siterole.Pool) {
+	d.frozen = pool.Frozen()
+	if d.frozen {
+		return
+	}
 	d.authority.begin(d.config.Boot)
-	unread := d.unread
-	d.unread, d.wake = nil, siterole.Never
+	unread := slices.SortedFunc(maps.Values(d.unread), func(a, b heard) int { return cmp.Compare(a.number, b.number) })
+	d.unread, d.wake = map[string]heard{}, siterole.Never
 	for _, m := range unread {
 		if id, ok := protocol.Reporter(d.config.Name, m.Topic); ok {
 			d.readReport(m.at, pool, id, m.Payload)
 		} else if id, name := protocol.SplitRobot(m.Topic); name == protocol.Status {
-			d.readStatus(m.at, id, m.Payload)
+			d.readStatus(id, m.Payload)
 		}
 	}
 	if stopped := pool.Stopped(); stopped != d.stopped {
 		d.stopped = stopped
 		d.changeAll()
 	}
-	d.watchContact(now, pool)
+	d.watchContact(pool)
 	shut := pool.Shut()
 	if shut.Code == "" && d.online {
-		d.endWaitIfAllAnswered(now)
+		d.endWaitIfAllAnswered()
 	}
 	shut = cmp.Or(d.whyShut(), shut)
 	d.grant(pool.Rules(), shut)
 	if shut.Code == "" {
-		d.giveOutTasks(now, pool)
+		d.giveOutTasks(pool)
 	} else {
 		d.dropDoubtedAnswers()
 	}
@@ -144,9 +169,13 @@ func (d *Dispatcher) changeAll() {
 	}
 }
 
+func (d *Dispatcher) isSilent() bool {
+	return !d.online || d.frozen || !d.authority.begun || d.authority.replaced
+}
+
 // Wake implements siterole.Role.
 func (d *Dispatcher) Wake() millis {
-	if !d.online || d.authority.replaced {
+	if d.isSilent() {
 		return siterole.Never
 	}
 	wake := d.wake
@@ -160,8 +189,8 @@ func (d *Dispatcher) Wake() millis {
 }
 
 // Outgoing implements siterole.Role.
-func (d *Dispatcher) Outgoing(now millis) (out []siterole.Message) {
-	if !d.online || !d.authority.begun || d.authority.replaced {
+func (d *Dispatcher) Outgoing() (out []siterole.Message) {
+	if d.isSilent() {
 		return nil
 	}
 	if d.helloOwed {
@@ -170,14 +199,14 @@ func (d *Dispatcher) Outgoing(now millis) (out []siterole.Message) {
 		out = append(out, siterole.Message{Topic: protocol.SiteHello(d.config.Name), Payload: hello, Retain: true})
 	}
 	for _, r := range d.robots.sorted {
-		if r.unsent || now >= r.session.channel.Wake() {
-			out = d.appendOrders(out, now, r)
+		if r.unsent || d.now >= r.session.channel.Wake() {
+			out = d.appendOrders(out, r)
 		}
 	}
 	return out
 }
 
-func (d *Dispatcher) appendOrders(out []siterole.Message, now millis, r *robot) []siterole.Message {
+func (d *Dispatcher) appendOrders(out []siterole.Message, r *robot) []siterole.Message {
 	s := &r.session
 	r.unsent = false
 	if s.id == "" && (!r.status.Online || r.isTooOld()) {
@@ -188,7 +217,7 @@ func (d *Dispatcher) appendOrders(out []siterole.Message, now millis, r *robot) 
 	if s.id != "" {
 		body = d.ordersFor(r)
 	}
-	header, due := s.channel.Next(now, loose.Encode(body), d.version+1)
+	header, due := s.channel.Next(d.now, loose.Encode(body), d.version+1)
 	if !due {
 		return out
 	}

@@ -35,7 +35,7 @@ func (m match) cost() float64 {
 }
 
 // giveOutTasks makes offers until no robot is free for any task, or robots must first be asked.
-func (d *Dispatcher) giveOutTasks(now millis, pool siterole.Pool) {
+func (d *Dispatcher) giveOutTasks(pool siterole.Pool) {
 	for {
 		s := search{willing: d.willingRobots(), questions: map[*robot]*question{}}
 		matches := s.run(pool)
@@ -43,7 +43,7 @@ func (d *Dispatcher) giveOutTasks(now millis, pool siterole.Pool) {
 			d.ask(r, q.jobs)
 		}
 		if matches != nil {
-			d.offer(now, pool, d.cheapest(matches))
+			d.offer(pool, d.cheapest(matches))
 			continue
 		}
 		// Doubts wait for the end of a search, or a robot whose state keeps changing would keep it from ending.
@@ -184,16 +184,16 @@ func (d *Dispatcher) cheapest(matches []match) match {
 	return matches[pick]
 }
 
-func (d *Dispatcher) offer(now millis, pool siterole.Pool, m match) {
+func (d *Dispatcher) offer(pool siterole.Pool, m match) {
 	r, s, job := m.robot, &m.robot.session, m.job
 	within := min(pool.Reserve(job.TaskID), longestOffer)
 	d.authority.serial++
-	number, madeAt := d.authority.serial, s.stamp+now-s.stampAt
+	number, madeAt := d.authority.serial, s.stamp+d.now-s.stampAt
 	s.offer, s.offerVersion = &exchange.Offer{Number: number, Job: job, MadeAt: madeAt, Before: madeAt + within}, d.version+1
 	s.question, s.doubted = nil, false
 	clear(s.answers)
 	a := assignment{Offer: number, TaskID: job.TaskID, EventName: job.EventName, ReassignAfter: job.ReassignAfter}
-	r.stored.Tasks, r.heardAt, d.holders[job.TaskID] = append(r.stored.Tasks, a), now, r
+	r.stored.Tasks, r.heardAt, d.holders[job.TaskID] = append(r.stored.Tasks, a), d.now, r
 	d.change(r)
 }
 

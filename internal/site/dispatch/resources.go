@@ -62,7 +62,7 @@ func (d *Dispatcher) settleResources(r *robot, report *exchange.ReportBody) {
 	})
 	record.Holds = report.Holds
 	record.Grants = slices.DeleteFunc(record.Grants, func(grant exchange.Grant) bool {
-		return !slices.ContainsFunc(report.Wants, func(want siterole.Request) bool { return reflect.DeepEqual(want, grant.Request) })
+		return !slices.ContainsFunc(report.Wants, grant.Request.Is)
 	})
 	claims := r.claims()
 	record.Released = slices.DeleteFunc(record.Released, func(release exchange.Hold) bool {
@@ -81,7 +81,7 @@ type request struct {
 func (d *Dispatcher) openRequests() (open []request) {
 	for _, r := range d.robots.sorted {
 		for _, want := range r.session.report.Wants {
-			granted := slices.ContainsFunc(r.stored.Grants, func(grant exchange.Grant) bool { return grant.Request.ID == want.ID })
+			granted := slices.ContainsFunc(r.stored.Grants, func(grant exchange.Grant) bool { return grant.Request.Is(want) })
 			if r.session.inContact && !granted {
 				open = append(open, request{want, r})
 			}

@@ -34,6 +34,9 @@ type status struct {
 	Online       bool              `json:"online"`
 	Labels       map[string]string `json:"labels"`
 	SiteProtocol int               `json:"siteProtocol"`
+	// CatchingUp and Error mark a status that may lack the fields above.
+	CatchingUp string          `json:"catchingUp"`
+	Error      json.RawMessage `json:"error"`
 
 	// whole is nil if the broker has no status of the robot.
 	whole json.RawMessage
@@ -116,13 +119,13 @@ func (d *Dispatcher) beginSession(r *robot, id string) {
 }
 
 // readStatus takes a robot's status only as a hint, since a last will can come after the robot is back.
-func (d *Dispatcher) readStatus(now millis, id string, payload []byte) {
+func (d *Dispatcher) readStatus(id string, payload []byte) {
 	var s status
-	if len(payload) > 0 && json.Unmarshal(payload, &s) != nil {
+	if len(payload) > 0 && json.Unmarshal(payload, &s) != nil || s.CatchingUp != "" || s.Error != nil {
 		return
 	}
 	if len(payload) == 0 || protocol.SiteOf(s.Labels) != d.config.Name {
-		d.retire(now, d.robots.byID[id])
+		d.retire(d.robots.byID[id])
 		return
 	}
 	r := d.robots.get(id)
@@ -133,7 +136,7 @@ func (d *Dispatcher) readStatus(now millis, id string, payload []byte) {
 		return
 	}
 	if !s.Online {
-		d.loseContact(now, r)
+		d.loseContact(r)
 	}
 	if r.session.id != "" || !wasOnline {
 		r.session.channel.Renew()
@@ -142,12 +145,12 @@ func (d *Dispatcher) readStatus(now millis, id string, payload []byte) {
 }
 
 // retire forgets a robot that has left the broker or the site, unless it still has a task or a resource.
-func (d *Dispatcher) retire(now millis, r *robot) {
+func (d *Dispatcher) retire(r *robot) {
 	if r == nil {
 		return
 	}
 	r.status = status{}
-	d.loseContact(now, r)
+	d.loseContact(r)
 	if !r.hasTaskOrResource() {
 		d.robots.remove(r)
 	}
@@ -157,9 +160,9 @@ func (r *robot) hasTaskOrResource() bool {
 	return len(r.held()) > 0 || slices.ContainsFunc(r.stored.Tasks, func(a assignment) bool { return a.Recalled.Code == "" })
 }
 
-func (d *Dispatcher) loseContact(now millis, r *robot) {
+func (d *Dispatcher) loseContact(r *robot) {
 	if r.session.inContact {
-		r.lostAt = now
+		r.lostAt = d.now
 	}
 	r.session.inContact, r.session.question, d.grantsDue = false, nil, true
 	d.change(r)
@@ -211,14 +214,14 @@ func (d *Dispatcher) givesUpAt(r *robot, a assignment) millis {
 	return max(r.heardAt, d.onlineAt) + a.ReassignAfter + reassignMargin
 }
 
-func (d *Dispatcher) watchContact(now millis, pool siterole.Pool) {
+func (d *Dispatcher) watchContact(pool siterole.Pool) {
 	for _, r := range d.robots.sorted {
-		if r.session.inContact && r.session.channel.Overdue(now) {
-			d.loseContact(now, r)
+		if r.session.inContact && r.session.channel.Overdue(d.now) {
+			d.loseContact(r)
 		}
 		for i := range r.stored.Tasks {
-			if now >= d.givesUpAt(r, r.stored.Tasks[i]) {
-				d.loseContact(now, r)
+			if d.now >= d.givesUpAt(r, r.stored.Tasks[i]) {
+				d.loseContact(r)
 				d.takeBack(pool, r, i, silentFor(r, r.stored.Tasks[i].ReassignAfter))
 			}
 		}

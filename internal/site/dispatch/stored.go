@@ -14,8 +14,8 @@ import (
 )
 
 const (
-	serialKey   = siterole.KeyPrefix + "site/serial"
-	robotPrefix = siterole.KeyPrefix + "site/robot/"
+	serialKey   = siterole.SitePrefix + "serial"
+	robotPrefix = siterole.SitePrefix + "robot/"
 )
 
 // robotRecord is what the site stores of one robot.

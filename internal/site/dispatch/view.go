@@ -8,10 +8,10 @@ import (
 )
 
 // View implements siterole.Dispatcher.
-func (d *Dispatcher) View(now millis, pool siterole.Pool) siterole.View {
+func (d *Dispatcher) View(pool siterole.Pool) siterole.View {
 	view := siterole.View{Name: d.config.Name, Summary: d.Summary(), Robots: []siterole.RobotView{}, Resources: []siterole.ResourceView{}}
 	for _, r := range d.robots.sorted {
-		view.Robots = append(view.Robots, r.view(now))
+		view.Robots = append(view.Robots, r.view(d.now))
 	}
 	holders, requests := d.holdersByResource(), d.openRequests()
 	names := slices.AppendSeq(slices.Collect(maps.Keys(holders)), maps.Keys(pool.Rules().Resources))

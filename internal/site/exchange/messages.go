@@ -6,6 +6,7 @@ import (
 	"cmp"
 	"strings"
 
+	"github.com/edgeagent/edge-agent/internal/shared/protocol"
 	"github.com/edgeagent/edge-agent/internal/shared/siterole"
 	"github.com/edgeagent/edge-agent/internal/shared/work"
 )
@@ -13,7 +14,7 @@ import (
 type millis = siterole.Millis
 
 // Protocol is the version of these messages.
-const Protocol = 1
+const Protocol = protocol.SiteVersion
 
 // Header is what every message has.
 type Header struct {

@@ -8,6 +8,7 @@ package member
 import (
 	"encoding/json"
 	"maps"
+	"slices"
 	"strconv"
 
 	"github.com/edgeagent/edge-agent/internal/shared/loose"
@@ -31,6 +32,7 @@ type Config struct {
 // Member implements siterole.Member.
 type Member struct {
 	config Config
+	now    millis
 	online bool
 	// call is that of the site last heard, and sessions counts this boot's sessions.
 	call     string
@@ -75,8 +77,16 @@ func (m *Member) beginSession() {
 	m.Doubt()
 }
 
+// Filters implements siterole.Role.
+func (m *Member) Filters() []string {
+	return []string{protocol.SiteHello(m.config.Site), protocol.SiteOrders(m.config.Site, m.config.RobotID)}
+}
+
+// At implements siterole.Role.
+func (m *Member) At(now millis) { m.now = now }
+
 // SetOnline implements siterole.Role.
-func (m *Member) SetOnline(_ millis, online bool) {
+func (m *Member) SetOnline(online bool) {
 	if online != m.online {
 		m.online, m.readiness = online, readiness{}
 		m.beginSession()
@@ -84,7 +94,7 @@ func (m *Member) SetOnline(_ millis, online bool) {
 }
 
 // Hear implements siterole.Role.
-func (m *Member) Hear(now millis, message siterole.Message) {
+func (m *Member) Hear(message siterole.Message) {
 	payload, refusal := m.config.Open(message.Payload)
 	var orders exchange.Orders
 	if json.Unmarshal(payload, &orders) != nil || orders.Protocol != exchange.Protocol {
@@ -99,7 +109,7 @@ func (m *Member) Hear(now millis, message siterole.Message) {
 	case orders.Session == s.id && refusal != nil:
 		s.refusal = refusal.Message
 	case orders.Session == s.id:
-		if s.channel.Hear(now, orders.Header) {
+		if s.channel.Hear(m.now, orders.Header) {
 			s.orders, s.fresh, s.refusal = &orders.OrdersBody, true, ""
 			m.siteHeard = max(m.siteHeard, orders.Stamp)
 		}
@@ -109,19 +119,23 @@ func (m *Member) Hear(now millis, message siterole.Message) {
 }
 
 // Act implements siterole.Member.
-func (m *Member) Act(now millis, robot siterole.Robot) {
+func (m *Member) Act(robot siterole.Robot) {
+	m.orderRequests(robot)
 	if m.session.fresh {
 		m.session.fresh = false
-		m.obey(now, robot, m.session.orders)
+		m.obey(robot, m.session.orders)
 	}
-	m.watchContact(now, robot)
-	m.giveBackClear(now, robot)
+	m.watchContact(robot)
+	for _, run := range slices.Clone(m.stored.Runs) {
+		robot.HandBack(run.Job.TaskID)
+	}
+	m.giveBackClear(robot)
 	if m.call != "" {
-		m.readiness.review(now, robot)
+		m.readiness.review(m.now, robot)
 	}
 }
 
-func (m *Member) obey(now millis, robot siterole.Robot, orders *exchange.OrdersBody) {
+func (m *Member) obey(robot siterole.Robot, orders *exchange.OrdersBody) {
 	if orders.Term.Compare(m.stored.Term) < 0 {
 		return // The report shows that site the higher term.
 	}
@@ -130,8 +144,8 @@ func (m *Member) obey(now millis, robot siterole.Robot, orders *exchange.OrdersB
 	m.takeGrants(orders)
 	m.dropReleased(robot, orders.Released)
 	m.giveUpRuns(robot, orders)
-	m.considerOffer(now, robot, orders.Offer)
-	m.answer(now, robot, orders.Question)
+	m.considerOffer(robot, orders.Offer)
+	m.answer(robot, orders.Question)
 }
 
 // Wake implements siterole.Role.
@@ -147,16 +161,16 @@ func (m *Member) Wake() millis {
 }
 
 // Outgoing implements siterole.Role.
-func (m *Member) Outgoing(now millis) []siterole.Message {
+func (m *Member) Outgoing() []siterole.Message {
 	if !m.online || m.call == "" {
 		return nil
 	}
 	s, body := &m.session, m.reportBody()
-	header, due := s.channel.Next(now, loose.Encode(body), s.channel.Version()+1)
+	header, due := s.channel.Next(m.now, loose.Encode(body), s.channel.Version()+1)
 	if !due {
 		return nil
 	}
-	header.Call, header.Session, header.Stamp = m.call, s.id, now
+	header.Call, header.Session, header.Stamp = m.call, s.id, m.now
 	report := exchange.Report{Header: header, ReportBody: body}
 	return []siterole.Message{{Topic: protocol.SiteReports(m.config.Site, m.config.RobotID), Payload: loose.Encode(report)}}
 }

@@ -48,14 +48,14 @@ func (r *readiness) review(now millis, robot siterole.Robot) {
 
 func isFree(r siterole.Readiness) bool { return r.Is == siterole.Free || r.Is == siterole.Ask }
 
-func (m *Member) considerOffer(now millis, robot siterole.Robot, offer *exchange.Offer) {
+func (m *Member) considerOffer(robot siterole.Robot, offer *exchange.Offer) {
 	s := &m.session
 	if offer == nil || offer.Number == s.lastOffer {
 		return
 	}
 	// Whatever comes of the offer, the other robots have now been free for longer.
 	s.lastOffer, s.declined, m.readiness.byEvent, m.readiness.until = offer.Number, nil, nil, 0
-	if now >= offer.Before {
+	if m.now >= offer.Before {
 		return
 	}
 	// The run is listed first, because a task that takes no time ends within Start.
@@ -64,14 +64,14 @@ func (m *Member) considerOffer(now millis, robot siterole.Robot, offer *exchange
 	if refusal.Code != "" {
 		m.removeRun(offer.Number)
 		s.declined = &siterole.Answer{TaskID: offer.Job.TaskID, Why: refusal}
-		m.readiness.review(now, robot)
+		m.readiness.review(m.now, robot)
 		m.readiness.answersGiven = true
 		return
 	}
 	m.stored.Serial, m.siteHeard = max(m.stored.Serial, offer.Number), max(m.siteHeard, offer.MadeAt)
 }
 
-func (m *Member) answer(now millis, robot siterole.Robot, question *exchange.Question) {
+func (m *Member) answer(robot siterole.Robot, question *exchange.Question) {
 	s := &m.session
 	if question == nil {
 		s.answers = nil
@@ -79,7 +79,7 @@ func (m *Member) answer(now millis, robot siterole.Robot, question *exchange.Que
 	if question == nil || question.Number == s.answered {
 		return
 	}
-	m.readiness.review(now, robot)
+	m.readiness.review(m.now, robot)
 	s.answered, s.answers, m.readiness.answersGiven = question.Number, nil, true
 	for _, job := range question.Jobs {
 		s.answers = append(s.answers, robot.Consider(job))
@@ -136,13 +136,13 @@ func (m *Member) contactDeadline() millis {
 }
 
 // watchContact keeps the site answering while a task with reassignAfter runs, and cuts the task if it does not.
-func (m *Member) watchContact(now millis, robot siterole.Robot) {
+func (m *Member) watchContact(robot siterole.Robot) {
 	for _, run := range slices.Clone(m.stored.Runs) {
 		limit := run.Job.ReassignAfter
-		if limit > 0 && now >= m.beatAt {
-			m.beat, m.beatAt = m.beat+1, now+max(min(limit/4, longestBeat), 1)
+		if limit > 0 && m.now >= m.beatAt {
+			m.beat, m.beatAt = m.beat+1, m.now+max(min(limit/4, longestBeat), 1)
 		}
-		if limit == 0 || now < m.siteHeard+limit {
+		if limit == 0 || m.now < m.siteHeard+limit {
 			continue
 		}
 		m.stored.Runs[slices.IndexFunc(m.stored.Runs, func(r exchange.Run) bool { return r.Offer == run.Offer })].Job.ReassignAfter = 0

@@ -12,19 +12,31 @@ import (
 type requests struct {
 	waiting []siterole.Request
 	notices []siterole.Notice
-	// keptAt is when the task ended after which each resource is kept. After a boot, every value is newer than that.
-	keptAt map[string]millis
+	// keptAt marks the end of the task after which each resource is kept. After a boot, every value is newer than that.
+	keptAt map[string]int64
 }
 
-// Acquire implements siterole.Member.
+// Acquire implements siterole.Member. A task waits in one step at a time, so an earlier request of it has been given up.
 func (m *Member) Acquire(request siterole.Request) {
-	if m.requests.find(request.ID) < 0 {
-		m.requests.waiting = append(m.requests.waiting, request)
-	}
+	m.requests.drop(request.TaskID)
+	m.requests.waiting = append(m.requests.waiting, request)
 }
 
-func (r *requests) find(id string) int {
-	return slices.IndexFunc(r.waiting, func(request siterole.Request) bool { return request.ID == id })
+func (r *requests) drop(taskID string) {
+	r.waiting = slices.DeleteFunc(r.waiting, func(request siterole.Request) bool { return request.TaskID == taskID })
+}
+
+// orderRequests gives each request the place of its task in the order, and drops those of runs that have ended.
+func (m *Member) orderRequests(robot siterole.Robot) {
+	var waiting []siterole.Request
+	for _, request := range m.requests.waiting {
+		var running bool
+		request.Priority, request.ArrivedAt, running = robot.Order(request.TaskID, request.Run)
+		if running {
+			waiting = append(waiting, request)
+		}
+	}
+	m.requests.waiting = waiting
 }
 
 // Notices implements siterole.Member.
@@ -37,8 +49,8 @@ func (m *Member) Notices() []siterole.Notice {
 func (m *Member) takeGrants(orders *exchange.OrdersBody) {
 	r := &m.requests
 	for _, grant := range orders.Grants {
-		i := r.find(grant.Request.ID)
-		if i < 0 || !slices.Equal(r.waiting[i].Resources, grant.Request.Resources) {
+		i := slices.IndexFunc(r.waiting, grant.Request.Is)
+		if i < 0 {
 			continue
 		}
 		request := r.waiting[i]
@@ -99,13 +111,13 @@ func (m *Member) Release(taskID string, resources []string) {
 }
 
 // RunEnded implements siterole.Member.
-func (m *Member) RunEnded(now millis, taskID string, done bool) {
+func (m *Member) RunEnded(taskID string, done bool, mark int64) {
 	r := &m.requests
-	r.waiting = slices.DeleteFunc(r.waiting, func(request siterole.Request) bool { return request.TaskID == taskID })
+	r.drop(taskID)
 	for i := range m.stored.Holds {
 		hold := &m.stored.Holds[i]
 		if !done && slices.Contains(hold.Tasks, taskID) {
-			hold.KeptAfter, r.keptAt[hold.Resource] = taskID, now
+			hold.KeptAfter, r.keptAt[hold.Resource] = taskID, mark
 		}
 		hold.Tasks = without(hold.Tasks, taskID)
 	}
@@ -113,13 +125,9 @@ func (m *Member) RunEnded(now millis, taskID string, done bool) {
 }
 
 // giveBackClear gives back the kept resources that the robot has left.
-func (m *Member) giveBackClear(now millis, robot siterole.Robot) {
+func (m *Member) giveBackClear(robot siterole.Robot) {
 	for i, hold := range m.stored.Holds {
-		age := siterole.Never
-		if at, known := m.requests.keptAt[hold.Resource]; known {
-			age = now - at
-		}
-		if hold.KeptAfter != "" && robot.IsClear(hold.Resource, age) {
+		if hold.KeptAfter != "" && robot.IsClear(hold.Resource, m.requests.keptAt[hold.Resource]) {
 			m.stored.Holds[i].KeptAfter = ""
 		}
 	}

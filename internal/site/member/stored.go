@@ -37,7 +37,7 @@ func (m *Member) Reset() {
 	m.stored.saved = loose.Encode(m.stored)
 	m.requests.notices = nil
 	if m.requests.keptAt == nil {
-		m.requests.keptAt = map[string]millis{}
+		m.requests.keptAt = map[string]int64{}
 	}
 	m.beginSession()
 }

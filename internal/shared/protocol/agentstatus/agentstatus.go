@@ -16,6 +16,8 @@ type Status struct {
 	// BootID lets a tool tell that it runs on the robot itself.
 	BootID string            `json:"bootId,omitempty"`
 	Labels map[string]string `json:"labels,omitempty"`
+	// SiteProtocol is the version of the messages with which the agent can work with a site.
+	SiteProtocol int `json:"siteProtocol,omitempty"`
 	plan.Status
 	Clock   clock.Reading `json:"clock"`
 	Storage Storage       `json:"storage"`

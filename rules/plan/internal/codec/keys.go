@@ -23,6 +23,7 @@ const (
 	Ended      = 's' // history
 	Task       = 't' // task
 	Version    = 'v' // history
+	Site       = 'x' // the engine's role in a site
 	// Foreign records are the caller's own, which it stores beside the engine's.
 	Foreign = '~'
 )

@@ -19,6 +19,7 @@ import (
 	"github.com/edgeagent/edge-agent/rules/plan/internal/queue"
 	"github.com/edgeagent/edge-agent/rules/plan/internal/routine"
 	"github.com/edgeagent/edge-agent/rules/plan/internal/slot"
+	"github.com/edgeagent/edge-agent/rules/plan/internal/task"
 	"github.com/edgeagent/edge-agent/rules/plan/internal/why"
 )
 
@@ -37,7 +38,9 @@ type Scope struct {
 	Rules     *history.Rules
 	Routines  *routine.Routines
 	Facts     *facts.Facts
-	Gate      *gate.Gate
+	// Explain says why a task waits, or why one that has started is not simply running.
+	Explain func(*task.Task) why.Reason
+	Gate    *gate.Gate
 }
 
 // Traits say how a command is treated.
@@ -87,6 +90,9 @@ var table = map[string]kind{
 	"history":        {showHistory, []string{"version", "against"}, ReadsOnly},
 	"pin":            {readPin, []string{"version", "label", "pinned"}, 0},
 	"restore":        {readRestore, []string{"version"}, Rehearses},
+	"site":           {readSite, nil, ReadsOnly},
+	"reassign":       {readReassign, []string{"taskId"}, NeedsClock},
+	"release":        {readRelease, []string{"resource", "robotId"}, 0},
 	"generations":    {showGenerations, []string{"generation"}, ReadsOnly},
 	"rollback":       {readRollback, []string{"generation"}, NeedsClock | Rehearses},
 }

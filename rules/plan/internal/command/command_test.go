@@ -19,7 +19,8 @@ import (
 func newScope(t *testing.T) Scope {
 	const text = `{timezone: Europe/Berlin, settings: [{eventName: a, allowedStartTime: "08:00"}]}`
 	s := Scope{
-		Now: parttest.Monday, Queue: queue.New(parttest.Board(t, text), 0), Ended: history.NewEnded(),
+		Explain: (*task.Task).Reason,
+		Now:     parttest.Monday, Queue: queue.New(parttest.Board(t, text), 0), Ended: history.NewEnded(),
 		Rules:    history.NewRules(slot.Robot{}),
 		Routines: &routine.Routines{}, Facts: facts.New(slot.Robot{}, 0), Gate: &gate.Gate{},
 	}

@@ -27,6 +27,7 @@ type taskView struct {
 	MovedByHand  bool             `json:"movedByHand,omitempty"`
 	ExpiresAt    time.Time        `json:"expiresAt,omitzero"`
 	Priority     int              `json:"priority,omitempty"`
+	RobotID      string           `json:"robotId,omitempty"`
 	Attempts     int              `json:"attempts,omitempty"`
 	RetryOf      string           `json:"retryOf,omitempty"`
 	Progress     *work.Progress   `json:"progress,omitempty"`
@@ -60,6 +61,9 @@ func viewTask(s Scope, t *task.Task) taskView {
 		Payload: json.RawMessage(t.Payload), Reason: t.Reason(), Violations: t.Violations(),
 		Priority: t.Priority, Progress: s.Queue.Progress(t), Attempts: t.Attempts(), RetryOf: t.RetryOf,
 	}
+	if t.Phase() == task.Running {
+		v.RobotID, v.Reason = t.Robot(), s.Explain(t)
+	}
 	if lock := t.Terms.Lock(); lock != task.Unlocked {
 		v.Locked = lock.Value()
 	}
@@ -88,7 +92,7 @@ func whyItWaits(s Scope, t *task.Task) why.Reason {
 	if t.Phase() != task.Blocked && t.At() <= s.Now {
 		shut = s.Gate.WhyShut()
 	}
-	return cmp.Or(shut, t.Reason(), why.Because(why.Capacity, "it is due, and waits for its turn"))
+	return cmp.Or(shut, s.Explain(t), why.Because(why.Capacity, "it is due, and waits for its turn"))
 }
 
 type planResult struct {

@@ -58,10 +58,10 @@ func StopResult(id string) any { return map[string]string{"stopId": id} }
 // LiftedResult is the reply to a fleet stop that comes again after it was lifted.
 func LiftedResult() any { return map[string]bool{"lifted": true} }
 
-func readResume(r *Request, _ Scope) (any, *Error) {
+func readResume(r *Request, s Scope) (any, *Error) {
 	field := r.Field("stopId")
 	c := Resume{field.Name(), r.Field("scope").Choice("robot", "fleet") == "fleet"}
-	if r.OverMQTT && !field.Given() && !c.Fleet {
+	if r.OverMQTT && !field.Given() && !c.Fleet && (!s.Robot.IsSite || s.Gate.Stopped().Code != "") {
 		field.Errorf("is missing; over MQTT, resume needs the stopId shown in the status")
 	}
 	return c, r.fault()

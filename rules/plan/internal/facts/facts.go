@@ -28,6 +28,7 @@ type Facts struct {
 	hasBroker    bool
 	heard        heard
 	now, reading millis
+	stepped      millis // the sum of the clock's steps
 	watched      map[Reader]*watch
 	due          millis // when Stale may next find something
 	fruitless    int    // minutes spent on looks in a row that changed nothing
@@ -61,6 +62,7 @@ func (f *Facts) At(now, reading millis) { f.now, f.reading = now, reading }
 // Shift follows a step of the clock.
 func (f *Facts) Shift(by time.Duration) {
 	f.state.Shift(by)
+	f.stepped += by.Milliseconds()
 	f.heard.waitUntil += by.Milliseconds()
 }
 

@@ -1,6 +1,8 @@
 package facts
 
 import (
+	"slices"
+
 	"github.com/edgeagent/edge-agent/rules"
 	"github.com/edgeagent/edge-agent/rules/plan/internal/milli"
 )
@@ -69,4 +71,19 @@ func (h *heard) firstUnheard(x *rules.Expr) string {
 		}
 	}
 	return ""
+}
+
+// Mark returns the present instant for HoldsAfter. Steps of the clock do not change what it means.
+func (f *Facts) Mark() int64 { return f.reading - f.stepped }
+
+// HoldsAfter reports whether a condition holds on the state that was sent after a Mark. Some of what it reads must have been.
+func (f *Facts) HoldsAfter(x *rules.Expr, mark int64) bool {
+	seen := *f.For(x, Subject{})
+	seen.State = f.state.HeardAfter(milli.Duration(mark+f.stepped+1) - 1)
+	stateReads := slices.DeleteFunc(x.Reads(), func(path []string) bool { return path[0] != "state" })
+	isHeard := func(path []string) bool {
+		return len(path) == 1 && len(seen.State) > 0 || len(path) > 1 && seen.State[path[1]] != nil
+	}
+	holds, _ := x.Holds(&seen) // An error is no.
+	return holds && (len(stateReads) == 0 || slices.ContainsFunc(stateReads, isHeard))
 }

@@ -47,6 +47,9 @@ func (g *Gate) Booted() { g.booting = false }
 // Exit shuts the gate for good.
 func (g *Gate) Exit() { g.exiting = true }
 
+// Exiting reports whether Exit has been called.
+func (g *Gate) Exiting() bool { return g.exiting }
+
 // Fork returns a copy for a dry run, which needs no store.
 func (g *Gate) Fork() *Gate { return &Gate{Clock: g.Clock, stopInput: g.stopInput} }
 

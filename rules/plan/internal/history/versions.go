@@ -157,6 +157,9 @@ func (h *Rules) parse(text []byte) (*rules.Set, error) {
 	if err != nil {
 		return nil, err
 	}
+	if h.robot.IsSite {
+		return set.ForSite(h.robot.ID), nil
+	}
 	return set.For(h.robot.ID, h.robot.Labels()), nil
 }
 

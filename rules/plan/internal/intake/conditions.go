@@ -36,14 +36,29 @@ func conditionsOf(class *slot.Class) [2]*rules.Expr {
 }
 
 // unmetToStart says why a task's conditions do not let it start, if they do not.
-func (c *Conditions) unmetToStart(s facts.Subject) (reason why.Reason) {
+func (c *Conditions) unmetToStart(s facts.Subject) why.Reason {
+	conditions := conditionsOf(s.Class)
+	return c.unmetOf(s, conditions[:])
+}
+
+// UnmetFor is for a task that is not in the queue.
+func (c *Conditions) UnmetFor(t *task.Task) why.Reason { return c.unmetToStart(SubjectOf(t)) }
+
+// UnmetForAny says why no task of a class could start, whatever its payload. The facts then watch for a change.
+func (c *Conditions) UnmetForAny(class *slot.Class) why.Reason {
+	each(class, c.facts.Watch)
+	conditions := conditionsOf(class)
+	return c.unmetOf(facts.Subject{Class: class}, slices.DeleteFunc(conditions[:], (*rules.Expr).ReadsPayload))
+}
+
+func (c *Conditions) unmetOf(s facts.Subject, conditions []*rules.Expr) (reason why.Reason) {
 	if reason = cmp.Or(c.pauses.Holds(s.Class.Event, s.Class.Zone), c.outcomes.InTheWay(s.Class)); reason.Code != "" {
 		return reason
 	}
 	if s.Class.NeedsBroker && c.facts.LinkDown() {
 		return why.Because(why.LinkDown, "its script needs the broker, which is away")
 	}
-	for _, x := range conditionsOf(s.Class) {
+	for _, x := range conditions {
 		if reason = c.facts.Unmet(x, s); reason.Code != "" {
 			break
 		}
@@ -104,7 +119,13 @@ func (c *Conditions) Review(stale []facts.Reader) (changed bool) {
 }
 
 func (c *Conditions) unmet(t *task.Task) why.Reason {
+	if t.FromSite != nil && t.FromSite.State != "" {
+		return why.Task(why.AwaitingOutcome, t.ID, "it goes back to the site once the robot knows whether its run finished")
+	}
 	reason, unsettled := c.unmetToStart(SubjectOf(t)), c.outcomes.Unsettled(t)
+	if reason.Code == "" && t.Class.Pooled {
+		return why.AwaitingRobot
+	}
 	if reason.Code == "" || reason.Code == unsettled.Code && reason.Code == why.AwaitingOutcome {
 		return unsettled
 	}

@@ -41,7 +41,7 @@ func (d *Desk) addFollowUps(parent *task.Task) {
 
 // AddEndFollowUps queues the follow-ups that are made when parent ends in that state, as it just has.
 func (d *Desk) AddEndFollowUps(parent *task.Task, state string) {
-	if parent.Class.Setting == nil {
+	if parent.Class.Setting == nil || parent.FromSite != nil { // The site makes those of a pooled task.
 		return
 	}
 	for _, f := range parent.Class.Setting.EndFollowUps {

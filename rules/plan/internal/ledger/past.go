@@ -57,6 +57,20 @@ func (p *Past) Add(event string, s Start) (newChunk bool) {
 	return len(log.starts)%chunkSize == 1
 }
 
+// Remove takes back a start, and reports whether it was there.
+func (p *Past) Remove(event string, s Start) bool {
+	log := p.logs[event]
+	if log == nil || !slices.Contains(log.starts, s) {
+		return false
+	}
+	i := slices.Index(log.starts, s)
+	log.starts, log.saved, p.changed = slices.Delete(log.starts, i, i+1), min(log.saved, i/chunkSize*chunkSize), true
+	if n := len(log.starts); n%chunkSize == 0 {
+		p.dropped = append(p.dropped, work.Record{Key: chunkKey(event, log.firstChunk+int64(n/chunkSize))})
+	}
+	return true
+}
+
 // All yields each event with its starts, oldest first.
 func (p *Past) All() iter.Seq2[string, []Start] {
 	return func(yield func(string, []Start) bool) {

@@ -6,7 +6,11 @@
 // keeps what is planned apart from what is actual.
 package ledger
 
-import "github.com/edgeagent/edge-agent/rules/plan/internal/milli"
+import (
+	"slices"
+
+	"github.com/edgeagent/edge-agent/rules/plan/internal/milli"
+)
 
 // Rate keeps any span of its frame to a number of starts.
 type Rate struct {
@@ -34,6 +38,15 @@ func (l *Rate) Start(planned, now int64) {
 	l.actual.Add(now)
 	l.all.forgetUpTo(now - l.frame - milli.Grace)
 	l.actual.forgetUpTo(now - l.frame)
+}
+
+// Unstart removes an actual start, unless it is too old to be known.
+func (l *Rate) Unstart(at int64) {
+	for _, set := range []*Instants{&l.all, &l.actual} {
+		if slices.Contains(set.All(), at) {
+			set.Remove(at)
+		}
+	}
 }
 
 // Recall adds a start that happened before the ledger was made.

@@ -77,18 +77,18 @@ func (p *Planner) Seek(t *task.Task) (found Candidate, refusal why.Reason, ok bo
 	return found, cmp.Or(p.board.WhyRefused(t.Class, r.Asks(), t.Duration()), p.whyAt(t, &r, r.Asks(), r.Asks())), found.Preempts()
 }
 
-// StartsNow reports whether a new task would get a slot at this instant, and changes nothing.
-func (p *Planner) StartsNow(t *task.Task) (yes, preempts bool) {
+// SeekNow returns the place that a new task would get at this instant, if there is one. It changes nothing.
+func (p *Planner) SeekNow(t *task.Task) (found Candidate, ok bool) {
 	it := &Item{Task: *t}
 	req := p.requestForNew(it)
 	req.last = p.now
 	d := p.draft(req)
 	d.undo()
 	if m := d.members[0]; m.placed && !p.board.Occupied(t.Class) {
-		return true, false
+		return Candidate{Slot: m.to, draft: d}, true
 	}
-	found, _ := p.preemption(it)
-	return found.Preempts(), found.Preempts()
+	found, _ = p.preemption(it)
+	return found, found.Preempts()
 }
 
 // Assign gives a task the place that was found for it. The tasks to be cut for it must have ended

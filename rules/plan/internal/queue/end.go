@@ -48,9 +48,9 @@ func (q *Queue) Finished(id string, attempt int, outcome work.Outcome, reason wh
 	}
 }
 
-// InterruptAll cuts every running task, and places again those that may retry.
+// InterruptAll cuts every running task, and places again those that may retry. A site's pooled tasks end only on their robots' word.
 func (q *Queue) InterruptAll(reason why.Reason) {
-	q.interrupt(q.tasks.running.byArrival(), reason, cutNow)
+	q.interrupt(slices.DeleteFunc(q.tasks.running.byArrival(), func(e *entry) bool { return e.AtSite != nil }), reason, cutNow)
 }
 
 // Interrupt cuts a task, if it is still running.
@@ -73,6 +73,12 @@ func (q *Queue) interrupt(entries []*entry, reason why.Reason, how cut) {
 		}
 	}
 	q.placeAgain(planner.Placed, again...)
+}
+
+// excuse interrupts a run without using up a retry, and places the task again.
+func (q *Queue) excuse(e *entry, reason why.Reason, how cut) {
+	q.requeue(e, reason, how)
+	q.placeAgain(planner.Placed, &e.Item)
 }
 
 // requeue interrupts a run. The caller must place the task again.

@@ -33,14 +33,13 @@ func (q *Queue) Seek(t *task.Task) (found Candidate, refusal why.Reason) {
 	return found, reason
 }
 
-// StartsNow reports whether a new task that has no Obstacle would start at this instant if its conditions
-// hold, and whether running tasks would be cut for that. It changes nothing.
-func (q *Queue) StartsNow(t *task.Task) (yes, preempts bool) {
+// SeekNow is Seek for a task that starts at this instant or not at all. It changes nothing.
+func (q *Queue) SeekNow(t *task.Task) (found Candidate, ok bool) {
 	r := q.reachOnArrival(t)
 	if q.moment.Stop.Code != "" || q.moment.Untrusted || r.WhyUnreachable().Code != "" {
-		return false, false
+		return found, false
 	}
-	return q.planner.StartsNow(t)
+	return q.planner.SeekNow(t)
 }
 
 func (q *Queue) reachOnArrival(t *task.Task) task.Reach {
@@ -78,13 +77,17 @@ func (q *Queue) CountArrival() int64 {
 func (q *Queue) Assign(t *task.Task, c Candidate) {
 	e := q.entryOf(t)
 	for _, running := range c.Cut() {
-		q.requeue(q.entryOf(&running.Task), why.Task(why.Preempted, e.ID, e.ID+" has a higher priority, and could not wait"), preempted)
+		q.requeue(q.entryOf(&running.Task), whyPreempted(t), preempted)
 	}
 	q.planner.Assign(&e.Item, c)
 	q.applyChanges()
 	if c.Preempts() {
 		q.placeAgain(planner.Placed, append(e.Followers(), c.Cut()...)...)
 	}
+}
+
+func whyPreempted(by *task.Task) why.Reason {
+	return why.Task(why.Preempted, by.ID, by.ID+" has a higher priority, and could not wait")
 }
 
 // Place gives a task that has just entered its slot, or else holds or blocks it.

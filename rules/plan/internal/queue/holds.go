@@ -3,6 +3,7 @@ package queue
 import (
 	"iter"
 
+	"github.com/edgeagent/edge-agent/internal/shared/siterole"
 	"github.com/edgeagent/edge-agent/rules/plan/internal/planner"
 	"github.com/edgeagent/edge-agent/rules/plan/internal/slot"
 	"github.com/edgeagent/edge-agent/rules/plan/internal/task"
@@ -26,7 +27,8 @@ func (q *Queue) hold(e *entry, reason why.Reason) {
 
 func holdsWholeClass(t *task.Task, reason why.Reason) bool {
 	isCondition := reason.Code == why.ConditionFalse || reason.Code == why.ConditionError
-	return reason.Code != "" && reason.TaskID != t.ID && (t.Class.HeldAlike || !isCondition)
+	// Tasks must go on moving up behind one that waits for a robot, or a later one of higher priority would be passed over.
+	return reason.Code != "" && reason.Code != siterole.NoRobot && reason.TaskID != t.ID && (t.Class.HeldAlike || !isCondition)
 }
 
 // Held yields, in order, the tasks of a class that wait for Release. The queue must not change meanwhile.

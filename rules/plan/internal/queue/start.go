@@ -146,16 +146,12 @@ func (e *entry) awaitedDependency() (awaited *task.Dependency) {
 
 // TryStart makes the check just before a start. It starts the task, or else places it again or stalls its class.
 func (q *Queue) TryStart(t *task.Task) bool {
-	e, now := q.entryOf(t), q.moment.Now
-	expires := e.Reach(now).Expires
+	e := q.entryOf(t)
+	expires := e.Reach(q.moment.Now).Expires
 	question, answer := q.planner.AskStart(&e.Item)
 	switch {
 	case answer.Yes():
-		before := min(answer.Closes, expires)
-		if frame, _ := e.Class.LookBack(); frame > 0 { // Any later, and the limit would count a start that is not the real one.
-			before = min(before, now+milli.Grace)
-		}
-		q.start(e, answer, before)
+		q.start(e, answer, q.startsBefore(e, answer))
 		return true
 	case answer.Closed(), e.Duration() == 0 && q.planner.IsOvertaken(e.Class):
 		q.missStart(e)
@@ -165,6 +161,15 @@ func (q *Queue) TryStart(t *task.Task) bool {
 		q.planner.LookForPreemptor()
 	}
 	return false
+}
+
+// startsBefore returns when a start that is allowed now would no longer be.
+func (q *Queue) startsBefore(e *entry, allowed slot.Answer) millis {
+	before := min(allowed.Closes, e.Reach(q.moment.Now).Expires)
+	if frame, _ := e.Class.LookBack(); frame > 0 { // Any later, and the limit would count a start that is not the real one.
+		before = min(before, q.moment.Now+milli.Grace)
+	}
+	return before
 }
 
 // WhyInLine says why a task that was due at once has not started, if something keeps it.

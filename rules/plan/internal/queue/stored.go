@@ -73,7 +73,7 @@ func (q *Queue) Boot(cutBy why.Reason, goesOn func(id string) bool, dated func(*
 	for _, e := range q.tasks.all() {
 		code, broken := e.Reason().Code, e.Class.Broken.Code != ""
 		switch {
-		case e.Phase() == task.Running && !goesOn(e.ID):
+		case e.Phase() == task.Running && e.AtSite == nil && !goesOn(e.ID):
 			lost = append(lost, e)
 		case e.Phase() == task.Undated:
 			e.Redate(q.moment.Reading) // an earlier boot's clock says nothing

@@ -23,6 +23,8 @@ type Robot struct {
 	ID string
 	// File is what its own file says, or nil.
 	File *rules.Robot
+	// IsSite is set if the rules apply at a site, whose name is the ID.
+	IsSite bool
 }
 
 // Wired reports whether the file lists the pins. Otherwise every pin exists.

@@ -124,6 +124,25 @@ func (b *Board) End(k *Booking) {
 	*k = Booking{}
 }
 
+// Unstart frees what a running task holds, and has no limit count its start.
+func (b *Board) Unstart(k *Booking) {
+	c, s := k.class, k.slot
+	b.End(k)
+	if !b.memory.Starts.Remove(c.Event, s) {
+		return
+	}
+	b.load[s.Day]--
+	for _, l := range c.limits {
+		if l.rate != nil {
+			l.rate.Unstart(s.At)
+		}
+		if l.perDay != nil {
+			l.perDay[c.dayOf(l, s)]--
+		}
+		reopen(l.memos, milli.Past, milli.Never)
+	}
+}
+
 // Without calls try as if some running tasks had ended now.
 func (b *Board) Without(running []*Booking, try func()) {
 	for _, k := range running {

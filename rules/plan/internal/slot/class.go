@@ -26,6 +26,8 @@ type Class struct {
 	Zone   *time.Location
 	// HeldAlike is set if a condition that holds one of its tasks holds them all.
 	HeldAlike bool
+	// Pooled is set at a site, if its tasks run on robots.
+	Pooled bool
 	// Duration and Outputs are the script's.
 	Duration millis
 	Outputs  []string
@@ -67,6 +69,7 @@ func (b *Board) Class(event, ref string) *Class {
 	}
 	c := &Class{Event: event, Ref: ref, Setting: b.settings[event], Zone: b.ZoneOf(event)}
 	b.classes[classKey{event, ref}] = c
+	c.Pooled = b.robot.IsSite && c.Setting != nil && c.Setting.Pool
 	c.Script, c.Broken = b.script(event, ref)
 	if c.Script != nil {
 		c.Duration, c.Outputs = c.Script.Duration.Milliseconds(), c.Script.Outputs()

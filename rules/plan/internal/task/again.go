@@ -33,6 +33,9 @@ func (l *Life) MayRetry() bool { return l.run.mayRetry && l.interruptions < l.ru
 
 // RetriesAfter reports whether a running task that fails for that reason gets another run.
 func (t *Task) RetriesAfter(failure why.Reason) bool {
+	if t.FromSite != nil {
+		return slices.Contains(t.FromSite.RetriesOn, failure.Code)
+	}
 	s := t.Class.Setting
 	return s != nil && s.Retry != nil && t.failures.retried < s.Retry.Times && slices.Contains(s.Retry.On, failure.Code)
 }
@@ -41,6 +44,9 @@ func (t *Task) RetriesAfter(failure why.Reason) bool {
 // The failed run does not shorten the next one.
 func (t *Task) RequeueFailed(failure why.Reason, now millis) {
 	t.Requeue(0, false)
+	if t.FromSite != nil { // The site counts the retries, and makes them wait.
+		return
+	}
 	n := t.failures.retried + 1
 	t.failures = failures{retried: n, lastCode: failure.Code, retryAt: now + t.Class.Setting.Retry.Delay(n).Milliseconds()}
 }

@@ -108,6 +108,7 @@ func (t *Task) code(c *codec.Codec, event, script *string) {
 	}
 	if c.More() {
 		t.codeRuns(c)
+		t.codeSite(c)
 		c.Texts(&t.RetryOf)
 		c.Flags(&t.Numbered)
 	} else if t.run.mayRetry {

@@ -49,6 +49,10 @@ type Task struct {
 	// Prefers is set if balancing chose its start over an earlier one of that day, to meet a soft constraint.
 	Prefers bool
 
+	// AtSite and FromSite are nil unless the task is pooled.
+	AtSite   *AtSite
+	FromSite *FromSite
+
 	Origin       Origin
 	Terms        Terms
 	Dependencies []Dependency

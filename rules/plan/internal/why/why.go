@@ -4,6 +4,7 @@ package why
 import (
 	"fmt"
 
+	"github.com/edgeagent/edge-agent/internal/shared/siterole"
 	"github.com/edgeagent/edge-agent/internal/shared/work"
 )
 
@@ -23,6 +24,9 @@ func Task(code, id, message string) Reason { return Reason{Code: code, Message: 
 
 // NoClock holds every task while the clock is untrusted.
 var NoClock = Because(ClockUntrusted, "the robot does not know the time; it waits for NTP or a set-time command")
+
+// AwaitingRobot holds each task of a site that is due. The site says more when it is asked.
+var AwaitingRobot = Because(siterole.NoRobot, "no robot has taken it yet")
 
 // The codes of a Reason; docs/messages.md explains each.
 const (
