@@ -58,6 +58,7 @@ type Machine struct {
 	done, jammed []int
 	// unreadySince is never while it is ready.
 	unreadySince time.Duration
+	silent       bool
 }
 
 func newMachine(w *World, id string) *Machine {
@@ -69,20 +70,29 @@ func newMachine(w *World, id string) *Machine {
 			m.tell()
 		}
 	})
-	w.Every(stateEvery, m.tell)
+	w.Every(stateEvery, func() {
+		if !m.silent {
+			m.tell()
+		}
+	})
 	return m
 }
 
 // Topic returns one of the machine's topics.
 func (m *Machine) Topic(name string) string { return "machines/" + m.id + "/" + name }
 
-// Pause has it say for a while that it is not ready.
-func (m *Machine) Pause(lasting time.Duration) {
-	m.world.Note("machine", "%s is not ready for %v", m.id, lasting)
-	m.unreadySince = m.world.now
-	m.tell()
+// Pause has it not be ready for a while. It says so, or else stops repeating its state.
+func (m *Machine) Pause(lasting time.Duration, silently bool) {
+	if m.unreadySince != never {
+		return
+	}
+	m.world.Note("machine", "%s is not ready for %v; it is silent: %t", m.id, lasting, silently)
+	m.unreadySince, m.silent = m.world.now, silently
+	if !silently {
+		m.tell()
+	}
 	m.world.After(lasting, func() {
-		m.unreadySince = never
+		m.unreadySince, m.silent = never, false
 		m.tell()
 	})
 }

@@ -15,8 +15,9 @@ import (
 )
 
 const (
-	stateMaxAge = 5 * time.Second
-	shiftRobot  = `
+	longestBeforeStop = 2 * time.Second
+	stateMaxAge       = 5 * time.Second
+	shiftRobot        = `
 robotId: %s
 outputs: {belt: {pin: A}, lamp: {pin: B}}
 stateTopics: {m: {topic: machines/%[1]s/state, qos: %[3]d}}
@@ -72,7 +73,7 @@ func RunShift(seed uint64) Result {
 	length := w.Between(5*time.Second, 40*time.Second)
 	s.planWork(length)
 	w.Trouble(12, length, RobotMoments...)
-	w.RunUntil(length)
+	w.RunUntil(length + longestBeforeStop)
 	if w.Settle(s.catchUpOnWork, s.isFinished) {
 		s.robot.CheckAtRest()
 		s.checkWork()
@@ -100,39 +101,50 @@ func newShift(w *World) *shift {
 }
 
 func (s *shift) planWork(length time.Duration) {
-	root := protocol.Robot(s.robot.ID)
-	atSomeTime := func(f func()) { s.After(s.Between(0, length), f) }
-	stop := func() {
-		if s.Chance(3) {
-			s.operator.StopFleet()
-		} else {
-			s.operator.Command(root, "stop")
+	onceIn := func(runs int, f func()) {
+		if s.Chance(runs) {
+			s.After(s.Between(0, length), f)
 		}
-		s.After(s.someTime(), func() { s.operator.Resume(s.robot.Reports) })
 	}
-	for range 1 + s.IntN(3) {
-		atSomeTime(func() {
-			event := oneOf(s.World, "job", "job", "")
-			for range oneOf(s.World, 1, 1, 3, 12) {
-				s.sendTrigger(event)
-			}
-			if s.Chance(3) {
-				s.After(min(s.Between(0, 2*time.Second), length-s.now), stop)
-			}
-		})
+	for _, runs := range []int{1, 2, 3} {
+		onceIn(runs, s.sendWork)
+	}
+	onceIn(3, s.stop)
+	onceIn(4, s.cancelOne)
+	onceIn(4, s.sendWorkDuringOutage)
+	onceIn(4, func() { s.robot.Machine.Pause(s.someTime(), s.Chance(2)) })
+	onceIn(8, func() { s.operator.Send(protocol.FleetRules, "revision: 1"+s.rules, true) })
+}
+
+func (s *shift) sendWork() {
+	event := oneOf(s.World, "job", "job", "")
+	for range oneOf(s.World, 1, 1, 3, 12, 12) {
+		s.sendTrigger(event)
 	}
 	if s.Chance(3) {
-		atSomeTime(stop)
+		s.After(s.Between(0, longestBeforeStop), s.stop)
 	}
-	if s.Chance(4) {
-		atSomeTime(s.cancelOne)
+}
+
+// sendWorkDuringOutage leaves a backlog at the broker. Its state is out of date if the machine has gone silent meanwhile.
+func (s *shift) sendWorkDuringOutage() {
+	s.robot.CutLink(s.Between(3*time.Second, 20*time.Second))
+	s.sendWork()
+	if s.Chance(3) {
+		s.After(stateEvery, func() { s.robot.Machine.Pause(30*time.Second, true) })
 	}
-	if s.Chance(4) {
-		atSomeTime(func() { s.robot.Machine.Pause(s.someTime()) })
+}
+
+func (s *shift) stop() {
+	if s.Chance(3) {
+		s.robot.At(afterAbort, func() { s.robot.CutLink(s.someTime()) })
 	}
-	if s.Chance(8) {
-		atSomeTime(func() { s.operator.Send(protocol.FleetRules, "revision: 1"+s.rules, true) })
+	if s.Chance(3) {
+		s.operator.StopFleet()
+	} else {
+		s.operator.Command(protocol.Robot(s.robot.ID), "stop")
 	}
+	s.After(s.someTime(), func() { s.operator.Resume(s.robot.Reports) })
 }
 
 // sendTrigger chooses an event unless it is given one.

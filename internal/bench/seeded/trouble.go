@@ -13,6 +13,13 @@ const (
 	afterConnecting Moment = "connecting"
 )
 
+// At has a fault wait for the next such moment, unless the trouble ends first.
+func (h *Host) At(moment Moment, fault func()) {
+	if h.world.now < h.world.troubleUntil {
+		h.traps = append(h.traps, trap{moment, fault})
+	}
+}
+
 // trap is a fault that waits for a moment.
 type trap struct {
 	moment Moment
@@ -59,6 +66,7 @@ var faults = []func(*World, *Host){
 // Trouble makes up to so many faults begin on the world's hosts, from now until a time. Most of them wait for a moment.
 // Each run has only some kinds of fault and of moment, so that one kind often comes several times in a row.
 func (w *World) Trouble(most int, until time.Duration, moreMoments ...Moment) {
+	w.troubleUntil = until
 	kinds, moments := someOf(w, 5, faults), someOf(w, 4, append([]Moment{duringSync, duringSync, afterConnecting}, moreMoments...))
 	for range 1 + w.IntN(most) {
 		h, kind := oneOf(w, w.Hosts...), oneOf(w, kinds...)
@@ -66,7 +74,7 @@ func (w *World) Trouble(most int, until time.Duration, moreMoments ...Moment) {
 		if w.Chance(3) {
 			w.After(w.Between(0, until-w.now), fault)
 		} else {
-			w.After(w.Between(0, (until-w.now)*3/4), func() { h.traps = append(h.traps, trap{oneOf(w, moments...), fault}) })
+			w.After(w.Between(0, (until-w.now)*3/4), func() { h.At(oneOf(w, moments...), fault) })
 		}
 	}
 	w.After(until-w.now, func() {

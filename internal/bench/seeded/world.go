@@ -39,6 +39,8 @@ type World struct {
 	timeline []line
 	broken   []string
 	counts   map[string]int
+
+	troubleUntil time.Duration
 }
 
 // NewWorld returns a world with a broker that has one of the known sets of habits, and no hosts. Call Close when it is over.
