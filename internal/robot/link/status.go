@@ -40,6 +40,7 @@ type urgentStatus struct {
 	stopID, clockSource, fault string
 	storage                    agent.Storage
 	seen                       agentstatus.Seen
+	pauses                     string // as JSON, so that it can be compared
 }
 
 type routineStatus struct {
@@ -102,7 +103,12 @@ func (l *Link) queueStatusWhenDue() {
 		l.shown.Store(&state)
 	}
 	status := l.agent.Status()
-	urgent := urgentStatus{status.RulesVersion, status.StopID, status.Clock.Source, status.Clock.Problem, status.Storage, seenOf(&status)}
+	urgent := urgentStatus{
+		status.RulesVersion, status.StopID, status.Clock.Source, status.Clock.Problem, status.Storage, seenOf(&status), "",
+	}
+	if len(status.Pauses) > 0 {
+		urgent.pauses = string(loose.Encode(status.Pauses))
+	}
 	routine := routineStatus{status.Queue, status.Outbox.Dropped, status.OwedAborts, status.QueuedMessages, status.LastError}
 	if p.announced && urgent == p.urgent && (routine == p.routine && !p.asked || !l.reached(p.sentAt+statusEvery)) {
 		return
