@@ -22,9 +22,10 @@ type stopCheck struct {
 	// unlifted has the stops that have been sent since the last resume, by their id.
 	unlifted map[string]*stop
 	on       map[string]bool // the outputs
-	// waiting is a stop that the present connection has yet to bring, and ahead has the triggers that it has brought.
-	waiting *stop
-	ahead   map[string]bool
+	// waiting is a stop that the present connection has yet to bring, and ahead has the triggers that it was the first to bring.
+	waiting  *stop
+	ahead    map[string]bool
+	triggers map[string]bool // all that have come
 }
 
 type stop struct {
@@ -45,7 +46,7 @@ func newStopCheck(r *Robot) stopCheck {
 	}
 	r.world.Broker.Listen(r.Topic(protocol.Commands), follow)
 	r.world.Broker.Listen(protocol.FleetStops+"+", follow)
-	return stopCheck{robot: r, unlifted: unlifted, on: map[string]bool{}, ahead: map[string]bool{}}
+	return stopCheck{robot: r, unlifted: unlifted, on: map[string]bool{}, ahead: map[string]bool{}, triggers: map[string]bool{}}
 }
 
 // stopIn returns the unlifted stop that a message is, or nil.
@@ -67,10 +68,13 @@ func (c *stopCheck) connecting(clientID string) {
 
 func (c *stopCheck) received(m mqttconn.Message) {
 	r := c.robot
-	if c.waiting != nil && strings.HasSuffix(m.Topic, "/"+protocol.Triggers) && !m.Duplicate {
+	if strings.HasSuffix(m.Topic, "/"+protocol.Triggers) {
 		id := gjson.GetBytes(m.Payload, "id").Str
-		c.ahead[id] = r.Reports.Tasks[id] == nil
-		r.world.Count("trigger ahead of a stop")
+		if c.waiting != nil && !c.triggers[id] {
+			c.ahead[id] = true
+			r.world.Count("trigger ahead of a stop")
+		}
+		c.triggers[id] = true
 	}
 	s := c.stopIn(m)
 	if s == nil || s.arrived {
@@ -121,7 +125,10 @@ func (c *stopCheck) moves(how string) {
 
 func (c *stopCheck) taskChanged(change *plan.TaskChange) {
 	r, s := c.robot, c.waiting
-	if change.State == protocol.Started && s != nil && c.unlifted[s.id] == s && c.ahead[change.ID] && r.hasConnection() {
+	if s == nil || s.arrived || c.unlifted[s.id] != s {
+		return
+	}
+	if change.State == protocol.Started && c.ahead[change.ID] && r.hasConnection() {
 		r.world.Broken("%s starts %s, although the stop %s waited at the broker with its trigger", r.Name, change.ID, s.id)
 	}
 }

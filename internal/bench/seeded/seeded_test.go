@@ -84,7 +84,7 @@ func TestOneRobotKeepsItsPromise(t *testing.T) {
 }
 
 func TestASeedGivesTheSameRunEachTime(t *testing.T) {
-	for seed := uint64(1); seed <= 30; seed++ {
+	for seed := *first; seed < *first+*seeds/10; seed++ {
 		one, other := strings.Split(RunShift(seed).Timeline(), "\n"), strings.Split(RunShift(seed).Timeline(), "\n")
 		for i := range min(len(one), len(other)) {
 			if one[i] != other[i] {
