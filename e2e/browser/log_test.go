@@ -30,9 +30,10 @@ func TestTheLogIsPagedAndFiltered(t *testing.T) {
 	c.choose("job", "")
 	c.fill("search", "N07")
 	c.see("tbody tr:only-child", "n07")
-	c.choose("until", "2026-10-05T05:59")
+	c.choose("until", "2026-10-05")
+	c.choose("untilTime", "05:59")
 	c.see(".empty", "Nothing matches")
-	c.choose("until", "2026-10-05T07:00")
+	c.choose("untilTime", "")
 	c.see("tbody tr:only-child", "n07")
 }
 

@@ -25,9 +25,9 @@ export const setToken = token => tabStorage.set(TOKEN, token);
 /** A header can hold only bytes, and no control characters. Anything else would make every request throw. @param {string} text */
 const asHeader = text => String.fromCharCode(...new TextEncoder().encode(text.replace(/\p{Cc}/gu, '').slice(0, 4096)));
 
-/** @typedef {{body?: object, timeout?: number, token?: string, credentials?: RequestCredentials}} Options a body is sent as JSON, unless it is a file */
+/** @typedef {{body?: object, timeout?: number, token?: string, credentials?: RequestCredentials}} Options */
 
-/** It is a POST if it has a body. @param {string} path @param {Options} [options] */
+/** With a body it is a POST, of JSON or of a file. @param {string} path @param {Options} [options] */
 export async function request(path, { body, timeout = 6000, token = tabStorage.get(TOKEN), credentials } = {}) {
   let response, data;
   try {

@@ -17,6 +17,9 @@ export function parse(text) {
 /** @param {unknown} value @param {number} [indent] */
 export const stringify = (value, indent) => (JSON.stringify(value, null, indent) ?? '').replace(MARKED, '$1');
 
+/** For sums with a number that may have come as marked text. @param {number} value */
+export const numberOf = value => Number(stringify(value));
+
 /** @param {unknown} a @param {unknown} b */
 export const same = (a, b) => stringify(a) === stringify(b);
 

@@ -1,5 +1,6 @@
 // The parts of the chart, as elements.
 import { now, zoneOf } from '../robot.js';
+import { joined } from '../rules/describe.js';
 import { barName, taskName } from '../tasks/names.js';
 import { h, svg } from '../ui/dom.js';
 import { sentence } from '../ui/messages.js';
@@ -34,7 +35,8 @@ const TICKS = [1, 2, 5, 10, 15, 30, 60, 180, 360, 720];
 function drawBar(bar, label) {
   const { task, top, left, width } = bar;
   const state = stateOf(task);
-  const name = `${taskName(task)}, ${stateLabel(state)}, ${period(bar.start, bar.end, zoneOf(task.eventName))}${task.locked ? ', locked' : ''}`;
+  const time = period(bar.start, bar.end, zoneOf(task.eventName));
+  const name = joined([taskName(task), stateLabel(state), time, task.locked && 'locked'], ', ');
   const marks = { 'data-id': task.id, 'data-key': task.id, 'aria-label': name, 'data-editable': isWaiting(task) };
   const title = `${name}\n${sentence(task.reason?.message)}`;
   return h(

@@ -1,6 +1,6 @@
 // What ran, failed or never started, and why.
 import { command } from '../api.js';
-import { ownJobs, refresh, robot, zoneOf } from '../robot.js';
+import { now, ownJobs, refresh, robot, zoneOf } from '../robot.js';
 import { askAgain, askAgainForAll, canBeAskedAgain } from '../tasks/again.js';
 import { detailsOf, taskCell, taskName } from '../tasks/names.js';
 import { pauseButton } from '../tasks/pause.js';
@@ -25,9 +25,9 @@ import {
   table,
   ticked,
 } from '../ui/dom.js';
-import { filterRow } from '../ui/filters.js';
+import { dateIn, filterRow } from '../ui/filters.js';
 import { sentence } from '../ui/messages.js';
-import { instantOf, iso, span, when } from '../ui/time.js';
+import { addDays, dateOf, instantOf, iso, midnight, span, when } from '../ui/time.js';
 import { attempt } from '../ui/toast.js';
 import { REASONS, stateBadge, stateLabel } from '../ui/words.js';
 
@@ -75,20 +75,35 @@ const entryRow = entry => [
   sentence(entry.reason?.message),
 ];
 
+/**
+ * A day, and if the user wishes an hour. Without a day, an hour is one of today.
+ * @param {string} label @param {string} name @param {number} daysAfter which midnight is meant when no hour is given
+ */
+function moment(label, name, daysAfter) {
+  const day = h('input', { type: 'date', name });
+  const hour = h('input', { type: 'time', name: `${name}Time`, 'aria-label': `${label}, time of day` });
+
+  function read() {
+    const date = dateIn(day);
+    if (hour.value) return iso(instantOf(`${date ?? dateOf(now())}T${hour.value}`));
+    return date && iso(midnight(addDays(date, daysAfter)));
+  }
+  const node = field(label, day, undefined, hour);
+  node.classList.add('moment');
+  return { node, read };
+}
+
 /** @param {() => void} changed */
 function filters(changed) {
   const search = h('input', { type: 'search', name: 'search', placeholder: 'names, details and reasons' });
   const job = select('job', [['', 'Any']]);
   const reason = select('reason', [['', 'Any'], ...Object.entries(REASONS).sort((a, b) => a[1].localeCompare(b[1]))]);
-  const [from, until] = ['from', 'until'].map(name => h('input', { type: 'datetime-local', name }));
+  const [from, until] = [moment('Ended from', 'from', 0), moment('Until', 'until', 1)];
   const outcomes = h(
     'div',
     { class: 'boxes' },
     OUTCOMES.map(state => checkbox(stateLabel(state), 'outcome', false, state)),
   );
-  // While a year is being typed, the field reads 0002.
-  const timeIn = (/** @type {HTMLInputElement} */ { value }) =>
-    /^2\d{3}-/.test(value) ? iso(instantOf(value)) : undefined;
 
   /** @returns {Api.Fields<'log'>} */
   const read = () => ({
@@ -96,8 +111,8 @@ function filters(changed) {
     eventName: job.value || undefined,
     reason: reason.value || undefined,
     search: search.value.trim() || undefined,
-    from: timeIn(from),
-    until: timeIn(until),
+    from: from.read(),
+    until: until.read(),
   });
   const { node, values } = filterRow(
     read,
@@ -105,8 +120,8 @@ function filters(changed) {
     field('Search', search),
     field('Job', job),
     field('Reason', reason),
-    field('Ended from', from),
-    field('Until', until),
+    from.node,
+    until.node,
     fieldGroup('Outcome', 'outcome', outcomes),
   );
   return { node, job, values };

@@ -5,7 +5,8 @@ import { taskName, taskTitle } from '../tasks/names.js';
 import { pauseButton } from '../tasks/pause.js';
 import { runningList, runningTasks } from '../tasks/running.js';
 import { isUncertain, startInWords } from '../tasks/start.js';
-import { badge, button, card, empty, fill, h, muted } from '../ui/dom.js';
+import { badge, button, card, empty, fill, h, muted, tile } from '../ui/dom.js';
+import { lookUp } from '../ui/labels.js';
 import { sentence } from '../ui/messages.js';
 import { dateOf, dayLabel, homeZone, span, wallClock, zoneLabel, zoneNote } from '../ui/time.js';
 import { attempt } from '../ui/toast.js';
@@ -17,19 +18,18 @@ import { triggerForm } from './now-trigger.js';
 
 const MOST_UPCOMING = 5;
 
-/** @param {string} label @param {string} value @param {string} detail @param {string} kind */
-const tile = (label, value, detail, kind) =>
-  h(
-    'div',
-    { class: `tile ${kind}` },
-    h('span', {}, label),
-    h('strong', {}, value),
-    h('small', { title: detail }, detail),
-  );
+const CLOCK_SOURCES = {
+  'set-time': 'set by hand',
+  ntp: 'from the network',
+  rtc: 'its own clock',
+  system: 'the computer’s',
+};
 
 function tiles() {
   const { clock, link, queue, outbox, rulesVersion, revision, queuedMessages = 0 } = robot.status;
-  const trust = clock.trusted ? `Clock trusted: ${clock.source}` : 'Clock not trusted';
+  const trust = clock.trusted
+    ? `Clock trusted: ${lookUp(CLOCK_SOURCES, clock.source) ?? clock.source}`
+    : 'Clock not trusted';
   const messages = outbox.waiting + queuedMessages;
   const unsent = messages > 0 && !link.connected && `${count(messages, 'message')} to send`;
   const linkDetail =

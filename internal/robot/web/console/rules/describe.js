@@ -65,8 +65,10 @@ export function limitsInWords({ maxConcurrentTriggers: most, allowedConcurrencyT
 /** @param {Api.Setting} s @returns {string} all but its days, hours and limits */
 export function workInWords(s) {
   const then = s.followUps?.map(followUp => followUp.eventName).join(' and ');
+  const runs =
+    s.defaultScriptReferenceId == null ? 'Has no script, so nothing moves' : `Runs ${s.defaultScriptReferenceId}`;
   return joined([
-    `${s.defaultScriptReferenceId == null ? 'Has no script, so nothing moves' : `Runs ${s.defaultScriptReferenceId}`}${then ? `, then ${then}` : ''}`,
+    then ? `${runs}, then ${then}` : runs,
     s.priority != null && `Priority ${/^-?\d+$/.test(String(s.priority)) ? s.priority : 'by formula'}`,
     Boolean(s.retry?.times) && `Tries again up to ${count(s.retry?.times ?? 0, 'time')}`,
     s.pool && 'Shared out by the site',

@@ -22,7 +22,7 @@ export function stepOf({ progress }) {
   if (!progress) return undefined;
   const { step, steps, round, rounds, description, waitsFor } = progress;
   const place = `Step ${step} of ${steps}${round ? `, round ${round}${rounds ? ` of ${rounds}` : ''}` : ''}`;
-  return joined([place, description ?? (waitsFor && `waits for ${inPlainWords(waitsFor)}`)], ': ');
+  return joined([place, description ?? (waitsFor && inPlainWords(`waits for ${waitsFor}`))], ': ');
 }
 
 /** @param {Api.Task} task */

@@ -5,7 +5,7 @@ import { when } from '../ui/time.js';
 /** With one of these reasons a task cannot start sooner, whatever happens to the others. */
 const OWN_REASONS = ['outside_window', 'day_not_allowed', 'not_before', 'moved', 'locked'];
 
-/** While the robot is stopped its plan stands still. When it resumes, tasks move up into the room that has come free. @param {Api.Task} task */
+/** A stopped robot's plan stands still. When it resumes, tasks move up into the room that has come free. @param {Api.Task} task */
 export const isUncertain = task => robot.status.stopped && task.state === 'planned';
 
 /** @param {Api.Task} task */

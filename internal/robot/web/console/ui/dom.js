@@ -80,6 +80,16 @@ export const card = (title, body, actions) =>
     body,
   );
 
+/** @param {string} label @param {string} value @param {string} detail @param {string} kind as for a badge */
+export const tile = (label, value, detail, kind) =>
+  h(
+    'div',
+    { class: `tile ${kind}` },
+    h('span', {}, label),
+    h('strong', {}, value),
+    h('small', { title: detail }, detail),
+  );
+
 /** @param {Ui.Children[]} children */
 export const row = (...children) => h('div', { class: 'row' }, children);
 

@@ -29,6 +29,9 @@ const remember = root =>
     controlsIn(root).map(control => [control.name, isBox(control) && !control.checked ? '' : control.value]),
   );
 
+/** While a year is being typed, a date field reads 0002. @param {HTMLInputElement} input */
+export const dateIn = ({ value }) => (/^2\d{3}-/.test(value) ? value : undefined);
+
 /**
  * A choice counts at once, and typing once it pauses. A redraw in between still goes by the earlier values.
  * @template Values
@@ -49,5 +52,5 @@ export function filterRow(read, changed, ...controls) {
   node.oninput = debounce(() => released().then(take), 200);
   // A text field reports its change as it loses the focus, which is in the middle of a click on something else.
   node.onchange = event => void (hit(event, 'select, [type=checkbox]') && take());
-  return { node, values: () => values };
+  return { node, values: () => values, take };
 }

@@ -1,5 +1,5 @@
 // A manager's words for states, locks, numbers and details.
-import { isObject, stringify, toTyped } from '../json.js';
+import { isObject, numberOf, toTyped } from '../json.js';
 import { badge } from './dom.js';
 import { lookUp } from './labels.js';
 
@@ -103,6 +103,6 @@ export function durationInWords(text) {
   return parts.map(([, n, unit]) => `${n} ${lookUp(UNITS, unit)}${Math.abs(Number(n)) === 1 ? '' : 's'}`).join(' ');
 }
 
-/** It also takes a number that has come as marked text. @param {number} value @param {number} [places] at most */
+/** @param {number} value @param {number} [places] at most */
 export const decimal = (value, places = 2) =>
-  Number(stringify(value)).toLocaleString('en-GB', { maximumFractionDigits: places });
+  numberOf(value).toLocaleString('en-GB', { maximumFractionDigits: places });
