@@ -126,6 +126,8 @@ func (e *Engine) execute(r *command.Request, origin Origin) (any, *command.Error
 		return command.EditResult(e.queue.Edit(c.Task).Reschedule(c.Within))
 	case command.Prioritize:
 		return command.EditResult(e.queue.Edit(c.Task).Prioritize(c.Priority), Reason{})
+	case command.Undo:
+		return command.EditResult(e.queue.Edit(c.Task).Undo())
 	case command.Lock:
 		e.queue.Edit(c.Task).Lock(c.Lock)
 		return c.Result(), nil
@@ -187,6 +189,7 @@ func (e *Engine) rehearse(r *command.Request, origin Origin) (any, *command.Erro
 		return nil, command.Refusal(why.Becausef(why.Storage, "the queue could not be copied: %v", err))
 	}
 	twin.routines.CopyWatches(e.routines)
+	twin.queue.CopyLastEdit(e.queue)
 	twin.Boot(time.UnixMilli(e.gate.Clock.Reading()), func(string) bool { return true })
 	result, refusal := twin.execute(r, origin)
 	if refusal != nil {

@@ -94,6 +94,7 @@ var Verbs = []*Verb{
 	verb("reschedule TASK", "Move a task to the best of its options", "taskId", showEdit, from, until, dryRun),
 	verb("prioritize TASK", "Put a task first, or give it a priority; one that was moved returns to the order", "taskId", showPriority,
 		Flag{"priority", "priority", "its new priority; by default one above all that wait", nil}, dryRun),
+	verb("undo TASK", "Take back the latest move, resize, reschedule or prioritize", "taskId", showEdit, dryRun),
 	verb("cancel TASK", "End a task, and all that depend on it", "taskId", line("Cancelled: %s", "cancelled"), dryRun),
 	verb("lock TASK true|false|start|end|duration|position", "Lock or unlock a task", "taskId locked",
 		line("The lock of %s is now %s.", "taskId", "locked")),

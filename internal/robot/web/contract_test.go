@@ -63,6 +63,7 @@ func TestEveryCommandAnswersAsOpenAPISays(t *testing.T) {
 		`{"command":"constraints"}`,
 		`{"command":"reschedule","taskId":"a"}`,
 		`{"command":"prioritize","taskId":"a"}`,
+		`{"command":"undo","taskId":"a"}`,
 		`{"command":"lock","taskId":"a","locked":"start"}`,
 		`{"command":"plan"}`,
 		`{"command":"plan","limit":1}`,

@@ -65,6 +65,7 @@ var table = map[string]kind{
 	"options":        {showOptions, []string{"taskId", "from", "until"}, NeedsClock | ReadsOnly},
 	"reschedule":     {readReschedule, []string{"taskId", "from", "until"}, NeedsClock | Rehearses},
 	"cancel":         {readCancel, []string{"taskId"}, Rehearses},
+	"undo":           {readUndo, []string{"taskId"}, NeedsClock | Rehearses},
 	"lock":           {readLock, []string{"taskId", "locked"}, Rehearses},
 	"prioritize":     {readPrioritize, []string{"taskId", "priority"}, Rehearses},
 	"retry":          {readRetry, []string{"taskId", "taskIds", "state", "from", "until", "eventName"}, Rehearses},

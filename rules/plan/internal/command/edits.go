@@ -31,6 +31,8 @@ type (
 		Task   *task.Task
 		Within milli.Span
 	}
+	// Undo takes back the latest edit, which must be that of Task.
+	Undo struct{ Task *task.Task }
 	// Cancel ends a task, running or not.
 	Cancel struct {
 		Task   *task.Task
@@ -118,6 +120,10 @@ func (r *Request) choice(s Scope) (Reschedule, *Error) {
 }
 
 func readReschedule(r *Request, s Scope) (any, *Error) { return r.choice(s) }
+
+func readUndo(r *Request, s Scope) (any, *Error) {
+	return onPending(r, s, func(t *task.Task) Undo { return Undo{t} })
+}
 
 func readLock(r *Request, s Scope) (any, *Error) {
 	return onPending(r, s, func(t *task.Task) Lock { return Lock{t, lockOf(r.Field("locked").Required())} })

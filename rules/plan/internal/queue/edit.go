@@ -25,30 +25,33 @@ func (q *Queue) Edit(t *task.Task) Editor {
 
 // Move goes as far toward want as it can.
 func (d Editor) Move(want millis) (Edited, why.Reason) {
-	defer d.queue.applyChanges()
-	return d.editor.Move(want)
+	return d.undoable(func() (Edited, why.Reason) { return d.editor.Move(want) })
 }
 
 // Resize takes an edge, start or end, as far toward want as it can.
 func (d Editor) Resize(edge string, want millis) (Edited, why.Reason) {
-	defer d.queue.applyChanges()
-	return d.editor.Resize(edge, want)
+	return d.undoable(func() (Edited, why.Reason) { return d.editor.Resize(edge, want) })
 }
 
 // Reschedule takes the best of the slots that Options lists. It never fails for lack of one.
 func (d Editor) Reschedule(asked milli.Span) (Edited, why.Reason) {
-	defer d.queue.applyChanges()
-	return d.editor.Reschedule(asked)
+	return d.undoable(func() (Edited, why.Reason) { return d.editor.Reschedule(asked) })
 }
 
 // Lock sets or lifts the task's lock.
 func (d Editor) Lock(l task.Lock) {
 	defer d.queue.applyChanges()
+	d.queue.lastEdit = nil // an undo would move what is now locked
 	d.editor.Lock(l)
 }
 
 // Prioritize gives the task a priority, and returns it to the order if it was moved by hand.
 func (d Editor) Prioritize(priority int) Edited {
+	edited, _ := d.undoable(func() (Edited, why.Reason) { return d.prioritize(priority), why.Reason{} })
+	return edited
+}
+
+func (d Editor) prioritize(priority int) Edited {
 	q, it := d.queue, d.item
 	q.planner.Remove(it)
 	returned := it.Prioritize(priority)

@@ -56,6 +56,8 @@ type Queue struct {
 	agenda   *agenda.Agenda
 	events   []Event
 	arrivals int64
+	// lastEdit holds the task that was last edited, and then its successors.
+	lastEdit []formerTask
 }
 
 // New returns an empty queue that has seen that many arrivals.
