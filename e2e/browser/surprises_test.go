@@ -47,6 +47,52 @@ func TestAMoveThatLandsElsewhereAsksFirst(t *testing.T) {
 	c.see("#task", "By hand")
 }
 
+func TestAMoveIsUndoneWithAllThatMovedAlong(t *testing.T) {
+	c := start(t, `settings: [{eventName: job, allowedStartTime: "08:00"}]`, "")
+	c.trigger(`{"id":"A","eventName":"job","duration":"1h"}`)
+	c.trigger(`{"id":"B","eventName":"job","duration":"1h","dependencies":["A"]}`)
+	const places, asPlanned = "tasks.#.[start,movedByHand]", `[["2026-10-05T08:00:00Z"],["2026-10-05T09:00:00Z"]]`
+	c.open("plan", desktop)
+	c.click(".link", "A")
+	moveToNoon := func() {
+		c.see("#task dl", "Mon 5 Oct, 08:00")
+		c.choose("start", "2026-10-05T12:00")
+		c.press("Move")
+		c.submit("Move")
+		c.engineHas(plan, places, `[["2026-10-05T12:00:00Z",true],["2026-10-05T13:00:00Z"]]`)
+	}
+	moveToNoon()
+	c.click(".toast button", "Undo")
+	c.engineHas(plan, places, asPlanned)
+
+	moveToNoon()
+	c.press("Let it take its turn…")
+	c.submit("Let it take its turn")
+	c.engineHas(plan, "tasks.0.[start,movedByHand]", `["2026-10-05T08:00:00Z"]`)
+}
+
+func TestRunNextGoesFirstOrSaysWhyNot(t *testing.T) {
+	c := start(t, beltRules, "")
+	for _, id := range []string{"running", "second", "urgent"} {
+		c.trigger(`{"id":"` + id + `","eventName":"fill"}`)
+	}
+	c.trigger(`{"id":"thursday","eventName":"fill","start":"2026-10-08 09:00"}`)
+	c.open("plan", desktop)
+	c.click(".link", "thursday")
+	c.press("Run next…")
+	c.see(".review .note", "would not start any sooner")
+	c.press("Go back")
+	c.click(".link", "urgent")
+	c.see("#task .title", "urgent")
+	c.look("plan-task")
+	c.press("Run next…")
+	c.see(".review tr", "secondMoved")
+	c.submit("Run next")
+	c.engineHas(plan, "tasks.#.id", `["running","urgent","second","thursday"]`)
+	c.click(".toast button", "Undo")
+	c.engineHas(plan, "tasks.#.[id,priority]", `[["running"],["second"],["urgent"],["thursday"]]`)
+}
+
 func TestAnEditThatMovesNothingFixesNothing(t *testing.T) {
 	c := start(t, `settings: [{eventName: job, allowedStartTime: "08:00"}]`, "")
 	c.trigger(`{"id":"A","eventName":"job"}`)

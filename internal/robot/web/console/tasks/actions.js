@@ -4,7 +4,7 @@ import { now, zoneOf } from '../robot.js';
 import { review } from '../rules/review.js';
 import { calendar, monthOf } from '../ui/calendar.js';
 import { dialog } from '../ui/dialog.js';
-import { field, fill, h, muted, select } from '../ui/dom.js';
+import { button, field, fill, h, muted, select } from '../ui/dom.js';
 import { showErrors } from '../ui/errors.js';
 import { inPlainWords, sentence } from '../ui/messages.js';
 import { dateOf, dayLabel, period, span, timeOf, when, zoneLabel } from '../ui/time.js';
@@ -72,8 +72,61 @@ export const editTask = (task, name, fields, { previewed = false, alwaysAsk = fa
       onlyIfSurprising: !alwaysAsk,
     };
     const result = await review(question, name, fields);
-    if (result) toast(describeEdit(task, result), result.limitedBy ? 'warn' : 'plain');
+    if (result) report(task, result);
   });
+
+/** @param {Api.Task} task @param {Api.Edit} result */
+function report(task, result) {
+  const undo = () =>
+    attempt(async () => {
+      /** @type {import('../rules/review.js').Question<'undo'>} */
+      const question = {
+        title: `Undo the change to ${taskName(task)}?`,
+        action: 'Undo',
+        notes: ({ result: back }) =>
+          back.limitedBy ? [`It cannot go back to where it was: ${inPlainWords(back.limitedBy.message)}.`] : [],
+        onlyIfSurprising: true,
+      };
+      const back = await review(question, 'undo', { taskId: task.id });
+      if (back) toast(`Undone. ${describeEdit(task, back)}`);
+    });
+  toast(describeEdit(task, result), result.limitedBy ? 'warn' : 'plain', button('Undo', undo));
+}
+
+/**
+ * @param {Api.Task} task @param {import('../rules/review.js').Question<'prioritize'>} question
+ * @param {number} [priority] by default one above all that wait
+ */
+const prioritize = (task, question, priority) =>
+  attempt(async () => {
+    const result = await review(question, 'prioritize', { taskId: task.id, priority });
+    if (result) report(task, result);
+  });
+
+/** @param {Api.Task} task */
+export const runNext = task =>
+  prioritize(task, {
+    title: `Run ${taskName(task)} next?`,
+    action: 'Run next',
+    explanation: 'It goes before all tasks that wait. Its days, hours, limits and conditions still hold.',
+    notes: ({ result }) =>
+      Date.parse(result.start) < Date.parse(task.start)
+        ? []
+        : [`It would not start any sooner. ${sentence((result.limitedBy ?? task.reason)?.message)}`],
+  });
+
+/** @param {Api.Task} task one that was placed by hand */
+export const returnToOrder = task =>
+  prioritize(
+    task,
+    {
+      title: `Let ${taskName(task)} take its turn?`,
+      action: 'Let it take its turn',
+      explanation: 'The robot plans it again, as if it had never been moved.',
+      notes: ({ result }) => (result.limitedBy ? [sentence(result.limitedBy.message)] : []),
+    },
+    task.priority ?? 0,
+  );
 
 /** @param {Api.Task} task */
 export const cancelTask = task =>

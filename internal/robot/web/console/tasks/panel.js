@@ -5,7 +5,7 @@ import { sentence } from '../ui/messages.js';
 import { instantOf, iso, localTime, span, when, zoneNote } from '../ui/time.js';
 import { attempt } from '../ui/toast.js';
 import { count, durationInWords, hasEnded, isWaiting, lockInWords, stateBadge, stateOf } from '../ui/words.js';
-import { cancelTask, editTask, lockTask, pickDate } from './actions.js';
+import { cancelTask, editTask, lockTask, pickDate, returnToOrder, runNext } from './actions.js';
 import { askAgain, canBeAskedAgain } from './again.js';
 import { detailsOf, shortName } from './names.js';
 import { stepOf } from './running.js';
@@ -45,6 +45,8 @@ function controls(task) {
       'div',
       { class: 'actions' },
       cancelButton(task),
+      button('Run next…', () => runNext(task)),
+      task.movedByHand && button('Let it take its turn…', () => returnToOrder(task)),
       button('Choose a day…', () => pickDate(task)),
       button('Least busy day…', () => editTask(task, 'reschedule', { taskId }, { alwaysAsk: true })),
       button('Lock…', () => lockTask(task)),

@@ -56,11 +56,9 @@ export function dialog({ title, body, action, dismiss = action ? 'Cancel' : 'Clo
   }
 
   // A browser closes a dialog at the second Escape whatever its cancel handler says, so the key itself is caught.
-  modal.onkeydown = event => {
-    if (event.key === 'Escape') leaveInstead(event);
-    // Enter ends a search, or adds a date to a list. It must not accept the whole form as well.
-    if (event.key === 'Enter' && hit(event, 'input:is([type=search], aside *, .helper *)')) event.preventDefault();
-  };
+  modal.onkeydown = event => void (event.key === 'Escape' && leaveInstead(event));
+  // Enter ends a search, or adds a date to a list. It must not accept the whole form as well.
+  form.onkeypress = event => !(event.key === 'Enter' && hit(event, 'input:is([type=search], aside *, .helper *)'));
   modal.oncancel = event => void (event.target === modal && leaveInstead(event));
   modal.onclick = event => void (event.target === modal && aimsAtStop(event) && stop.click());
   form.addEventListener('invalid', event => event.target instanceof Element && unfold(event.target), true);
