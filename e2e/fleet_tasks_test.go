@@ -35,6 +35,13 @@ func TestAFleetIsPausedAndItsFailuresAreRetried(t *testing.T) {
 	want(t, f.run(1, "ctl", "-r", "1", "retry", "a"), "error.code", `"already_retried"`)
 	want(t, f.run(0, "ctl", "-r", "1", "log", "--task", "a"), "result.entries.0.retriedAs", `"a.2"`)
 	want(t, f.run(0, "fleet", "plan"), "robots.#.outcome", `["waiting","idle","offline"]`)
+	want(t, f.run(0, "ctl", "-r", "1", "prioritize", "a.2", "--priority", "4"), "result.priority", "4")
+	report := f.run(0, "fleet", "report", "--since", "1h")
+	want(t, report, "robots.#.outcome", `["reported","reported","offline"]`)
+	want(t, report, "robots.0.result.events.0.failed", "1")
+	contains(t, f.text(0, "fleet", "report"), "2 of 3 robots answered")
+	contains(t, f.text(0, "fleet", "report", "--csv"), "\n1,fetch,0,1,")
+	contains(t, f.text(0, "ctl", "-r", "1", "report", "--event", "fetch"), "Busy for")
 
 	f.start("3")
 	f.client.Await("robots/3/status", "pauses.0.eventName=fetch")

@@ -79,7 +79,7 @@ func TestMCPReadsButCannotEditUnasked(t *testing.T) {
 	client.Await(status, "queue.pending=2")
 	a := startAssistant(t, "--robot-id", "42", "--broker", broker.URL())
 	const readers = `[["check_rules",true,false],["get_rules",true,false],["log",true,false],["plan",true,false],` +
-		`["simulate",true,false],["status",true,false]]`
+		`["report",true,false],["simulate",true,false],["status",true,false]]`
 	if got := a.tools(); got != readers {
 		t.Error(got)
 	}
@@ -91,6 +91,7 @@ func TestMCPReadsButCannotEditUnasked(t *testing.T) {
 	a.use("plan", `{"limit":1,"cursor":`+first.Get("next").Raw+`}`, false, "tasks.#=1")
 	a.use("plan", `{"command":"resume"}`, true, `error.message=unknown key "command"`)
 	a.use("log", `{"state":"done"}`, false, "entries.0.id=ran")
+	a.use("report", "{}", false, "events.0.done=1")
 	a.use("log", `{"from":"soon"}`, true, "error.code=invalid")
 	a.use("get_rules", "{}", false, "version=1", "rules.settings.1.eventName=blip")
 	a.use("get_rules", `{"version":9}`, true, "error.code=not_found")

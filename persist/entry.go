@@ -7,7 +7,7 @@ import (
 	"github.com/edgeagent/edge-agent/internal/shared/work"
 )
 
-// A stored entry is its texts, its payload, its numbers, and RetryOf if it has one. A reader ignores whatever follows them.
+// A stored entry is its texts, its payload, its numbers, and since format 3 what reports need. A reader ignores whatever follows them.
 
 func textsOf(e *work.Entry) [7]*string {
 	return [...]*string{&e.ID, &e.EventName, &e.State, &e.Reason.Code, &e.Reason.Message, &e.Reason.Constraint, &e.Reason.TaskID}
@@ -35,8 +35,12 @@ func encodeEntry(e *work.Entry) []byte {
 	for _, n := range []int{e.Attempts, e.RulesVersion, cut} {
 		out = binary.AppendVarint(out, int64(n))
 	}
-	if e.RetryOf != "" {
-		out = appendField(out, []byte(e.RetryOf))
+	out = appendField(appendField(out, []byte(e.RetryOf)), []byte(e.RobotID))
+	for _, n := range []int64{int64(e.Retries), e.Timing.Waited, int64(len(e.Timing.Runs))} {
+		out = binary.AppendVarint(out, n)
+	}
+	for _, run := range e.Timing.Runs {
+		out = appendField(binary.AppendVarint(binary.AppendVarint(out, run.From), run.Until-run.From), []byte(run.RobotID))
 	}
 	return out
 }
@@ -65,8 +69,13 @@ func decodeEntry(data []byte) (e work.Entry, ok bool) {
 		}
 	}
 	e.Attempts, e.RulesVersion, e.PayloadCut = int(number()), int(number()), number() != 0
-	if len(data) > 0 {
-		e.RetryOf = string(field())
+	if len(data) == 0 {
+		return e, ok
+	}
+	e.RetryOf, e.RobotID, e.Retries, e.Timing.Waited = string(field()), string(field()), int(number()), number()
+	for runs := number(); ok && runs > 0; runs-- {
+		from := number()
+		e.Timing.Runs = append(e.Timing.Runs, work.Run{From: from, Until: from + number(), RobotID: string(field())})
 	}
 	return e, ok
 }

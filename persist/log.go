@@ -20,8 +20,9 @@ import (
 const (
 	logSize = 100_000
 	// blockRows of rowSize fit one of Badger's blocks.
-	blockRows = 192
-	rowSize   = 20
+	blockRows      = 192
+	rowSize        = 20
+	mostReadAtOnce = 4096
 )
 
 type taskLog struct {
@@ -142,28 +143,73 @@ func sieve(q *work.LogQuery) func(row []byte) bool {
 func (s *Store) LogEnd() uint64 { return s.log.end }
 
 // ScanLog passes the entries that a query picks among those numbered below before, newest first, until each returns false.
-// It ignores the query's Limit and Cursor.
+// It ignores the query's Cursor, and takes its Limit only as a hint.
 func (s *Store) ScanLog(q work.LogQuery, before uint64, each func(number uint64, entry work.Entry) bool) error {
 	l, passes := &s.log, sieve(&q)
 	first, before := l.end-min(l.end, l.size), min(before, l.end)
 	if before <= first {
 		return nil
 	}
+	var numbers []uint64
 	var entryErr error
+	more, batch := true, max(q.Limit, 1)+1
+	read := func() {
+		entryErr = l.entriesDown(numbers, func(number uint64, entry work.Entry) bool {
+			more = !q.Picks(&entry) || each(number, entry)
+			return more
+		})
+		numbers, batch, more = numbers[:0], min(2*batch, mostReadAtOnce), more && entryErr == nil
+	}
 	err := l.blocksDown((before-1)/blockRows, first/blockRows, func(block uint64, rows []byte) bool {
-		for next := min(before, (block+1)*blockRows); next > max(first, block*blockRows); next-- {
-			number := next - 1
-			if !passes(rows[number%blockRows*rowSize:]) {
-				continue
+		for next := min(before, (block+1)*blockRows); more && next > max(first, block*blockRows); next-- {
+			if passes(rows[(next-1)%blockRows*rowSize:]) {
+				numbers = append(numbers, next-1)
 			}
-			var entry work.Entry
-			if entry, entryErr = l.entry(number); entryErr != nil || q.Picks(&entry) && !each(number, entry) {
-				return false
+			if len(numbers) >= batch {
+				read()
 			}
 		}
-		return true
+		return more
 	})
+	if more {
+		read()
+	}
 	return cmp.Or(err, entryErr)
+}
+
+// entriesDown passes the entries with some descending numbers, until each returns false.
+// Many that lie close together are read in one scan, which is several times faster than looking each up.
+func (l *taskLog) entriesDown(numbers []uint64, each func(uint64, work.Entry) bool) error {
+	const many, spread = 256, 8
+	more := true
+	if len(numbers) >= many && numbers[0]-numbers[len(numbers)-1] < spread*uint64(len(numbers)) {
+		wanted := numberedKey(logPrefix, numbers[0])
+		err := l.backend.scanDown(logPrefix, wanted, func(key string, value []byte) bool {
+			if key != wanted {
+				return key > wanted
+			}
+			entry, ok := decodeEntry(slices.Clone(value))
+			if !ok {
+				return false // Looking it up, below, reports the damage.
+			}
+			more, numbers = each(numbers[0], entry), numbers[1:]
+			if len(numbers) > 0 {
+				wanted = numberedKey(logPrefix, numbers[0])
+			}
+			return more && len(numbers) > 0
+		})
+		if err != nil {
+			return err
+		}
+	}
+	for ; more && len(numbers) > 0; numbers = numbers[1:] {
+		entry, err := l.entry(numbers[0])
+		if err != nil {
+			return err
+		}
+		more = each(numbers[0], entry)
+	}
+	return nil
 }
 
 // CompleteLog finishes the migration of a format 1 store, which has no log but whose records tell of past

@@ -9,6 +9,7 @@ import (
 	"maps"
 	"math"
 	"os"
+	"reflect"
 	"slices"
 	"strings"
 	"testing"
@@ -48,14 +49,19 @@ func TestAnEntryComesBackWholeOrNotAtAll(t *testing.T) {
 	full := work.Entry{
 		ID: "tâche", EventName: "e", State: "failed", Reason: work.Reason{Code: "c", Message: "m\n", Constraint: "k", TaskID: "t"},
 		ArrivedAt: at, StartedAt: at.Add(time.Second).UTC(), EndedAt: at.Add(time.Hour), Attempts: 3, RulesVersion: 70_000,
-		Payload: []byte(`"{\"a"`), PayloadCut: true,
+		Payload: []byte(`"{\"a"`), PayloadCut: true, RetryOf: "before", RobotID: "7", Retries: 2,
+		Timing: work.Timing{Waited: 1500, Runs: []work.Run{{From: 10, Until: 20, RobotID: "6"}, {From: 30, Until: 45}}},
 	}
 	s := InMemory()
 	must(t, s.CommitLogged(nil, nil, []work.Entry{full, {ID: "bare"}}))
 	wantLog(t, s, []work.Entry{full, {ID: "bare"}})
+	if got := logged(t, s)[0]; got.Retries != 2 || !reflect.DeepEqual(got.Timing, full.Timing) {
+		t.Errorf("it came back as %+v", got)
+	}
+	const inFormat2 = 62 // bytes, which are a whole entry of that format
 	for stored := encodeEntry(&full); len(stored) > 0; {
 		stored = stored[:len(stored)-1]
-		if _, ok := decodeEntry(stored); ok {
+		if _, ok := decodeEntry(stored); ok != (len(stored) == inFormat2) {
 			t.Fatalf("%d bytes passed for an entry", len(stored))
 		}
 	}

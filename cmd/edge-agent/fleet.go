@@ -28,7 +28,8 @@ func fleetCommand() *cobra.Command {
 	f.register(c.PersistentFlags())
 	c.PersistentFlags().BoolVar(&f.all, "all", false, "list every robot of a large fleet, not only the exceptions")
 	c.AddCommand(
-		f.keygenCommand(), f.statusCommand(), f.logCommand(), f.retireCommand(), f.stopCommand(), f.resumeCommand(),
+		f.keygenCommand(), f.statusCommand(), f.logCommand(), f.reportCommand(),
+		f.retireCommand(), f.stopCommand(), f.resumeCommand(),
 		f.pushCommand(), f.rollbackCommand(), f.historyCommand(),
 	)
 	c.AddCommand(f.taskCommands()...)

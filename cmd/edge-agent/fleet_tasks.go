@@ -71,3 +71,24 @@ func (f *fleetFlags) taskCommands() []*cobra.Command {
 		f.verbCommand(ctl.Unpause, (*fleet.Fleet).Pause, "edge-agent fleet unpause --select site=berlin"),
 	}
 }
+
+func (f *fleetFlags) reportCommand() *cobra.Command {
+	var c *cobra.Command
+	c = f.subcommand("report", "Sum up the work of all robots: done and not done, waits, and busy time", true,
+		func(ctx context.Context, all *fleet.Fleet, t *term.Terminal) error {
+			fields := flagFields(c, ctl.ReportFilters)
+			fields["command"] = "report"
+			if err := ctl.ResolveSince(fields, time.Now()); err != nil {
+				return err
+			}
+			answers, err := all.WorkReport(ctx, f.selector, fields)
+			if err != nil {
+				return err
+			}
+			return fleet.ShowWorkReport(t, answers)
+		})
+	c.Example = "  edge-agent fleet report --select site=berlin --since 7d --csv"
+	registerFields(c, ctl.ReportFilters)
+	f.registerCSV(c)
+	return f.selecting(c)
+}

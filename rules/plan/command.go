@@ -68,7 +68,38 @@ func (e *Engine) answer(data []byte, origin Origin) (reply Reply) {
 	} else if refusal == nil {
 		result, refusal = e.execute(r, origin)
 	}
-	reply = replyTo(r, result, refusal)
+	if report, ok := result.(*command.Report); ok {
+		return e.beginReport(r, report, origin)
+	}
+	return e.conclude(r, result, refusal, origin)
+}
+
+// beginReport makes a report whole, or in parts if the caller can take it so.
+func (e *Engine) beginReport(r *command.Request, report *command.Report, origin Origin) Reply {
+	id := r.ID
+	if id == "" {
+		id = "auto-" + e.newReceipt()
+	}
+	unfinished := Reply{ID: id}
+	unfinished.Rest = func() Reply {
+		result, refusal := report.ReadPart(e.scope())
+		if result == nil && refusal == nil {
+			return unfinished
+		}
+		reply := e.conclude(r, result, refusal, origin)
+		reply.ID = id
+		return reply
+	}
+	reply := unfinished
+	for reply.Rest != nil && !origin.InParts {
+		reply = reply.Rest()
+	}
+	return reply
+}
+
+// conclude makes the reply to a command, and remembers it for a repeat.
+func (e *Engine) conclude(r *command.Request, result any, refusal *command.Error, origin Origin) Reply {
+	reply := replyTo(r, result, refusal)
 	if r.ID != "" && e.gate.NoStorage().Code == "" && origin.Refusal == nil {
 		e.replies.Remember(r.ID, loose.Encode(reply))
 	}

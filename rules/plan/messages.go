@@ -65,6 +65,9 @@ type Reply struct {
 	Error   *CommandError   `json:"error,omitempty"`
 	// SetTime is set by set-time. The caller sets its clock and calls ClockChanged.
 	SetTime time.Time `json:"-"`
+	// Rest is set, only under Origin.InParts, while this is not the answer yet. It does the next
+	// part of the work, and returns the next Reply. Other inputs may come between the parts.
+	Rest func() Reply `json:"-"`
 }
 
 // CommandError says why a command was refused.

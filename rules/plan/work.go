@@ -22,6 +22,8 @@ type Origin struct {
 	Halted bool
 	// MayRead exempts from Refusal the commands that change nothing.
 	MayRead bool
+	// InParts lets a command that takes long return before it is answered, with Reply.Rest set.
+	InParts bool
 }
 
 // Work is what the caller must do after one or more inputs, in this order.

@@ -59,6 +59,14 @@ var tools = []*tool{
 		},
 	},
 	{
+		name: "report", title: "Report of the work", run: carry("report", nil),
+		description: "Sums up the tasks that ended in a span: for each event and each day how many were done and not done and why, " +
+			"how long they waited and ran, and how long the robot was busy.",
+		parameters: map[string]schema{
+			"from": when("The earliest end"), "until": when("The latest end"), "eventName": of("string", "Only this event."),
+		},
+	},
+	{
 		name: "get_rules", title: "Read the rules", run: (*Server).getRules,
 		description: "The robot's rule set and its version.",
 		parameters:  map[string]schema{"version": of("integer", "An earlier version. Default: the one in force.")},

@@ -80,17 +80,21 @@ func limitOf(fields Fields) (int, error) {
 	return limit, nil
 }
 
-// LogFilters are the flags that narrow a log. ResolveSince must see the fields that they set.
-var LogFilters = []Flag{
+// ReportFilters are the flags that narrow a report. ResolveSince must see the fields that they set.
+var ReportFilters = []Flag{
 	{"since", "since", "only what ended this long ago or less, such as 24h or 7d", nil},
 	{"from", "from", "only what ended at this time or later", nil},
 	{"until", "until", "only what ended before this time", nil},
 	{"event", "eventName", "only this event", nil},
+}
+
+// LogFilters are those, and the flags that only a log has.
+var LogFilters = append(ReportFilters, []Flag{
 	{"state", "state", "only done, failed, interrupted, cancelled, expired or rejected; or several, such as failed,expired", nil},
 	{"reason", "reason", "only this reason's code, such as timeout", nil},
 	{"search", "search", "only tasks with all these words in their id, event, reason or payload", nil},
 	{"task", "taskId", "only this task", nil},
-}
+}...)
 
 // ResolveSince turns since, which robots do not know, into from.
 func ResolveSince(fields Fields, now time.Time) error {

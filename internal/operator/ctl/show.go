@@ -94,6 +94,10 @@ func showLog(s *Session, result gjson.Result) {
 	}
 }
 
+func showReport(s *Session, result gjson.Result) {
+	s.failure = s.Report([]term.RobotReport{{Result: result}})
+}
+
 func showConstraints(s *Session, result gjson.Result) {
 	s.table(result.Get("constraints"), "The rules have no constraints.",
 		"CONSTRAINT", "name", "SATISFIED", "satisfied", "PREFER", "prefer", "AT FAULT", "tasks", "WHY", "violations.0.message")

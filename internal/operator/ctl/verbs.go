@@ -82,6 +82,10 @@ var Verbs = []*Verb{
 		Use: "log", Short: "List the tasks that have ended, newest first, and why",
 		Flags: append(LogFilters, limit), CSV: true, prepare: (*Session).prepareTimes, paged: true, show: showLog,
 	},
+	{
+		Use: "report", Short: "Sum up the tasks that have ended: done and not done, waits, and busy time",
+		Flags: ReportFilters, CSV: true, prepare: (*Session).prepareTimes, show: showReport,
+	},
 	verb("constraints", "Show which constraints are satisfied", "", showConstraints, from, until),
 	verb("openings [EVENT]", "Show when days and windows allow a start", "eventName", showOpenings, from, until, limit),
 	verb("state", "Show the state, inputs and counters that conditions see", "", showIndented),

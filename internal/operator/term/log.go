@@ -33,7 +33,7 @@ func (t *Terminal) Log(entries []gjson.Result, ofFleet bool) error {
 	if slices.ContainsFunc(entries, func(entry gjson.Result) bool { return entry.Get("retriedAs").Exists() }) {
 		columns = slices.Insert(slices.Clone(columns), len(columns)-1, Column{"RETRIED AS", "retriedAs"})
 	}
-	if ofFleet {
+	if ofFleet || slices.ContainsFunc(entries, func(entry gjson.Result) bool { return entry.Get("robotId").Exists() }) {
 		columns = slices.Insert(slices.Clone(columns), 1, Column{"ROBOT", "robotId"})
 		fields = slices.Insert(slices.Clone(fields), 1, Field{Column{"robotId", "robotId"}, true})
 	}

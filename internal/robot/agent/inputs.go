@@ -34,18 +34,17 @@ func (a *Agent) Trigger(data []byte, origin plan.Origin, decided func(plan.Decis
 // Command hands in a command. A stop switches the outputs off before it returns.
 func (a *Agent) Command(data []byte, origin plan.Origin, replied func(plan.Reply)) {
 	var reply plan.Reply
+	origin.InParts = true
 	run := func() {
 		a.runs.tellProgress(a.engine)
 		reply = a.engine.Command(a.now, data, origin)
-		if origin.Topic != "" {
-			a.batch.replies = append(a.batch.replies, &reply)
-		}
+		a.publishReply(&reply, origin)
 		if !reply.SetTime.IsZero() {
 			a.batch.newTime = &timeToSet{reply.SetTime, a.config.Clock.Elapsed()}
 		}
 	}
 	if origin.Halted = !origin.Retained && a.engine.WouldStop(data); !origin.Halted {
-		a.hand(data, origin, run, answering(replied, &reply))
+		a.hand(data, origin, run, func() { a.finishCommand(reply, origin, replied) })
 		return
 	}
 	j := a.stopJob(run, answering(replied, &reply))
@@ -60,6 +59,30 @@ func (a *Agent) Command(data []byte, origin plan.Origin, replied func(plan.Reply
 	}
 	a.guard.Halt()
 	a.inbox.post(j)
+}
+
+func (a *Agent) publishReply(reply *plan.Reply, origin plan.Origin) {
+	if origin.Topic != "" && reply.Rest == nil {
+		a.batch.replies = append(a.batch.replies, reply)
+	}
+}
+
+// finishCommand passes a reply on. If it is not ready, its next part is done after the inputs that have come meanwhile.
+// A message over MQTT is acknowledged at once, since the acknowledgements of later ones would wait for it.
+func (a *Agent) finishCommand(reply plan.Reply, origin plan.Origin, replied func(plan.Reply)) {
+	if replied != nil && (reply.Rest == nil || origin.Topic != "") {
+		replied(reply)
+		replied = nil
+	}
+	if reply.Rest == nil {
+		return
+	}
+	var next plan.Reply
+	run := func() {
+		next = reply.Rest()
+		a.publishReply(&next, origin)
+	}
+	a.inbox.send(job{run: run, done: func() { a.finishCommand(next, origin, replied) }})
 }
 
 // stopJob keeps the guard halted until the engine has run the job.

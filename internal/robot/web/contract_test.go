@@ -100,6 +100,7 @@ func TestEveryCommandAnswersAsOpenAPISays(t *testing.T) {
 		`{"command":"resume","dryRun":true,"showRules":true}`,
 		`{"command":"resume"}`,
 		`{"command":"log"}`,
+		`{"command":"report"}`,
 		`{"command":"log","limit":1}`,
 		`{"command":"set-time","time":"2026-10-05T06:30:00Z"}`,
 	} {

@@ -27,6 +27,24 @@ type Entry struct {
 	RetryOf string `json:"retryOf,omitempty"`
 	// RetriedAs is the other end of that link. It is not stored with the entry, since it comes later.
 	RetriedAs string `json:"retriedAs,omitempty"`
+	// RobotID names, in the log of a site, the robot that last had the task.
+	RobotID string `json:"robotId,omitempty"`
+	// Retries counts the failures and interruptions that used up a retry. It and Timing are for reports.
+	Retries int    `json:"-"`
+	Timing  Timing `json:"-"`
+}
+
+// Timing is how long a task waited for its first start, and when it ran. Times are in milliseconds.
+type Timing struct {
+	// Waited is negative if it is not known.
+	Waited int64
+	Runs   []Run
+}
+
+// Run is the span of one run, counted from 1970. RobotID is set at a site.
+type Run struct {
+	From, Until int64
+	RobotID     string
 }
 
 // LogQuery picks entries. A zero field picks all, but for Limit.

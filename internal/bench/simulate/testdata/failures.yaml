@@ -393,3 +393,38 @@
   until: 2026-10-05 10:30
   expect:
     starts: {w@2: 2026-10-05 10:06}
+
+- name: a report counts ends and retries, waits from the opening of the window, and leaves a power cut out of the busy time
+  rules:
+    timezone: Europe/Berlin
+    settings:
+      - {eventName: a, allowedStartTime: "10:00", defaultScriptReferenceId: s}
+      - {eventName: b, defaultScriptReferenceId: jam, retry: {times: 2, after: 10m}}
+    scripts:
+      s: {duration: 10m, steps: [{set: m, to: on}]}
+      jam: {steps: [{waitUntil: state.ok == true, timeout: 5m}]}
+  inputs:
+    - {at: 2026-10-05T05:00:00Z, id: a1, eventName: a}
+    - {at: 2026-10-05T05:00:00Z, id: a2, eventName: a}
+    - {at: 2026-10-05T05:00:00Z, id: a3, eventName: a}
+    - {at: 2026-10-05T05:00:00Z, id: a4, eventName: a, start: 2026-10-06T12:00:00Z}
+    - {at: 2026-10-05T05:00:00Z, id: a5, eventName: a}
+    - {at: 2026-10-05T05:00:00Z, id: rejected, eventName: unknown}
+    - {at: 2026-10-05T08:00:00Z, id: b, eventName: b}
+    - {at: 2026-10-05T08:01:00Z, command: cancel, taskId: a5}
+    - {at: 2026-10-06T12:04:00Z, id: stored, command: plan}
+    - {at: 2026-10-06T12:04:00Z, power: off}
+    - {at: 2026-10-06T22:30:00Z, power: on}
+    - {at: 2026-10-07T08:00:00Z, id: all, command: report}
+    - {at: 2026-10-07T08:00:00Z, id: part, command: report, eventName: a, from: "2026-10-05 10:15", until: 2026-10-06}
+  expect:
+    replies:
+      all:
+        result:
+          busySeconds: 2340
+          events:
+            - {eventName: a, done: 3, interrupted: 1, cancelled: 1, retries: 0, reasons: {cancelled: 1, power_loss: 1},
+               waitSeconds: {p50: 0, p95: 1200, max: 1200}, runSeconds: {p50: 600, max: 600}}
+            - {eventName: b, done: 0, failed: 1, retries: 2, reasons: {timeout: 1}, runSeconds: {max: 900}}
+          days: [{date: "2026-10-05", done: 3, failed: 1, cancelled: 1, retries: 2}, {date: "2026-10-07", done: 0, interrupted: 1}]
+      part: {result: {busySeconds: 900, events: [{done: 2, cancelled: 0, waitSeconds: {p50: 600}}]}}

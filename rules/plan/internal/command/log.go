@@ -23,6 +23,7 @@ func EntryOf(t *task.Task, state string, now millis, rulesVersion int) work.Entr
 	entry := work.Entry{
 		ID: t.ID, EventName: t.Class.Event, State: state, Reason: t.Reason(), Attempts: t.Attempts(), RulesVersion: rulesVersion,
 		ArrivedAt: t.Time(t.Arrived()), EndedAt: t.Time(now), RetryOf: t.RetryOf,
+		RobotID: t.Robot(), Retries: t.RetriesUsed(), Timing: t.Timing,
 	}
 	if t.Attempts() > 0 {
 		entry.StartedAt = t.Time(t.LastStart())
@@ -64,8 +65,19 @@ func logged(payload string) (kept json.RawMessage, cut bool) {
 	}
 }
 
-var loggedStates = []string{
-	task.StateDone, task.StateFailed, task.StateInterrupted, task.StateCancelled, task.StateExpired, work.Rejected,
+var (
+	endStates    = []string{task.StateDone, task.StateFailed, task.StateInterrupted, task.StateCancelled, task.StateExpired}
+	loggedStates = append(slices.Clone(endStates), work.Rejected)
+)
+
+func queryOf(within milli.Span) (q work.LogQuery) {
+	if within.From != milli.Past {
+		q.From = time.UnixMilli(within.From)
+	}
+	if within.Until != milli.Never {
+		q.Until = time.UnixMilli(within.Until)
+	}
+	return q
 }
 
 func linkRetries(entries []work.Entry, retryable *history.Retryable) {
@@ -100,22 +112,14 @@ func (s Scope) cameBack(e *work.Entry) bool {
 }
 
 func showLog(r *Request, s Scope) (any, *Error) {
-	within := r.span(s.Rules.Set().Zone)
-	q := work.LogQuery{
-		EventName: r.Field("eventName").NormalName(), TaskID: r.Field("taskId").Name(), Cursor: r.Field("cursor").Str(),
-		Limit: cmp.Or(r.Field("limit").Int(1, 10_000), 100),
-	}
+	q := queryOf(r.span(s.Rules.Set().Zone))
+	q.EventName, q.TaskID, q.Cursor = r.Field("eventName").NormalName(), r.Field("taskId").Name(), r.Field("cursor").Str()
+	q.Limit = cmp.Or(r.Field("limit").Int(1, 10_000), 100)
 	q.Reason, q.Search = r.Field("reason").Name(), r.Field("search").Str()
 	if states := readLoggedStates(r.Field("state")); len(states) == 1 {
 		q.State = states[0]
 	} else {
 		q.States = strings.Join(states, ",")
-	}
-	if within.From != milli.Past {
-		q.From = time.UnixMilli(within.From)
-	}
-	if within.Until != milli.Never {
-		q.Until = time.UnixMilli(within.Until)
 	}
 	if err := r.fault(); err != nil {
 		return nil, err

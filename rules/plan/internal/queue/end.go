@@ -1,6 +1,7 @@
 package queue
 
 import (
+	"cmp"
 	"slices"
 
 	"github.com/edgeagent/edge-agent/internal/shared/work"
@@ -125,6 +126,8 @@ func (q *Queue) noteRequeued(e *entry) {
 // endRun frees what a running task holds, and reports whether its script is still going.
 func (q *Queue) endRun(e *entry) (abort bool) {
 	q.planner.EndRun(&e.Item)
+	e.NoteRun(cmp.Or(e.lastKnownRunning, q.moment.Now))
+	e.lastKnownRunning = 0
 	q.agenda.EndStalls()
 	if q.moment.Now > e.At()+e.Duration()+milli.Grace { // Those that waited for it have missed their starts.
 		q.agenda.ResetDue()

@@ -58,11 +58,13 @@ type Queue struct {
 	arrivals int64
 	// lastEdit holds the task that was last edited, and then its successors.
 	lastEdit []formerTask
+	// lastStored is the latest time that the store knew when the queue was made.
+	lastStored millis
 }
 
 // New returns an empty queue that has seen that many arrivals.
 func New(board *slot.Board, arrivals int64) *Queue {
-	return &Queue{tasks: newTaskIndex(), planner: planner.New(board), agenda: agenda.New(), arrivals: arrivals}
+	return &Queue{tasks: newTaskIndex(), planner: planner.New(board), agenda: agenda.New(), arrivals: arrivals, lastStored: board.Now()}
 }
 
 // At tells the queue the moment in which the next calls happen.

@@ -32,6 +32,7 @@ func (q *Queue) Offer(t *task.Task) (before int64) {
 func (q *Queue) Confirm(t *task.Task, robotID string) {
 	e := q.entryOf(t)
 	e.AtSite.Robot, e.announced = robotID, announced{}
+	q.noteWait(e)
 	q.tasks.touch(e)
 	q.events = append(q.events, Event{Task: t, State: task.StateStarted})
 	// The task was held, so its successors may be too.

@@ -197,6 +197,7 @@ func (q *Queue) missStart(e *entry) {
 func (q *Queue) start(e *entry, allowed slot.Answer, before millis) {
 	planned := e.At()
 	q.planner.Start(&e.Item, allowed)
+	q.noteWait(e)
 	q.update(e)
 	q.setTimer(e)
 	e.announced, e.scriptRuns = announced{}, e.Class.Script != nil || e.Duration() > 0
@@ -212,6 +213,13 @@ func (q *Queue) start(e *entry, allowed slot.Answer, before millis) {
 	q.settleSuccessors(e, q.moment.Now-planned, (*task.Dependency).Started)
 	if !e.scriptRuns {
 		q.end(e, task.StateDone, why.Reason{})
+	}
+}
+
+// noteWait follows a start. Only the wait for the first is kept.
+func (q *Queue) noteWait(e *entry) {
+	if e.Attempts() == 1 {
+		e.NoteWait(e.At(), func(from millis) millis { return q.Board().FirstOpen(e.Class, e.Duration(), min(from, e.At()), e.At()) })
 	}
 }
 

@@ -74,7 +74,7 @@ func (q *Queue) Boot(cutBy why.Reason, goesOn func(id string) bool, dated func(*
 		code, broken := e.Reason().Code, e.Class.Broken.Code != ""
 		switch {
 		case e.Phase() == task.Running && e.AtSite == nil && !goesOn(e.ID):
-			lost = append(lost, e)
+			lost, e.lastKnownRunning = append(lost, e), min(q.lastStored, q.moment.Now)
 		case e.Phase() == task.Undated:
 			e.Redate(q.moment.Reading) // an earlier boot's clock says nothing
 			again = append(again, e)

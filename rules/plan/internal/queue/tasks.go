@@ -24,6 +24,8 @@ type entry struct {
 	// scriptRuns is set while the caller has its Start, and has not reported the end.
 	scriptRuns bool
 	progress   *work.Progress
+	// lastKnownRunning is set on a run that ended unseen, while the agent was off.
+	lastKnownRunning millis
 
 	// The rest belongs to the taskIndex.
 	set                          entrySet

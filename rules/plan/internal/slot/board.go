@@ -130,6 +130,9 @@ func (b *Board) output(name string) *resource {
 // Advance tells the board the time.
 func (b *Board) Advance(now millis) { b.now = now }
 
+// Now returns the time that the board was last told.
+func (b *Board) Now() int64 { return b.now }
+
 // Rules returns the rule set.
 func (b *Board) Rules() *rules.Set { return b.set }
 

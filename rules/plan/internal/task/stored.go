@@ -117,7 +117,9 @@ func (t *Task) code(c *codec.Codec, event, script *string) {
 	if c.More() {
 		c.Numbers(&terms.ownStart)
 		c.Flags(&t.Prioritized)
+		t.codeTiming(c)
 	} else {
+		t.Timing.Waited = -1
 		terms.ownStart = terms.asked // Formats 1 and 2 kept only the start that an edit gave it.
 	}
 }

@@ -9,6 +9,7 @@ package task
 import (
 	"time"
 
+	"github.com/edgeagent/edge-agent/internal/shared/work"
 	"github.com/edgeagent/edge-agent/rules"
 	"github.com/edgeagent/edge-agent/rules/plan/internal/milli"
 	"github.com/edgeagent/edge-agent/rules/plan/internal/slot"
@@ -52,6 +53,8 @@ type Task struct {
 	// AtSite and FromSite are nil unless the task is pooled.
 	AtSite   *AtSite
 	FromSite *FromSite
+	// Timing is for reports.
+	Timing work.Timing
 
 	Origin       Origin
 	Terms        Terms
