@@ -1,7 +1,7 @@
 version: "2"
 run:
   timeout: 10m
-  build-tags: [board, browser, systemd]
+  build-tags: [board, brokers, browser, systemd]
 linters:
   default: standard
   enable: [bodyclose, errorlint, exhaustive, lll, misspell, nilerr, revive, unconvert, usestdlibvars]

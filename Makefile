@@ -19,7 +19,7 @@ TEST    := $(GO) test -vet=off
 BUILT   := $(or $(SOURCE_DATE_EPOCH),$(shell date +%s))
 LDFLAGS := -X main.version=$(VERSION) -X $(shell $(GO) list -m)/clock.built=$(BUILT)
 
-.PHONY: build robot package install test vehicle mcp-client test-race test-browser test-board test-systemd lint lint-js bench fuzz clean
+.PHONY: build robot package install test vehicle mcp-client test-race test-brokers test-browser test-board test-systemd lint lint-js bench fuzz clean
 
 build:
 	$(GO) build -ldflags '$(LDFLAGS)' -o bin/edge-agent ./cmd/edge-agent
@@ -51,6 +51,13 @@ mcp-client:
 test-race:
 	CGO_ENABLED=1 $(TEST) -race -short ./clock ./hw ./persist ./internal/...
 
+# Without RabbitMQ on the PATH, micromamba installs it from conda-forge. With neither, its tests skip.
+RABBITMQ ?= $(TOOLS)/rabbitmq
+test-brokers:
+	command -v rabbitmq-server || test -d $(RABBITMQ) || ! command -v micromamba || \
+		micromamba create -y -p $(RABBITMQ) -c conda-forge rabbitmq-server
+	PATH="$$PATH:$(RABBITMQ)/bin" $(TEST) -tags brokers -count=1 -v -run '^TestBrokers$$' ./e2e
+
 test-browser: node_modules/.package-lock.json
 	$(TEST) -tags browser -count=1 ./e2e/browser
 
@@ -71,7 +78,7 @@ test-systemd: package
 	$(TEST) -tags board,systemd -count=1 -timeout 2h -v -run Systemd ./cross/arm64 -released '$(RELEASED:%=$(CURDIR)/.cache/released/%.deb)'
 
 lint: $(TOOLS)/golangci-lint-$(LINT_VERSION)
-	$(GO) vet -tags board,browser,systemd ./...
+	$(GO) vet -tags board,brokers,browser,systemd ./...
 	$(GO) vet -tags robot ./cmd/...
 	$< run
 

@@ -54,7 +54,7 @@ func (f *fleetFlags) withFleet(c *cobra.Command, signed bool, run fleetAction) e
 			return err
 		}
 		defer conn.Close()
-		return run(ctx, &fleet.Fleet{Conn: conn, Trusted: trusted, Progress: fleet.ShowProgress(t)}, t)
+		return run(ctx, &fleet.Fleet{Conn: conn, Trusted: trusted, Progress: fleet.ShowProgress(t), Remark: t.Remark}, t)
 	})
 }
 

@@ -18,6 +18,8 @@ type Fleet struct {
 	Trusted []ed25519.PublicKey
 	// Progress, if set, is told how many robots have been heard. total is 0 while that is not known.
 	Progress func(stage string, heard, total int)
+	// Remark, if set, is told what the operator should know beside the result.
+	Remark func(format string, args ...any)
 }
 
 var errNoRobots = errors.New("the broker shows no robot; check --broker and --topic-prefix, " +

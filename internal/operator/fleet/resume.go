@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"context"
 	"fmt"
+	"maps"
 	"slices"
 	"time"
 
@@ -154,7 +155,10 @@ func (f *Fleet) resumeOffline(ctx context.Context, survey *Survey, robots []*Rob
 
 // clearStops removes the standing stops of which the selector covers every robot.
 func (f *Fleet) clearStops(ctx context.Context, survey *Survey, selector Selector) error {
-	now, err := f.Conn.ReadRetained(ctx, protocol.FleetStops+"+")
+	if len(survey.stops) == 0 {
+		return nil
+	}
+	now, err := f.Conn.ReadRetained(ctx, slices.Sorted(maps.Keys(survey.stops))...)
 	if err != nil {
 		return err
 	}

@@ -14,8 +14,13 @@ import (
 
 // Retire removes what the broker retains of a robot that is offline, and returns those topics.
 func (f *Fleet) Retire(ctx context.Context, robotID string) ([]string, error) {
-	held, err := f.Conn.ReadRetained(ctx, protocol.Robot(robotID).Topic("#"))
-	status := protocol.Robot(robotID).Topic(protocol.Status)
+	root := protocol.Robot(robotID)
+	status := root.Topic(protocol.Status)
+	held, err := f.Conn.ReadRetained(ctx, root.Topic("#"))
+	if err == nil && len(held) == 0 { // some brokers send no retained message to a wildcard
+		held, err = f.Conn.ReadRetained(ctx,
+			status, root.Topic(protocol.RulesStatus), root.Topic(protocol.Seen), root.Topic(protocol.Rules))
+	}
 	switch {
 	case err != nil:
 		return nil, err

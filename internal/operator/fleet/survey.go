@@ -28,6 +28,8 @@ type Survey struct {
 	robots map[string]*Robot
 	// heard has the topics on which a message has come.
 	heard map[string]bool
+	// sawRetained is set once the broker has shown a message that it retains.
+	sawRetained bool
 	// revision is the highest that any robot has applied.
 	revision int
 	// stops are those that the broker retains, by topic.
@@ -56,6 +58,11 @@ func (f *Fleet) survey(ctx context.Context) (*Survey, error) {
 	s := newSurvey()
 	if err := s.read(ctx, f, Everyone, protocol.FleetStops+"+"); err != nil {
 		return nil, err
+	}
+	if !s.sawRetained {
+		if err := s.callRoll(ctx, f); err != nil {
+			return nil, err
+		}
 	}
 	f.progress("reading", len(s.robots), len(s.robots))
 	return s, s.checkWhole(ctx, f.Conn)
@@ -155,7 +162,7 @@ func (s *Survey) checkWhole(ctx context.Context, conn *remote.Conn) error {
 
 // note returns the robot that a message has changed, if any.
 func (s *Survey) note(m remote.Message) *Robot {
-	s.heard[m.Topic] = true
+	s.heard[m.Topic], s.sawRetained = true, s.sawRetained || m.Retained
 	id, name := m.Robot()
 	robot := cmp.Or(s.robots[id], &Robot{ID: id})
 	var rules plan.RulesStatus

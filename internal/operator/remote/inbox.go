@@ -4,8 +4,11 @@ import (
 	"context"
 	"fmt"
 	"slices"
+	"strings"
 	"sync"
 	"time"
+
+	"github.com/edgeagent/edge-agent/internal/shared/topics"
 )
 
 // Any wants every message.
@@ -19,7 +22,8 @@ type inbox struct {
 
 	mu       sync.Mutex
 	messages []Message
-	retained int // how many of those have ever come
+	retained int      // how many of those have ever come
+	dotted   []string // the filters with a dot that have been subscribed to
 }
 
 func newInbox() *inbox {
@@ -27,10 +31,25 @@ func newInbox() *inbox {
 	return &inbox{lost: lost, fail: func(err error) { cancel(fmt.Errorf("%w: %w", ErrLost, err)) }, ready: make(chan struct{}, 1)}
 }
 
+func (in *inbox) noteFilter(filter string) {
+	in.mu.Lock()
+	defer in.mu.Unlock()
+	if strings.Contains(filter, ".") && !slices.Contains(in.dotted, filter) {
+		in.dotted = append(in.dotted, filter)
+	}
+}
+
+func (in *inbox) restoreDots(topic string) string {
+	in.mu.Lock()
+	defer in.mu.Unlock()
+	return topics.RestoreDots(topic, in.dotted)
+}
+
 func (in *inbox) put(m Message) {
 	in.mu.Lock()
 	defer in.mu.Unlock()
-	if in.messages = append(in.messages, m); m.Retained {
+	in.messages = append(in.messages, m)
+	if m.Retained {
 		in.retained++
 	}
 	select {

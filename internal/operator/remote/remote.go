@@ -60,7 +60,7 @@ var (
 func Dial(config Config) (*Conn, error) {
 	in, prefix := newInbox(), config.Broker.Prefixed("")
 	client, err := config.Broker.Connect(func(_ mqtt.Client, m mqtt.Message) {
-		in.put(Message{strings.TrimPrefix(m.Topic(), prefix), m.Payload(), m.Retained()})
+		in.put(Message{strings.TrimPrefix(in.restoreDots(m.Topic()), prefix), m.Payload(), m.Retained()})
 	}, in.fail)
 	if err != nil {
 		return nil, fmt.Errorf("the broker cannot be reached; check --broker, the credentials and the network:\n%w", err)
@@ -118,6 +118,7 @@ func (c *Conn) Subscribe(ctx context.Context, filters ...string) error {
 	wanted := map[string]byte{}
 	for _, filter := range c.prefixed(filters) {
 		wanted[filter] = 0
+		c.inbox.noteFilter(filter)
 	}
 	token := c.mqtt.SubscribeMultiple(wanted, nil)
 	if err := c.await(ctx, token); err != nil {

@@ -53,3 +53,10 @@ func TestExamineDoesNotWipeASessionThatGoesByTheUsersName(t *testing.T) {
 	s.boot()
 	s.wantStarts("t")
 }
+
+func TestExamineNamesABrokerThatKeepsQoS0(t *testing.T) {
+	s := newSite(t, testkit.Strict{More: "queue_qos0_messages true"})
+	if found := s.examine(s.clock.Read()); len(found) != 2 || !strings.Contains(found[1].Message, "keeps messages of QoS 0") {
+		t.Fatal(found)
+	}
+}

@@ -156,7 +156,8 @@ func (l *Link) explain(err error, suspect *subject, steady bool) error {
 	case wrongDate:
 		return fmt.Errorf("%w; %s %s", err, mqttconn.ClockRemedy, l.config.SetTimeHint)
 	case suspect != nil:
-		return fmt.Errorf("the connection ended on %s, as it also does if a broker finds that too large or forbidden (%w)", suspect.name, err)
+		return fmt.Errorf("the connection ended on %s, as it also does if a broker finds that too large or forbidden (%w)",
+			suspect.name, err)
 	case errors.Is(err, io.EOF) && l.State().Connected && !steady:
 		return fmt.Errorf("the broker hung up soon after connecting (%w); if that repeats, another agent may have the robot id %s, "+
 			"or the broker forbids one of its topics", err, l.config.RobotID)

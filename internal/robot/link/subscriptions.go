@@ -228,7 +228,8 @@ func (l *Link) restoreDots(topic string) string {
 func (c *Config) foreignFilters(sources []string) map[string]byte {
 	robot := &rules.Robot{AllowedTopics: c.AllowedTopics}
 	mayHear := func(filter string) bool {
-		return robot.Allows(filter) && !slices.ContainsFunc([]string{protocol.Robots, protocol.Sites, protocol.Fleet}, func(own string) bool {
+		agents := []string{protocol.Robots, protocol.Sites, protocol.Fleet}
+		return robot.Allows(filter) && !slices.ContainsFunc(agents, func(own string) bool {
 			return topics.Overlap(filter, c.Broker.Prefixed(own+"#"))
 		})
 	}

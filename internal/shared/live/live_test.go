@@ -85,7 +85,8 @@ func TestARetainedMessageTakesBackOnlyTheMergedMembersThatItContradicts(t *testi
 func TestLapsedValuesGiveUpTheirRoom(t *testing.T) {
 	s := State{MaxAge: time.Second}
 	for i := range 3 * mostKeys {
-		if _, err := s.Apply(ReadUpdate("", fmt.Appendf(nil, `{"k%d":1}`, i)), time.Duration(i)*time.Second); err != nil || s.Len() > mostKeys {
+		_, err := s.Apply(ReadUpdate("", fmt.Appendf(nil, `{"k%d":1}`, i)), time.Duration(i)*time.Second)
+		if err != nil || s.Len() > mostKeys {
 			t.Fatal(i, err, s.Len())
 		}
 	}

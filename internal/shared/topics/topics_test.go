@@ -44,3 +44,15 @@ func TestFiltersCompareLikeTheTopicsThatTheyMatch(t *testing.T) {
 		}
 	}
 }
+
+func TestRestoreDots(t *testing.T) {
+	filters := []string{"robots/a.b/triggers", "v2.0/+/x.y/#", "c.d", "c/d"}
+	for topic, want := range map[string]string{
+		"robots/a/b/triggers": "robots/a.b/triggers", "robots/a.b/triggers": "robots/a.b/triggers", "robots/a/b/state": "robots/a/b/state",
+		"v2/0/7/x/y/z": "v2.0/7/x.y/z", "v2/0/7/x/y": "v2.0/7/x.y", "c/d": "c/d",
+	} {
+		if got := RestoreDots(topic, filters); got != want {
+			t.Errorf("%s gives %s, want %s", topic, got, want)
+		}
+	}
+}

@@ -78,9 +78,11 @@ func (c *check) run() []Finding {
 	defer c.client.Leave()
 	switch refused, err := mqttconn.Subscribe(c.client, c.Filters); {
 	case err != nil:
-		return []Finding{{"fail", c.address + ", on subscribing: " + err.Error(), "let this user read the robot's topics in the broker's ACL"}}
+		return []Finding{{"fail", c.address + ", on subscribing: " + err.Error(),
+			"let this user read the robot's topics in the broker's ACL"}}
 	case refused != nil:
-		return []Finding{{"fail", c.address + " refuses the subscription to " + strings.Join(refused, ", "), "allow these in the broker's ACL"}}
+		return []Finding{{"fail", c.address + " refuses the subscription to " + strings.Join(refused, ", "),
+			"allow these in the broker's ACL"}}
 	}
 	// Some brokers refuse or hang up where others stay silent. Either way, no echo comes.
 	replies, echo := c.topic(protocol.Replies), newEcho()
@@ -102,7 +104,8 @@ func (c *check) notConnected(err error) Finding {
 	case errors.Is(err, mqttconn.ErrOneSession):
 		return Finding{"warn", c.address + " accepts this robot, but its ACL was not tried: " + err.Error(), c.realWay()}
 	default:
-		return Finding{"fail", c.address + ": " + err.Error(), "check the address, the network, the user and password, and the certificates"}
+		return Finding{"fail", c.address + ": " + err.Error(),
+			"check the address, the network, the user and password, and the certificates"}
 	}
 }
 
@@ -119,7 +122,8 @@ func (c *check) noEcho(replies string) Finding {
 	case subscribe(c.client, status, 0) && c.inbox.await(c.client, 0, func(m mqtt.Message) bool { return m.Topic() == status }) != nil:
 		return Finding{"fail", c.address + " lets this robot read, but drops what it says: " + missing, remedy}
 	case c.inbox.take(func(mqtt.Message) bool { return true }) != nil:
-		return Finding{"warn", c.address + " delivers to this robot, but nothing shows that it passes on what the robot says: " + missing, remedy}
+		return Finding{"warn", c.address + " delivers to this robot, but nothing shows that it passes on what the robot says: " +
+			missing, remedy}
 	default:
 		return Finding{"fail", c.address + " lets this robot connect, but " + missing + ": its ACL drops it", remedy}
 	}

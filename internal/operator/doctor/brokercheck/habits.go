@@ -31,11 +31,13 @@ func (c *check) dots(cameOn string) []Finding {
 func (c *check) sessions() []Finding {
 	keptAtQoS1, ok := c.keptWhileAway(1, echoTimeout)
 	if ok && !keptAtQoS1 {
-		return []Finding{{"fail", c.address + " keeps no messages for a client that is away, so triggers sent in an outage are lost",
+		return []Finding{{"warn",
+			c.address + " did not keep a message for a client that was away, so triggers sent in an outage may be lost",
 			"allow persistent sessions at the broker"}}
 	}
 	if keptAtQoS0, _ := c.keptWhileAway(0, lateness); keptAtQoS0 {
-		return []Finding{{"warn", c.address + " keeps messages of QoS 0 for a client that is away, so QoS 0 does not keep one from acting late",
+		return []Finding{{"warn",
+			c.address + " keeps messages of QoS 0 for a client that is away, so QoS 0 does not keep one from acting late",
 			"give commands an expiresAt, and state that can go out of date a maxAge or stateMaxAge"}}
 	}
 	return nil
@@ -55,6 +57,7 @@ func (c *check) keptWhileAway(qos byte, patience time.Duration) (kept, ok bool) 
 	}()
 	granted := subscribe(before, replies, qos)
 	before.Leave()
+	time.Sleep(lateness) // nothing confirms a DISCONNECT, and until the broker has seen it, it delivers to that connection
 	sent := granted && mqttconn.Await(c.client.Publish(replies, 1, false, echo)) == nil
 	if !sent || c.inbox.await(c.client, echoTimeout, withPayload(echo)) == nil {
 		return false, false

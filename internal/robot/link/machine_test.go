@@ -1,0 +1,203 @@
+package link
+
+import (
+	"errors"
+	"io"
+	"slices"
+	"strings"
+	"testing"
+	"time"
+
+	"github.com/edgeagent/edge-agent/clock"
+	"github.com/edgeagent/edge-agent/hw"
+	"github.com/edgeagent/edge-agent/internal/robot/agent"
+	"github.com/edgeagent/edge-agent/internal/robot/script"
+	"github.com/edgeagent/edge-agent/internal/shared/mqttconn"
+	"github.com/edgeagent/edge-agent/internal/shared/protocol"
+	"github.com/edgeagent/edge-agent/persist"
+	"github.com/edgeagent/edge-agent/rules/plan"
+)
+
+// bench runs a link and its agent on a virtual clock. It is also their connection, to a broker that answers at once.
+type bench struct {
+	t     *testing.T
+	clock *clock.Virtual
+	agent *agent.Agent
+	link  *Link
+
+	emit      func(mqttconn.Event) // nil while there is no connection
+	dials     int
+	filters   map[string]byte
+	published []mqttconn.Message
+	// hangsUpOn, if set, picks the messages that end the connection.
+	hangsUpOn func(mqttconn.Message) bool
+}
+
+func newBench(t *testing.T, config Config) *bench {
+	b := &bench{t: t, clock: clock.NewVirtual(time.Date(2027, 1, 4, 8, 0, 0, 0, time.UTC)), filters: map[string]byte{}}
+	var err error
+	b.agent, err = agent.New(agent.Config{
+		Engine: plan.Config{RobotID: "42"}, Driver: &hw.Sim{}, Clock: b.clock, Rules: []byte(rulesWith(1, "")),
+		OpenStore: func() (agent.Store, error) { return persist.InMemory(), nil },
+	})
+	must(t, err)
+	config.RobotID, config.Broker.URLs, config.Clock = "42", []string{"tcp://bench:1"}, b.clock
+	config.Dial = func(_ mqttconn.Options, emit func(mqttconn.Event)) mqttconn.Conn {
+		b.emit, b.dials = emit, b.dials+1
+		emit(mqttconn.Connected{Resumed: true})
+		return b
+	}
+	b.link = New(config, b.agent)
+	must(t, b.agent.Start(b.link))
+	t.Cleanup(func() { must(t, b.agent.Close()) })
+	return b
+}
+
+func (b *bench) pass(d time.Duration) {
+	for end := b.clock.Elapsed() + d; ; {
+		linkWait, linkIsDue := b.link.Due()
+		agentWait, agentIsDue := b.agent.Due()
+		switch {
+		case linkIsDue && linkWait == 0:
+			b.link.Step()
+		case agentIsDue && agentWait == 0:
+			b.agent.Step()
+		case b.clock.Elapsed() >= end:
+			return
+		default:
+			b.clock.Advance(10 * time.Millisecond)
+		}
+	}
+}
+
+func (b *bench) say(event mqttconn.Event) {
+	if b.emit != nil {
+		b.emit(event)
+	}
+}
+
+func (b *bench) Publish(m mqttconn.Message) {
+	if b.hangsUpOn != nil && b.hangsUpOn(m) {
+		b.say(mqttconn.Closed{Err: io.EOF})
+		b.Close()
+	}
+	if b.emit == nil {
+		return
+	}
+	b.published = append(b.published, m)
+	b.say(mqttconn.Answered{})
+	if qos, subscribed := b.filters[m.Topic]; subscribed {
+		b.say(mqttconn.Message{Topic: m.Topic, Payload: m.Payload, QoS: min(qos, m.QoS)})
+	}
+}
+
+func (b *bench) Subscribe(filter string, qos byte) {
+	b.filters[filter] = qos
+	b.Ping()
+}
+
+func (b *bench) Unsubscribe(filter string) {
+	delete(b.filters, filter)
+	b.Ping()
+}
+
+func (b *bench) Ping()                        { b.say(mqttconn.Answered{}) }
+func (b *bench) Acknowledge(uint16)           {}
+func (b *bench) Silence() time.Duration       { return 0 }
+func (b *bench) SilentFor(time.Duration) bool { return false }
+func (b *bench) Disconnect()                  { b.say(mqttconn.Closed{Err: io.EOF}) }
+func (b *bench) Close()                       { b.emit = nil }
+
+// keepSending tries a message each second, as is done with an onAbort, until it is sent or refused.
+func (b *bench) keepSending(longest time.Duration) (err error) {
+	err = agent.ErrAway
+	for end := b.clock.Elapsed() + longest; err != nil && !errors.Is(err, agent.ErrRefused) && b.clock.Elapsed() < end; {
+		_ = b.link.Publish(b.t.Context(), script.Message{Topic: "site/off", QoS: 1}, func(result error) { err = result })
+		b.pass(time.Second)
+	}
+	return err
+}
+
+func TestWhatTheBrokerHasTakenBeforeIsNeverGivenUp(t *testing.T) {
+	b := newBench(t, Config{})
+	must(t, b.keepSending(time.Minute))
+	b.hangsUpOn = func(m mqttconn.Message) bool { return m.Topic == "site/off" }
+	if err := b.keepSending(time.Hour); err == nil || errors.Is(err, agent.ErrRefused) {
+		t.Fatal(err)
+	}
+	if b.dials > manyHangUps+int(time.Hour/restingFor) {
+		t.Fatal("it leaves the link no time for other work:", b.dials)
+	}
+	b.hangsUpOn = nil
+	must(t, b.keepSending(restingFor+time.Second))
+}
+
+func TestWhatTheBrokerHasNeverTakenIsGivenUpAndTriedAgainLater(t *testing.T) {
+	b := newBench(t, Config{})
+	b.hangsUpOn = func(m mqttconn.Message) bool { return m.Topic == "site/off" }
+	if err := b.keepSending(time.Hour); !errors.Is(err, agent.ErrRefused) || b.dials != manyHangUps+1 {
+		t.Fatal(err, b.dials)
+	}
+	b.hangsUpOn = nil
+	b.pass(refusedFor)
+	must(t, b.keepSending(time.Second))
+}
+
+func TestAReplayThatTheMarksOvertakeIsStillReadToItsEnd(t *testing.T) {
+	b := newBench(t, Config{})
+	for id := range uint16(15) {
+		b.pass(100 * time.Millisecond)
+		b.say(mqttconn.Message{Topic: triggers, Payload: []byte(`{"eventName":"belt"}`), QoS: 1, ID: id})
+	}
+	b.pass(100 * time.Millisecond)
+	b.say(mqttconn.Message{Topic: commands, Payload: []byte(`{"command":"stop"}`), QoS: 1, ID: 15})
+	b.pass(time.Second)
+	if queue := b.agent.Status().Queue; b.link.phase != online || queue.Pending != 15 {
+		t.Fatal(b.link.phase, queue)
+	}
+}
+
+func TestSteadyTrafficDoesNotHoldStartsForGood(t *testing.T) {
+	b := newBench(t, Config{})
+	for id := uint16(0); b.link.phase != online; id++ {
+		b.pass(50 * time.Millisecond)
+		b.say(mqttconn.Message{Topic: triggers, Payload: []byte(nameless), QoS: 1, ID: id})
+		if b.clock.Elapsed() > longestAfterMarks+time.Second {
+			t.Fatal("it is still catching up")
+		}
+	}
+}
+
+func TestAnIdleLinkWakesOnlyToSayThatTheRobotWasSeen(t *testing.T) {
+	b := newBench(t, Config{})
+	b.pass(2*redeliveredWithin + time.Second)
+	if wait, ok := b.link.Due(); !ok || wait < seenEvery-time.Second {
+		t.Fatal(wait, ok)
+	}
+}
+
+func TestAnotherRootWithInputsAndOutputsOfItsOwn(t *testing.T) {
+	var heard []string
+	deliver := func(payload []byte, origin plan.Origin, stored func()) {
+		heard = append(heard, origin.Topic+" "+string(payload))
+		stored()
+	}
+	b := newBench(t, Config{
+		Broker: mqttconn.Broker{Prefix: "p"}, Root: protocol.Site("hall"), Inputs: []Input{{Filter: "robots/+/offers", Deliver: deliver}},
+	})
+	b.pass(time.Second)
+	b.say(mqttconn.Message{Topic: "p/robots/7/offers", Payload: []byte("x"), QoS: 1, ID: 1})
+	b.link.Send(persist.Message{Topic: protocol.Elsewhere("p/robots/7/grants", true), Payload: []byte("y")})
+	b.link.Leave()
+	b.pass(time.Second)
+	subscribed := b.filters["p/sites/hall/triggers"] == 1 && b.filters["p/robots/+/offers"] == 1
+	if !subscribed || !slices.Equal(heard, []string{"p/robots/7/offers x"}) {
+		t.Fatal(b.filters, heard)
+	}
+	granted := slices.ContainsFunc(b.published, func(m mqttconn.Message) bool { return m.Topic == "p/robots/7/grants" && m.Retained })
+	last := b.published[len(b.published)-1]
+	if !granted || last.Topic != "p/sites/hall/status" || !strings.Contains(string(last.Payload), `"online":false`) ||
+		b.link.phase != left {
+		t.Fatal(granted, last.Topic, string(last.Payload), b.link.phase)
+	}
+}
