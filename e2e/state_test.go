@@ -19,7 +19,7 @@ func TestAStateTopicsOptionsHoldOnARealRobot(t *testing.T) {
 func TestStateThatIsTooLargeIsRefusedByName(t *testing.T) {
 	_, client, _ := setUp(t, "")
 	objects := "[" + strings.Repeat(`{"a":1},`, 7999) + `{"a":1}]`
-	for key := range 5 {
+	for key := range 3 {
 		client.Send("robots/42/state", `{"k%d":%s}`, key, objects)
 	}
 	refusal := client.Await(status, "badMessages.robots/42/state=1").Get("lastError.message").Str

@@ -201,3 +201,14 @@ func TestAnotherRootWithInputsAndOutputsOfItsOwn(t *testing.T) {
 		t.Fatal(granted, last.Topic, string(last.Payload), b.link.phase)
 	}
 }
+
+func TestARollCallIsAnsweredWithTheStatus(t *testing.T) {
+	b := newBench(t, Config{})
+	b.pass(5 * time.Second)
+	b.published = nil
+	b.say(mqttconn.Message{Topic: protocol.RollCall, Payload: []byte("{}")})
+	b.pass(time.Second)
+	if len(b.published) != 1 || b.published[0].Topic != status || b.agent.Status().Stopped {
+		t.Fatal(b.published)
+	}
+}

@@ -90,6 +90,7 @@ func (l *Link) connected(resumed bool) {
 	c.acceptedAt, c.resumed = l.now, resumed
 	c.backlog = newBacklog(resumed)
 	if !resumed {
+		c.subscriptions.begun = true // there is nothing to read first
 		l.receipts.endDoubt()
 		l.noteFilters(nil)
 		// A broker that has lost the session has lost the retained messages too.

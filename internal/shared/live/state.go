@@ -15,7 +15,7 @@ import (
 const (
 	mostKeys = 256
 	// mostMemory bounds all values together. They take from one to a hundred times the bytes of their JSON.
-	mostMemory = 12 << 20
+	mostMemory = 8 << 20
 )
 
 // State is the values by key. The zero value is empty, and keeps them for good.
