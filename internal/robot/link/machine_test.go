@@ -3,7 +3,6 @@ package link
 import (
 	"errors"
 	"io"
-	"slices"
 	"strings"
 	"testing"
 	"time"
@@ -176,29 +175,17 @@ func TestAnIdleLinkWakesOnlyToSayThatTheRobotWasSeen(t *testing.T) {
 	}
 }
 
-func TestAnotherRootWithInputsAndOutputsOfItsOwn(t *testing.T) {
-	var heard []string
-	deliver := func(payload []byte, origin plan.Origin, stored func()) {
-		heard = append(heard, origin.Topic+" "+string(payload))
-		stored()
-	}
-	b := newBench(t, Config{
-		Broker: mqttconn.Broker{Prefix: "p"}, Root: protocol.Site("hall"), Inputs: []Input{{Filter: "robots/+/offers", Deliver: deliver}},
-	})
+func TestAnotherRootUnderAPrefix(t *testing.T) {
+	b := newBench(t, Config{Broker: mqttconn.Broker{Prefix: "p"}, Root: protocol.Site("hall")})
 	b.pass(time.Second)
-	b.say(mqttconn.Message{Topic: "p/robots/7/offers", Payload: []byte("x"), QoS: 1, ID: 1})
-	b.link.Send(persist.Message{Topic: protocol.Elsewhere("p/robots/7/grants", true), Payload: []byte("y")})
 	b.link.Leave()
 	b.pass(time.Second)
-	subscribed := b.filters["p/sites/hall/triggers"] == 1 && b.filters["p/robots/+/offers"] == 1
-	if !subscribed || !slices.Equal(heard, []string{"p/robots/7/offers x"}) {
-		t.Fatal(b.filters, heard)
-	}
-	granted := slices.ContainsFunc(b.published, func(m mqttconn.Message) bool { return m.Topic == "p/robots/7/grants" && m.Retained })
 	last := b.published[len(b.published)-1]
-	if !granted || last.Topic != "p/sites/hall/status" || !strings.Contains(string(last.Payload), `"online":false`) ||
-		b.link.phase != left {
-		t.Fatal(granted, last.Topic, string(last.Payload), b.link.phase)
+	if b.filters["p/sites/hall/triggers"] != 1 || b.link.phase != left {
+		t.Fatal(b.filters, b.link.phase)
+	}
+	if last.Topic != "p/sites/hall/status" || !last.Retained || !strings.Contains(string(last.Payload), `"online":false`) {
+		t.Fatal(last.Topic, string(last.Payload))
 	}
 }
 

@@ -105,26 +105,22 @@ const (
 	giveUp
 )
 
-// judge also returns until when the verdict holds, unless that is try.
-func (r *refusals) judge(s *subject, now time.Duration) (v verdict, until time.Duration) {
+func (r *refusals) judge(s *subject, now time.Duration) verdict {
 	if s == nil || r.hangUps(s) < s.hangUps {
-		return try, 0
+		return try
 	}
 	known := r.byName[s.name]
-	v, until = giveUp, known.lastHangUp+refusedFor
+	v, lasts := giveUp, refusedFor
 	if s.hangUps == manyHangUps && known.taken && s.comparableSize() <= r.largestTaken {
-		v, until = rest, known.lastHangUp+restingFor
+		v, lasts = rest, restingFor
 	}
-	if now >= until {
-		return try, 0
+	if now >= known.lastHangUp+lasts {
+		return try
 	}
-	return v, until
+	return v
 }
 
-func (l *Link) isRefused(s *subject) bool {
-	v, _ := l.refusals.judge(s, l.now)
-	return v != try
-}
+func (l *Link) isRefused(s *subject) bool { return l.refusals.judge(s, l.now) != try }
 
 // awaitsSuspect reports whether a request under suspicion is unanswered. Nothing with a subject may be sent behind it.
 func (l *Link) awaitsSuspect() bool {

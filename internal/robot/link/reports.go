@@ -32,23 +32,17 @@ type reports struct {
 
 type report struct {
 	mqttconn.Message
-	// elsewhere is set for a topic that is not one of those that every agent sends on.
-	elsewhere bool
-	closes    uint64 // the parcel whose last message it is, if any
+	closes uint64 // the parcel whose last message it is, if any
 }
 
 func (r *report) size() int { return packetSize(r.Topic, r.Payload) }
 
 // subject is nil for a report that every broker takes.
 func (r *report) subject() *subject {
-	switch {
-	case r.elsewhere:
-		return messageOn(r.Topic, r.size())
-	case r.size() > mqttconn.SmallestLimit:
-		return &subject{name: "a large message", size: r.size(), hangUps: fewHangUps}
-	default:
+	if r.size() <= mqttconn.SmallestLimit {
 		return nil
 	}
+	return &subject{name: "a large message", size: r.size(), hangUps: fewHangUps}
 }
 
 func (q *reports) push(r report) {
@@ -80,9 +74,8 @@ func (q *reports) sendAgain() {
 func (q *reports) congested() bool { return q.bytesInFlight > 2*window }
 
 func (l *Link) newReport(m persist.Message) report {
-	topic, retain := l.root.Destination(m.Topic)
-	message := mqttconn.Message{Topic: topic, Payload: m.Payload, QoS: 1, Retained: retain}
-	return report{Message: message, elsewhere: topic != l.root.Topic(m.Topic)}
+	retain := m.Topic == protocol.Status || m.Topic == protocol.RulesStatus
+	return report{Message: mqttconn.Message{Topic: l.root.Topic(m.Topic), Payload: m.Payload, QoS: 1, Retained: retain}}
 }
 
 // Send implements agent.Outlet.
@@ -98,7 +91,7 @@ func (l *Link) Send(m persist.Message) {
 // queueReport queues a message that is not in the outbox.
 func (l *Link) queueReport(m persist.Message) {
 	r := l.newReport(m)
-	if l.reports.waitingBytes > mostWaiting && r.size() > mqttconn.SmallestLimit && !r.elsewhere {
+	if l.reports.waitingBytes > mostWaiting && r.size() > mqttconn.SmallestLimit {
 		r = l.shortened(r, "too many long messages wait before it")
 	}
 	if l.reports.waitingBytes <= 2*mostWaiting {
@@ -200,21 +193,14 @@ func (l *Link) hearsItsSources() bool {
 func (l *Link) sendFirstReport() bool {
 	q := &l.reports
 	about := q.waiting[0].subject()
-	v, until := l.refusals.judge(about, l.now)
 	why := l.tooLarge(q.waiting[0].size())
-	if why == "" && v == giveUp {
+	if why == "" && l.isRefused(about) {
 		why = fmt.Sprintf("it has %d bytes, and the broker hangs up on it", about.size)
 	}
 	switch {
-	case why != "" && len(q.inFlight) > 0 && q.waiting[0].elsewhere: // the outbox is emptied in order
-		return false
-	case why != "" && q.waiting[0].elsewhere:
-		r := q.pop()
-		l.config.Log.Error("a message was given up", "topic", r.Topic, "why", why)
-		l.delivered(r)
 	case why != "":
 		l.publishReport(l.shortened(q.pop(), why))
-	case v == rest && !l.reached(until), about != nil && l.awaitsSuspect():
+	case about != nil && l.awaitsSuspect():
 		return false
 	case l.refusals.hangUps(about) > 0 && l.phase == catchingUp:
 		return false // it may cost the connection, and a stop at the end of the backlog must get through first
@@ -238,12 +224,8 @@ func (l *Link) publishReport(r report) {
 	l.conn.publish(r.Message, r.subject(), func() {
 		q.inFlight[0] = report{}
 		q.inFlight, q.bytesInFlight = q.inFlight[1:], q.bytesInFlight-r.size()
-		l.delivered(r)
+		if outbox := l.agent.Outbox(); r.closes != 0 && outbox != nil {
+			outbox.Delivered(r.closes)
+		}
 	})
-}
-
-func (l *Link) delivered(r report) {
-	if outbox := l.agent.Outbox(); r.closes != 0 && outbox != nil {
-		outbox.Delivered(r.closes)
-	}
 }

@@ -90,7 +90,7 @@ func (l *Link) sendScriptMessages() {
 }
 
 func (l *Link) whyNotSent(m scriptMessage, about *subject) error {
-	v, _ := l.refusals.judge(about, l.now)
+	v := l.refusals.judge(about, l.now)
 	switch tooLarge := l.tooLarge(about.size); {
 	case tooLarge != "":
 		return fmt.Errorf("%w, as it is too large (too_large): %s", agent.ErrRefused, tooLarge)

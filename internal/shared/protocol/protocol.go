@@ -105,23 +105,6 @@ func FleetStopsFor(labels map[string]string) (topics []string) {
 	return topics
 }
 
-// Elsewhere returns what stands for a topic in the outbox, where a plain name means a topic under the agent's Root.
-// The topic is whole, with any prefix. No topic begins with a wildcard, so the two cannot be confused.
-func Elsewhere(topic string, retain bool) string {
-	if retain {
-		return "#" + topic
-	}
-	return "+" + topic
-}
-
-// Destination reads a topic from the outbox. The root has the topic prefix.
-func (r Root) Destination(stored string) (topic string, retain bool) {
-	if strings.HasPrefix(stored, "#") || strings.HasPrefix(stored, "+") {
-		return stored[1:], stored[0] == '#'
-	}
-	return r.Topic(stored), stored == Status || stored == RulesStatus
-}
-
 // Filters returns filters that together match every topic of robots and their operators.
 func Filters() []string {
 	filters := []string{FleetRules, PreviousRules, FleetStops + "+", FleetHistory + "#"}
