@@ -195,7 +195,7 @@ func (s *Set) ForSite(name string) *Set {
 func (s *Setting) atSite(pooled bool) *Setting {
 	at := new(*s)
 	at.Pool, at.RobotID, at.Select, at.Preempt = pooled, "", nil, false
-	at.StartWhen, at.RunWhile = nil, nil
+	at.StartWhen, at.RunWhile, at.Cost = nil, nil, nil
 	if pooled {
 		at.MaxConcurrent, at.Timeframe, at.perDay, at.perExpr = 0, 0, NoLimit, nil
 	}

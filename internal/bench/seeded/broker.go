@@ -48,6 +48,8 @@ type Broker struct {
 	retained  map[string]mqttconn.Message
 	listeners []listener
 	downUntil time.Duration
+	// neverForgets is for a run that relies on what the broker retains.
+	neverForgets bool
 }
 
 type listener struct {
@@ -251,6 +253,7 @@ func (s *session) unsubscribe(filter string) {
 
 // Restart ends every connection, and takes none for a while. A broker that forgets loses its sessions and retained messages.
 func (b *Broker) Restart(down time.Duration, forgets bool) {
+	forgets = forgets && !b.neverForgets
 	b.world.Note("broker", "RESTARTS for %v; it forgets all: %t", down, forgets)
 	b.world.Count("broker restart")
 	b.downUntil = b.world.now + down

@@ -7,6 +7,7 @@ import (
 	"log/slog"
 	"math"
 	"math/rand/v2"
+	"strconv"
 	"time"
 
 	"github.com/edgeagent/edge-agent/clock"
@@ -282,6 +283,9 @@ func (p *Process) OpenStore() (agent.Store, error) {
 	}
 	return store, nil
 }
+
+// Boot returns a name that no other process has.
+func (p *Process) Boot() string { return strconv.FormatUint(p.host.world.Uint64N(1<<40), 36) }
 
 // Log returns a logger whose warnings and errors go into the timeline.
 func (p *Process) Log() *slog.Logger { return slog.New(timelineHandler{slog.DiscardHandler, p.host}) }

@@ -40,6 +40,8 @@ type machineState struct {
 	Busy   []int `json:"busy"`
 	Done   []int `json:"done"`
 	Jammed []int `json:"jammed"`
+	// Cancelled has the runs that were called off, begun or not.
+	Cancelled []int `json:"cancelled"`
 }
 
 // Machine does the jobs of one robot. It drives on whatever becomes of that, and does all that it is told, also twice.
@@ -52,20 +54,22 @@ type Machine struct {
 	// Completed, if set, is told of each job that it completes.
 	Completed func(Order)
 
-	world        *World
-	id           string
-	busy         []Order
-	done, jammed []int
+	world                   *World
+	id                      string
+	busy                    []Order
+	done, jammed, cancelled []int
 	// unreadySince is never while it is ready.
 	unreadySince time.Duration
 	silent       bool
 }
 
 func newMachine(w *World, id string) *Machine {
-	m := &Machine{Longest: 3 * time.Second, world: w, id: id, done: []int{}, jammed: []int{}, unreadySince: never}
+	m := &Machine{Longest: 3 * time.Second, world: w, id: id, done: []int{}, jammed: []int{}, cancelled: []int{}, unreadySince: never}
 	w.Broker.Listen(m.Topic(orderTopic), func(message mqttconn.Message) { m.begin(readOrder(message)) })
 	w.Broker.Listen(m.Topic(cancelTopic), func(message mqttconn.Message) {
-		if run := readOrder(message).Run; m.end(run) {
+		run := readOrder(message).Run
+		m.cancelled = append(m.cancelled, run)
+		if m.end(run) {
 			w.Note("machine", "%s cancels run %d", id, run)
 			m.tell()
 		}
@@ -131,7 +135,7 @@ func (m *Machine) end(run int) bool {
 }
 
 func (m *Machine) tell() {
-	state := machineState{Ready: m.unreadySince == never, Busy: []int{}, Done: m.done, Jammed: m.jammed}
+	state := machineState{Ready: m.unreadySince == never, Busy: []int{}, Done: m.done, Jammed: m.jammed, Cancelled: m.cancelled}
 	for _, o := range m.busy {
 		state.Busy = append(state.Busy, o.Work)
 	}

@@ -39,9 +39,15 @@ type TaskReport struct {
 
 // Follow listens to the agent with those topics.
 func (w *World) Follow(root protocol.Root) *Reports {
-	r := &Reports{Tasks: map[string]*TaskReport{}, world: w, root: root}
+	r := w.FollowStatus(root)
 	w.Broker.Listen(root.Topic(protocol.Decisions), func(m mqttconn.Message) { r.decided(m.Payload) })
 	w.Broker.Listen(root.Topic(protocol.Tasks), func(m mqttconn.Message) { r.changed(m.Payload) })
+	return r
+}
+
+// FollowStatus listens only to the status of the agent with those topics.
+func (w *World) FollowStatus(root protocol.Root) *Reports {
+	r := &Reports{Tasks: map[string]*TaskReport{}, world: w, root: root}
 	w.Broker.Listen(root.Topic(protocol.Status), func(m mqttconn.Message) {
 		if gjson.GetBytes(m.Payload, "online").Bool() {
 			r.Status = m.Payload
@@ -86,6 +92,9 @@ func (r *Reports) changed(message []byte) {
 		return
 	}
 	r.changes = append(r.changes, message)
+	if change.Get("pooled").Bool() { // The site tells that task's story.
+		return
+	}
 
 	t, state := r.task(change.Get("id").Str), change.Get("state").Str
 	if t.End != "" || t.running && state == protocol.Started {

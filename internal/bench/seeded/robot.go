@@ -34,6 +34,8 @@ type Robot struct {
 	Reports *Reports
 	// OnSaid, if set, hears each message of the agent at the instant at which it holds.
 	OnSaid func(plan.Message)
+	// OnSwitched, if set, hears of each change of an output.
+	OnSwitched func(output string, on bool)
 
 	agent       *agent.Agent
 	committedAt time.Duration
@@ -57,6 +59,7 @@ func (w *World) AddRobot(file, rules string) *Robot {
 func (r *Robot) boot(p *Process, f *robotfile.File, rules string) (Program, error) {
 	config := station.AgentConfig(f)
 	config.Driver, config.Clock, config.OpenStore, config.Log, config.Observer = &hw.Sim{}, p, p.OpenStore, p.Log(), observer{robot: r}
+	config.Engine.Role = station.Member(f, p.Boot())
 	if rules != "" {
 		config.Rules = []byte(rules)
 	}
@@ -93,6 +96,7 @@ func (r *Robot) received(m mqttconn.Message) {
 		r.note("receives the trigger %.60s; again: %t", m.Payload, m.Duplicate)
 		r.Reached(afterTrigger, 2*r.Disk.syncTime+r.network.latency)
 	}
+	r.noteMessage(m)
 	r.stops.received(m)
 }
 
@@ -121,6 +125,9 @@ func (o observer) Switched(pin string, output, on bool) {
 	o.robot.note("switches %s to %t", pin, on)
 	if output {
 		o.robot.stops.switched(pin, on)
+	}
+	if output && o.robot.OnSwitched != nil {
+		o.robot.OnSwitched(pin, on)
 	}
 }
 

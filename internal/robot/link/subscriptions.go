@@ -113,8 +113,12 @@ func (l *Link) wanted(foreign map[string]byte) []subscription {
 	for _, filter := range slices.Sorted(maps.Keys(foreign)) {
 		table = append(table, subscription{filter: filter, qos: foreign[filter], hangUps: manyHangUps})
 	}
-	for _, filter := range l.siteFilters { // The ACL of a robot that has no site may well lack these.
-		table = append(table, subscription{filter: filter, hangUps: fewHangUps, optional: l.config.root() == protocol.Robot(l.config.RobotID)})
+	for _, filter := range l.siteFilters {
+		row := subscription{filter: filter}
+		if l.config.root() == protocol.Robot(l.config.RobotID) { // The ACL of a robot that has no site may well lack it.
+			row.hangUps, row.optional = manyHangUps, true
+		}
+		table = append(table, row)
 	}
 	temporary := func(filter string, qos byte) {
 		table = append(table, subscription{filter: filter, qos: qos, hangUps: fewHangUps, optional: true})

@@ -101,9 +101,9 @@ func (d *Dispatcher) beginCall() {
 // Name implements siterole.Dispatcher.
 func (d *Dispatcher) Name() string { return d.config.Name }
 
-// Filters implements siterole.Role.
+// Filters implements siterole.Role. On RabbitMQ, + would not match an id that has a dot.
 func (d *Dispatcher) Filters() []string {
-	return []string{protocol.SiteReports(d.config.Name, "+"), protocol.Robot("+").Topic(protocol.Status)}
+	return []string{protocol.SiteReports(d.config.Name, "#"), protocol.Robot("+").Topic(protocol.Status)}
 }
 
 // At implements siterole.Role.
