@@ -136,7 +136,8 @@ func Restore(path string, backup io.Reader, amend func(*Store) error) (movedTo s
 	}
 	// FORMAT stays in place throughout, so a crash in between leaves a store that is refused, not an empty one.
 	if _, err := os.Stat(f.join(badgerDir)); err == nil {
-		if movedTo, err = os.MkdirTemp(path, replacedPrefix); err != nil {
+		movedTo, err = os.MkdirTemp(path, replacedPrefix)
+		if err != nil {
 			return "", err
 		}
 		if err := moveEntries(path, movedTo, witnessFile, badgerDir); err != nil {
@@ -154,7 +155,8 @@ func build(path string, backup *backupReader, amend func(*Store) error) error {
 	if err != nil {
 		return err
 	}
-	if err = backup.fill(s.backend); err == nil {
+	err = backup.fill(s.backend)
+	if err == nil {
 		err = errors.Join(s.outbox.load(s.backend), s.log.load(s.backend))
 	}
 	if err == nil {

@@ -207,7 +207,8 @@ func (f *folder) Sync() error {
 	defer manifest.Close()
 	info, err := manifest.Stat()
 	if err == nil && info.Size() != f.manifestSize.Load() {
-		if err = manifest.Sync(); err == nil {
+		err = manifest.Sync()
+		if err == nil {
 			f.manifestSize.Store(info.Size())
 		}
 	}

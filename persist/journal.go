@@ -26,7 +26,8 @@ func replayJournal(t *tables) error {
 	}
 	if complete != nil {
 		var ok bool
-		if changes, ok = cutPairs(data); !ok {
+		changes, ok = cutPairs(data)
+		if !ok {
 			return damaged("the journal of an unfinished commit cannot be read")
 		}
 	}

@@ -80,7 +80,8 @@ func (o *Outbox) load(b backend) error {
 		o.push(extent{int32(len(value)), int32(len(messages))})
 		return nil
 	})
-	if o.delivered = o.first; err != nil {
+	o.delivered = o.first
+	if err != nil {
 		return err
 	}
 	value, err := b.get(sessionKey)

@@ -69,7 +69,8 @@ func (r *recent) storeOlder(store func(changeSet) error) error {
 func (r *recent) get(key string) (value []byte, changed bool) {
 	r.mu.Lock()
 	defer r.mu.Unlock()
-	if value, changed = r.newer[key]; !changed {
+	value, changed = r.newer[key]
+	if !changed {
 		value, changed = r.older[key]
 	}
 	return value, changed

@@ -92,7 +92,8 @@ func (s *Store) commit(changes []work.Record, messages []Message, ended []work.E
 	}
 	err := s.backend.write(changes)
 	const worthKeeping = 4096
-	if clear(changes); cap(changes) <= worthKeeping {
+	clear(changes)
+	if cap(changes) <= worthKeeping {
 		s.changes = changes
 	}
 	if err != nil {

@@ -35,7 +35,8 @@ func (d *doctor) explainNTP(root fs.FS) {
 var (
 	slewFlag = regexp.MustCompile(`^(--slew|-[46aAbdgGLmnNq]*x[a-zA-Z]*)$`)
 	// A step threshold of 0, or of more than half a second, also turns the kernel's loop off.
-	slewSetting = regexp.MustCompile(`(?m)^[ \t]*(disable\b[^#\n]*\bkernel|tinker\b[^#\n]*\bstep[ \t]+(0|[1-9][0-9.]*|0\.[6-9][0-9]*))(\s|$)`)
+	slewSetting = regexp.MustCompile(`(?m)^[ \t]*(disable\b[^#\n]*\bkernel|` +
+		`tinker\b[^#\n]*\bstep[ \t]+(0|[1-9][0-9.]*|0\.[6-9][0-9]*))(\s|$)`)
 )
 
 func whyNTPDProvesNothing(root fs.FS, args []string) string {

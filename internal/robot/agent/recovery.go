@@ -20,7 +20,8 @@ func (a *Agent) checkStorage() {
 	case !a.storage.failing():
 		err = a.storage.store.Ready()
 	case a.storage.mayRetry():
-		if err = a.load(); err == nil {
+		err = a.load()
+		if err == nil {
 			a.config.Log.Info("storage is available again")
 		}
 	}
@@ -103,7 +104,8 @@ func (a *Agent) load() error {
 	if unready == nil {
 		unready = a.storage.store.CompleteLog(a.engine.PastRuns())
 	}
-	if a.loaded = true; unready == nil {
+	a.loaded = true
+	if unready == nil {
 		a.settleDebts()
 	} else {
 		a.followClock(true)

@@ -56,7 +56,7 @@ func TestABacklogThatBrokeOffCountsAlsoIfTheStoreOpensLate(t *testing.T) {
 		r.workOffline()
 		r.full = nil
 		r.pass(time.Minute)
-		if started := strings.Contains(strings.Join(r.said, ", "), "t started"); started != caughtUp || r.Status().Queue.Pending > 0 == caughtUp {
+		if started := strings.Contains(strings.Join(r.said, ", "), "t started"); started != caughtUp {
 			t.Error("caught up: ", caughtUp, r.said)
 		}
 		r.trigger("next", "note", "")

@@ -67,7 +67,7 @@ func (robot Robot) OnAbort(start work.Start, now time.Time) (messages []Message,
 			return nil, fmt.Errorf("step %d of onAbort: %w", i+1, err)
 		}
 		if sizeOf(messages) > largestOnAbort {
-			return nil, fmt.Errorf("the messages of onAbort come to more than %d MiB, which is too much to store with a start", largestOnAbort>>20)
+			return nil, fmt.Errorf("the messages of onAbort come to over %d MiB, which is too much to store", largestOnAbort>>20)
 		}
 	}
 	return messages, nil

@@ -36,7 +36,8 @@ func consoleOf(r *robotfile.File) (address *net.TCPAddr, access web.Access, err 
 	if err != nil {
 		return nil, access, fmt.Errorf("the console's token: %w", err)
 	}
-	if address, err = net.ResolveTCPAddr("tcp", cmp.Or(r.Listen, DefaultListen)); err != nil {
+	address, err = net.ResolveTCPAddr("tcp", cmp.Or(r.Listen, DefaultListen))
+	if err != nil {
 		return nil, access, AddressError{fmt.Errorf("--listen: %w; write it like %s, or off", err, DefaultListen)}
 	}
 	access = web.Access{Token: token, Exposed: !address.IP.IsLoopback(), Signed: r.TrustedKeys != nil, Hosts: r.Hosts}

@@ -15,7 +15,8 @@ import (
 func NewLog(out io.Writer, level slog.Level, asJSON bool) (log *slog.Logger, flush func()) {
 	spooled := spool.New(out, func(dropped int) { log.Error("the log's reader fell behind, so lines were dropped", "lines", dropped) })
 	options := &slog.HandlerOptions{Level: level}
-	if log = slog.New(slog.NewTextHandler(spooled, options)); asJSON {
+	log = slog.New(slog.NewTextHandler(spooled, options))
+	if asJSON {
 		log = slog.New(slog.NewJSONHandler(spooled, options))
 	}
 	return log, spooled.Close
@@ -78,7 +79,8 @@ func (j journal) write(level slog.Level, text string, reason plan.Reason, attrs 
 		return
 	}
 	line := slog.NewRecord(time.Now(), level, text, 0) // the logger would look up its caller, which is never shown
-	if line.AddAttrs(attrs...); reason.Code != "" {
+	line.AddAttrs(attrs...)
+	if reason.Code != "" {
 		line.AddAttrs(slog.String("reason", reason.Code), slog.String("why", reason.Message))
 	}
 	_ = j.log.Handler().Handle(context.Background(), line) // the spool never fails
