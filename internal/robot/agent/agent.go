@@ -2,7 +2,7 @@
 // clock. Data goes one way: input → engine → commit → pins and messages → acknowledge.
 //
 // The loop (step.go, and recovery.go for a failing disk) calls parts that own their
-// state and know nothing of it: inbox, storage, debts, backlog, unstoredStop, stallWatch,
+// state and know nothing of it: inbox, storage, uncommittedInputs, backlog, unstoredStop, stallWatch,
 // and runs with the guard, the script runner and the courier.
 package agent
 
@@ -78,14 +78,14 @@ type Agent struct {
 	guard  *hw.Guard
 	outlet Outlet
 
-	inbox   inbox
-	storage storage
-	debts   debts
-	backlog backlog
-	stop    unstoredStop
-	stall   stallWatch
-	halts   unheardHalts
-	runs    *runs
+	inbox       inbox
+	storage     storage
+	uncommitted uncommittedInputs
+	backlog     backlog
+	stop        unstoredStop
+	stall       stallWatch
+	halts       unheardHalts
+	runs        *runs
 
 	readings readings
 	onTimes  onTimes
@@ -138,7 +138,7 @@ func (a *Agent) Start(outlet Outlet) error {
 		a.engine.SetOnline(a.config.Clock.Read().Time, online)
 	}
 	if a.config.Rules != nil {
-		a.debts.oweRules(a.config.Rules, plan.Origin{Source: "file"})
+		a.uncommitted.addRules(a.config.Rules, plan.Origin{Source: "file"})
 	}
 	a.engine.SetStorageFault(a.config.Clock.Read().Time, errors.New("the store is not open yet"))
 	if err := a.load(); errors.Is(err, persist.ErrUnavailable) {

@@ -99,11 +99,12 @@ func (a *Agent) stopJob(run func(), done func()) job {
 func (a *Agent) OfferRules(data []byte, origin plan.Origin, lasting bool, answered func(*plan.RulesStatus)) {
 	var status *plan.RulesStatus
 	a.hand(data, origin, func() {
-		if a.debts.dropRules(origin.Topic); len(data) == 0 {
+		a.uncommitted.dropRules(origin.Topic)
+		if len(data) == 0 {
 			return
 		}
 		if status = a.engine.OfferRules(a.now, data, origin); a.storage.failing() && origin.Refusal == nil && lasting {
-			a.debts.oweRules(data, origin)
+			a.uncommitted.addRules(data, origin)
 		}
 	}, answering(answered, &status))
 }

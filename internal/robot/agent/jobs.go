@@ -73,7 +73,7 @@ func (a *Agent) finished(start plan.Start, outcome plan.Outcome, reason plan.Rea
 	a.inbox.post(job{run: func() {
 		if !owed {
 			owed = true
-			a.debts.oweEnd(end)
+			a.uncommitted.addEnd(end)
 			a.runs.ended(start, outcome)
 		}
 		a.engine.Finished(a.now, start.TaskID, start.Attempt, outcome, reason)

@@ -12,7 +12,7 @@ import (
 
 // While nothing can be stored the engine runs on, to refuse inputs and obey
 // stops, and its records are thrown away. When the store is back the engine is
-// loaded from it afresh, and is told of the debts.
+// loaded from it afresh, and is told of the uncommitted inputs.
 
 func (a *Agent) checkStorage() {
 	var err error
@@ -41,7 +41,7 @@ func (a *Agent) loseStorage(err error) {
 func (a *Agent) rollBack(err error, cut []plan.Start, unstored []plan.Message) {
 	for i := 0; i < len(cut) && !a.engine.Status().Stopped; i++ {
 		outcome, reason := endOfCut(cut[i].TaskID, unstored)
-		a.debts.oweEnd(ending{cut[i], outcome, reason, a.config.Clock.Elapsed()})
+		a.uncommitted.addEnd(ending{cut[i], outcome, reason, a.config.Clock.Elapsed()})
 	}
 	a.loseStorage(err)
 	_, _ = a.restore() // if this fails the engine is left empty, which serves to refuse inputs
@@ -106,7 +106,7 @@ func (a *Agent) load() error {
 	}
 	a.loaded = true
 	if unready == nil {
-		a.settleDebts()
+		a.replayUncommitted()
 	} else {
 		a.followClock(true)
 	}
@@ -122,13 +122,13 @@ func (a *Agent) load() error {
 	return unready
 }
 
-// settleDebts runs between Restore and Boot, so nothing starts under outdated rules.
-func (a *Agent) settleDebts() {
+// replayUncommitted runs between Restore and Boot, so nothing starts under outdated rules.
+func (a *Agent) replayUncommitted() {
 	a.storage.regain()
-	a.debts.tellEnds(a.engine, a.config.Clock)
+	a.uncommitted.tellEnds(a.engine, a.config.Clock)
 	a.followClock(true)
 	a.engine.SetStorageFault(a.now, nil)
-	a.debts.tellRules(a.engine, a.now)
+	a.uncommitted.tellRules(a.engine, a.now)
 }
 
 // answerUnstored sends the refusals of a batch that cannot be stored. Changes of

@@ -187,7 +187,7 @@ func (a *Agent) commit(work *plan.Work) error {
 			return err
 		}
 	}
-	a.debts.paid()
+	a.uncommitted.committed()
 	if hasCounters {
 		a.onTimes.commit()
 	}
