@@ -92,6 +92,13 @@ bench:
 	$(MAKE) robot GOARCH=$(shell $(GO) env GOHOSTARCH)
 	bench/run.sh $(BENCHFLAGS)
 
+# `make test` runs 300 seeds of the simulation. This runs SEEDS of them, from FIRST on.
+SEEDS ?= 10000
+FIRST ?= 1
+.PHONY: test-seeds
+test-seeds:
+	$(TEST) -count=1 -timeout 0 -v ./internal/bench/seeded -run Promise -seeds $(SEEDS) -first-seed $(FIRST)
+
 # Runs each fuzz test whose name matches FUZZ, for FUZZTIME. Go takes only one at a time.
 FUZZ     ?= Fuzz
 FUZZTIME ?= 1m
