@@ -318,3 +318,28 @@ func FuzzCommand(f *testing.F) {
 		})
 	})
 }
+
+func TestAReasonTellsOfBothTheClosedDaysAndTheBusyOutput(t *testing.T) {
+	const rules = `
+holidays: [2026-10-12]
+settings:
+  - {eventName: a, allowedStartTime: "08:00", allowedEndTime: "20:00", defaultScriptReferenceId: s,
+     scheduleConstraints: {allowedDaysOfWeek: [mon, tue, wed, thu, fri], excludeHolidays: true}}
+scripts: {s: {duration: 40s, steps: [{set: belt, to: on}]}}`
+	const friday = 4 * 24 * time.Hour
+	for after, closed := range map[time.Duration]string{
+		friday + 20*time.Hour - 20*time.Second: "from Fri 2026-10-09 20:00 until Tue 2026-10-13 08:00 (Saturday is not one of",
+		friday + 21*time.Hour:                  "from Fri 2026-10-09 21:00 until Tue 2026-10-13 08:00 (Saturday is not one of",
+		7 * time.Hour:                          "from Mon 2026-10-05 07:00 until Mon 2026-10-05 08:00 (07:00 is outside the window",
+		9 * time.Hour:                          "",
+	} {
+		r := newRig(t, Config{}, rules)
+		r.pass(after)
+		r.trigger(`{"eventName":"a"}`)
+		reason := r.trigger(`{"eventName":"a"}`).Reason
+		if reason.Code != why.ActuatorBusy || !strings.Contains(reason.Message, "the output belt") ||
+			!strings.Contains(reason.Message, closed) || strings.Contains(reason.Message, "no start") != (closed != "") {
+			t.Errorf("after %v: %+v", after, reason)
+		}
+	}
+}

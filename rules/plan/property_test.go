@@ -202,6 +202,11 @@ func (w *world) actions(change func(command string)) map[string]func(*rapid.T) {
 	return map[string]func(*rapid.T){
 		"trigger": w.trigger, "trigger again": w.trigger, "and again": w.trigger,
 		"edit": func(t *rapid.T) { change(drawEdit(t, w.someTask(t), w.rigs[0].now)) },
+		"edit and undo": func(t *rapid.T) {
+			id := w.someTask(t)
+			change(drawEdit(t, id, w.rigs[0].now))
+			change(string(asJSON(object{"command": "undo", "taskId": id})))
+		},
 		"pass": func(t *rapid.T) {
 			d := drawSpan(t)
 			for _, r := range w.rigs {

@@ -163,7 +163,7 @@ func (p *Planner) explain(d *draft, m *member) (why.Reason, Cause) {
 	switch {
 	case m.balanced:
 		return why.Becausef(why.Balanced, "%s %s is the least busy or most preferred day", m.to.Day.Weekday(), m.to.Day), d.cause
-	case m.stayed && !m.kept && m.Phase() == task.Planned:
+	case m.stayed && !m.kept && m.Phase() == task.Planned && m.Reason().Code != "":
 		return m.Reason(), d.cause
 	case m.stayed && m.Fixed():
 		return m.OwnReason(), d.cause
@@ -200,12 +200,16 @@ func whyDisplaced(m, by *member) (why.Reason, Cause) {
 }
 
 // whyAt says what decides that t, which asks for asks, starts at at. If that is
-// later than days and windows alone would have it, they are not the reason.
+// later than days and windows alone would have it, they are not the reason, but the message tells of them too.
 func (p *Planner) whyAt(t *task.Task, r *task.Reach, asks, at millis) why.Reason {
 	c, duration := t.Class, t.Duration()
 	open := p.board.FirstOpen(c, duration, asks, at)
 	if open < at {
-		return cmp.Or(p.board.WhyFull(c, open, duration), why.Because(why.Capacity, "it waits behind the tasks that are ahead of it"))
+		reason := cmp.Or(p.board.WhyFull(c, open, duration), why.Because(why.Capacity, "it waits behind the tasks that are ahead of it"))
+		if closed := p.board.DescribeClosure(c, duration, asks, open, at); closed != "" {
+			reason.Message += "; also, " + closed
+		}
+		return reason
 	}
 	own := r.OwnAsks()
 	waitsForPredecessor := asks == r.First && own < asks && p.board.FirstOpen(c, duration, own, at) < at

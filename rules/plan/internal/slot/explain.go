@@ -47,6 +47,28 @@ func (b *Board) WhyFull(c *Class, at, duration millis) why.Reason {
 	return slices.MinFunc(a.refusals, func(x, y refusal) int { return cmp.Or(cmp.Compare(y.next, x.next), byGround(x, y)) }).explain(q)
 }
 
+// DescribeClosure tells of the first span between from and until in which days and windows allow
+// no start, or returns "". open is the first instant from from on that they do allow.
+func (b *Board) DescribeClosure(c *Class, duration, from, open, until millis) string {
+	if open == from {
+		from = b.Ask(c, Question{At: open, Duration: duration, asIfEmpty: true}).Closes
+		if from >= until {
+			return ""
+		}
+		open = b.FirstOpen(c, duration, from, until)
+	}
+	if open == from {
+		return ""
+	}
+	q := Question{At: from, Duration: duration, asIfEmpty: true}
+	reason := b.Ask(c, q).Reason(q)
+	if open-from > milli.Day && reason.Code == why.OutsideWindow { // The days explain more of it than this evening does.
+		q.At += milli.Day
+		reason = b.Ask(c, q).Reason(q)
+	}
+	return "no start is allowed from " + milli.Format(from, c.Zone) + " until " + milli.Format(open, c.Zone) + " (" + reason.Message + ")"
+}
+
 func (r refusal) explain(q Question) why.Reason {
 	reason := why.Reason{Code: why.Capacity}
 	clockTime := func() string { return milli.In(q.At, r.limit.Zone).Format("15:04") }

@@ -1,6 +1,9 @@
 package task
 
-import "github.com/edgeagent/edge-agent/rules/plan/internal/slot"
+import (
+	"github.com/edgeagent/edge-agent/rules/plan/internal/slot"
+	"github.com/edgeagent/edge-agent/rules/plan/internal/why"
+)
 
 // Prioritize gives the task a priority that rule updates leave alone. If it was moved by hand it returns to the
 // order and to the start that it asked for, unless it is locked or not reschedulable. It reports whether it returned.
@@ -49,6 +52,7 @@ func (t *Task) RestoreEdits(edits Edits) {
 	}
 	if edits.At != nil {
 		t.at.Slot, t.tenure = slot.Slot{At: *edits.At, Day: t.at.Day}, chosen
+		t.Explain(why.Reason{})
 	}
 }
 
@@ -56,5 +60,6 @@ func (t *Task) RestoreEdits(edits Edits) {
 func (t *Task) ReturnToChosenStart(now millis) {
 	if t.Terms.byHand && t.Pending() && !t.Pinned() && !t.Rigid() && t.Terms.asked >= now {
 		t.at.At = t.Terms.asked
+		t.Explain(why.Reason{})
 	}
 }
