@@ -16,7 +16,9 @@ type Status struct {
 	// Revision is the highest that was applied.
 	Revision int   `json:"revision,omitempty"`
 	Queue    Queue `json:"queue"`
-	Stopped  bool  `json:"stopped"`
+	// Running names the tasks that run on a robot, if there are at most five.
+	Running []RunningTask `json:"running,omitempty"`
+	Stopped bool          `json:"stopped"`
 	// StopID is what resume needs to lift this stop.
 	StopID    string `json:"stopId,omitempty"`
 	StopCause string `json:"stopCause,omitempty"`
@@ -36,6 +38,12 @@ type Status struct {
 	Latest time.Time `json:"-"`
 	// Dormant is set when the engine has long woken only to find each startWhen still false.
 	Dormant bool `json:"-"`
+}
+
+// RunningTask is a task that runs.
+type RunningTask struct {
+	ID        string `json:"id"`
+	EventName string `json:"eventName"`
 }
 
 // Pause holds the starts of one event, or of all.
@@ -59,8 +67,21 @@ func (e *Engine) Status() Status {
 		Queue:   Queue{count.All - count.Running, count.Held, count.Blocked, count.Running},
 		Stopped: id != "", StopID: id, StopCause: cause, FleetStopID: stops.FleetID, LocalEdits: e.rules.Edited(),
 		Site: e.site.summary(), Counters: e.counters.Values(), Pauses: slices.Clone(e.pauses.List()),
-		Latest: time.UnixMilli(e.gate.Clock.Latest()), Dormant: e.facts.Dormant() && timer == milli.Never,
+		Running: e.nameRunning(count.Running),
+		Latest:  time.UnixMilli(e.gate.Clock.Latest()), Dormant: e.facts.Dormant() && timer == milli.Never,
 	}
+}
+
+// nameRunning keeps the status small and cheap, however many tasks run.
+func (e *Engine) nameRunning(count int) (named []RunningTask) {
+	const mostNamed = 5
+	if count == 0 || count > mostNamed || e.site.pool != nil {
+		return nil
+	}
+	for _, t := range e.queue.Running() {
+		named = append(named, RunningTask{t.ID, t.Class.Event})
+	}
+	return named
 }
 
 // Rules returns the rule set in force. Before the first it is empty.

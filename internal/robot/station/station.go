@@ -37,6 +37,8 @@ type Station struct {
 	Version string
 	// Role, if set, returns the engine's role in place of that of a site's member.
 	Role func(boot string) siterole.Role
+	// SiteRoutes, if set, returns further routes for the web server.
+	SiteRoutes func(*web.Server) []web.Route
 	// Observe, if set, returns a further observer.
 	Observe func(clock.Clock) agent.Observer
 	// Started, if set, is called with the console's address, or "" if there is none.
@@ -107,6 +109,9 @@ func (s *Station) run(ctx context.Context) (err error) {
 	defer endHelpers()
 	if mqtt != nil {
 		helpers.Go(func() { mqtt.Run(afterLoop) })
+	}
+	if s.SiteRoutes != nil {
+		server.SiteRoutes = s.SiteRoutes(server)
 	}
 	console := ""
 	if server.Agent = a; listener != nil {

@@ -2,6 +2,7 @@ package web
 
 import (
 	"io"
+	"maps"
 	"net/http"
 	"strings"
 	"testing"
@@ -106,6 +107,7 @@ func TestEveryCommandAnswersAsOpenAPISays(t *testing.T) {
 	} {
 		a.command(body)
 	}
+	maps.Copy(a.answered, tryASite(t).answered)
 	for _, name := range a.spec.Get("components.schemas.Command.properties.command.enum").Array() {
 		if !a.answered[name.Str] {
 			t.Errorf("the command %s is not tried", name)

@@ -217,5 +217,6 @@ func (s *Server) metrics(w http.ResponseWriter, r *http.Request) {
 	}
 	registry.MustRegister(bad)
 	registry.MustRegister(machineMetrics(s.Agent.Board().Pins(), status.Counters)...)
+	registry.MustRegister(siteMetrics(status.Site)...)
 	promhttp.HandlerFor(registry, promhttp.HandlerOpts{DisableCompression: true}).ServeHTTP(w, r)
 }

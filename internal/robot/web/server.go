@@ -10,6 +10,7 @@ import (
 	"log/slog"
 	"net"
 	"net/http"
+	"slices"
 	"strings"
 	"time"
 
@@ -32,6 +33,8 @@ type Server struct {
 	Bench  *benchclock.Clock
 	Access Access
 	Log    *slog.Logger
+	// SiteRoutes is nil on a robot.
+	SiteRoutes []Route
 }
 
 type route struct {
@@ -85,6 +88,10 @@ func (s *Server) Serve(ctx context.Context, listener net.Listener) error {
 func (s *Server) Handler() http.Handler {
 	console, _ := fs.Sub(files, "console") // the name is a constant
 	static := http.FileServerFS(console)
+	routes := slices.Clone(routes)
+	for _, added := range s.SiteRoutes {
+		routes = append(routes, added.route())
+	}
 	return s.Access.guard(http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
 		method := strings.Replace(r.Method, http.MethodHead, http.MethodGet, 1)
 		var allowed []string

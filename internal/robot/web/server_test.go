@@ -44,7 +44,7 @@ type api struct {
 	answered map[string]bool
 }
 
-func newAPI(t *testing.T, access Access) *api {
+func newAPI(t *testing.T, access Access, adjust ...func(*agent.Config)) *api {
 	bench := benchclock.New(clock.NewVirtual(time.Date(2026, 10, 5, 6, 0, 0, 0, time.UTC)))
 	s := &Server{
 		Monitor: NewMonitor(bench), Link: func() link.State { return link.State{} },
@@ -55,6 +55,9 @@ func newAPI(t *testing.T, access Access) *api {
 		OpenStore: func() (agent.Store, error) { return persist.Open(t.TempDir()) },
 	}
 	config.Engine.RobotID = "42"
+	for _, change := range adjust {
+		change(&config)
+	}
 	var err error
 	s.Agent, err = agent.New(config)
 	must(t, err)
@@ -169,8 +172,10 @@ func TestEveryRouteDoesWhatOpenAPISays(t *testing.T) {
 	}
 
 	described := 0
-	for _, operations := range a.spec.Get("paths").Map() {
-		described += len(operations.Map())
+	for path, operations := range a.spec.Get("paths").Map() {
+		if !strings.HasPrefix(path, "/v1/site/") { // Those need a broker, and are tried in e2e.
+			described += len(operations.Map())
+		}
 	}
 	for _, r := range routes {
 		operation := a.spec.Get("paths").Map()[r.path].Get(strings.ToLower(r.method))
