@@ -2,9 +2,7 @@ package hw
 
 import (
 	"errors"
-	"maps"
 	"math"
-	"slices"
 	"sync"
 	"sync/atomic"
 	"time"
@@ -83,7 +81,7 @@ func Claim(wiring *Wiring, driver Driver, timers clock.Timers, watcher Watcher) 
 	g.locked(func() {
 		// An output that fails must not keep the others from going off.
 		robot := wiring.Robot()
-		for _, name := range slices.Sorted(maps.Keys(wiring.Outputs)) {
+		for _, name := range wiring.claimOrder() {
 			errs = append(errs, g.addOutput(name, wiring.Outputs[name], robot.Rivals(name)))
 		}
 		errs = append(errs, g.claimHeartbeat(wiring.Heartbeat))

@@ -183,3 +183,14 @@ func TestASimulatedReadingIsToldOnlyWhenItChanges(t *testing.T) {
 		t.Error("an input took a value of the wrong kind")
 	}
 }
+
+func TestLinesGoOffBeforeAPWMChannelIsWaitedFor(t *testing.T) {
+	w := &Wiring{Outputs: map[string]Output{"brush": {Pin: "P", Frequency: physic.KiloHertz}, "pump": {Pin: "A"}}}
+	driver := &Sim{}
+	if err := Safe(w, driver); err != nil {
+		t.Fatal(err)
+	}
+	if driver.line("A").number > driver.line("P").number {
+		t.Error("the PWM channel was claimed first")
+	}
+}

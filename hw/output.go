@@ -169,11 +169,11 @@ func Safe(wiring *Wiring, driver Driver) error {
 			errs = append(errs, fmt.Errorf("%s: %w", name, err))
 		}
 	}
-	for _, name := range slices.Sorted(maps.Keys(wiring.Outputs)) {
-		off(name, wiring.Outputs[name])
-	}
 	if wiring.Heartbeat != nil {
 		off("heartbeat", *wiring.Heartbeat)
+	}
+	for _, name := range wiring.claimOrder() {
+		off(name, wiring.Outputs[name])
 	}
 	return errors.Join(append(errs, driver.Close())...)
 }

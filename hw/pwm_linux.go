@@ -116,18 +116,19 @@ func lockChannel(dir string) (*os.File, error) {
 // export returns the folder of a channel, once it can be written.
 func export(chipDir string, channel int) (string, error) {
 	dir := channelDir(chipDir, channel)
-	if _, err := os.Stat(dir); err != nil {
-		err := writeText(chipDir, "export", strconv.Itoa(channel))
-		if errors.Is(err, syscall.EBUSY) {
-			return "", fmt.Errorf("a driver of the kernel holds it: %w", syscall.EBUSY)
-		}
-		if err != nil {
-			return "", explainAccess(err, chipDir)
-		}
+	if _, err := os.Stat(dir); err == nil {
+		return dir, explainAccess(checkWritable(dir), dir)
+	}
+	err := writeText(chipDir, "export", strconv.Itoa(channel))
+	if errors.Is(err, syscall.EBUSY) {
+		return "", fmt.Errorf("a driver of the kernel holds it: %w", syscall.EBUSY)
+	}
+	if err != nil {
+		return "", explainAccess(err, chipDir)
 	}
 	// The new files belong to root until udev has run.
-	const patience, pause = 5 * time.Second, 10 * time.Millisecond
-	err := checkWritable(dir)
+	const patience, pause = 5 * time.Second, 50 * time.Millisecond
+	err = checkWritable(dir)
 	for deadline := time.Now().Add(patience); errors.Is(err, syscall.EACCES) && time.Now().Before(deadline); {
 		time.Sleep(pause)
 		err = checkWritable(dir)

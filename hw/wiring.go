@@ -56,6 +56,19 @@ type Input struct {
 
 func level(on, activeLow bool) gpio.Level { return gpio.Level(on != activeLow) }
 
+// claimOrder has the names of the outputs. PWM channels come last: a new one waits for udev, and no line may stay on meanwhile.
+func (w *Wiring) claimOrder() []string {
+	var lines, channels []string
+	for _, name := range slices.Sorted(maps.Keys(w.Outputs)) {
+		if w.Outputs[name].isPWM() {
+			channels = append(channels, name)
+		} else {
+			lines = append(lines, name)
+		}
+	}
+	return append(lines, channels...)
+}
+
 // Robot returns the wiring as rule sets are checked against it.
 func (w *Wiring) Robot() *rules.Robot {
 	robot := &rules.Robot{Outputs: map[string]time.Duration{}, Inputs: slices.Sorted(maps.Keys(w.Inputs)), Interlocks: w.Interlocks}

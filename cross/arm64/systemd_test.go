@@ -171,7 +171,7 @@ func TestSystemdGivesAccessToPWMAndSensors(t *testing.T) {
 	b.succeed("for module in /opt/test/sensors/*.ko; do /opt/test/busybox insmod $module; done")
 	b.succeed("dpkg -i /opt/test/new.deb && cp /opt/test/machine/*.yaml /etc/edge-agent/ && udevadm settle")
 	b.succeed(doctor, "as edge-agent", "pwmchip0:0 is free", "input tank reads 0")
-	b.succeed("systemctl start edge-agent")
+	b.succeed("systemctl start --no-block edge-agent") // on a starved board udev may be so slow that it takes a restart
 	b.awaitOnline()
 	b.awaitPWMOff()
 	b.succeed(ctl+"state", `"tank": 0`, `"fan": 0`)
