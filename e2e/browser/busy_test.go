@@ -113,6 +113,7 @@ routines: {blocks: [{id: count, start: "23:00", eventName: audit}]}`, "")
 		{"now", ".more", "10,052 more in the plan"},
 		{"plan", ".pager", "of 20,057"},
 		{"log", ".pager button", "Older"},
+		{"report", ".tile", "Done10,000"},
 		{"rules", ".fault", "more."},
 		{"week", ".block", "count"},
 		{"history", "[data-generation]", ""},

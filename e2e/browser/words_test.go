@@ -75,7 +75,8 @@ func TestReasonsAreInAManagersWords(t *testing.T) {
 settings:
   - {eventName: charge, startWhen: '(state.battery ?? 0) > 30 && state.mode != "manual"'}
   - {eventName: tricky, when: 'any(payload.codes ?? [], # > 3)'}
-  - {eventName: lift, defaultScriptReferenceId: lift}
+  - {eventName: lift, defaultScriptReferenceId: lift, followUps: [{eventName: note}]}
+  - {eventName: note}
 scripts:
   lift: {steps: [{waitUntil: state.lift.status == "up", failWhen: state.lift.jam == true, timeout: 90m, description: Raise the bin}]}`, "")
 	c.call(http.MethodPost, "/v1/bench/state", `{"mode":"auto"}`)
@@ -86,6 +87,7 @@ scripts:
 	c.see(".list li", "The condition “battery is above 30 and mode is not ‘manual’” is not met")
 	c.see(".log li", "The condition under “Only if” is not met")
 	c.see(".step", "Raise the bin")
+	c.see(".list li", "an earlier task ends")
 	c.call(http.MethodPost, "/v1/bench/state", `{"lift":{"jam":true}}`)
 	c.see(".log li", "The failure condition of the step “Raise the bin” came true: lift jam is true")
 	c.click("#stop", "Stop")

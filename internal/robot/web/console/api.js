@@ -39,7 +39,18 @@ const COMMANDS = 'v1/commands';
 const READ_TIMEOUT = 12_000;
 
 /** The commands that change nothing. Any other is sent with an id. @type {Api.CommandName[]} */
-const READINGS = ['plan', 'log', 'options', 'constraints', 'openings', 'state', 'evaluate', 'history', 'generations'];
+const READINGS = [
+  'plan',
+  'log',
+  'report',
+  'options',
+  'constraints',
+  'openings',
+  'state',
+  'evaluate',
+  'history',
+  'generations',
+];
 
 /** @param {unknown} reply */
 const resultOf = reply => /** @type {{result: unknown}} */ (reply).result;

@@ -4,6 +4,7 @@ import { historyPage } from './pages/history.js';
 import { logPage } from './pages/log.js';
 import { nowPage } from './pages/now.js';
 import { planPage } from './pages/plan.js';
+import { reportPage } from './pages/report.js';
 import { rulesPage } from './pages/rules.js';
 import { weekPage } from './pages/week.js';
 import { follow, hasStatus, refresh, robot } from './robot.js';
@@ -18,6 +19,7 @@ const pages = {
   now: ['Now', nowPage],
   plan: ['Plan', planPage],
   log: ['Log', logPage],
+  report: ['Report', reportPage],
   rules: ['Rules', rulesPage],
   week: ['Week', weekPage],
   history: ['History', historyPage],

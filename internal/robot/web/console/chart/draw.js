@@ -1,7 +1,7 @@
 // The parts of the chart, as elements.
 import { now, zoneOf } from '../robot.js';
 import { joined } from '../rules/describe.js';
-import { barName, taskName } from '../tasks/names.js';
+import { barName, detailsOf, shortName } from '../tasks/names.js';
 import { h, svg } from '../ui/dom.js';
 import { sentence } from '../ui/messages.js';
 import {
@@ -36,7 +36,7 @@ function drawBar(bar, label) {
   const { task, top, left, width } = bar;
   const state = stateOf(task);
   const time = period(bar.start, bar.end, zoneOf(task.eventName));
-  const name = joined([taskName(task), stateLabel(state), time, task.locked && 'locked'], ', ');
+  const name = joined([shortName(task), detailsOf(task), stateLabel(state), time, task.locked && 'locked'], ', ');
   const marks = { 'data-id': task.id, 'data-key': task.id, 'aria-label': name, 'data-editable': isWaiting(task) };
   const title = `${name}\n${sentence(task.reason?.message)}`;
   return h(

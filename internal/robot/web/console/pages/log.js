@@ -95,7 +95,7 @@ function moment(label, name, daysAfter) {
 
 /** @param {() => void} changed */
 function filters(changed) {
-  const search = h('input', { type: 'search', name: 'search', placeholder: 'names, details and reasons' });
+  const search = h('input', { type: 'search', name: 'search', placeholder: 'any words' });
   const job = select('job', [['', 'Any']]);
   const reason = select('reason', [['', 'Any'], ...Object.entries(REASONS).sort((a, b) => a[1].localeCompare(b[1]))]);
   const [from, until] = [moment('Ended from', 'from', 0), moment('Until', 'until', 1)];

@@ -62,9 +62,12 @@ export function limitsInWords({ maxConcurrentTriggers: most, allowedConcurrencyT
   return limits && `At most ${limits}`;
 }
 
+/** @param {Api.FollowUp} followUp */
+const followUpInWords = ({ eventName, on }) => (on ? `${eventName} (if ${on.join(' or ')})` : eventName);
+
 /** @param {Api.Setting} s @returns {string} all but its days, hours and limits */
 export function workInWords(s) {
-  const then = s.followUps?.map(followUp => followUp.eventName).join(' and ');
+  const then = s.followUps?.map(followUpInWords).join(' and ');
   const runs =
     s.defaultScriptReferenceId == null ? 'Has no script, so nothing moves' : `Runs ${s.defaultScriptReferenceId}`;
   return joined([

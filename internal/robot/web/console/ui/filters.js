@@ -1,5 +1,5 @@
 // A row of filters, which the page's address keeps. What they say changes in one step, with the call that lets the page start over.
-import { pageQuery, setPageQuery } from './address.js';
+import { pageName, pageQuery, setPageQuery } from './address.js';
 import { debounce, h, hit } from './dom.js';
 import { released } from './press.js';
 
@@ -39,6 +39,7 @@ export const dateIn = ({ value }) => (/^2\d{3}-/.test(value) ? value : undefined
  */
 export function filterRow(read, changed, ...controls) {
   const node = h('div', { class: 'row filters', role: 'search' }, controls);
+  const page = pageName();
   restore(node);
   let values = read();
 
@@ -46,7 +47,7 @@ export function filterRow(read, changed, ...controls) {
     const others = read();
     if (JSON.stringify(others) === JSON.stringify(values)) return;
     values = others;
-    if (node.isConnected) remember(node);
+    if (node.isConnected && pageName() === page) remember(node); // the user may be on the way to another
     changed();
   }
   node.oninput = debounce(() => released().then(take), 200);

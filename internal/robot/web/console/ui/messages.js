@@ -32,6 +32,11 @@ const ADVICE = [
     'someone else has just saved the rules; go back, and review your change again',
   ],
   [/a stop command by the console/, 'someone at the console'],
+  [/^the console cancelled/, 'someone at the console cancelled'],
+  // An id that a program made up names nothing that the console shows.
+  [/(?<=\b(?:after|before|on|with|into) )(auto|web)-\w{6,}[^\s,;]*/g, 'an earlier task'],
+  [/(auto|web)-\w{6,}\S*(?= has a higher priority)/, 'another task'],
+  [/(?<!\S)(auto|web)-\w{6,}\S*(?= (has|is|would) )/g, 'the task'],
 ];
 
 /** Keys of a trigger and of the robot file. Those of the rules have labels. */
