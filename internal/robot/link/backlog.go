@@ -31,6 +31,8 @@ const (
 	// Under steady traffic it is never quiet. These say when the agent stops waiting for that.
 	longestAfterMarks   = 3 * time.Second
 	longestWithoutMarks = 15 * time.Second
+	longestForMarks     = 2 * time.Minute
+	longestCatchUp      = 10 * time.Minute
 	// A broker may hold back even its answers until earlier messages are acknowledged.
 	longestGathered = 5 * time.Second
 	// mostGathered bounds the memory of a backlog, for a broker that does not bound what it has in flight.
@@ -72,6 +74,8 @@ func newBacklog(resumed bool) backlog {
 	}
 	return b
 }
+
+func (b *backlog) expectsMark() bool { return b.readsStatus && b.markWord != "" }
 
 // gather takes a message that came while the link is catching up.
 func (l *Link) gather(m mqttconn.Message) {
@@ -173,7 +177,7 @@ func (l *Link) quietNeeded() time.Duration {
 		return 0
 	case len(b.marks) == 0, len(b.gathered) > 0, !l.conn.resumed:
 		return shortQuiet
-	case b.readsStatus:
+	case b.expectsMark():
 		return quietForMark
 	default:
 		return quietWithoutMark
@@ -186,8 +190,13 @@ func (l *Link) hasWaitedOutTraffic() bool {
 	if len(b.marks) == 0 {
 		return l.now >= b.markBackAt+longestAfterMarks
 	}
-	// A broker with a backlog fills each round.
-	return !b.readsStatus && l.now >= l.conn.acceptedAt+longestWithoutMarks && 2*b.arrived <= b.mostArrived && !b.keepsTriggers
+	waited, longest := l.now-l.conn.acceptedAt, longestWithoutMarks
+	if b.expectsMark() {
+		longest = longestForMarks
+	}
+	// A broker with a backlog fills each round, unless gathered messages fill its window.
+	isDrained := 2*b.arrived <= b.mostArrived && len(b.gathered) == 0
+	return waited >= longest && isDrained || waited >= longestCatchUp
 }
 
 func (l *Link) beginRound() {

@@ -28,8 +28,9 @@ type bench struct {
 	dials     int
 	filters   map[string]byte
 	published []mqttconn.Message
-	// hangsUpOn, if set, picks the messages that end the connection.
-	hangsUpOn func(mqttconn.Message) bool
+	// hangsUpOn, if set, picks the messages, and by their Topic the subscriptions, that end the connection.
+	hangsUpOn  func(mqttconn.Message) bool
+	dropsMarks bool
 }
 
 func newBench(t *testing.T, config Config) *bench {
@@ -75,24 +76,31 @@ func (b *bench) say(event mqttconn.Event) {
 	}
 }
 
-func (b *bench) Publish(m mqttconn.Message) {
+// takes reports whether the connection outlasts a packet.
+func (b *bench) takes(m mqttconn.Message) bool {
 	if b.hangsUpOn != nil && b.hangsUpOn(m) {
 		b.say(mqttconn.Closed{Err: io.EOF})
 		b.Close()
 	}
-	if b.emit == nil {
+	return b.emit != nil
+}
+
+func (b *bench) Publish(m mqttconn.Message) {
+	if !b.takes(m) {
 		return
 	}
 	b.published = append(b.published, m)
 	b.say(mqttconn.Answered{})
-	if qos, subscribed := b.filters[m.Topic]; subscribed {
+	if qos, subscribed := b.filters[m.Topic]; subscribed && !b.dropsMarks {
 		b.say(mqttconn.Message{Topic: m.Topic, Payload: m.Payload, QoS: min(qos, m.QoS)})
 	}
 }
 
 func (b *bench) Subscribe(filter string, qos byte) {
-	b.filters[filter] = qos
-	b.Ping()
+	if b.takes(mqttconn.Message{Topic: filter}) {
+		b.filters[filter] = qos
+		b.Ping()
+	}
 }
 
 func (b *bench) Unsubscribe(filter string) {
@@ -197,5 +205,63 @@ func TestARollCallIsAnsweredWithTheStatus(t *testing.T) {
 	b.pass(time.Second)
 	if len(b.published) != 1 || b.published[0].Topic != status || b.agent.Status().Stopped {
 		t.Fatal(b.published)
+	}
+}
+
+func TestTheBackoffGrowsWhileConnectionsEndSoon(t *testing.T) {
+	b := newBench(t, Config{})
+	b.hangsUpOn = func(mqttconn.Message) bool { return true }
+	b.pass(time.Minute)
+	if b.dials > 10+int(time.Minute/(longestBackoff/2)) || b.dials < 20 {
+		t.Fatal(b.dials)
+	}
+	b = newBench(t, Config{})
+	b.hangsUpOn = func(m mqttconn.Message) bool { return m.Topic == "fleet/stop/+" }
+	b.pass(3 * time.Second)
+	if b.dials > 8 {
+		t.Fatal("a suspect resets the backoff:", b.dials)
+	}
+}
+
+func TestASubscriptionThatWasLeftOutIsTriedAgainOnTheSameConnection(t *testing.T) {
+	for _, filter := range []string{"fleet/stop/+", "site/door"} {
+		for grantedBefore, wait := range map[bool]time.Duration{true: restingFor, false: refusedFor} {
+			b := newBench(t, Config{StateTopics: map[string]byte{"site/door": 0}})
+			if grantedBefore {
+				b.pass(time.Second)
+				b.Disconnect()
+				clear(b.filters)
+			}
+			b.hangsUpOn = func(m mqttconn.Message) bool { return m.Topic == filter }
+			b.pass(25 * time.Second)
+			if !strings.Contains(b.link.State().Problem, filter) || b.link.phase != online {
+				t.Fatal(b.link.phase, b.link.State())
+			}
+			dials := b.dials
+			b.hangsUpOn = nil
+			b.pass(wait + restingFor)
+			if _, subscribed := b.filters[filter]; !subscribed || b.dials != dials || b.link.State().Problem != "" {
+				t.Error(filter, grantedBefore, b.filters, b.link.State())
+			}
+		}
+	}
+}
+
+func TestCatchingUpEndsUnderSteadyTrafficAlthoughNoMarkComesBack(t *testing.T) {
+	for _, topic := range []string{triggers, "site/door"} {
+		for _, readsStatus := range []bool{false, true} {
+			b := newBench(t, Config{StateTopics: map[string]byte{"site/door": 1}})
+			b.dropsMarks = true
+			for id := uint16(0); b.link.phase != online; id++ {
+				b.pass(500 * time.Millisecond)
+				b.say(mqttconn.Message{Topic: topic, Payload: []byte(nameless), QoS: 1, ID: id})
+				if readsStatus {
+					b.say(mqttconn.Message{Topic: status})
+				}
+				if b.clock.Elapsed() > 3*time.Minute {
+					t.Fatal("it is still catching up:", topic, readsStatus)
+				}
+			}
+		}
 	}
 }

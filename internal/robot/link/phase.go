@@ -126,7 +126,7 @@ func (l *Link) lose(err error) {
 	l.receipts.disconnected()
 
 	steady := l.phase == online && l.now-c.acceptedAt > steadyAfter
-	if steady || suspect != nil {
+	if steady { // else it keeps growing, so that of two agents with one id each has the time to catch up
 		a.backoff = firstBackoff
 	}
 	// The jitter keeps a fleet from coming back all at once.

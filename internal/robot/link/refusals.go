@@ -33,11 +33,13 @@ type subject struct {
 	size int
 	// hangUps is how many connections in a row have to end on it.
 	hangUps int
+	// keptIfTaken is set if it is never given up once the broker has taken its like.
+	keptIfTaken bool
 }
 
 // messageOn returns the subject of a message whose loss matters, to a topic that the ACL may forbid.
 func messageOn(topic string, size int) *subject {
-	return &subject{name: "a message on " + topic, size: size, hangUps: manyHangUps}
+	return &subject{name: "a message on " + topic, size: size, hangUps: manyHangUps, keptIfTaken: true}
 }
 
 // comparableSize counts all sizes that every broker takes as the same.
@@ -111,7 +113,7 @@ func (r *refusals) judge(s *subject, now time.Duration) verdict {
 	}
 	known := r.byName[s.name]
 	v, lasts := giveUp, refusedFor
-	if s.hangUps == manyHangUps && known.taken && s.comparableSize() <= r.largestTaken {
+	if s.keptIfTaken && known.taken && s.comparableSize() <= r.largestTaken {
 		v, lasts = rest, restingFor
 	}
 	if now >= known.lastHangUp+lasts {

@@ -4,6 +4,7 @@ import (
 	"maps"
 	"slices"
 	"strings"
+	"time"
 
 	"github.com/edgeagent/edge-agent/internal/robot/agent"
 	"github.com/edgeagent/edge-agent/internal/shared/mqttconn"
@@ -27,7 +28,7 @@ func (s subscription) subject() *subject {
 	if s.hangUps == 0 {
 		return nil
 	}
-	return &subject{name: "the subscription to " + s.filter, hangUps: s.hangUps}
+	return &subject{name: "the subscription to " + s.filter, hangUps: s.hangUps, keptIfTaken: true}
 }
 
 // subscriptions is what one connection has asked for. Each connection asks for all: the broker may have lost the session.
@@ -39,6 +40,9 @@ type subscriptions struct {
 	asked      map[string]byte
 	// refused has the filters that the broker turned down or hangs up on, each with whether that is a problem.
 	refused map[string]bool
+	// leftOut are those among them that were not even tried. They are looked at again at retryAt.
+	leftOut []string
+	retryAt time.Duration
 
 	sources       *agent.Sources // those that asked is for
 	previous      bool           // the fleet's previous rules are wanted
@@ -141,6 +145,13 @@ func (l *Link) wanted(foreign map[string]byte) []subscription {
 // subscribe brings the subscriptions in line with what is wanted.
 func (l *Link) subscribe() {
 	c, s, sources := l.conn, &l.conn.subscriptions, l.agent.Sources()
+	if s.leftOut != nil && l.reached(s.retryAt) {
+		for _, filter := range s.leftOut {
+			delete(s.asked, filter)
+			delete(s.refused, filter)
+		}
+		s.leftOut, s.changed = nil, true
+	}
 	if !s.begun || !s.changed && sources == s.sources {
 		return
 	}
@@ -166,37 +177,31 @@ func (l *Link) subscribe() {
 	// Subscribing first leaves no gap in which a message is missed.
 	slices.Sort(unwanted)
 	for _, filter := range slices.Compact(unwanted) {
-		_, refused := s.refused[filter]
 		delete(s.asked, filter)
 		delete(s.refused, filter)
-		if !refused {
-			c.unsubscribe(filter, func() { l.forgetFilter(filter) })
-		}
+		c.unsubscribe(filter, func() { l.forgetFilter(filter) })
 	}
 	s.changed = false
 }
 
 func (l *Link) ask(row subscription) {
 	c, s := l.conn, &l.conn.subscriptions
-	note := func(refused bool) {
-		if !refused {
-			return
-		}
-		s.refused[row.filter] = !row.optional
-		if !row.optional {
-			l.config.Log.Error("the broker refused the subscription to " + row.filter + "; check its ACL")
-		}
-	}
 	s.asked[row.filter] = row.qos
 	if l.isRefused(row.subject()) {
-		note(true)
+		s.refused[row.filter], s.leftOut, s.retryAt = !row.optional, append(s.leftOut, row.filter), l.now+restingFor
+		l.stepAgain()
 		return
 	}
 	s.unanswered++
 	c.subscribe(row.filter, row.qos, row.subject(), func(refused bool) {
 		s.unanswered--
 		c.backlog.needsRound = true // for the retained messages that follow
-		note(refused)
+		if refused {
+			s.refused[row.filter] = !row.optional
+		}
+		if refused && !row.optional {
+			l.config.Log.Error("the broker refused the subscription to " + row.filter + "; check its ACL")
+		}
 	})
 }
 
