@@ -2,7 +2,7 @@
 // clock. Data goes one way: input → engine → commit → pins and messages → acknowledge.
 //
 // The loop (step.go, and recovery.go for a failing disk) calls parts that own their
-// state and know nothing of it: inbox, storage, uncommittedInputs, backlog, unstoredStop, stallWatch,
+// state and know nothing of it: inbox, storage, uncommittedInputs, startHold, unstoredStop, stallWatch,
 // and runs with the guard, the script runner and the courier.
 package agent
 
@@ -81,7 +81,7 @@ type Agent struct {
 	inbox       inbox
 	storage     storage
 	uncommitted uncommittedInputs
-	backlog     backlog
+	startHold   startHold
 	stop        unstoredStop
 	stall       stallWatch
 	halts       unheardHalts

@@ -73,7 +73,7 @@ func (a *Agent) restore() (unsent []plan.Record, err error) {
 			case key != backlogKey:
 				return each(key, value)
 			case !a.loaded && a.outlet != nil:
-				a.backlog.boot(value)
+				a.startHold.boot(value)
 			}
 			return nil
 		})
@@ -117,7 +117,7 @@ func (a *Agent) load() error {
 	if a.guard.StopAsserted() {
 		a.engine.SetStopInput(a.now, true)
 	}
-	a.followBacklog()
+	a.followStartHold()
 	a.engine.Boot(a.now, a.runs.has)
 	return unready
 }

@@ -144,7 +144,7 @@ func (a *Agent) decide(jobs []job) (work plan.Work, taken int) {
 		jobs[taken].run()
 	}
 	a.followClock(false)
-	a.followBacklog()
+	a.followStartHold()
 	a.engine.Tick(a.now)
 	work = a.engine.Take()
 	a.onTimes.wakeAfter(a.engine.NextOnTimes())
@@ -180,7 +180,7 @@ func (a *Agent) commit(work *plan.Work) error {
 	}
 	hasCounters := work.Records != nil // they go along with any record of the engine
 	work.Records = append(work.Records, a.runs.courier.Changes(work.Starts)...)
-	work.Records = append(work.Records, a.backlog.changes()...)
+	work.Records = append(work.Records, a.startHold.changes()...)
 	stored, tooBig := a.encode(work.Messages)
 	if a.storage.wantsCommit(work.Records != nil || stored != nil) {
 		if err := a.write(work, stored); err != nil {
@@ -191,7 +191,7 @@ func (a *Agent) commit(work *plan.Work) error {
 	if hasCounters {
 		a.onTimes.commit()
 	}
-	a.backlog.stored()
+	a.startHold.stored()
 	a.runs.courier.Stored()
 	if err := a.stop.stored(); err != nil {
 		a.incidents.note(stopFileCause, err.Error())

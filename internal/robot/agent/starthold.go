@@ -21,9 +21,9 @@ var rulesInDoubt = plan.Reason{
 // The engine leaves keys alone that begin with a tilde.
 const backlogKey = "~backlog"
 
-// backlog says whether starts are held for what waits at the broker. That the robot has taken only a part of
+// startHold says whether starts are held for the backlog at the broker. That the robot has taken only a part of
 // it is stored with that part, so a power cut does not make a withdrawn revision or a trigger before a stop run.
-type backlog struct {
+type startHold struct {
 	hold, told plan.Reason // what the link wants, and what the engine knows
 	// part is "" unless a part has been taken. It is then the version of the rules that came with it, or "0".
 	part, storedPart string
@@ -33,7 +33,7 @@ type backlog struct {
 
 // HoldStartsAtBoot is HoldStarts for before Start, which would else start the tasks that are already due.
 func (a *Agent) HoldStartsAtBoot(reason plan.Reason) {
-	a.backlog.hold, a.backlog.told = reason, reason
+	a.startHold.hold, a.startHold.told = reason, reason
 	a.engine.HoldStarts(a.config.Clock.Read().Time, reason)
 }
 
@@ -41,26 +41,26 @@ func (a *Agent) HoldStartsAtBoot(reason plan.Reason) {
 // Rules that came from a backlog hold them further, until CaughtUp.
 func (a *Agent) HoldStarts(reason plan.Reason) {
 	a.inbox.send(job{run: func() {
-		a.backlog.hold = reason
-		a.followBacklog()
+		a.startHold.hold = reason
+		a.followStartHold()
 	}})
 }
 
 // CaughtUp says that the whole backlog has been read, and lets tasks start.
 func (a *Agent) CaughtUp() {
 	a.inbox.send(job{run: func() {
-		a.backlog.hold, a.backlog.part, a.backlog.readWhole = plan.Reason{}, "", true
-		a.followBacklog()
+		a.startHold.hold, a.startHold.part, a.startHold.readWhole = plan.Reason{}, "", true
+		a.followStartHold()
 	}})
 }
 
 // BacklogBrokeOff reports whether the agent last ended in the middle of a backlog.
-func (a *Agent) BacklogBrokeOff() bool { return a.backlog.brokeOff.Load() }
+func (a *Agent) BacklogBrokeOff() bool { return a.startHold.brokeOff.Load() }
 
 // fromBacklog wraps the work of a message that the broker had kept.
 func (a *Agent) fromBacklog(run func()) func() {
 	return func() {
-		b, before := &a.backlog, a.engine.Status().RulesVersion
+		b, before := &a.startHold, a.engine.Status().RulesVersion
 		run()
 		switch after := a.engine.Status().RulesVersion; {
 		case b.hold.Code == "": // it is a late repetition
@@ -72,9 +72,9 @@ func (a *Agent) fromBacklog(run func()) func() {
 	}
 }
 
-// followBacklog tells the engine of the hold. Later rules, as from the console, are in no doubt.
-func (a *Agent) followBacklog() {
-	b, reason := &a.backlog, a.backlog.hold
+// followStartHold tells the engine of the hold. Later rules, as from the console, are in no doubt.
+func (a *Agent) followStartHold() {
+	b, reason := &a.startHold, a.startHold.hold
 	if reason.Code == "" && b.part != "" {
 		if version, _ := strconv.Atoi(b.part); version > 0 && a.engine.Status().RulesVersion <= version {
 			reason = rulesInDoubt
@@ -94,7 +94,7 @@ func (a *Agent) followBacklog() {
 }
 
 // boot comes when the store opens, which on a failing disk may be after the link has caught up.
-func (b *backlog) boot(stored []byte) {
+func (b *startHold) boot(stored []byte) {
 	b.storedPart = string(stored)
 	if b.readWhole {
 		return
@@ -103,7 +103,7 @@ func (b *backlog) boot(stored []byte) {
 	b.brokeOff.Store(b.part != "")
 }
 
-func (b *backlog) changes() []plan.Record {
+func (b *startHold) changes() []plan.Record {
 	switch b.part {
 	case b.storedPart:
 		return nil
@@ -113,4 +113,4 @@ func (b *backlog) changes() []plan.Record {
 	return []plan.Record{{Key: backlogKey, Value: []byte(b.part)}}
 }
 
-func (b *backlog) stored() { b.storedPart = b.part }
+func (b *startHold) stored() { b.storedPart = b.part }
