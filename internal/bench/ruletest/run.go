@@ -3,6 +3,7 @@ package ruletest
 import (
 	"cmp"
 	"fmt"
+	"regexp"
 	"slices"
 	"strings"
 	"time"
@@ -78,6 +79,8 @@ func unplayed(s simulate.Scenario, zone *time.Location) []string {
 	return []string{"until ends the test before its input at " + s.Inputs[first].At.In(zone).Format(time.DateTime)}
 }
 
+var addedNumber = regexp.MustCompile(`\.[0-9]+$`)
+
 // doubt says why an expectation may be a typing error, which would pass whatever the rules do.
 func (t Test) doubt(x expectation, o *observer, set *rules.Set) string {
 	// The agent makes the ids with @ and /, and that one of those is never made is a fair thing to expect.
@@ -94,7 +97,8 @@ func (t Test) doubt(x expectation, o *observer, set *rules.Set) string {
 	} else {
 		known = t.ids(o)
 	}
-	if slices.Contains(known, x.id) {
+	// It also makes a.2 of a, for a retry or a source's id that comes again.
+	if slices.Contains(known, x.id) || slices.Contains(known, addedNumber.ReplaceAllString(x.id, "")) {
 		return ""
 	} else if known == nil {
 		return what

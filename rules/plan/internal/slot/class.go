@@ -78,7 +78,6 @@ func (b *Board) Class(event, ref string) *Class {
 	c.lead = b.own[event]
 	if c.lead != nil {
 		c.limits, c.HeldAlike = []*limit{c.lead}, !c.Setting.StartWhen.ReadsPayload() && !c.Setting.RunWhile.ReadsPayload()
-		c.HeldAlike = c.HeldAlike && (c.Script == nil || c.Script.DoneWhen == nil)
 	}
 	for _, l := range b.constraints {
 		if l.constraint.Names(event) {
