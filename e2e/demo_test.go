@@ -49,6 +49,31 @@ func TestInTheDemoASensorsMessageBecomesADrive(t *testing.T) {
 	awaitDelivery("C-4")
 }
 
+func TestInTheDemoOfASiteEachShelfGetsOneCart(t *testing.T) {
+	t.Parallel()
+	demo := testkit.Start(t, exec.Command(testkit.Binary(), "demo", "--site", "--port", "0", "--listen", "127.0.0.1:0"))
+	testkit.Eventually(t, "four tasks to be done", func() bool { return strings.Count(demo.Output(), " done ") == 4 })
+	if status := demo.Signal(syscall.SIGINT); status != 0 {
+		t.Errorf("status %d", status)
+	}
+	out := demo.Output()
+	if strings.Contains(out, "gives out nothing") {
+		t.Error("the shelves ran low before the site was ready")
+	}
+	for _, shelf := range []string{"B-7", "B-2", "C-4", "A-1"} {
+		if orders := regexp.MustCompile(`/go {"job":\d+,"to":"`+shelf+`"}`).FindAllString(out, -1); len(orders) != 1 {
+			t.Errorf("%s got %d carts", shelf, len(orders))
+		}
+	}
+	var inAisleB []string
+	for _, step := range regexp.MustCompile(`(/go {"job":\d+|"status":"arrived"),"to":"B-`).FindAllStringSubmatch(out, -1) {
+		inAisleB = append(inAisleB, map[bool]string{true: "sent", false: "arrived"}[strings.HasPrefix(step[1], "/go")])
+	}
+	if got := strings.Join(inAisleB, " "); got != "sent arrived sent arrived" {
+		t.Errorf("the carts for aisle B were not one after the other: %s", got)
+	}
+}
+
 func TestCtlSaysHowToReachADemoWhoseClockIsAhead(t *testing.T) {
 	t.Parallel()
 	port, console := fmt.Sprint(testkit.FreePort(t)), fmt.Sprint("127.0.0.1:", testkit.FreePort(t))

@@ -8,6 +8,11 @@ import _ "embed" // for the files below
 //go:embed warehouse.yaml
 var Warehouse string
 
+// Carts is the rule set of the demo of a site.
+//
+//go:embed carts.yaml
+var Carts string
+
 // Schema is the JSON Schema of a rule set.
 //
 //go:embed rules.schema.json

@@ -42,6 +42,7 @@ func demoCommand() *cobra.Command {
 	}
 	c.Flags().IntVar(&config.Port, "port", 1883, "the broker's port on loopback; a free one if this is 0, or the default is taken")
 	c.Flags().StringVar(&config.Listen, "listen", defaultListen, "the console's address, or off; a free port if the default is taken")
+	c.Flags().BoolVar(&config.Site, "site", false, "run a site and three carts that share shelves and aisles; --listen is then the site's")
 	c.Flags().StringVar(&from, "from", "", "start the robot's clock at this earlier time, such as a working day's morning (default: now)")
 	return c
 }

@@ -9,11 +9,11 @@ import (
 	"github.com/edgeagent/edge-agent/clock"
 )
 
-// The cart's topics, as examples/warehouse.yaml uses them.
+// The last levels of a cart's topics, as examples/warehouse.yaml and examples/carts.yaml use them.
 const (
-	cartGo     = "cart/go"
-	cartCancel = "cart/cancel"
-	cartState  = "cart/state"
+	cartGo     = "go"
+	cartCancel = "cancel"
+	cartState  = "state"
 )
 
 const (

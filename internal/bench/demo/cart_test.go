@@ -10,11 +10,11 @@ import (
 )
 
 func TestTheCart(t *testing.T) {
-	const shelf = `cart/go {"job":1,"to":"B-7"}`
+	const shelf = `go {"job":1,"to":"B-7"}`
 	for want, messages := range map[string][]string{
-		"1 driving 6, 1 driving 4, 1 driving 2, 1 arrived 0": {shelf, `cart/cancel {"job":9}`, "cart/go nonsense"},
-		"1 driving 6, 1 driving 4, 1 cancelled 4":            {shelf, `cart/cancel {"job":1}`},
-		"1 driving 6, 1 driving 4, 2 no route 0":             {shelf, `cart/go {"job":2,"to":"the moon"}`},
+		"1 driving 6, 1 driving 4, 1 driving 2, 1 arrived 0": {shelf, `cancel {"job":9}`, "go nonsense"},
+		"1 driving 6, 1 driving 4, 1 cancelled 4":            {shelf, `cancel {"job":1}`},
+		"1 driving 6, 1 driving 4, 2 no route 0":             {shelf, `go {"job":2,"to":"the moon"}`},
 	} {
 		var said []string
 		timers := clock.NewVirtual(time.Time{})

@@ -36,6 +36,8 @@ type Config struct {
 	Port int
 	// Listen is the console's address, or off.
 	Listen string
+	// Site runs a site with three carts, in place of one robot.
+	Site bool
 	// From is what the robot's clock reads at first; zero is the present.
 	From        time.Time
 	Version     string
@@ -91,62 +93,110 @@ func Run(until context.Context, config Config) error {
 	}
 	defer b.Close()
 
-	d := &demo{broker: b, printer: timeline.Printer{Out: config.Out, Zone: zone}}
-	s := &station.Station{
-		Version: config.Version,
-		Robot: &robotfile.File{
-			RobotID: robotID, Broker: d.address(), DataDir: filepath.Join(dir, "data"),
-			GPIO: "sim", Clock: "system", Listen: config.Listen, StateTopics: map[string]string{"cart": cartState},
-		},
-		Rules: []byte(examples.Warehouse),
-		Log:   slog.New(slog.NewTextHandler(config.Errors, &slog.HandlerOptions{Level: slog.LevelError})),
-		Observe: func(c clock.Clock) agent.Observer {
-			if d.clock = c; !config.From.IsZero() {
-				c.Set(config.From)
-			}
-			return d
-		},
-		Started: func(console string) {
-			go func() {
-				if err := d.perform(ctx, console); err != nil {
-					fail(err)
-				}
-			}()
-		},
+	d := &demo{config: config, dir: dir, broker: b, printer: timeline.Printer{Out: config.Out, Zone: zone}}
+	if config.Site {
+		err = d.runSite(ctx, fail)
+	} else {
+		err = d.runRobot(ctx, fail)
 	}
-	if err = s.Run(ctx); until.Err() != nil {
+	if until.Err() != nil {
 		return err
 	}
 	return errors.Join(err, context.Cause(ctx))
 }
 
-// demo prints what its robot does.
+// demo prints what its agents do.
 type demo struct {
-	agent.Observers
+	config Config
+	dir    string
 	broker *broker.Broker
-	clock  clock.Clock
 
 	mu      sync.Mutex
+	clock   clock.Clock // of the robot or, if there is one, the site
 	printer timeline.Printer
 	showing bool
 }
 
 func (d *demo) address() mqttconn.Broker { return mqttconn.Broker{URLs: []string{d.broker.URL()}} }
 
-func (d *demo) Said(m plan.Message)                  { d.show(timeline.Event{Kind: timeline.Message, Message: m}) }
-func (d *demo) Switched(pin string, output, on bool) { d.show(timeline.Switch(pin, output, on)) }
+// newStation returns an agent that is yet to get its id. member is that of a site's robot, and else empty.
+func (d *demo) newStation(member, ruleSet, listen string) *station.Station {
+	return &station.Station{
+		Version: d.config.Version,
+		Robot: &robotfile.File{
+			Broker: d.address(), DataDir: filepath.Join(d.dir, "data-"+member), GPIO: "sim", Clock: "system", Listen: listen,
+		},
+		Rules: []byte(ruleSet),
+		Log:   slog.New(slog.NewTextHandler(d.config.Errors, &slog.HandlerOptions{Level: slog.LevelError})),
+		Observe: func(c clock.Clock) agent.Observer {
+			if !d.config.From.IsZero() {
+				c.Set(d.config.From)
+			}
+			if member == "" {
+				d.mu.Lock()
+				defer d.mu.Unlock()
+				d.clock = c
+			}
+			return observer{demo: d, robot: member}
+		},
+	}
+}
 
-func (d *demo) LevelSet(output string, percent float64, ramp time.Duration) {
-	d.show(timeline.Level(output, percent, ramp))
+func (d *demo) currentClock() clock.Clock {
+	d.mu.Lock()
+	defer d.mu.Unlock()
+	return d.clock
+}
+
+func (d *demo) runRobot(ctx context.Context, fail context.CancelCauseFunc) error {
+	s := d.newStation("", examples.Warehouse, d.config.Listen)
+	s.Robot.RobotID, s.Robot.StateTopics = robotID, map[string]string{"cart": "cart/" + cartState}
+	s.Started = func(console string) {
+		go func() {
+			if err := d.perform(ctx, console); err != nil {
+				fail(err)
+			}
+		}()
+	}
+	return s.Run(ctx)
+}
+
+// observer shows what one agent does.
+type observer struct {
+	agent.Observers
+	demo  *demo
+	robot string
+}
+
+func (o observer) Said(m plan.Message)                  { o.show(timeline.Event{Kind: timeline.Message, Message: m}) }
+func (o observer) Switched(pin string, output, on bool) { o.show(timeline.Switch(pin, output, on)) }
+
+func (o observer) LevelSet(output string, percent float64, ramp time.Duration) {
+	o.show(timeline.Level(output, percent, ramp))
+}
+
+func (o observer) show(e timeline.Event) {
+	e.Robot = o.robot
+	if !e.RepeatsSite() {
+		o.demo.show(e)
+	}
 }
 
 func (d *demo) show(e timeline.Event) {
-	e.At = d.clock.Read().Time
 	d.mu.Lock()
 	defer d.mu.Unlock()
 	if d.showing {
+		e.At = d.clock.Read().Time
 		d.printer.Print(e)
 	}
+}
+
+// beginShowing prints the greeting, and from then on all that happens.
+func (d *demo) beginShowing(greet func()) {
+	d.mu.Lock()
+	defer d.mu.Unlock()
+	greet()
+	d.showing = true
 }
 
 // perform sends the demo's triggers over MQTT, like any other client.
@@ -159,11 +209,11 @@ func (d *demo) perform(ctx context.Context, console string) error {
 	if err := client.AwaitOnline(ctx); err != nil {
 		return err
 	}
-	floor, err := joinFloor(ctx, d.address(), d.clock, d.show)
+	floor, err := joinFloor(ctx, d.address(), d.show)
 	if err != nil {
 		return err
 	}
-	if err := floor.charge(90); err != nil {
+	if err := errors.Join(floor.addCart("cart/", "", d.currentClock()), floor.charge(90)); err != nil {
 		return err
 	}
 	send := func(triggers []string) error {
@@ -174,13 +224,10 @@ func (d *demo) perform(ctx context.Context, console string) error {
 		}
 		return nil
 	}
-	if err := send(weekOfWork(d.clock.Read().Time.In(d.printer.Zone))); err != nil {
+	if err := send(weekOfWork(d.currentClock().Read().Time.In(d.printer.Zone))); err != nil {
 		return err
 	}
-	d.mu.Lock()
-	d.greet(console)
-	d.showing = true
-	d.mu.Unlock()
+	d.beginShowing(func() { d.greet(console) })
 	err = send([]string{
 		`{"id":"fetch-1","eventName":"event.fetch","payload":{"bin":"A-17"}}`,
 		`{"id":"fetch-2","eventName":"event.fetch","payload":{"bin":"C-03"}}`,
