@@ -46,6 +46,8 @@ func (s *Set) Fit(robotID string, robot *Robot) Problems {
 		f.expressions(source.When, source.PayloadExpr, source.IDExpr, source.CancelWhen, source.OccurredAtExpr, source.DurationExpr)
 		if touchesOwn(source.Topic, robot.TopicPrefix) {
 			f.refuse(source.place, errHearsAgents(source.Topic))
+		} else if source.sites.touches(source.Topic, robot.TopicPrefix) {
+			f.refuse(source.place, errSiteTopic(source.Topic))
 		} else if !robot.Allows(source.Topic) {
 			f.refuse(source.place, errNotAllowed(source.Topic))
 		}

@@ -74,4 +74,5 @@ type Step struct {
 
 	place  Problem
 	inside extent
+	sites  *siteTopics
 }

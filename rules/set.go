@@ -102,6 +102,7 @@ type reader struct {
 	namedNodes    int
 	events        []string
 	outputs       []string // those that the scripts switch, once they are needed
+	siteTopics    *siteTopics
 	later         []func() // checks that need the whole document
 }
 
@@ -124,7 +125,7 @@ func Parse(data []byte) (*Set, error) {
 	}
 	set := &Set{Zone: time.UTC, Scripts: map[string]*Script{}, named: map[string]ast.Node{}}
 	set.selectors = map[string]placedSelector{}
-	p := &reader{set: set, satisfiable: map[string]bool{}, usedNames: map[string]bool{}}
+	p := &reader{set: set, satisfiable: map[string]bool{}, usedNames: map[string]bool{}, siteTopics: &siteTopics{}}
 	p.readSet(p.Read(&root))
 	set.selects = set.selects || len(set.selectors) > 0
 	set.anyTime = Rule{Zone: set.Zone, days: days{holidays: &p.holidays}}
@@ -168,6 +169,7 @@ func (p *reader) readSet(v loose.Value) {
 		p.readRoutines(v.Field("routines"))
 		p.readSources(v.Field("sources"))
 	}
+	p.siteTopics.reserved = p.set.NeedsSite()
 	for _, check := range p.later {
 		check()
 	}

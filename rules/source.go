@@ -35,11 +35,12 @@ type Source struct {
 	// partialPayload is PayloadExpr for a message that withdraws, which may lack what only a new task needs.
 	partialPayload *Expr
 	place          Problem // of the topic
+	sites          *siteTopics
 }
 
 // Matches reports whether a message on topic is for the source. One on an agent's own topic never is.
 func (s *Source) Matches(topic string) bool {
-	return topics.Covers(s.Topic, topic) && !touchesAnyOwn(topic)
+	return topics.Covers(s.Topic, topic) && !touchesAnyOwn(topic) && !s.sites.touches(topic, "")
 }
 
 // SourceRequest is what one message asks of a robot. Give it to the engine's Request.
@@ -247,6 +248,8 @@ func (p *reader) readSources(list loose.Value) {
 		case touchesAnyOwn(s.Topic):
 			topic.Errorf("%v", errHearsAgents(s.Topic))
 		}
+		s.sites = p.siteTopics
+		p.keepOffSites(topic, s.Topic)
 		p.set.Sources = append(p.set.Sources, s)
 	}
 }

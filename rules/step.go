@@ -26,6 +26,9 @@ func (s *Step) Message(f *Facts, robot *Robot) (topic string, payload []byte, er
 	if touchesOwn(topic, robot.TopicPrefix) || s.TopicExpr != nil && touchesAnyOwn(topic) {
 		return "", nil, errOwnTopic(topic)
 	}
+	if s.sites.touches(topic, robot.TopicPrefix) {
+		return "", nil, errSiteTopic(topic)
+	}
 	if s.TopicExpr != nil && slices.Contains(robot.StateTopics, topic) {
 		return "", nil, errStateTopic(topic)
 	}
@@ -179,9 +182,11 @@ func (p *scriptReader) readPublish(v loose.Value, _ string) Step {
 	if qos := v.Field("qos"); qos.Given() {
 		step.AtMostOnce = qos.Int(0, 1) == 0
 	}
+	step.sites = p.siteTopics
 	if topic, computed := eitherField(v, "publish"); computed {
 		step.TopicExpr = p.demand(topic, p.role("publishExpr"))
 	} else if step.Name = topic.Required().Name(); step.Name != "" {
+		p.keepOffSites(topic, step.Name)
 		if err := checkDestination(step.Name); err != nil && !strings.ContainsFunc(step.Name, endsConnection) {
 			topic.Errorf("%v", err)
 		} else if touchesOwn(step.Name, "") {

@@ -107,9 +107,12 @@ func FleetStopsFor(labels map[string]string) (topics []string) {
 
 // Filters returns filters that together match every topic of robots and their operators.
 func Filters() []string {
-	filters := []string{FleetRules, PreviousRules, FleetStops + "+", FleetHistory + "#"}
+	return append([]string{FleetRules, PreviousRules, FleetStops + "+", FleetHistory + "#"}, Robot("+").filters()...)
+}
+
+func (r Root) filters() (filters []string) {
 	for _, name := range []string{Triggers, Commands, Rules, State, Decisions, Tasks, Replies, RulesStatus, Status, Seen} {
-		filters = append(filters, Robot("+").Topic(name))
+		filters = append(filters, r.Topic(name))
 	}
 	return filters
 }

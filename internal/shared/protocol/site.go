@@ -30,3 +30,8 @@ func Reporter(site, topic string) (robotID string, ok bool) {
 	robotID, ok = strings.CutPrefix(topic, SiteReports(site, ""))
 	return strings.ReplaceAll(robotID, "/", "."), ok // RabbitMQ delivers a dot as a slash, which no id has.
 }
+
+// SiteFilters returns filters that together match every topic of sites.
+func SiteFilters() []string {
+	return append(Site("+").filters(), SiteHello("+"), SiteOrders("+", "+"), SiteReports("+", "+"))
+}
