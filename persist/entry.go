@@ -42,6 +42,9 @@ func encodeEntry(e *work.Entry) []byte {
 	for _, run := range e.Timing.Runs {
 		out = appendField(binary.AppendVarint(binary.AppendVarint(out, run.From), run.Until-run.From), []byte(run.RobotID))
 	}
+	if e.Pooled {
+		out = binary.AppendVarint(out, 1)
+	}
 	return out
 }
 
@@ -77,5 +80,6 @@ func decodeEntry(data []byte) (e work.Entry, ok bool) {
 		from := number()
 		e.Timing.Runs = append(e.Timing.Runs, work.Run{From: from, Until: from + number(), RobotID: string(field())})
 	}
+	e.Pooled = len(data) > 0 && number() == 1
 	return e, ok
 }

@@ -29,6 +29,8 @@ type Entry struct {
 	RetriedAs string `json:"retriedAs,omitempty"`
 	// RobotID names, in the log of a site, the robot that last had the task.
 	RobotID string `json:"robotId,omitempty"`
+	// Pooled marks, in the log of a robot, its run of a task that its site logs too.
+	Pooled bool `json:"pooled,omitempty"`
 	// Retries counts the failures and interruptions that used up a retry. It and Timing are for reports.
 	Retries int    `json:"-"`
 	Timing  Timing `json:"-"`

@@ -73,7 +73,7 @@ var table = map[string]kind{
 	"unpause":        {readUnpause, []string{"eventName"}, Rehearses},
 	"plan":           {showPlan, []string{"from", "until", "taskId", "state", "limit", "cursor"}, ReadsOnly},
 	"log":            {showLog, []string{"from", "until", "eventName", "state", "reason", "search", "taskId", "limit", "cursor"}, ReadsOnly},
-	"report":         {readReport, []string{"from", "until", "eventName"}, ReadsOnly},
+	"report":         {readReport, []string{"from", "until", "eventName", "pooled"}, ReadsOnly},
 	"evaluate":       {showValue, []string{"field", "expression", "eventName", "payload", "rules", "message", "topic"}, ReadsOnly},
 	"constraints":    {showConstraints, []string{"from", "until"}, ReadsOnly},
 	"openings":       {showOpenings, []string{"eventName", "setting", "rules", "from", "until", "limit"}, ReadsOnly},

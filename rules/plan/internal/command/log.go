@@ -23,7 +23,7 @@ func EntryOf(t *task.Task, state string, now millis, rulesVersion int) work.Entr
 	entry := work.Entry{
 		ID: t.ID, EventName: t.Class.Event, State: state, Reason: t.Reason(), Attempts: t.Attempts(), RulesVersion: rulesVersion,
 		ArrivedAt: t.Time(t.Arrived()), EndedAt: t.Time(now), RetryOf: t.RetryOf,
-		RobotID: t.Robot(), Retries: t.RetriesUsed(), Timing: t.Timing,
+		RobotID: t.Robot(), Pooled: t.FromSite != nil, Retries: t.RetriesUsed(), Timing: t.Timing,
 	}
 	if t.Attempts() > 0 {
 		entry.StartedAt = t.Time(t.LastStart())

@@ -15,7 +15,9 @@ const entriesPerPart = 1000
 type Report struct {
 	query   work.LogQuery
 	builder *report.Builder
-	done    bool
+	// withPooled is false if a site reports the runs of its tasks on this robot.
+	withPooled bool
+	done       bool
 }
 
 func readReport(r *Request, s Scope) (any, *Error) {
@@ -24,6 +26,7 @@ func readReport(r *Request, s Scope) (any, *Error) {
 	c := &Report{query: queryOf(within), builder: report.NewBuilder(within, zone)}
 	c.query.EventName, c.query.Limit = r.Field("eventName").NormalName(), entriesPerPart
 	c.query.States = strings.Join(endStates, ",")
+	c.withPooled = r.Field("pooled").Bool(true)
 	if err := r.fault(); err != nil {
 		return nil, err
 	}
@@ -43,8 +46,8 @@ func (c *Report) ReadPart(s Scope) (result any, refusal *Error) {
 		return nil, refuse(why.Storage, "the log cannot be read: %v", err)
 	}
 	for i := range page.Entries {
-		if !s.cameBack(&page.Entries[i]) {
-			c.builder.Add(&page.Entries[i])
+		if entry := &page.Entries[i]; (c.withPooled || !entry.Pooled) && !s.cameBack(entry) {
+			c.builder.Add(entry)
 		}
 	}
 	c.query.Cursor, c.done = page.Next, page.Next == ""
