@@ -4,6 +4,7 @@ import (
 	"context"
 	"fmt"
 	"os"
+	"slices"
 	"strings"
 
 	"github.com/spf13/cobra"
@@ -14,34 +15,58 @@ import (
 	"github.com/edgeagent/edge-agent/internal/robot/robotfile"
 	"github.com/edgeagent/edge-agent/internal/robot/web"
 	"github.com/edgeagent/edge-agent/internal/shared/mqttconn"
+	"github.com/edgeagent/edge-agent/internal/shared/protocol"
 )
 
-// targetFlags name one robot, and the way to it.
+// targetFlags name one robot or site, and the way to it.
 type targetFlags struct {
 	operatorFlags
-	robotID, http, tokenFile string
+	robotID, site, http, tokenFile string
 }
 
 func (f *targetFlags) register(flags *pflag.FlagSet) {
 	f.operatorFlags.register(flags)
 	flags.StringVarP(&f.robotID, "robot-id", "r", "", "the robot")
+	flags.StringVar(&f.site, "site", "", "a site, in place of a robot")
 	flags.StringVar(&f.http, "http", "", "the agent's own address, such as "+defaultListen+", to use in place of a broker")
 	flags.StringVar(&f.tokenFile, "token-file", "", "with --http, a file with the robot's token (default: $"+web.TokenVariable+")")
 }
 
-// open connects to the robot. Unless signed is set, it leaves the key alone.
+// agentID returns the id of the robot or site. It may be empty over HTTP.
+func (f *targetFlags) agentID() string {
+	if f.site != "" {
+		return protocol.SiteID(f.site)
+	}
+	return f.robotID
+}
+
+func (f *targetFlags) check() error {
+	badID, badName := robotfile.CheckID(f.robotID), robotfile.CheckSiteName(f.site)
+	switch {
+	case f.agentID() == "" && f.http == "":
+		return usagef("name the robot with --robot-id or the site with --site, or give its address with --http")
+	case f.robotID != "" && f.site != "":
+		return usagef("name a robot or a site, not both")
+	case f.robotID != "" && badID != nil:
+		return usagef("--robot-id: %w", badID)
+	case f.site != "" && badName != nil:
+		return usagef("--site: %w", badName)
+	default:
+		return nil
+	}
+}
+
+// open connects to the robot or site. Unless signed is set, it leaves the key alone.
 func (f *targetFlags) open(signed bool) (ctl.Robot, error) {
-	if f.robotID == "" && f.http == "" {
-		return nil, usagef("name the robot with --robot-id, or give its address with --http")
-	} else if err := robotfile.CheckID(f.robotID); err != nil && f.robotID != "" {
-		return nil, usagef("--robot-id: %w", err)
+	if err := f.check(); err != nil {
+		return nil, err
 	}
 	if f.http == "" {
 		config, err := f.config(signed)
 		if err != nil {
 			return nil, err
 		}
-		return ctl.DialMQTT(config, f.robotID)
+		return ctl.DialMQTT(config, f.agentID())
 	}
 	token, err := mqttconn.ReadSecret(f.tokenFile, web.TokenVariable)
 	if err != nil && signed {
@@ -49,7 +74,7 @@ func (f *targetFlags) open(signed bool) (ctl.Robot, error) {
 	} else if err != nil { // on loopback, a stop needs none
 		fmt.Fprintln(os.Stderr, "edge-agent: going on without the robot's token:", err)
 	}
-	robot, err := ctl.NewHTTP(ctl.HTTPConfig{Address: f.http, Token: token, Author: f.authorName(), RobotID: f.robotID, Timeout: f.timeout})
+	robot, err := ctl.NewHTTP(ctl.HTTPConfig{Address: f.http, Token: token, Author: f.authorName(), RobotID: f.agentID(), Timeout: f.timeout})
 	if err != nil {
 		return nil, usagef("--http: %w", err)
 	}
@@ -67,7 +92,7 @@ func (f *ctlFlags) subcommand(use, short string, run func(context.Context, *ctl.
 		Use: use, Short: short, Args: cobra.ExactArgs(strings.Count(use, " ")),
 		RunE: func(c *cobra.Command, args []string) error {
 			return f.atTerminal(c, func(ctx context.Context, t *term.Terminal) error {
-				return run(ctx, &ctl.Session{Terminal: t, RobotID: f.robotID, ID: f.id, Open: f.open}, args)
+				return run(ctx, &ctl.Session{Terminal: t, RobotID: f.agentID(), ID: f.id, Open: f.open}, args)
 			})
 		},
 	}
@@ -77,9 +102,10 @@ func ctlCommand() *cobra.Command {
 	f := &ctlFlags{}
 	c := &cobra.Command{
 		Use:   "ctl",
-		Short: "Send a trigger or a command to one robot, and print the answer",
+		Short: "Send a trigger or a command to one robot or site, and print the answer",
 		Example: `  edge-agent ctl -r 42 trigger event.restock --payload '{"level": 10}'
   edge-agent ctl -r 42 move t-1 '2026-10-09 09:00'
+  edge-agent ctl --site berlin
   edge-agent ctl --http ` + defaultListen + ` plan`,
 	}
 	f.register(c.PersistentFlags())
@@ -98,8 +124,17 @@ func ctlCommand() *cobra.Command {
 				return s.Send(ctx, args[0])
 			}),
 	)
-	for _, verb := range ctl.Verbs {
+	for _, verb := range slices.Concat(ctl.Verbs, ctl.SiteVerbs) {
 		c.AddCommand(f.verbCommand(verb))
+	}
+	overview := f.subcommand("site", "List a site's robots, pool and resources; --site alone does the same",
+		func(ctx context.Context, s *ctl.Session, _ []string) error { return s.Site(ctx) })
+	c.AddCommand(overview)
+	c.Args, c.RunE = cobra.ArbitraryArgs, func(c *cobra.Command, args []string) error {
+		if f.site == "" || len(args) > 0 {
+			return askForCommand(c, args)
+		}
+		return overview.RunE(c, nil)
 	}
 	return c
 }

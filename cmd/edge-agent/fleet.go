@@ -13,6 +13,7 @@ import (
 	"github.com/edgeagent/edge-agent/internal/operator/remote"
 	"github.com/edgeagent/edge-agent/internal/operator/term"
 	"github.com/edgeagent/edge-agent/internal/robot/robotfile"
+	"github.com/edgeagent/edge-agent/internal/shared/protocol"
 	"github.com/edgeagent/edge-agent/internal/shared/signing"
 )
 
@@ -73,7 +74,7 @@ func (f *fleetFlags) selecting(c *cobra.Command) *cobra.Command {
 }
 
 func (f *fleetFlags) statusCommand() *cobra.Command {
-	return f.selecting(f.subcommand("status", "List the robots that the broker knows", false,
+	return f.selecting(f.subcommand("status", "List the robots and sites that the broker knows", false,
 		func(ctx context.Context, all *fleet.Fleet, t *term.Terminal) error {
 			return all.ShowStatus(ctx, t, f.selector)
 		}))
@@ -105,10 +106,11 @@ func (f *fleetFlags) logCommand() *cobra.Command {
 
 func (f *fleetFlags) retireCommand() *cobra.Command {
 	return &cobra.Command{
-		Use: "retire ROBOT", Short: "Remove what the broker retains of a robot that is offline",
+		Use: "retire ROBOT", Short: "Remove what the broker retains of a robot, or of sites/NAME, that is offline",
 		Args: cobra.ExactArgs(1), ValidArgsFunction: cobra.NoFileCompletions,
 		RunE: func(c *cobra.Command, args []string) error {
-			if err := robotfile.CheckID(args[0]); err != nil {
+			name, _ := protocol.NameOf(args[0])
+			if err := robotfile.CheckID(name); err != nil {
 				return usagef("the robot's id: %w", err)
 			}
 			return f.withFleet(c, false, func(ctx context.Context, all *fleet.Fleet, t *term.Terminal) error {

@@ -72,18 +72,7 @@ func execute(args []string) int {
 func prepare(c *cobra.Command, began *bool) {
 	run := c.RunE
 	if run == nil {
-		c.Args = cobra.ArbitraryArgs
-		run = func(c *cobra.Command, args []string) error {
-			if len(args) == 0 {
-				c.SetOut(os.Stderr)
-				return errors.Join(c.Help(), usagef("name a command"))
-			}
-			var names []string
-			for _, sub := range c.Commands() {
-				names = append(names, sub.Name())
-			}
-			return usagef("unknown command %q; %s", args[0], loose.Hint(args[0], names))
-		}
+		c.Args, run = cobra.ArbitraryArgs, askForCommand
 	}
 	if counts := c.Args; counts != nil {
 		c.Args = func(c *cobra.Command, args []string) error {
@@ -100,6 +89,19 @@ func prepare(c *cobra.Command, began *bool) {
 	for _, sub := range c.Commands() {
 		prepare(sub, began)
 	}
+}
+
+// askForCommand runs in place of a group's subcommand that is missing or unknown.
+func askForCommand(c *cobra.Command, args []string) error {
+	if len(args) == 0 {
+		c.SetOut(os.Stderr)
+		return errors.Join(c.Help(), usagef("name a command"))
+	}
+	var names []string
+	for _, sub := range c.Commands() {
+		names = append(names, sub.Name())
+	}
+	return usagef("unknown command %q; %s", args[0], loose.Hint(args[0], names))
 }
 
 func release() string {

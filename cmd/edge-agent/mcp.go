@@ -15,7 +15,7 @@ func mcpCommand() *cobra.Command {
 	var allowEdits bool
 	c := &cobra.Command{
 		Use:   "mcp",
-		Short: "Offer one robot to an AI assistant, as an MCP server on standard input and output",
+		Short: "Offer one robot or site to an AI assistant, as an MCP server on standard input and output",
 		Long: "The assistant can read the robot's status, plan, log and rules, and can check and simulate rules.\n" +
 			"With --allow-edits it can also change blocks and settings. It can never lift a stop, send a trigger or move a pin.",
 		Example: "  edge-agent mcp --robot-id 42 --broker tls://broker.example:8883 --allow-edits",
@@ -25,8 +25,11 @@ func mcpCommand() *cobra.Command {
 			if err != nil {
 				return err
 			}
-			if target.robotID = r.RobotID; target.robotID == "" && target.http == "" {
-				return usagef("name the robot with --robot-id, or give its address with --http")
+			if target.site == "" {
+				target.robotID = r.RobotID
+			}
+			if err := target.check(); err != nil {
+				return err
 			}
 			if _, err := target.config(true); err != nil && target.http == "" {
 				return err // now, and not at the first use of a tool

@@ -21,6 +21,7 @@ import (
 	"github.com/edgeagent/edge-agent/internal/operator/fleet"
 	"github.com/edgeagent/edge-agent/internal/operator/remote"
 	"github.com/edgeagent/edge-agent/internal/shared/loose"
+	"github.com/edgeagent/edge-agent/internal/shared/protocol"
 	"github.com/edgeagent/edge-agent/internal/shared/timeline"
 	"github.com/edgeagent/edge-agent/rules/plan"
 )
@@ -29,7 +30,7 @@ import (
 type HTTPConfig struct {
 	// Address is a URL, or what the agent was given to listen on.
 	Address, Token, Author string
-	// RobotID, if set, is checked before the first message, lest it go to another robot.
+	// RobotID, if set, is checked before the first message, lest it go to another robot. For a site it is the protocol.SiteID.
 	RobotID string
 	// Timeout is how long the robot has to begin its answer.
 	Timeout time.Duration
@@ -134,11 +135,20 @@ func (r *httpRobot) Status(ctx context.Context) (*fleet.Robot, error) {
 	if err := robot.ReadStatus(answer); err != nil {
 		return nil, err
 	}
-	if robot.ID = robot.Status.RobotID; r.RobotID != "" && robot.ID != r.RobotID {
-		return nil, fmt.Errorf("the agent at %s is robot %s, not %s", r.Address, loose.Quote(robot.ID), loose.Quote(r.RobotID))
+	robot.ID = robot.Status.RobotID
+	if robot.Status.Site != nil {
+		robot.ID = protocol.SiteID(robot.ID)
+	}
+	if r.RobotID != "" && robot.ID != r.RobotID {
+		return nil, fmt.Errorf("the agent at %s is %s, not %s", r.Address, describeQuoted(robot.ID), describeQuoted(r.RobotID))
 	}
 	r.checked = true
 	return robot, nil
+}
+
+func describeQuoted(id string) string {
+	kind, name, _ := strings.Cut(protocol.Describe(id), " ")
+	return kind + " " + loose.Quote(name)
 }
 
 func (r *httpRobot) checkID(ctx context.Context) (err error) {

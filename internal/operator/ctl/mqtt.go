@@ -18,8 +18,8 @@ import (
 	"github.com/edgeagent/edge-agent/rules/plan"
 )
 
-// ErrUnknownRobot means that the broker shows no status of the robot.
-var ErrUnknownRobot = errors.New("the broker knows no robot")
+// ErrUnknownRobot means that the broker shows no status of the robot or site.
+var ErrUnknownRobot = errors.New("the broker knows no")
 
 // MQTT is a Robot behind a broker.
 type MQTT struct {
@@ -27,7 +27,7 @@ type MQTT struct {
 	id   string
 }
 
-// DialMQTT connects to the broker.
+// DialMQTT connects to the broker. For a site, robotID is its protocol.SiteID.
 func DialMQTT(config remote.Config, robotID string) (*MQTT, error) {
 	conn, err := remote.Dial(config)
 	if err != nil {
@@ -39,13 +39,13 @@ func DialMQTT(config remote.Config, robotID string) (*MQTT, error) {
 // Close implements Robot.
 func (r *MQTT) Close() { r.conn.Close() }
 
-func (r *MQTT) topic(name string) string { return protocol.Robot(r.id).Topic(name) }
+func (r *MQTT) topic(name string) string { return protocol.Agent(r.id).Topic(name) }
 
 // Status implements Robot.
 func (r *MQTT) Status(ctx context.Context) (*fleet.Robot, error) {
 	robot, err := fleet.Find(ctx, r.conn, r.id)
 	if err == nil && robot == nil {
-		err = fmt.Errorf("%w %s", ErrUnknownRobot, r.id)
+		err = fmt.Errorf("%w %s", ErrUnknownRobot, protocol.Describe(r.id))
 	}
 	return robot, err
 }
@@ -63,7 +63,7 @@ func (r *MQTT) AwaitOnline(ctx context.Context) error {
 		return missing
 	})
 	if err == nil && missing > 0 {
-		return fmt.Errorf("robot %s did not come online within %s", r.id, r.conn.Timeout)
+		return fmt.Errorf("%s did not come online within %s", protocol.Describe(r.id), r.conn.Timeout)
 	}
 	return err
 }
@@ -157,7 +157,7 @@ func (r *MQTT) Watch(ctx context.Context, each func(timeline.Event)) error {
 	for err == nil {
 		var m remote.Message
 		m, err = r.conn.Next(ctx)
-		_, name := m.Robot()
+		_, name := protocol.SplitAgent(m.Topic)
 		if message, ok := decodeMessage(watched[name], m.Payload); ok {
 			each(timeline.Event{At: time.Now(), Kind: timeline.Message, Message: message})
 		} else if name == protocol.Status && json.Valid(m.Payload) {

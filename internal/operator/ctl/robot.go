@@ -1,4 +1,4 @@
-// Package ctl talks to one robot, through the broker or over HTTP, and prints its answers.
+// Package ctl talks to one robot or site, through the broker or over HTTP, and prints its answers.
 package ctl
 
 import (
@@ -9,6 +9,7 @@ import (
 
 	"github.com/edgeagent/edge-agent/internal/operator/fleet"
 	"github.com/edgeagent/edge-agent/internal/operator/remote"
+	"github.com/edgeagent/edge-agent/internal/shared/protocol"
 	"github.com/edgeagent/edge-agent/internal/shared/timeline"
 	"github.com/edgeagent/edge-agent/rules/plan"
 )
@@ -16,7 +17,7 @@ import (
 // Fields are a command and its arguments, as they go into JSON.
 type Fields = remote.Fields
 
-// Robot is a way to one robot, for one goroutine. A refusal is an answer, not an error; silence is a *Silence.
+// Robot is a way to one robot or site, for one goroutine. A refusal is an answer, not an error; silence is a *Silence.
 type Robot interface {
 	// Status returns how the robot is. Through a broker it may be offline.
 	Status(ctx context.Context) (*fleet.Robot, error)
@@ -39,10 +40,10 @@ type Silence struct {
 
 func (s *Silence) Error() string {
 	if s.Taken {
-		return fmt.Sprintf("robot %s did not answer within %s, although the broker took the message", s.RobotID, s.Waited)
+		return fmt.Sprintf("%s did not answer within %s, although the broker took the message", protocol.Describe(s.RobotID), s.Waited)
 	}
-	return fmt.Sprintf("robot %s did not answer within %s, and the broker was not seen to take the message: "+
-		"its ACL either drops it, or does not let this user read it back", s.RobotID, s.Waited)
+	return fmt.Sprintf("%s did not answer within %s, and the broker was not seen to take the message: "+
+		"its ACL either drops it, or does not let this user read it back", protocol.Describe(s.RobotID), s.Waited)
 }
 
 // Call returns a command's result. A refusal is a *plan.CommandError.

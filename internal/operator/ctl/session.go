@@ -15,6 +15,7 @@ import (
 	"github.com/edgeagent/edge-agent/internal/operator/remote"
 	"github.com/edgeagent/edge-agent/internal/operator/term"
 	"github.com/edgeagent/edge-agent/internal/shared/loose"
+	"github.com/edgeagent/edge-agent/internal/shared/protocol"
 	"github.com/edgeagent/edge-agent/internal/shared/timeline"
 	"github.com/edgeagent/edge-agent/rules/plan"
 )
@@ -22,7 +23,7 @@ import (
 // Session is one call of ctl.
 type Session struct {
 	*term.Terminal
-	// RobotID may be empty over HTTP. ID, if set, is that of the trigger or command.
+	// RobotID is the protocol.SiteID for a site, and may be empty over HTTP. ID, if set, is that of the trigger or command.
 	RobotID, ID string
 	// Open connects. Unless signed is set, a key that is missing must not be in the way.
 	Open func(signed bool) (Robot, error)
@@ -43,7 +44,11 @@ func (s *Session) with(signed bool, ifTaken string, do func(Robot) error) error 
 		err = fmt.Errorf("%w. %s", err, ifTaken)
 	}
 	if silent || errors.Is(err, ErrUnknownRobot) {
-		return fmt.Errorf("%w\nCheck --robot-id and --topic-prefix. To list the robots:\n  %s", err, s.Command("fleet", "status"))
+		flag := "--robot-id"
+		if protocol.IsSite(s.RobotID) {
+			flag = "--site"
+		}
+		return fmt.Errorf("%w\nCheck %s and --topic-prefix. To list the robots and sites:\n  %s", err, flag, s.Command("fleet", "status"))
 	}
 	return err
 }
@@ -60,6 +65,10 @@ func (s *Session) Status(ctx context.Context) error {
 		}
 		fleet.ShowRobots(s.Terminal, status)
 		s.showCounters(status.Status.Counters)
+		if summary := status.SiteSummary(); summary != "" {
+			s.Suggest(summary+" To list its robots, pool and resources:", s.Ctl(s.RobotID, "site"))
+			s.showWaiting(status.Status.Site)
+		}
 		if status.LocalStop() != "" {
 			s.Suggest("It was stopped by "+status.Status.StopCause+". When it is safe:", s.Ctl(s.RobotID, "resume", status.LocalStop()))
 			s.noteWhatAResumeTakes(status)

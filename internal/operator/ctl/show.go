@@ -62,12 +62,25 @@ func showStop(s *Session, result gjson.Result) {
 	s.Suggest("Stopped. To go on:", s.Ctl(s.RobotID, "resume", result.Get("stopId").Str))
 }
 
+func showResume(s *Session, result gjson.Result) {
+	if stopID := result.Get("stopId").Str; stopID != "" {
+		s.Say("Resumed from %s.", stopID)
+	} else {
+		s.Say("Resumed.")
+	}
+}
+
 // showTime gives the offset, because a time that was typed without one may have been meant for another zone.
 func showTime(s *Session, result gjson.Result) {
 	s.Say("The robot's time is %s (UTC%s).", term.Cell(result.Get("time")), result.Get("time").Time().Format("-07:00"))
 }
 
 func showPlan(s *Session, result gjson.Result) {
+	showTasks(s, result, func(total string) string { return s.Again("--limit", total) })
+}
+
+// showTasks prints a plan. listAll returns the command that lists all of a plan that was cut short.
+func showTasks(s *Session, result gjson.Result, listAll func(total string) string) {
 	tasks := result.Get("tasks").Array()
 	if len(tasks) == 0 {
 		s.Say("No tasks.")
@@ -77,13 +90,16 @@ func showPlan(s *Session, result gjson.Result) {
 	if slices.ContainsFunc(tasks, func(task gjson.Result) bool { return task.Get("priority").Int() != 0 }) {
 		columns = slices.Insert(columns, 3, term.Column{Heading: "PRIORITY", Path: "priority"})
 	}
+	if slices.ContainsFunc(tasks, func(task gjson.Result) bool { return task.Get("robotId").Exists() }) {
+		columns = slices.Insert(columns, 3, term.Column{Heading: "ROBOT", Path: "robotId"})
+	}
 	headings, rows := term.Grid(tasks, columns)
 	for i, task := range tasks {
 		rows[i] = append(rows[i], fleet.WhatItWaitsFor(task))
 	}
 	s.Table(append(headings, "WHY IT WAITS"), rows)
 	if total := result.Get("total").Int(); total > int64(len(tasks)) {
-		s.Suggest(fmt.Sprintf("… and %d more. To list all:", total-int64(len(tasks))), s.Again("--limit", fmt.Sprint(total)))
+		s.Suggest(fmt.Sprintf("… and %d more. To list all:", total-int64(len(tasks))), listAll(fmt.Sprint(total)))
 	}
 }
 

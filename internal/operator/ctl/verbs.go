@@ -105,7 +105,8 @@ var Verbs = []*Verb{
 
 	Retry, Pause, Unpause,
 	verb("stop", "Switch every output off, and hold all starts", "", showStop),
-	verb("resume [STOP-ID]", "Lift a stop; status shows its id, which only --http can do without", "stopId", line("Resumed from %s.", "stopId")),
+	verb("resume [STOP-ID]", "Lift a stop, whose id status shows and only --http can do without; or end a site's wait for its robots",
+		"stopId", showResume),
 	{
 		Use: "set-time [TIME|now]", Short: "Set the robot's clock, and trust it; without a time, ask for one",
 		Arguments: []string{"time"}, Flags: []Flag{force}, prepare: (*Session).prepareTime, show: showTime,

@@ -9,6 +9,7 @@ import (
 	"strconv"
 
 	"github.com/edgeagent/edge-agent/internal/shared/loose"
+	"github.com/edgeagent/edge-agent/internal/shared/protocol"
 	"github.com/edgeagent/edge-agent/internal/shared/signing"
 	"github.com/edgeagent/edge-agent/rules"
 )
@@ -40,6 +41,7 @@ func (f *Fleet) envelop(set *rules.Set, revision int, audience string) ([]byte, 
 	if f.Conn.Key == nil {
 		return root.JSON(), nil
 	}
+	audience, _ = protocol.NameOf(audience)
 	root.Put("aud", loose.Node{Kind: loose.Text, Text: audience})
 	return signing.Sign(f.Conn.Key, root.JSON())
 }

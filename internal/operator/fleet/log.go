@@ -12,6 +12,7 @@ import (
 
 	"github.com/edgeagent/edge-agent/internal/operator/remote"
 	"github.com/edgeagent/edge-agent/internal/operator/term"
+	"github.com/edgeagent/edge-agent/internal/shared/protocol"
 )
 
 // Log is the robots' logs as one.
@@ -37,8 +38,10 @@ type logEntry struct {
 // logReader reads one robot's log.
 type logReader struct {
 	*remote.Pager
-	read   int
-	oldest time.Time
+	// ownOnly leaves out the robot's runs of pooled tasks, which the log of its site has.
+	ownOnly bool
+	read    int
+	oldest  time.Time
 }
 
 // Log asks the robots of a selector the same log command, and returns the newest limit entries of all.
@@ -53,10 +56,10 @@ func (f *Fleet) Log(ctx context.Context, selector Selector, query remote.Fields,
 	log := &Log{Entries: []logEntry{}, Answered: []string{}, Offline: []string{}, Unanswered: []string{}, Refused: []Answer{}}
 	// A page is about each robot's share of the limit, so that a large fleet does not send much that is cut off.
 	firstPage := min(100, 2+limit/len(robots))
-	readers := map[string]*logReader{}
+	readers, covered := map[string]*logReader{}, coveredBySite(robots)
 	for _, robot := range robots {
 		if robot.Status.Online {
-			readers[robot.ID] = &logReader{Pager: remote.NewPager(query, "entries", firstPage)}
+			readers[robot.ID] = &logReader{Pager: remote.NewPager(query, "entries", firstPage), ownOnly: covered[robot.ID]}
 		} else {
 			log.Offline = append(log.Offline, robot.ID)
 		}
@@ -99,11 +102,24 @@ func (f *Fleet) readPages(ctx context.Context, log *Log, readers map[string]*log
 			delete(readers, id)
 		}
 		for _, entry := range entries {
-			reader.read, reader.oldest = reader.read+1, entry.Get("endedAt").Time()
-			log.Entries = append(log.Entries, logEntry{json.RawMessage(ofRobot(id, entry).Raw), id, reader.oldest})
+			reader.oldest = entry.Get("endedAt").Time()
+			if reader.ownOnly && entry.Get("pooled").Bool() {
+				continue
+			}
+			reader.read++
+			log.Entries = append(log.Entries, logEntry{inFleetLog(id, entry), id, reader.oldest})
 		}
 	}
 	return nil
+}
+
+// inFleetLog gives an entry its robotId. That of a site names the robot that last had the task, if one did, and gets the site's name.
+func inFleetLog(id string, entry gjson.Result) json.RawMessage {
+	name, isSite := protocol.NameOf(id)
+	if isSite {
+		id, entry = cmp.Or(entry.Get("robotId").Str, id), withField("site", name, entry)
+	}
+	return json.RawMessage(ofRobot(id, entry).Raw)
 }
 
 // merge keeps the newest entries, and drops the readers that have none to add to them.
@@ -113,7 +129,7 @@ func (l *Log) merge(readers map[string]*logReader, limit int) {
 		l.Entries, l.More = l.Entries[:limit], true
 	}
 	for id, reader := range readers {
-		pastTheCut := reader.read > 0 && len(l.Entries) == limit && !reader.oldest.After(l.Entries[limit-1].ended)
+		pastTheCut := !reader.oldest.IsZero() && len(l.Entries) == limit && !reader.oldest.After(l.Entries[limit-1].ended)
 		if reader.Done || pastTheCut || reader.read >= limit {
 			l.Answered, l.More = append(l.Answered, id), l.More || !reader.Done
 			delete(readers, id)
@@ -139,8 +155,11 @@ func ShowLog(t *term.Terminal, log *Log) error {
 	if t.CSV { // the rest is no part of the file
 		t = t.Aside()
 	}
-	asked := len(log.Answered) + len(log.Offline) + len(log.Unanswered) + len(log.Refused)
-	t.Say("%d of %s answered.", len(log.Answered), term.Count(asked, "robot"))
+	asked := slices.Concat(log.Answered, log.Offline, log.Unanswered)
+	for _, answer := range log.Refused {
+		asked = append(asked, answer.RobotID)
+	}
+	sayWhoAnswered(t, len(log.Answered), asked)
 	if len(log.Offline) > 0 {
 		t.Say("Offline: %s", t.Names(log.Offline))
 	}

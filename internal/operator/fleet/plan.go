@@ -48,7 +48,13 @@ func (f *Fleet) Plan(ctx context.Context, selector Selector, limit int) (*Answer
 		byID[robot.ID] = robot
 	}
 	return answersOf(robots, replies, "", func(answer *Answer, result gjson.Result) {
-		describePlan(answer, byID[answer.RobotID], tasksOf(gjson.ParseBytes(started[answer.RobotID].Result), true), result, limit)
+		running := tasksOf(gjson.ParseBytes(started[answer.RobotID].Result), true)
+		if !result.Get("next").Exists() { // the later answer is whole
+			running = tasksOf(result, true)
+		}
+		// A pooled task that runs is listed with its robot, and with its site only if that robot has not answered.
+		own := slices.DeleteFunc(slices.Clone(running), func(task gjson.Result) bool { return replies[task.Get("robotId").Str].OK })
+		describePlan(answer, byID[answer.RobotID], own, result, limit, int(result.Get("total").Int())-len(running)+len(own))
 	}), nil
 }
 
@@ -59,16 +65,13 @@ func tasksOf(result gjson.Result, running bool) []gjson.Result {
 	})
 }
 
-func describePlan(answer *Answer, robot *Robot, running []gjson.Result, result gjson.Result, limit int) {
-	if !result.Get("next").Exists() { // the later answer is whole
-		running = tasksOf(result, true)
-	}
+func describePlan(answer *Answer, robot *Robot, running []gjson.Result, result gjson.Result, limit, total int) {
 	next := tasksOf(result, false)
 	tasks := []json.RawMessage{}
 	for _, task := range slices.Concat(running, next[:min(len(next), limit)]) {
 		tasks = append(tasks, json.RawMessage(task.Raw))
 	}
-	answer.Result = loose.Encode(map[string]any{"tasks": tasks, "total": max(int(result.Get("total").Int()), len(tasks))})
+	answer.Result = loose.Encode(map[string]any{"tasks": tasks, "total": max(total, len(tasks))})
 	answer.Detail = robot.pauses()
 	switch {
 	case robot.Status.Stopped:
@@ -113,7 +116,7 @@ func ShowPlan(t *term.Terminal, answers *Answers) error {
 	for _, answer := range answers.Robots {
 		outcomes = append(outcomes, answer.Outcome)
 	}
-	t.Say("%s: %s.", term.Count(len(outcomes), "robot"), term.Tally(outcomes))
+	t.Say("%s: %s.", countAgents(answers.Robots, Answer.id), term.Tally(outcomes))
 	offerAll(t, len(listed), len(answers.Robots), t.Again("--all"))
 	return term.Failure(answers.OK)
 }

@@ -73,7 +73,7 @@ func (r *rollout) push(ctx context.Context, entry *Entry, canaries []string) (re
 	if err != nil {
 		return report, err
 	}
-	report.UnusedSelects = r.survey.unusedSelects(entry.set)
+	report.compare(entry.set, r.survey)
 	for _, id := range report.Applied {
 		report.note(entry.set, id, r.survey.robots[id].Rules.Warnings)
 	}

@@ -73,7 +73,7 @@ func (f *Fleet) Rehearse(ctx context.Context, set *rules.Set, canaries Canaries)
 			all.note(set, rehearsal.RobotID, rehearsal.read(reply))
 		}
 	}
-	all.UnusedSelects = r.survey.unusedSelects(set)
+	all.compare(set, r.survey)
 	all.OK = len(ids) > 0 && !slices.ContainsFunc(all.Robots, (*Rehearsal).failed)
 	return all, err
 }

@@ -2,6 +2,7 @@ package fleet
 
 import (
 	"context"
+	"maps"
 
 	"github.com/tidwall/gjson"
 
@@ -12,8 +13,29 @@ import (
 const reported = "reported"
 
 // WorkReport sends a report command to the robots of a selector that are online. The Result of each is its report.
+// A pooled task is in that of its site or, if the site is not asked, in that of its robot.
 func (f *Fleet) WorkReport(ctx context.Context, selector Selector, fields remote.Fields) (*Answers, error) {
-	robots, replies, err := f.askOnline(ctx, selector, fields)
+	robots, err := f.find(ctx, selector)
+	if err == nil {
+		err = f.hearReplies(ctx)
+	}
+	if err != nil {
+		return nil, err
+	}
+	ownOnly := maps.Clone(fields)
+	ownOnly["pooled"] = false
+	commands, covered := map[string]remote.Sealed{}, coveredBySite(robots)
+	for _, robot := range robots {
+		if robot.Status.Online && covered[robot.ID] {
+			commands[robot.ID], err = f.Conn.Seal(robot.ID, ownOnly)
+		} else if robot.Status.Online {
+			commands[robot.ID], err = f.Conn.Seal(robot.ID, fields)
+		}
+		if err != nil {
+			return nil, err
+		}
+	}
+	replies, err := f.ask(ctx, "report", commands)
 	if err != nil {
 		return nil, err
 	}
@@ -30,7 +52,9 @@ func ShowWorkReport(t *term.Terminal, answers *Answers) error {
 	}
 	var reports []term.RobotReport
 	var missing grievances
+	var asked []string
 	for _, answer := range answers.Robots {
+		asked = append(asked, answer.RobotID)
 		switch {
 		case answer.Outcome == reported:
 			reports = append(reports, term.RobotReport{RobotID: answer.RobotID, Result: gjson.ParseBytes(answer.Result)})
@@ -48,7 +72,7 @@ func ShowWorkReport(t *term.Terminal, answers *Answers) error {
 	if t.CSV { // The rest is no part of the file.
 		t = t.Aside()
 	}
-	t.Say("%d of %s answered.", len(reports), term.Count(len(answers.Robots), "robot"))
+	sayWhoAnswered(t, len(reports), asked)
 	missing.show(t, "No report given")
 	return term.Failure(answers.OK)
 }

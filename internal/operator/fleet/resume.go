@@ -3,6 +3,7 @@ package fleet
 import (
 	"cmp"
 	"context"
+	"errors"
 	"fmt"
 	"maps"
 	"slices"
@@ -10,6 +11,7 @@ import (
 
 	"github.com/edgeagent/edge-agent/internal/operator/remote"
 	"github.com/edgeagent/edge-agent/internal/shared/protocol"
+	"github.com/edgeagent/edge-agent/internal/shared/topics"
 	"github.com/edgeagent/edge-agent/rules/plan"
 )
 
@@ -144,13 +146,19 @@ func (f *Fleet) resumeOffline(ctx context.Context, survey *Survey, robots []*Rob
 			messages = append(messages, command.To(robot.ID))
 		}
 	}
-	taken, err := f.Conn.PublishSeen(ctx, protocol.Robot(Everyone).Topic(protocol.Commands), messages)
 	queued := map[string]bool{}
-	for _, m := range taken {
-		id, _ := m.Robot()
-		queued[id] = true
+	var errs []error
+	for _, root := range []protocol.Root{protocol.Robot(Everyone), protocol.Site(Everyone)} {
+		filter := root.Topic(protocol.Commands)
+		matching := slices.DeleteFunc(slices.Clone(messages), func(m remote.Message) bool { return !topics.Covers(filter, m.Topic) })
+		taken, err := f.Conn.PublishSeen(ctx, filter, matching)
+		errs = append(errs, err)
+		for _, m := range taken {
+			id, _ := m.Robot()
+			queued[id] = true
+		}
 	}
-	return queued, err
+	return queued, errors.Join(errs...)
 }
 
 // clearStops removes the standing stops of which the selector covers every robot.

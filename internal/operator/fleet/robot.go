@@ -7,12 +7,14 @@ import (
 
 	"github.com/tidwall/gjson"
 
+	"github.com/edgeagent/edge-agent/internal/shared/protocol"
 	"github.com/edgeagent/edge-agent/internal/shared/protocol/agentstatus"
 	"github.com/edgeagent/edge-agent/rules/plan"
 )
 
-// Robot is what the broker retains of one robot.
+// Robot is what the broker retains of one robot, or of a site.
 type Robot struct {
+	// ID is the protocol.SiteID for a site.
 	ID string
 	// Status holds little more than the id, version and labels once the robot is offline.
 	Status agentstatus.Status
@@ -77,8 +79,15 @@ func (r *Robot) MarshalJSON() ([]byte, error) {
 	return json.Marshal(fields)
 }
 
-// compareIDs puts ids that end in numbers in their natural order.
+func (r *Robot) id() string { return r.ID }
+
+// compareIDs puts sites last, and ids that end in numbers in their natural order.
 func compareIDs(a, b string) int {
 	const digits = "0123456789"
+	if isSite := protocol.IsSite(a); isSite && !protocol.IsSite(b) {
+		return 1
+	} else if !isSite && protocol.IsSite(b) {
+		return -1
+	}
 	return cmp.Or(cmp.Compare(strings.TrimRight(a, digits), strings.TrimRight(b, digits)), cmp.Compare(len(a), len(b)), cmp.Compare(a, b))
 }

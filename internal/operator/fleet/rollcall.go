@@ -50,8 +50,8 @@ func (s *Survey) callRoll(ctx context.Context, f *Fleet) error {
 func (s *Survey) topicsByName() []string {
 	topics := map[string]bool{protocol.FleetStopAll: true}
 	for id, robot := range s.robots {
-		topics[protocol.Robot(id).Topic(protocol.Status)] = true
-		topics[protocol.Robot(id).Topic(protocol.RulesStatus)] = true
+		topics[protocol.Agent(id).Topic(protocol.Status)] = true
+		topics[protocol.Agent(id).Topic(protocol.RulesStatus)] = true
 		for _, topic := range protocol.FleetStopsFor(robot.Status.Labels) {
 			topics[topic] = true
 		}

@@ -163,7 +163,7 @@ func (r *rollout) sendTo(ctx context.Context, ids []string, set *rules.Set, revi
 			return nil, err
 		}
 		robots[id] = r.survey.robots[id]
-		messages = append(messages, remote.Message{Topic: protocol.Robot(id).Topic(protocol.Rules), Payload: payload})
+		messages = append(messages, remote.Message{Topic: protocol.Agent(id).Topic(protocol.Rules), Payload: payload})
 	}
 	if err := r.Conn.Publish(ctx, messages...); err != nil {
 		return nil, err

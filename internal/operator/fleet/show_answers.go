@@ -7,6 +7,7 @@ import (
 	"time"
 
 	"github.com/edgeagent/edge-agent/internal/operator/term"
+	"github.com/edgeagent/edge-agent/internal/shared/protocol"
 )
 
 const minutes = "2006-01-02 15:04Z"
@@ -87,7 +88,7 @@ func (a *Answers) show(t *term.Terminal, selector Selector) {
 	if outcomes == nil {
 		t.Say("No robot was concerned.")
 	} else {
-		t.Say("%s: %s.", term.Count(len(outcomes), "robot"), term.Tally(outcomes))
+		t.Say("%s: %s.", countAgents(a.Robots, Answer.id), term.Tally(outcomes))
 	}
 	for _, problem := range a.Problems {
 		t.Say("%s", problem)
@@ -121,7 +122,8 @@ func ShowResume(t *term.Terminal, selector Selector, answers *Answers) error {
 	const mostHints = 10
 	held := slices.DeleteFunc(slices.Clone(answers.Robots), func(a Answer) bool { return a.LocalStopID == "" })
 	for _, answer := range held[:min(len(held), mostHints)] {
-		t.Suggest("Robot "+answer.RobotID+" has a stop of its own. When it is safe:", t.Ctl(answer.RobotID, "resume", answer.LocalStopID))
+		text := term.Capitalized(protocol.Describe(answer.RobotID)) + " has a stop of its own. When it is safe:"
+		t.Suggest(text, t.Ctl(answer.RobotID, "resume", answer.LocalStopID))
 	}
 	showStanding(t, answers.standing)
 	t.NoteKey(answers.signed && len(held)+len(answers.standing) > 0)

@@ -95,7 +95,7 @@ func ShowRehearsals(t *term.Terminal, all *Rehearsals) error {
 			faults.add(r.RobotID, r.Error.Message)
 		}
 	}
-	t.Say("%s: %s.", term.Count(len(outcomes), "robot"), term.Tally(outcomes))
+	t.Say("%s: %s.", countAgents(all.Robots, func(r *Rehearsal) string { return r.RobotID }), term.Tally(outcomes))
 	faults.show(t, "Refused")
 	all.show(t)
 	if len(all.LocalEdits) > 0 {
@@ -157,10 +157,13 @@ func showEffects(t *term.Terminal, all []*Rehearsal) {
 var robotColumn = term.Columns("ROBOT", "robotId")
 
 // ofRobot adds robotId to a JSON object.
-func ofRobot(id string, object gjson.Result) gjson.Result {
-	text := loose.AppendQuoted([]byte(`{"robotId":`), id)
+func ofRobot(id string, object gjson.Result) gjson.Result { return withField("robotId", id, object) }
+
+// withField puts a text first in a JSON object, in the place of any value that the field had.
+func withField(field, first string, object gjson.Result) gjson.Result {
+	text := loose.AppendQuoted([]byte(`{"`+field+`":`), first)
 	object.ForEach(func(key, value gjson.Result) bool {
-		if object.IsObject() && key.Str != "robotId" {
+		if object.IsObject() && key.Str != field {
 			text = append(text, ","+key.Raw+":"+value.Raw...)
 		}
 		return true

@@ -10,6 +10,7 @@ import (
 	"github.com/tidwall/gjson"
 
 	"github.com/edgeagent/edge-agent/internal/operator/term"
+	"github.com/edgeagent/edge-agent/internal/shared/protocol"
 )
 
 // ShowStatus lists the robots of a selector or, if there are many, those that need a look.
@@ -30,6 +31,7 @@ func (f *Fleet) ShowStatus(ctx context.Context, t *term.Terminal, selector Selec
 		ShowRobots(t, listed...)
 		t.Say("%s", summarize(robots))
 		offerAll(t, len(listed), len(robots), t.Again("--all"))
+		survey.showSites(t, robots)
 	}
 	survey.showStops(t, selector, robots)
 	return nil
@@ -49,7 +51,7 @@ func (r *Robot) concern() int {
 	switch {
 	case r.problem() != "" || r.Status.Online && !r.Status.Clock.Trusted || r.LocalStop() != "":
 		return 3
-	case !r.Status.Online:
+	case !r.Status.Online || protocol.IsSite(r.ID):
 		return 2
 	case r.last().LocalEdits || r.Status.Queue.Blocked > 0 || r.pauses() != "":
 		return 1
@@ -71,7 +73,7 @@ func summarize(robots []*Robot) string {
 		newest = max(newest, r.revision())
 	}
 	online := count(func(r *Robot) bool { return r.Status.Online })
-	return fmt.Sprintf("%s: %d online", term.Count(len(robots), "robot"), online) + ifAny(len(robots)-online, offline) +
+	return fmt.Sprintf("%s: %d online", countAgents(robots, (*Robot).id), online) + ifAny(len(robots)-online, offline) +
 		ifAny(count(func(r *Robot) bool { return r.stop() != "-" }), stopped) +
 		ifAny(count(func(r *Robot) bool { return r.pauses() != "" }), paused) +
 		ifAny(count(func(r *Robot) bool { return r.behind(newest) }), "on an older revision") +

@@ -74,6 +74,8 @@ const (
 	noAnswer     = "no answer"
 )
 
+func (a Answer) id() string { return a.RobotID }
+
 func (a Answer) failed() bool { return a.Outcome == refused || a.Outcome == noAnswer }
 
 func (a *Answers) judge() *Answers {
@@ -112,6 +114,7 @@ func (f *Fleet) Stop(ctx context.Context, selector Selector) (*Answers, error) {
 	} else if err != nil {
 		return nil, errors.Join(notTaken, err)
 	}
+	_ = f.hearReplies(ctx) // The survey may have needed a new connection. A refusal is among the problems already.
 	answers.signed = slices.ContainsFunc(robots, (*Robot).Signed)
 	p := f.newPoll("stop")
 	for _, robot := range robots {

@@ -55,6 +55,9 @@ func Find(ctx context.Context, conn *remote.Conn, robotID string) (*Robot, error
 
 // survey reads the whole fleet. The connection goes on following it.
 func (f *Fleet) survey(ctx context.Context) (*Survey, error) {
+	if err := f.followSites(ctx); err != nil {
+		return nil, err
+	}
 	s := newSurvey()
 	if err := s.read(ctx, f, Everyone, protocol.FleetStops+"+"); err != nil {
 		return nil, err
@@ -78,7 +81,7 @@ func (f *Fleet) find(ctx context.Context, selector Selector) ([]*Robot, error) {
 }
 
 func (s *Survey) read(ctx context.Context, f *Fleet, robotID string, also ...string) error {
-	needed := []string{protocol.Robot(robotID).Topic(protocol.Status), protocol.Robot(robotID).Topic(protocol.RulesStatus)}
+	needed := []string{protocol.Agent(robotID).Topic(protocol.Status), protocol.Agent(robotID).Topic(protocol.RulesStatus)}
 	hear := func() {
 		for _, m := range f.Conn.Received(isSurveyed) {
 			s.note(m)
@@ -89,7 +92,7 @@ func (s *Survey) read(ctx context.Context, f *Fleet, robotID string, also ...str
 		f.progress("reading", len(s.robots), 0)
 	}, hear)()
 	// One by one, so that fewer messages wait at the broker. An ACL may be older than the later ones.
-	for i, filter := range slices.Concat(needed, []string{protocol.Robot(robotID).Topic(protocol.Seen)}, also) {
+	for i, filter := range slices.Concat(needed, []string{protocol.Agent(robotID).Topic(protocol.Seen)}, also) {
 		if err := f.Conn.Subscribe(ctx, filter); err != nil && (i < len(needed) || !errors.Is(err, remote.ErrRefused)) {
 			return err
 		}
@@ -128,12 +131,12 @@ func (s *Survey) checkWhole(ctx context.Context, conn *remote.Conn) error {
 	var gaps []string
 	statuses := 0
 	for id, robot := range s.robots {
-		if topic := protocol.Robot(id).Topic(protocol.Status); !s.heard[topic] {
+		if topic := protocol.Agent(id).Topic(protocol.Status); !s.heard[topic] {
 			gaps = append(gaps, topic)
 			continue
 		}
 		statuses++
-		if topic := protocol.Robot(id).Topic(protocol.RulesStatus); !s.heard[topic] && robot.Status.RulesVersion > 0 {
+		if topic := protocol.Agent(id).Topic(protocol.RulesStatus); !s.heard[topic] && robot.Status.RulesVersion > 0 {
 			gaps = append(gaps, topic)
 		}
 	}

@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/edgeagent/edge-agent/internal/operator/term"
+	"github.com/edgeagent/edge-agent/internal/shared/protocol"
 	"github.com/edgeagent/edge-agent/rules"
 )
 
@@ -20,7 +21,7 @@ func (s *Survey) unusedSelects(set *rules.Set) []string {
 	unused := map[string]bool{}
 	look := func(selector rules.Selector) {
 		for _, robot := range s.robots {
-			if selector.Fits(robot.Status.Labels) {
+			if !protocol.IsSite(robot.ID) && selector.Fits(robot.Status.Labels) {
 				return
 			}
 		}
@@ -56,6 +57,16 @@ type Doubts struct {
 	RobotWarnings map[string]rules.Problems `json:"robotWarnings,omitempty"`
 	// UnusedSelects fit no robot that the broker knows.
 	UnusedSelects []string `json:"unusedSelects,omitempty"`
+	// TooOld are the robots whose release cannot work with a site, and MissingSites
+	// the sites that the broker does not know. Both are given only for rules that need a site.
+	TooOld       []string `json:"tooOld,omitempty"`
+	MissingSites []string `json:"missingSites,omitempty"`
+}
+
+// compare notes in what the rules do not fit the fleet as a whole.
+func (d *Doubts) compare(set *rules.Set, survey *Survey) {
+	d.UnusedSelects = survey.unusedSelects(set)
+	d.TooOld, d.MissingSites = survey.siteDoubts(set)
 }
 
 func (d *Doubts) note(set *rules.Set, robotID string, warnings rules.Problems) {
@@ -77,5 +88,9 @@ func (d *Doubts) show(t *term.Terminal) {
 	warnings.show(t, "Warned of")
 	for _, selector := range d.UnusedSelects {
 		t.Say("No robot has the labels %s, so what selects them holds nowhere.", selector)
+	}
+	showTooOld(t, d.TooOld)
+	for _, name := range d.MissingSites {
+		t.Say("The broker knows no site %s. Until `edge-agent site --name %[1]s` runs, its robots get no pooled task and no resource.", name)
 	}
 }

@@ -44,8 +44,8 @@ type Message struct {
 	Retained bool
 }
 
-// Robot takes apart a robot's topic. Both results are empty for any other topic.
-func (m Message) Robot() (robotID, name string) { return protocol.SplitRobot(m.Topic) }
+// Robot takes apart the topic of a robot or a site. Both results are empty for any other topic.
+func (m Message) Robot() (robotID, name string) { return protocol.SplitAgent(m.Topic) }
 
 var (
 	// ErrRefused means that the broker turned a subscription down.

@@ -29,9 +29,9 @@ type Sealed struct {
 	Payload []byte
 }
 
-// To addresses the command to a robot.
+// To addresses the command to a robot or a site.
 func (s Sealed) To(robotID string) Message {
-	return Message{Topic: protocol.Robot(robotID).Topic(protocol.Commands), Payload: s.Payload}
+	return Message{Topic: protocol.Agent(robotID).Topic(protocol.Commands), Payload: s.Payload}
 }
 
 // Seal gives a command the id, expiry and author that it lacks, and signs it if there is a key.
@@ -41,7 +41,7 @@ func (c Config) Seal(audience string, fields Fields) (sealed Sealed, err error) 
 		command["author"] = c.Author
 	}
 	if maps.Copy(command, fields); c.Key != nil {
-		command["aud"] = audience
+		command["aud"], _ = protocol.NameOf(audience)
 	}
 	sealed.Payload = loose.Encode(command)
 	sealed.ID = gjson.GetBytes(sealed.Payload, "id").String()

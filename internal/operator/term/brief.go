@@ -51,3 +51,6 @@ func Count(n int, noun string) string {
 	}
 	return fmt.Sprintf("%d %ss", n, noun)
 }
+
+// Capitalized makes a text that begins with an English word fit to begin a sentence.
+func Capitalized(text string) string { return strings.ToUpper(text[:1]) + text[1:] }

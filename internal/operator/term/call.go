@@ -4,6 +4,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/edgeagent/edge-agent/internal/shared/protocol"
 	"github.com/edgeagent/edge-agent/internal/shared/shell"
 )
 
@@ -22,9 +23,11 @@ func (c Call) Command(words ...string) string {
 	return shell.Line(slices.Concat(c.Args[:1], words, c.Connection)...)
 }
 
-// Ctl returns a call of ctl for a robot. Over HTTP its id may be unknown, and empty.
+// Ctl returns a call of ctl for a robot or a site. Over HTTP its id may be unknown, and empty.
 func (c Call) Ctl(robotID string, words ...string) string {
-	if robotID != "" {
+	if name, isSite := protocol.NameOf(robotID); isSite {
+		words = append([]string{"--site", name}, words...)
+	} else if robotID != "" {
 		words = append([]string{"-r", robotID}, words...)
 	}
 	return c.Command(append([]string{"ctl"}, words...)...)

@@ -43,7 +43,11 @@ func (t *Terminal) Report(reports []RobotReport) error {
 			busy = append(busy, []string{r.RobotID, secondsCell(r.Get("busySeconds"))})
 		}
 		for _, robot := range r.Get("robots").Array() {
-			busy = append(busy, []string{robot.Get("robotId").Str, secondsCell(robot.Get("busySeconds"))})
+			name := robot.Get("robotId").Str
+			if ofFleet { // The robot has a row for its own tasks too.
+				name += ", for " + r.RobotID
+			}
+			busy = append(busy, []string{name, secondsCell(robot.Get("busySeconds"))})
 		}
 	}
 	if events == nil {

@@ -1,6 +1,7 @@
 package link
 
 import (
+	"cmp"
 	"time"
 
 	"github.com/edgeagent/edge-agent/internal/robot/agent"
@@ -8,6 +9,7 @@ import (
 	"github.com/edgeagent/edge-agent/internal/shared/mqttconn"
 	"github.com/edgeagent/edge-agent/internal/shared/protocol"
 	"github.com/edgeagent/edge-agent/internal/shared/protocol/agentstatus"
+	"github.com/edgeagent/edge-agent/internal/shared/siterole"
 	"github.com/edgeagent/edge-agent/persist"
 	"github.com/edgeagent/edge-agent/rules/plan"
 )
@@ -49,6 +51,7 @@ type routineStatus struct {
 	owedAborts     int
 	queuedMessages int
 	lastError      *agent.Incident
+	site           siterole.Summary
 }
 
 func seenOf(status *agent.Status) agentstatus.Seen {
@@ -109,7 +112,10 @@ func (l *Link) queueStatusWhenDue() {
 	if len(status.Pauses) > 0 {
 		urgent.pauses = string(loose.Encode(status.Pauses))
 	}
-	routine := routineStatus{status.Queue, status.Outbox.Dropped, status.OwedAborts, status.QueuedMessages, status.LastError}
+	routine := routineStatus{
+		status.Queue, status.Outbox.Dropped, status.OwedAborts, status.QueuedMessages, status.LastError,
+		*cmp.Or(status.Site, &siterole.Summary{}),
+	}
 	if p.announced && urgent == p.urgent && (routine == p.routine && !p.asked || !l.reached(p.sentAt+statusEvery)) {
 		return
 	}
