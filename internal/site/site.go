@@ -38,6 +38,9 @@ func Run(ctx context.Context, s *station.Station) (err error) {
 			return fmt.Errorf("the site's key: %w", err)
 		}
 	}
+	if err := checkNameIsFree(ctx, s.Robot); err != nil {
+		return err
+	}
 	s.Role = func(boot string) siterole.Role { return Dispatcher(s.Robot.RobotID, boot, key) }
 	return s.Run(ctx)
 }
