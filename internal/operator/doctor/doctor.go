@@ -9,6 +9,7 @@ import (
 
 	"github.com/edgeagent/edge-agent/internal/robot/agent"
 	"github.com/edgeagent/edge-agent/internal/robot/robotfile"
+	"github.com/edgeagent/edge-agent/rules"
 	"github.com/edgeagent/edge-agent/rules/plan"
 )
 
@@ -35,7 +36,7 @@ type Report struct {
 	Findings []Finding `json:"findings"`
 }
 
-// Patient is the robot to examine.
+// Patient is the robot or site to examine.
 type Patient struct {
 	// Robot has its defaults filled in.
 	Robot *robotfile.File
@@ -47,6 +48,7 @@ type doctor struct {
 	Patient
 	findings
 	stored  *plan.Engine  // nil if the store could not be read
+	ruleSet *rules.Set    // nil if the rules could not be read
 	running *agent.Status // nil unless an agent runs, and has told
 }
 
@@ -59,10 +61,18 @@ func (all *findings) note(check string, r result, message, remedy string) {
 // Examine runs every check.
 func Examine(p Patient) Report {
 	d := &doctor{Patient: p}
-	for _, check := range []func(){d.service, d.file, d.pins, d.store, d.clock, d.broker, d.console, d.rules} {
+	for _, check := range []func(){d.service, d.file, d.pins, d.store, d.clock, d.broker, d.console, d.rules, d.site} {
 		check()
 	}
 	return Report{!slices.ContainsFunc(d.findings, func(f Finding) bool { return f.Result == fail }), d.findings}
+}
+
+// kind returns "robot" or "site".
+func (d *doctor) kind() string {
+	if d.Robot.IsSite {
+		return "site"
+	}
+	return "robot"
 }
 
 func (d *doctor) file() {

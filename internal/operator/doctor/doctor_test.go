@@ -23,11 +23,12 @@ func TestAnEnvironmentFileIsReadAsSystemdDoes(t *testing.T) {
 
 func TestDropInsOverrideTheUnit(t *testing.T) {
 	etc, lib := t.TempDir(), t.TempDir()
+	unitName := RobotUnit.name
 	testkit.Write(t, lib, unitName, "[Service]\nUser=a\nReadWritePaths=/one\nProtectHome=yes\n")
 	testkit.Write(t, lib, unitName+".d/10.conf", "[Service]\nProtectHome=no\n")
 	testkit.Write(t, etc, unitName+".d/10.conf", "[Service]\nReadWritePaths=\nReadWritePaths=\"/t wo\" \\\n -/three\n")
 	testkit.Write(t, lib, unitName+".d/20.conf", "[Unit]\nUser=c\n[Service]\nUser=b\n")
-	got, err := readUnit([]string{etc, lib})
+	got, err := readUnit(unitName, []string{etc, lib})
 	testkit.Must(t, err)
 	paths := (&Service{settings: got}).paths("ReadWritePaths")
 	if got.last("User") != "b" || !got.isOn("ProtectHome") || !slices.Equal(paths, []string{"/t wo", "/three"}) {

@@ -9,6 +9,9 @@ import (
 )
 
 func (d *doctor) pins() {
+	if d.Robot.IsSite {
+		return
+	}
 	w := d.Robot.Wiring
 	if d.Robot.GPIO == "sim" {
 		d.note("pins", ok, "the pins are simulated", "")

@@ -19,6 +19,7 @@ type Service struct {
 	// RobotFile is the one that the service runs with.
 	RobotFile string
 
+	unit     Unit
 	settings settings
 	user     string
 	// entered is set once this process is the service's user.
@@ -26,13 +27,13 @@ type Service struct {
 	findings findings
 }
 
-// FindService returns the service that runs a robot file, or nil. An empty path stands for the service's own.
-func FindService(robotFile string) (*Service, error) {
-	settings, err := readUnit(unitFolders())
+// FindService returns the service that runs a robot file or a site file, or nil. An empty path stands for the service's own.
+func FindService(unit Unit, robotFile string) (*Service, error) {
+	settings, err := readUnit(unit.name, unitFolders())
 	if err != nil {
 		return nil, fmt.Errorf("the service's unit cannot be read: %w", err)
 	}
-	s := &Service{settings: settings, user: cmp.Or(settings.last("User"), "root")}
+	s := &Service{unit: unit, settings: settings, user: cmp.Or(settings.last("User"), "root")}
 	if _, err := lookUpUser(s.user); err != nil && !bootedBySystemd() {
 		return nil, nil // the tarball brings its unit to machines without systemd too
 	}
@@ -55,10 +56,10 @@ func bootedBySystemd() bool {
 	return err == nil
 }
 
-// Flags returns what the service gives to `edge-agent run`. After Enter, variables in them are filled in.
+// Flags returns what the service gives to `edge-agent run` or `edge-agent site`. After Enter, variables in them are filled in.
 func (s *Service) Flags() (flags []string) {
 	command := words(s.settings.last("ExecStart"))
-	at := slices.Index(command, "run")
+	at := slices.Index(command, s.unit.command)
 	if at < 0 {
 		return nil
 	}

@@ -59,7 +59,7 @@ func (d *doctor) store() {
 const freeSomeSpace = "free some space or mount the disk writable; a running agent then recovers by itself"
 
 func (d *doctor) stopped(status plan.Status) {
-	d.note("store", warn, "the robot is stopped: "+status.StopCause,
+	d.note("store", warn, "the "+d.kind()+" is stopped: "+status.StopCause,
 		"when it is safe, and the agent runs:"+toRun(station.Ctl(d.Robot, "resume", status.StopID)))
 }
 
@@ -94,23 +94,28 @@ func (d *doctor) rules() {
 	switch {
 	case source != "":
 		if file, err := rulefile.Load(source, r, time.Now()); err == nil {
-			problems = file.Warnings
+			d.ruleSet, problems = file.Set, file.Warnings
 		} else if !errors.As(err, &problems) {
 			problems = rules.Problems{{Message: err.Error()}}
 		}
 	case d.stored != nil && d.stored.Status().RulesVersion > 0:
 		source, problems = "the rule set in the store", d.stored.Rules().Outdated(time.Now())
+		d.ruleSet = d.stored.Rules()
+		if r.IsSite {
+			d.ruleSet = d.ruleSet.ForSite(r.RobotID)
+		}
 		if pins := r.Engine().Robot; pins != nil {
-			problems = append(problems, d.stored.Rules().Fit(r.RobotID, pins)...)
+			problems = append(problems, d.ruleSet.Fit(r.RobotID, pins)...)
 		}
 	case persist.CheckFree(r.DataDir) != nil:
 		d.note("rules", ok, "the running agent has checked its rules", "to list them:"+toRun(station.Ctl(r, "history")))
+		d.ruleSet = d.askForRules()
 		return
 	case d.stored == nil && persist.Exists(r.DataDir):
 		return // they are in a store that could not be read
 	default:
-		d.note("rules", warn, "the robot has no rules, so it rejects every trigger",
-			"send some with `edge-agent fleet push`, or name a file under rules in the robot file")
+		d.note("rules", warn, "the "+d.kind()+" has no rules, so it rejects every trigger",
+			"send some with `edge-agent fleet push`, or name a file under rules in the "+d.kind()+" file")
 		return
 	}
 	for _, p := range problems {
@@ -121,6 +126,6 @@ func (d *doctor) rules() {
 		d.note("rules", severity, source+": "+p.String(), "")
 	}
 	if len(problems) == 0 {
-		d.note("rules", ok, source+" fits this robot", "")
+		d.note("rules", ok, source+" fits this "+d.kind(), "")
 	}
 }

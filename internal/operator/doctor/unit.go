@@ -11,7 +11,17 @@ import (
 	"github.com/coreos/go-systemd/v22/unit"
 )
 
-const unitName = "edge-agent.service"
+// Unit is a systemd unit that a package installs.
+type Unit struct {
+	// name is that of its file, and command the subcommand of edge-agent that it runs.
+	name, command string
+}
+
+// The units of the two packages.
+var (
+	RobotUnit = Unit{"edge-agent.service", "run"}
+	SiteUnit  = Unit{"edge-agent-site.service", "site"}
+)
 
 // unitFolders are those that systemd searches, strongest first. It takes the same variable.
 func unitFolders() []string {
@@ -30,7 +40,7 @@ func unitFolders() []string {
 type settings map[string][]string
 
 // readUnit reads the unit and its drop-ins. It returns nil if none is installed.
-func readUnit(folders []string) (settings, error) {
+func readUnit(unitName string, folders []string) (settings, error) {
 	var main string
 	dropIns := map[string]string{}
 	for _, dir := range slices.Backward(folders) {

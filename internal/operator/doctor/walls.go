@@ -18,7 +18,7 @@ func (d *doctor) service() {
 		return
 	}
 	d.findings = append(d.findings, s.findings...)
-	reads := append([]string{s.RobotFile, r.RulesFile, r.TokenFile}, r.KeyFiles...)
+	reads := append([]string{s.RobotFile, r.RulesFile, r.TokenFile, r.SigningKeyFile}, r.KeyFiles...)
 	for _, path := range append(reads, r.Broker.PasswordFile, r.Broker.CAFile, r.Broker.CertFile, r.Broker.KeyFile) {
 		if wall := s.hides(path); wall != "" {
 			d.note("unit", fail, "the service cannot see "+path+", because of "+wall+" in its unit",
@@ -53,7 +53,7 @@ func (s *Service) howToMake(dir string) string {
 }
 
 func (s *Service) howToAllow(dir string) string {
-	dropIn := "/etc/systemd/system/" + unitName + ".d/data.conf"
+	dropIn := "/etc/systemd/system/" + s.unit.name + ".d/data.conf"
 	content := `printf '[Service]\nReadWritePaths="%s"\n' ` + shell.Line(resolved(dir))
 	return s.howToMake(dir) +
 		toRun(content+" | sudo install -D -m 644 /dev/stdin "+dropIn) +

@@ -32,13 +32,16 @@ func (f *File) MakeSite(name string) {
 	f.IsSite, f.RobotID, f.Labels = true, name, map[string]string{"site": name}
 }
 
-// Root returns what the topics of the robot or site begin with.
-func (f *File) Root() protocol.Root {
+// AgentID returns the id by which operators know the robot or site.
+func (f *File) AgentID() string {
 	if f.IsSite {
-		return protocol.Site(f.RobotID)
+		return protocol.SiteID(f.RobotID)
 	}
-	return protocol.Robot(f.RobotID)
+	return f.RobotID
 }
+
+// Root returns what the topics of the robot or site begin with.
+func (f *File) Root() protocol.Root { return protocol.Agent(f.AgentID()) }
 
 // CheckSiteName says why a text cannot be a site's name.
 func CheckSiteName(name string) error {
@@ -46,4 +49,12 @@ func CheckSiteName(name string) error {
 		return fmt.Errorf(`%s cannot be a site's name; it must not be empty or "fleet", nor hold a space, /, + or #`, loose.Quote(name))
 	}
 	return nil
+}
+
+// IsSiteFile reports whether a file has a key that only a site file has.
+func IsSiteFile(path string) bool {
+	file, _ := load(path, func(r *reader, v loose.Value) { // Load or LoadSite reports what is wrong with it.
+		r.file.IsSite = v.Get("name") != nil || v.Get("key") != nil
+	})
+	return file.IsSite
 }

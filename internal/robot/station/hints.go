@@ -50,5 +50,9 @@ func Ctl(r *robotfile.File, args ...string) string {
 func RemoteCtl(r *robotfile.File, args ...string) string { return overBroker(r).ending(args) }
 
 func overBroker(r *robotfile.File) commandLine {
-	return commandLine{"--broker", r.Broker.URLs[0]}.with("--topic-prefix", r.Broker.Prefix).with("-r", r.RobotID)
+	line := commandLine{"--broker", r.Broker.URLs[0]}.with("--topic-prefix", r.Broker.Prefix)
+	if r.IsSite {
+		return line.with("--site", r.RobotID)
+	}
+	return line.with("-r", r.RobotID)
 }

@@ -6,8 +6,10 @@ import (
 	"fmt"
 	"os"
 	"path/filepath"
+	"strings"
 	"time"
 
+	"github.com/edgeagent/edge-agent/internal/shared/siterole"
 	"github.com/edgeagent/edge-agent/persist"
 	"github.com/edgeagent/edge-agent/rules/plan"
 )
@@ -78,23 +80,63 @@ func forgottenRuns(age time.Duration) int64 {
 	return least + int64(min(max(age, 0), oldest)/time.Second)
 }
 
-// Restore replaces the store in dir by a backup. The robot comes up stopped, since tasks
-// in the backup may have run since. movedTo is where the store that was there is now.
-func Restore(dir, path string) (status plan.Status, movedTo string, err error) {
+// Owner says whose store it is.
+type Owner string
+
+// The owners of stores.
+const (
+	Either Owner = ""
+	Robot  Owner = "robot"
+	Site   Owner = "site"
+)
+
+func ownerOf(store *persist.Store) (Owner, error) {
+	owner := Robot
+	err := store.Scan(func(key string, _ []byte) error {
+		if strings.HasPrefix(key, siterole.SitePrefix) {
+			owner = Site
+		}
+		return nil
+	})
+	return owner, err
+}
+
+// Restored is what Restore has done.
+type Restored struct {
+	plan.Status
+	Owner Owner
+	// MovedTo is where the store that was there is now. It may be set after an error too.
+	MovedTo string
+}
+
+// Restore replaces the store in dir by a backup of the expected owner. Tasks in the backup may have run since.
+// So a robot comes up stopped, and a site waits until its robots have told it what they run and hold, and have ended.
+func Restore(dir, path string, expected Owner) (restored Restored, err error) {
 	file, err := os.Open(path)
 	if err != nil {
-		return status, "", err
+		return restored, err
 	}
 	defer file.Close()
-	movedTo, err = persist.Restore(dir, file, func(store *persist.Store) error {
+	movedTo, err := persist.Restore(dir, file, func(store *persist.Store) error {
 		engine, err := load(store, plan.Config{})
-		if err != nil {
-			return err
+		if err == nil {
+			restored.Owner, err = ownerOf(store)
 		}
-		engine.Stop(engine.Status().Latest, "the store was restored from a backup")
+		var dropped []plan.Record
+		switch {
+		case err != nil:
+			return err
+		case expected != Either && expected != restored.Owner:
+			return fmt.Errorf("%s is the backup of a %s, and %s is the folder of a %s; nothing was changed", path, restored.Owner, dir, expected)
+		case restored.Owner == Site:
+			dropped = []plan.Record{{Key: siterole.AuthorityKey}}
+		default:
+			engine.Stop(engine.Status().Latest, "the store was restored from a backup")
+		}
 		engine.SkipRuns(forgottenRuns(time.Since(engine.Status().Latest)))
-		status = engine.Status()
-		return store.Commit(engine.Take().Records, nil)
+		restored.Status = engine.Status()
+		return store.Commit(append(engine.Take().Records, dropped...), nil)
 	})
-	return status, movedTo, err
+	restored.MovedTo = movedTo
+	return restored, err
 }

@@ -40,7 +40,7 @@ func TestARestoredRobotUsesNoRunNumberAgain(t *testing.T) {
 	_, err := BackUp(dir, backup)
 	testkit.Must(t, err)
 	sinceTheBackup := runATask(t, dir)
-	_, _, err = Restore(dir, backup)
+	_, err = Restore(dir, backup, Robot)
 	testkit.Must(t, err)
 	if run := runATask(t, dir); run <= sinceTheBackup {
 		t.Errorf("run %d follows run %d", run, sinceTheBackup)

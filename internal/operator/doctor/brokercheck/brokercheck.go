@@ -25,7 +25,8 @@ import (
 
 // Config describes the robot.
 type Config struct {
-	Broker  mqttconn.Broker
+	Broker mqttconn.Broker
+	// RobotID is the protocol.SiteID for a site.
 	RobotID string
 	Labels  map[string]string
 	// Filters are those that the robot cannot do without, each with its QoS.
@@ -63,7 +64,14 @@ type check struct {
 }
 
 func (c *check) topic(name string) string {
-	return c.Broker.Prefixed(protocol.Robot(c.RobotID).Topic(name))
+	return c.Broker.Prefixed(protocol.Agent(c.RobotID).Topic(name))
+}
+
+func (c *check) who() string {
+	if protocol.IsSite(c.RobotID) {
+		return "this site"
+	}
+	return "this robot"
 }
 
 // newEcho returns a reply that no program waits for, so that none is misled by it.
@@ -93,7 +101,7 @@ func (c *check) run() []Finding {
 	if back == nil {
 		return []Finding{c.noEcho(replies)}
 	}
-	findings := []Finding{{Level: "ok", Message: c.address + " accepts this robot, and a message on " + replies + " came back"}}
+	findings := []Finding{{Level: "ok", Message: c.address + " accepts " + c.who() + ", and a message on " + replies + " came back"}}
 	return slices.Concat(findings, c.dots(back.Topic()), c.sessions(), c.wildcards())
 }
 
@@ -102,7 +110,7 @@ func (c *check) notConnected(err error) Finding {
 	case wrongDate:
 		return Finding{"fail", c.address + ": " + err.Error(), mqttconn.ClockRemedy + "\n  " + c.SetTimeHint}
 	case errors.Is(err, mqttconn.ErrOneSession):
-		return Finding{"warn", c.address + " accepts this robot, but its ACL was not tried: " + err.Error(), c.realWay()}
+		return Finding{"warn", c.address + " accepts " + c.who() + ", but its ACL was not tried: " + err.Error(), c.realWay()}
 	default:
 		return Finding{"fail", c.address + ": " + err.Error(),
 			"check the address, the network, the user and password, and the certificates"}
@@ -110,7 +118,11 @@ func (c *check) notConnected(err error) Finding {
 }
 
 func (c *check) realWay() string {
-	return "`edge-agent ctl -r " + c.RobotID + " state` from an operator's machine tries the real way in and out"
+	target := "-r " + c.RobotID
+	if name, isSite := protocol.NameOf(c.RobotID); isSite {
+		target = "--site " + name
+	}
+	return "`edge-agent ctl " + target + " state` from an operator's machine tries the real way in and out"
 }
 
 func (c *check) noEcho(replies string) Finding {
@@ -120,12 +132,12 @@ func (c *check) noEcho(replies string) Finding {
 	switch {
 	// A robot that may read its own status may most likely read its replies too, so it is the writing that failed.
 	case subscribe(c.client, status, 0) && c.inbox.await(c.client, 0, func(m mqtt.Message) bool { return m.Topic() == status }) != nil:
-		return Finding{"fail", c.address + " lets this robot read, but drops what it says: " + missing, remedy}
+		return Finding{"fail", c.address + " lets " + c.who() + " read, but drops what it says: " + missing, remedy}
 	case c.inbox.take(func(mqtt.Message) bool { return true }) != nil:
 		return Finding{"warn", c.address + " delivers to this robot, but nothing shows that it passes on what the robot says: " +
 			missing, remedy}
 	default:
-		return Finding{"fail", c.address + " lets this robot connect, but " + missing + ": its ACL drops it", remedy}
+		return Finding{"fail", c.address + " lets " + c.who() + " connect, but " + missing + ": its ACL drops it", remedy}
 	}
 }
 
