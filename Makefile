@@ -19,7 +19,7 @@ TEST    := $(GO) test -vet=off
 BUILT   := $(or $(SOURCE_DATE_EPOCH),$(shell date +%s))
 LDFLAGS := -X main.version=$(VERSION) -X $(shell $(GO) list -m)/clock.built=$(BUILT)
 
-.PHONY: build robot package install test vehicle mcp-client test-race test-brokers test-browser test-board test-systemd lint lint-js bench fuzz clean
+.PHONY: build robot package package-site install test vehicle mcp-client test-race test-brokers test-browser test-board test-systemd lint lint-js bench fuzz clean
 
 build:
 	$(GO) build -ldflags '$(LDFLAGS)' -o bin/edge-agent ./cmd/edge-agent
@@ -30,6 +30,14 @@ robot:
 package: $(TOOLS)/nfpm-$(NFPM_VERSION)
 	for arch in arm64 amd64; do \
 		$(MAKE) robot GOARCH=$$arch && cross/arm64/package.sh $$arch $(VERSION) $< || exit; \
+	done
+
+# The site's package holds the full build.
+SITE_ARCHS ?= arm64 amd64
+package-site: $(TOOLS)/nfpm-$(NFPM_VERSION)
+	for arch in $(SITE_ARCHS); do \
+		GOOS=linux GOARCH=$$arch go build -ldflags '-s -w $(LDFLAGS)' -o dist/edge-agent-site-linux-$$arch ./cmd/edge-agent && \
+			cross/site/package.sh $$arch $(VERSION) $< || exit; \
 	done
 
 install: build
@@ -65,7 +73,8 @@ test-browser: node_modules/.package-lock.json
 CUTS    ?= 10
 BOARDS  ?= 1
 CUTTIME ?= 12h
-test-board: package
+test-board: SITE_ARCHS = $(shell $(GO) env GOHOSTARCH)
+test-board: package package-site
 	cross/arm64/prepare-board.sh
 	$(TEST) -tags board -count=1 -timeout 0 -v ./cross/arm64 -cuts $(CUTS) -boards $(BOARDS) -cut-time $(CUTTIME)
 

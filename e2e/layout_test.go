@@ -35,3 +35,18 @@ func TestFleetAndCtlImportNothingOfTheRobot(t *testing.T) {
 		}
 	}
 }
+
+func TestTheRobotBuildLeavesOutTheSite(t *testing.T) {
+	const site = "github.com/edgeagent/edge-agent/internal/site/"
+	for tags, wantsSite := range map[string]bool{"robot": false, "": true} {
+		list := exec.Command("go", "list", "-deps", "-tags", tags, "./cmd/edge-agent")
+		list.Dir = testkit.Root()
+		out, err := list.Output()
+		if err != nil || !strings.Contains(string(out), site+"member\n") {
+			t.Fatalf("%v: %s", err, out)
+		}
+		if hasSite := strings.Contains(string(out), site+"dispatch\n"); hasSite != wantsSite {
+			t.Errorf("with the tags %q, that the build has the dispatcher is %v", tags, hasSite)
+		}
+	}
+}

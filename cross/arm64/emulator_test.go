@@ -113,7 +113,7 @@ func buildBoard(t *testing.T, robot, rules string, devices ...string) *board {
 	broker := testkit.StartMosquitto(t, "", apart)
 	b := &board{t: t, dir: t.TempDir(), disk: "file=disk", client: testkit.Connect(t, broker.URL())}
 	testkit.Write(t, b.dir, "forward", fmt.Sprintf("#!/bin/sh\nexec nc -q 0 127.0.0.1 %d 2>/dev/null\n", broker.Port))
-	shell(t, b.dir, "dpkg-deb -x "+packaged(t, "*_arm64.deb")+" root")
+	shell(t, b.dir, "dpkg-deb -x "+packaged(t, "edge-agent_*_arm64.deb")+" root")
 	testkit.Write(t, b.dir, "root/etc/edge-agent/robot.yaml", robot)
 	testkit.Write(t, b.dir, "root/etc/edge-agent/rules.yaml", rules)
 	shell(t, b.dir, fmt.Sprintf(`

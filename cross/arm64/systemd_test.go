@@ -41,7 +41,7 @@ func newDebianWith(t *testing.T, releasedDeb string, devices ...string) *board {
 		cp -r %[1]s/sensors %[1]s/busybox root/test/
 		cp /usr/share/zoneinfo/Asia/Kathmandu root/test/zone`,
 		testkit.Root(".cache", "board"), testkit.Root("cross", "arm64", "systemd-init.sh"),
-		packaged(t, "*_arm64.deb"), packaged(t, "*_arm64.tar.gz"), releasedDeb))
+		packaged(t, "edge-agent_*_arm64.deb"), packaged(t, "*_arm64.tar.gz"), releasedDeb))
 	b.assemble(devices...)
 	b.powerOn("utc", false)
 	b.succeed(`printf 'listener 1842 127.0.0.1\nallow_anonymous true\n' >/etc/mosquitto/conf.d/test.conf && systemctl restart mosquitto`)
