@@ -106,12 +106,12 @@ func (l *Log) Read(q work.LogQuery) (work.LogPage, error) {
 	}
 	q.Limit = max(q.Limit, 1)
 	// One entry more than asked for shows whether there is another page.
-	found, err := l.readStored(q, cursor)
+	found, gaveUpAt, err := l.readStored(q, cursor)
 	if err != nil {
 		return work.LogPage{}, err
 	}
 	for i, stored := len(l.rejections)-1, len(found); i >= 0 && len(found)-stored <= q.Limit; i-- {
-		if r := &l.rejections[i]; r.before(cursor) && q.Picks(&r.Entry) {
+		if r := &l.rejections[i]; r.before(cursor) && gaveUpAt.before(r.place) && q.Picks(&r.Entry) {
 			found = append(found, *r)
 		}
 	}
@@ -121,6 +121,8 @@ func (l *Log) Read(q work.LogQuery) (work.LogPage, error) {
 	page := work.LogPage{Entries: []work.Entry{}}
 	if len(found) > q.Limit {
 		found, page.Next = found[:q.Limit], found[q.Limit-1].String()
+	} else if gaveUpAt != (place{}) {
+		page.Next = gaveUpAt.String()
 	}
 	for _, entry := range found {
 		page.Entries = append(page.Entries, entry.Entry)
@@ -128,20 +130,34 @@ func (l *Log) Read(q work.LogQuery) (work.LogPage, error) {
 	return page, nil
 }
 
-func (l *Log) readStored(q work.LogQuery, cursor place) (found []placed, err error) {
+// mostRead bounds the entries that one page reads to find words or a reason, because no task starts meanwhile.
+const mostRead = 2000
+
+// readStored also returns the last place that it looked at, if it gave up before the page was full.
+func (l *Log) readStored(q work.LogQuery, cursor place) (found []placed, gaveUpAt place, err error) {
 	if q.State == work.Rejected {
-		return nil, nil
+		return nil, place{}, nil
 	}
 	if l.store == nil {
-		return nil, errors.New("the store is not open, so only the state rejected can be asked for")
+		return nil, place{}, errors.New("the store is not open, so only the state rejected can be asked for")
 	}
 	before := cursor.stored
 	if cursor.rejection == 0 {
 		before--
 	}
-	err = l.store.ScanLog(q, before, func(number uint64, entry work.Entry) bool {
-		found = append(found, placed{place{stored: number + 1}, entry})
+	indexed, read := q, 0
+	indexed.Search, indexed.Reason = "", ""
+	err = l.store.ScanLog(indexed, before, func(number uint64, entry work.Entry) bool {
+		here := place{stored: number + 1}
+		if q.Picks(&entry) {
+			found = append(found, placed{here, entry})
+		}
+		read++
+		if q != indexed && read == mostRead {
+			gaveUpAt = here
+			return false
+		}
 		return len(found) <= q.Limit
 	})
-	return found, err
+	return found, gaveUpAt, err
 }

@@ -123,6 +123,38 @@ func TestABadCursorIsNamed(t *testing.T) {
 }
 
 // BenchmarkPage reads 100 entries of a full log on disk. One task in a thousand has failed.
+func TestASearchReadsInPartsAndMissesNothing(t *testing.T) {
+	l, store := &Log{}, persist.InMemory()
+	l.Attach(store)
+	var want []string
+	for i := range 3*mostRead + 10 {
+		entry := work.Entry{ID: fmt.Sprint(i), State: "done", EndedAt: midnight, Payload: []byte(`{"shelf":"A1"}`)}
+		if i%mostRead > 12 {
+			add(t, l, store, entry)
+			continue
+		}
+		entry.Payload = []byte(`{"shelf":"B7"}`)
+		rejection := entry
+		rejection.ID, rejection.State = fmt.Sprint("r", i), work.Rejected
+		add(t, l, store, entry, rejection)
+		want = append(want, entry.ID, rejection.ID)
+	}
+	slices.Reverse(want)
+	var got []string
+	pages := 0
+	for q := (work.LogQuery{Search: "shelf: b7", Limit: 100}); pages == 0 || q.Cursor != ""; pages++ {
+		page, err := l.Read(q)
+		must(t, err)
+		for _, entry := range page.Entries {
+			got = append(got, entry.ID)
+		}
+		q.Cursor = page.Next
+	}
+	if pages != 4 || !slices.Equal(got, want) {
+		t.Errorf("%d pages held %v, not %v", pages, got, want)
+	}
+}
+
 func BenchmarkPage(b *testing.B) {
 	store, err := persist.Open(b.TempDir())
 	must(b, err)
