@@ -124,4 +124,6 @@ routines: {blocks: [{id: count, start: "23:00", eventName: audit}]}`, "")
 	}
 	c.open("plan", desktop)
 	c.see("tbody tr:first-child", "Planned")
+	c.open("log?search=audit-00007", desktop)
+	c.see("tbody tr:only-child", "audit-00007")
 }

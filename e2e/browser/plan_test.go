@@ -140,4 +140,7 @@ func TestAFailedTaskKeepsItsReasonAndItsOwnColour(t *testing.T) {
 	if failed := c.eval(fmt.Sprintf(colour, "jam")); failed == c.eval(fmt.Sprintf(colour, "stuck")) {
 		t.Errorf("failed and blocked tasks are both %s", failed)
 	}
+	c.press("Ask again for those not done…")
+	c.submit("Ask again")
+	c.see(".is-started[data-id='jam.2']", "")
 }

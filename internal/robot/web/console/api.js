@@ -94,3 +94,16 @@ export async function readPlan(range, enough = () => false) {
   // A task that moves between two requests can be on both pages.
   return [...new Map(tasks.map(task => [`${task.id} ${task.state === 'interrupted' && task.start}`, task])).values()];
 }
+
+/**
+ * Reads one full page of the log. The agent answers a search in parts, some of which may be empty.
+ * @param {Api.Fields<'log'> & {limit: number}} query @param {() => boolean} [isStillWanted]
+ */
+export async function readLog(query, isStillWanted = () => true) {
+  let { entries, next } = await command('log', query);
+  while (next && entries.length < query.limit && isStillWanted()) {
+    const part = await command('log', { ...query, cursor: next, limit: query.limit - entries.length });
+    [entries, next] = [entries.concat(part.entries), part.next];
+  }
+  return { entries, next };
+}

@@ -1,5 +1,5 @@
 // What ran, failed or never started, and why.
-import { command } from '../api.js';
+import { readLog } from '../api.js';
 import { now, ownJobs, refresh, robot, zoneOf } from '../robot.js';
 import { askAgain, askAgainForAll, canBeAskedAgain } from '../tasks/again.js';
 import { detailsOf, taskCell, taskName } from '../tasks/names.js';
@@ -171,7 +171,7 @@ export function logPage() {
     const [query, asked] = [filter.values(), cursors];
     const [active, { entries, next }] = await Promise.all([
       runningTasks(),
-      command('log', { ...query, limit: PAGE, cursor: cursors.at(-1) }),
+      readLog({ ...query, limit: PAGE, cursor: cursors.at(-1) }, () => asked === cursors),
     ]);
     if (asked !== cursors) return; // the reading for those is to come
     older = next;

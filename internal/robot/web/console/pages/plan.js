@@ -4,6 +4,7 @@ import { chart } from '../chart/chart.js';
 import { shows, titleOf, turned, viewAt, ZOOMS } from '../chart/view.js';
 import { now, ownJobs, refresh, robot } from '../robot.js';
 import { blocksOn } from '../rules/edit.js';
+import { askAgainForThese, canBeAskedAgain } from '../tasks/again.js';
 import { endedDetails } from '../tasks/ended.js';
 import { detailsOf, taskCell } from '../tasks/names.js';
 import { taskPanel } from '../tasks/panel.js';
@@ -13,6 +14,7 @@ import { all, button, card, empty, fill, h, muted, note, offer, oneTabStop, sele
 import { filterRow } from '../ui/filters.js';
 import { sentence } from '../ui/messages.js';
 import { DAY, homeZone, iso, MINUTE, WEEK, when, zoneLabel } from '../ui/time.js';
+import { attempt } from '../ui/toast.js';
 import { count, hasEnded, isWaiting, number, stateBadge, stateLabel, stateOf } from '../ui/words.js';
 
 /** @typedef {import('../chart/layout.js').Item} Item */
@@ -166,6 +168,11 @@ export function planPage() {
   const withDetails = endedDetails();
   /** Until when the timetable has been turned into tasks. */
   let plannedUntil = Infinity;
+  /** Those of the listed tasks that ended without being done. @type {Api.Task[]} */
+  let notDone = [];
+  const again = button('Ask again for those not done…', () => attempt(() => askAgainForThese(notDone)), {
+    hidden: true,
+  });
   const filter = filters(() => go(view));
   const drawing = chart({ choose, zoom });
   const list = taskList(item => {
@@ -180,7 +187,7 @@ export function planPage() {
     filter.node,
     outlook,
     drawing.root,
-    h('div', { class: 'columns panel-first' }, card('Chosen task', panel), card('Tasks', list.node, summary)),
+    h('div', { class: 'columns panel-first' }, card('Chosen task', panel), card('Tasks', list.node, [summary, again])),
   );
 
   /** @param {string} id */
@@ -249,7 +256,10 @@ export function planPage() {
     drawToolbar();
     fill(outlook, view.until > plannedUntil && beyondTheTimetable(plannedUntil));
     drawing.show({ view, items: inView, jobs: onlyJob ? [onlyJob] : ownJobs(), openings: known.openings });
-    list.show(filter.searching() ? matches : inView);
+    const listed = filter.searching() ? matches : inView;
+    list.show(listed);
+    notDone = listed.map(item => item.task).filter(canBeAskedAgain);
+    again.hidden = notDone.length === 0;
     fill(
       summary,
       filter.searching()

@@ -1,5 +1,5 @@
 // Asking again for tasks that ended without being done.
-import { command } from '../api.js';
+import { readLog } from '../api.js';
 import { review } from '../rules/review.js';
 import { inPlainWords } from '../ui/messages.js';
 import { toast } from '../ui/toast.js';
@@ -40,15 +40,20 @@ async function retry(title, fields, notes = []) {
 /** @param {import('./names.js').Named} task @returns {Promise<boolean>} whether it was done */
 export const askAgain = task => retry(`Ask again for ${taskName(task)}?`, { taskId: task.id });
 
-/** Nobody wants a withdrawn task, and one whose predecessor failed comes back with that. @param {Api.LogEntry} entry */
+/** Nobody wants a withdrawn task, and one whose predecessor failed comes back with that. @param {Api.LogEntry | Api.Task} entry */
 const isUnwanted = ({ reason }) => reason?.code === 'withdrawn' || reason?.code === 'dependency_failed';
 
 /** The ids are fixed before the review, so that a task that fails meanwhile is not taken along. @param {Api.Fields<'log'>} filter */
 export async function askAgainForAll(filter) {
   const chosen = [filter.state ?? NOT_DONE].flat();
   const state = NOT_DONE.filter(outcome => chosen.includes(outcome));
-  const { entries, next } = await command('log', { ...filter, state, limit: MOST });
-  const open = entries.filter(canBeAskedAgain);
+  const { entries, next } = await readLog({ ...filter, state, limit: MOST });
+  await askAgainForThese(entries.reverse(), next !== undefined);
+}
+
+/** @param {(Api.LogEntry | Api.Task)[]} tasks oldest first @param {boolean} [hasMore] whether there are older ones */
+export async function askAgainForThese(tasks, hasMore = tasks.length > MOST) {
+  const open = tasks.slice(-MOST).filter(canBeAskedAgain);
   const taskIds = open.filter(entry => !isUnwanted(entry)).map(entry => entry.id);
   if (taskIds.length === 0) {
     toast('None of these is left to ask for. Open a task to ask for that one alone.');
@@ -56,8 +61,8 @@ export async function askAgainForAll(filter) {
   }
   const left = open.length - taskIds.length;
   const notes = [
-    next && `Only the latest ${number(MOST)} can be asked for again.`,
+    hasMore && `Only the latest ${number(MOST)} can be asked for again.`,
     left > 0 && `This leaves out ${count(left, 'task')} that were withdrawn, or waited for one that failed.`,
   ].filter(text => typeof text === 'string');
-  await retry(`Ask again for ${count(taskIds.length, 'task')}?`, { taskIds: taskIds.reverse() }, notes);
+  await retry(`Ask again for ${count(taskIds.length, 'task')}?`, { taskIds }, notes);
 }
