@@ -18,7 +18,6 @@ import (
 	"github.com/edgeagent/edge-agent/rules/plan/internal/milli"
 	"github.com/edgeagent/edge-agent/rules/plan/internal/slot"
 	"github.com/edgeagent/edge-agent/rules/plan/internal/task"
-	"github.com/edgeagent/edge-agent/rules/plan/internal/why"
 )
 
 // Config describes the robot. The zero value is usable.
@@ -107,9 +106,6 @@ func (e *Engine) Finished(now time.Time, taskID string, attempt int, outcome Out
 	e.setNow(now)
 	if t := e.queue.Find(taskID); outcome == Missed && t != nil && !t.Pending() && t.Attempts() == attempt {
 		e.queue.Update(t, (*task.Task).ForgetRun)
-	}
-	if reason.Code == why.Storage { // the job's answer may be stuck at the broker, behind messages that the disk has held up
-		e.facts.AwaitStateAnew()
 	}
 	e.queue.Finished(taskID, attempt, outcome, reason)
 	e.finish()

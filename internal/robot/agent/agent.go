@@ -57,6 +57,8 @@ type Config struct {
 type Outlet interface {
 	// Wake says that the outbox or the status has changed.
 	Wake()
+	// CatchUpAgain says that the agent holds all starts, because messages have queued up at the broker. The outlet ends that hold.
+	CatchUpAgain()
 	// Send tries once to send a message that is not in the outbox.
 	Send(persist.Message)
 	// Publish sends a script's message once, unless ctx ends first. Messages leave in the order of the

@@ -79,7 +79,11 @@ scripts: {job: {onInterrupt: retry, doneWhen: state.done == task.run, steps: [{w
 	r.Step()
 	r.said = nil
 	r.Step()
-	r.hear(`{"done":1}`) // which has waited at the broker, behind the triggers
+	for _, state := range []string{`{"done":0}`, `{"done":1}`} { // which have waited at the broker, behind the triggers
+		r.hear(state)
+		r.Step()
+	}
+	r.CaughtUp()
 	r.Step()
 	r.want("t interrupted 10:00:02, t planned 10:00:02, t done 10:00:02")
 }

@@ -119,6 +119,7 @@ func (r *rig) powerCut() {
 }
 
 func (r *rig) Wake()                {}
+func (r *rig) CatchUpAgain()        {}
 func (r *rig) Send(persist.Message) {}
 
 func (r *rig) Said(m plan.Message) {

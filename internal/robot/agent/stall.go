@@ -5,6 +5,7 @@ import (
 	"time"
 
 	"github.com/edgeagent/edge-agent/clock"
+	"github.com/edgeagent/edge-agent/rules/plan"
 )
 
 const (
@@ -45,4 +46,14 @@ func (w *stallWatch) during(timers clock.Timers, alarm func()) (end func()) {
 		ended.Store(true)
 		stopTimer()
 	}
+}
+
+// giveUpRunsForStall holds starts first. What waits at the broker may be a stop, or the news that a job which is cut here has finished.
+func (a *Agent) giveUpRunsForStall() {
+	if a.outlet != nil {
+		a.HoldStarts(CatchingUp)
+		a.outlet.CatchUpAgain()
+	}
+	const why = "the disk hung while messages queued up, so a stop might not have got through"
+	a.runs.scripts.Interrupt(plan.Reason{Code: "storage_unavailable", Message: why})
 }

@@ -208,8 +208,7 @@ func (a *Agent) commit(work *plan.Work) error {
 func (a *Agent) write(work *plan.Work, messages []persist.Message) error {
 	timers := a.config.Clock
 	if a.runs.any() {
-		const why = "the disk hung while messages queued up, so a stop might not have got through"
-		defer a.stall.during(timers, func() { a.runs.scripts.Interrupt(plan.Reason{Code: "storage_unavailable", Message: why}) })()
+		defer a.stall.during(timers, a.giveUpRunsForStall)()
 	}
 	began := timers.Elapsed()
 	err := a.storage.store.CommitLogged(work.Records, messages, tasklog.Durable(work.Ended))

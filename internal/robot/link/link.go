@@ -10,6 +10,7 @@
 //	   │                                     │                          │
 //	   └────── it has tried enough ─────▶ offline ◀─────────────────────┘
 //
+//	online ──the disk has hung, and messages have queued up──▶ catchingUp
 //	any state ──Leave──▶ leaving ──it has said that it is offline──▶ left
 //
 // Tasks may start only while it is online or offline. In the other states a stop or new rules may

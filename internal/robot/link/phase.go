@@ -103,6 +103,21 @@ func (l *Link) connected(resumed bool) {
 	l.agent.LinkUp()
 }
 
+// CatchUpAgain implements agent.Outlet. What has queued up at the broker is read as if the connection were new.
+func (l *Link) CatchUpAgain() {
+	l.events.post(func() {
+		switch c := l.conn; l.phase {
+		case online:
+			c.acceptedAt, c.resumed, c.backlog, c.subscriptions.changed = l.now, true, newBacklog(true), true
+			l.lastContact = new(l.now)
+			l.enter(catchingUp)
+		case offline:
+			l.enter(offline) // there is nothing to read, so this ends the agent's hold
+		case connecting, catchingUp, leaving, left:
+		}
+	})
+}
+
 func (l *Link) caughtUp() {
 	l.attempts.untried, l.attempts.holdUntil, l.attempts.brokeOff = 0, 0, false
 	l.conn.subscriptions.changed = true

@@ -53,13 +53,6 @@ func (f *Facts) Unheard(r Reader) string {
 	return name
 }
 
-// AwaitStateAnew is AwaitState for all keys, as after an outage.
-func (f *Facts) AwaitStateAnew() {
-	f.heard.keys = nil
-	f.AwaitState()
-	f.changed()
-}
-
 func (h *heard) firstUnheard(x *rules.Expr) string {
 	for _, path := range x.Reads() {
 		switch {
