@@ -97,7 +97,7 @@ lint-js: node_modules/.package-lock.json
 node_modules/.package-lock.json: package-lock.json
 	npm ci --no-audit --no-fund
 
-bench:
+bench: build
 	$(MAKE) robot GOARCH=$(shell $(GO) env GOHOSTARCH)
 	bench/run.sh $(BENCHFLAGS)
 

@@ -19,13 +19,13 @@ var (
 	workDir  = flag.String("work", "", "the folder with the floor and Node-RED; stores are made in it too")
 	agentBin = flag.String("agent", "", "the robot build")
 	rounds   = flag.Int("rounds", 5, "how often each peer takes its turn; the longer parts stop at 3")
-	only     = flag.String("only", "peers,idle,writes,slow,pins,scale,go,push,site", "the parts to run")
+	only     = flag.String("only", "peers,idle,writes,slow,pins,scale,go,push,site,pool", "the parts to run")
 )
 
 // Each part prints one table of docs/performance.md.
 var parts = map[string]func(){
 	"peers": comparePeers, "idle": measureIdle, "writes": measureWrites, "slow": measureSlowSyncs, "pins": measurePins,
-	"scale": measureScale, "go": runGoBenchmarks, "push": measurePush, "site": measureSite,
+	"scale": measureScale, "go": runGoBenchmarks, "push": measurePush, "site": measureSite, "pool": measurePool,
 }
 
 func fewRounds() int { return min(*rounds, 3) }
