@@ -92,7 +92,9 @@ func (p *pool) awaitStatus(field string, want int) {
 // work has that many tasks wait, lets them go, and returns when all are done.
 func (p *pool) work(tasks int) {
 	root := protocol.Site(protocol.DefaultSite)
-	send := func(name, payload string) { must(mqttconn.Await(p.client.Publish(root.Topic(name), 1, false, payload))) }
+	send := func(name, payload string) {
+		must(mqttconn.Await(p.client.Publish(root.Topic(name), 1, false, payload)))
+	}
 	send(protocol.Commands, `{"command":"pause"}`)
 	for i := range tasks {
 		send(protocol.Triggers, fmt.Sprintf(`{"id":"t-%d","eventName":"job","payload":{"shelf":%d}}`, i, i))

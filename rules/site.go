@@ -181,7 +181,7 @@ func (s *Set) ForSite(name string) *Set {
 	}
 	v := whole.view("", settings, func(selector Selector) bool { return selector.fitsSite(name) })
 	v.keepRaisers(func(event string) bool { return chosen[event].Pool })
-	v.Routines.Watches = nil
+	v.Routines.Watches, v.Counters = nil, nil
 	v.Constraints = kept(v.Constraints, func(c *Constraint) bool { return c.SiteScope })
 	v.Scripts = maps.Clone(whole.Scripts)
 	for id, script := range v.Scripts {

@@ -30,6 +30,8 @@ func (h *host) deliver(m agent.Heard) {
 	switch {
 	case m.Topic == broker.Prefixed(protocol.FleetRules) || m.Topic == broker.Prefixed(root.Topic(protocol.Rules)):
 		h.warn(`rules topics are not simulated; write {"command": "set-rules", "rules": …}`)
+	case !hearing.Listened && h.sim.Site == nil && h.isHeardBySite(m.Topic):
+		h.warn("only the site listens to " + m.Topic + ", since its event is pooled; simulate with --site")
 	case !hearing.Listened:
 		h.warn("nothing listens to " + m.Topic +
 			"; give the rules a source for it, or --config a robot file that has it among its stateTopics")

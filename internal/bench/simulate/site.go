@@ -13,6 +13,7 @@ import (
 	"github.com/edgeagent/edge-agent/internal/shared/protocol"
 	"github.com/edgeagent/edge-agent/internal/shared/siterole"
 	"github.com/edgeagent/edge-agent/internal/shared/topics"
+	"github.com/edgeagent/edge-agent/rules"
 )
 
 // This file adds a site to the simulation, and carries the messages between it and its robots. They take no time.
@@ -173,4 +174,9 @@ func (s *simulation) onlyWaits(h *host) bool {
 		return false
 	}
 	return queue.Pending+queue.Running == 0 || queue.Pending == queue.Held+queue.Blocked && s.clock.Elapsed() > s.lastEvent+longestSilence
+}
+
+func (h *host) isHeardBySite(topic string) bool {
+	sources := h.agent.Engine().Rules().ForSite(protocol.SiteOf(h.file.Labels)).Sources
+	return slices.ContainsFunc(sources, func(source *rules.Source) bool { return source.Matches(topic) })
 }

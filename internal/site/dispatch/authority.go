@@ -1,6 +1,8 @@
 package dispatch
 
 import (
+	"cmp"
+
 	"github.com/edgeagent/edge-agent/internal/shared/siterole"
 	"github.com/edgeagent/edge-agent/internal/shared/work"
 	"github.com/edgeagent/edge-agent/internal/site/exchange"
@@ -101,7 +103,8 @@ func (d *Dispatcher) whyShut() work.Reason {
 	case a.stored.Waiting:
 		message := "the site's store is new or restored, so it gives out nothing until every robot has said what it runs and holds"
 		if missing := d.awaited(); missing != nil {
-			message += "; it waits for " + nameRobots(missing) + ", or for a resume"
+			message += "; it waits for " + nameRobots(missing) + ", or for a resume; robot " + missing[0].id + ": " +
+				cmp.Or(missing[0].whyAbsent(), "it is answering")
 		}
 		return work.Reason{Code: siterole.SiteWaiting, Message: message}
 	default:
