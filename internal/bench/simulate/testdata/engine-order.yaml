@@ -325,3 +325,37 @@
   expect:
     replies: {x: {result: {limitedBy: {code: outside_window}}}}
     starts: {a: 2026-10-05T08:00:00Z, b: 2026-10-05T10:00:00Z}
+
+- name: a follow-up of higher priority does not shield its parent from an urgent task
+  rules: &ranked
+    settings:
+      - {eventName: a, allowedStartTime: "08:00", defaultScriptReferenceId: s, priority: 'payload.p ?? 0', startWhen: state.ok ?? true}
+      - {eventName: parent, allowedStartTime: "08:00", defaultScriptReferenceId: s, followUps: [{eventName: tell}]}
+      - {eventName: tell, priority: 5}
+    scripts: *scripts
+  inputs:
+    - {at: 2026-10-05T07:00:00Z, id: p, eventName: parent}
+    - {at: 2026-10-05T07:00:00Z, id: u, eventName: a, payload: {p: 9}}
+  expect: {starts: {u: 2026-10-05T08:00:00Z, p: 2026-10-05T08:30:00Z, p/tell: 2026-10-05T09:00:00Z}}
+
+- name: an urgent task that may start with its predecessor does not take the slot of that one
+  rules: *ranked
+  inputs:
+    - {at: 2026-10-05T07:00:00Z, id: p, eventName: a}
+    - {at: 2026-10-05T07:00:00Z, id: w, eventName: a}
+    - {at: 2026-10-05T07:00:00Z, id: u, eventName: a, payload: {p: 9}, dependencies: [{id: p, type: SS}]}
+  expect:
+    decisions: {u: {expectedExecutedAt: 2026-10-05T08:30:00Z}}
+    starts: {p: 2026-10-05T08:00:00Z, u: 2026-10-05T08:30:00Z, w: 2026-10-05T09:00:00Z}
+
+- name: a newcomer whose condition is false is held, although others of its event still have slots
+  rules: *ranked
+  inputs:
+    - {at: 2026-10-05T07:00:00Z, state: {ok: false}}
+    - {at: 2026-10-05T07:00:00Z, id: a, eventName: a, duration: 1h}
+    - {at: 2026-10-05T07:00:00Z, id: b, eventName: a}
+    - {at: 2026-10-05T08:01:00Z, id: c, eventName: a}
+    - {at: 2026-10-05T08:10:00Z, state: {ok: true}}
+  expect:
+    decisions: {c: {status: held}}
+    starts: {a: 2026-10-05T08:10:00Z, b: 2026-10-05T09:10:00Z, c: 2026-10-05T09:40:00Z}

@@ -54,6 +54,12 @@ func (p *Planner) checkItem(it *Item, onTime bool) (problem string) {
 	if r := it.Reach(p.now); it.At() >= r.Expires && r.Expires != milli.Never && !it.Rigid() {
 		return "is planned past its deadline"
 	}
+	for i := range it.Dependencies {
+		d := &it.Dependencies[i]
+		if r := it.ReachOver(d, p.now); !d.Settled() && d.On().Phase() == task.Planned && d.On().At() > p.now && !r.Keeps(it.At()) {
+			return "does not keep its gap to " + d.ID()
+		}
+	}
 	p.board.Release(&it.booking)
 	defer p.book(it)
 	// A task that takes no time may stand at the start of another, and a start within the grace may overlap the next slot.

@@ -144,7 +144,21 @@ func (p *Planner) newDraft(req *request, depth int) *draft {
 			}
 		}
 	}
+	for _, it := range req.seekers {
+		if depth > 0 && p.outranksAny(it) {
+			d.keepPredecessors(it)
+		}
+	}
 	return d
+}
+
+// keepPredecessors keeps a seeker from taking the slots of the tasks that it depends on.
+func (d *draft) keepPredecessors(it *Item) {
+	for i := range it.Dependencies {
+		if on := d.member[it.Dependencies[i].On()]; on != nil && !on.seeker {
+			on.kept = true
+		}
+	}
 }
 
 func (d *draft) add(it *Item) *member {
@@ -210,10 +224,10 @@ func (d *draft) inOrder() []*member {
 			m.turn = m.promotedTo
 		}
 		for i := range m.Dependencies {
-			// It cannot be placed before a predecessor that has no slot, nor move up before one that it must stay near.
+			// It comes after a predecessor that has no slot, that it must stay near, or that pushes it.
 			_, _, most := m.Dependencies[i].Gap()
 			on := d.member[m.Dependencies[i].On()]
-			if on != nil && (on.seeker || most != milli.Never) && m.turn.Compare(on.turn) < 0 {
+			if on != nil && (on.seeker || most != milli.Never || m.follows) && m.turn.Compare(on.turn) < 0 {
 				m.turn, d.unfinished = on.turn, d.unfinished || on.seeker
 			}
 		}

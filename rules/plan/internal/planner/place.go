@@ -156,8 +156,11 @@ func (d *draft) rivals(m *member, from, until millis) iter.Seq[*Item] {
 // which tasks ahead of it have yet to move up into: it then goes behind them all.
 func (d *draft) firstInTurn(m *member, from, last millis) (slot.Slot, bool) {
 	first, ok := d.p.firstOnItsDayOrLater(m, from, last)
-	isExact := first.At < d.horizon && !d.p.stopped && !d.p.isSuspended(m.Class)
-	if !ok || isExact || m.Rigid() || m.Terms.Lock().Pins() || d.preempts && m.seeker {
+	inTurn := first.At < d.horizon
+	if d.p.stopped || d.p.isSuspended(m.Class) { // Those ahead do not move up, but a task that is due at once will only be held.
+		inTurn = first.At <= d.p.now
+	}
+	if !ok || inTurn || m.Rigid() || m.Terms.Lock().Pins() || d.preempts && m.seeker {
 		return first, ok
 	}
 	for s := first; ok; s, ok = d.p.firstOnItsDayOrLater(m, from, last) {

@@ -2,6 +2,7 @@ package planner
 
 import (
 	"math"
+	"slices"
 
 	"github.com/edgeagent/edge-agent/rules/plan/internal/milli"
 	"github.com/edgeagent/edge-agent/rules/plan/internal/task"
@@ -11,6 +12,8 @@ import (
 type remedies struct {
 	// kept gives it its last slot back before any other member is placed.
 	kept bool
+	// follows has it placed after its predecessors although it has a higher priority, so that they can push it.
+	follows bool
 	// promoted gives a seeker the turn promotedTo.
 	promoted   bool
 	promotedTo task.Turn
@@ -68,7 +71,21 @@ func (d *draft) remedy(m *member, lastResort bool) bool {
 	if !lastResort && !m.seeker && m.was.At > m.last && d.holdPredecessorsBack(m) {
 		return true
 	}
-	return d.keep(m) || !lastResort && d.promote(m)
+	return !lastResort && d.letSuccessorsFollow(m) || d.keep(m) || !lastResort && d.promote(m)
+}
+
+// letSuccessorsFollow frees a displaced member from the successors that were placed before it. It reports whether there are any.
+func (d *draft) letSuccessorsFollow(m *member) (changed bool) {
+	tookItsSlot := func(next Successor) bool { return m.displacedBy != nil && next.Item == m.displacedBy.Item }
+	if m.seeker || slices.ContainsFunc(m.successors, tookItsSlot) {
+		return false
+	}
+	for _, next := range m.successors {
+		if other := d.member[&next.Task]; other != nil && !other.follows && !other.kept && other.turn.Compare(m.turn) < 0 {
+			other.follows, changed = true, true
+		}
+	}
+	return changed
 }
 
 // keep lets a member have its last slot back, if it had one. It reports whether that is new.

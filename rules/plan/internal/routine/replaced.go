@@ -66,8 +66,21 @@ func (r *Routines) replacedOf(routine string) (x replaced, known bool) {
 	return x, false
 }
 
+// forgetOldReplaced drops the tasks that have not come back in time. A recurring entry that has had no task since begins anew.
 func (r *Routines) forgetOldReplaced(now millis) {
-	r.state.Replaced = slices.DeleteFunc(r.state.Replaced, func(x replaced) bool { return x.Until <= now || x.Until > now+replacedFor })
+	s := &r.state
+	s.Replaced = slices.DeleteFunc(s.Replaced, func(x replaced) bool {
+		if now < x.Until && x.Until <= now+replacedFor {
+			return false
+		}
+		hasTask := slices.ContainsFunc(r.Tasks(), func(t *task.Task) bool { return t.Origin.Occurrence().Chore == x.Routine })
+		if !hasTask && s.LastEnds[x.Routine] <= x.Until-replacedFor {
+			delete(s.LastEnds, x.Routine)
+			delete(s.Beats, x.Routine)
+		}
+		r.changed = true
+		return true
+	})
 }
 
 // forgetRecurring drops what is known of the recurring entries that are gone, and that could not come back as they were.
