@@ -256,6 +256,7 @@ func TestARestartChangesNothing(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
 		w := newWorld(t, 2)
 		steady, restarted, actions := w.rigs[0], w.rigs[1], w.actions(w.command)
+		delete(actions, "edit and undo") // What undo needs is not stored.
 		actions[""] = func(t *rapid.T) {
 			restarted.engine = New(restarted.config)
 			if err := restarted.engine.Restore(restarted.scan); err != nil {
