@@ -2,11 +2,14 @@ package e2e
 
 import (
 	"fmt"
+	"io"
 	"net"
 	"os/exec"
 	"strings"
 	"syscall"
 	"testing"
+
+	"github.com/eclipse/paho.mqtt.golang/packets"
 
 	"github.com/edgeagent/edge-agent/internal/shared/testkit"
 )
@@ -133,4 +136,41 @@ func TestTheShippedACLKeepsARobotFromSpeakingForAnother(t *testing.T) {
 	warehouse := s.connect("warehouse")
 	warehouse.Send("sites/default/triggers", `{"id":"raised","eventName":"errand"}`)
 	warehouse.Await(siteTasks, "id=raised", "state=done")
+}
+
+// hangUpOn relays to a broker, and closes each connection whose client sends a word, as RabbitMQ does for a forbidden topic.
+func hangUpOn(t *testing.T, word string, brokerPort int) (url string) {
+	listener, err := net.Listen("tcp", "127.0.0.1:0")
+	must(t, err)
+	t.Cleanup(func() { listener.Close() })
+	relay := func(client net.Conn) {
+		defer client.Close()
+		broker, err := net.Dial("tcp", fmt.Sprint("127.0.0.1:", brokerPort))
+		if err != nil {
+			return
+		}
+		defer broker.Close()
+		go func() { _, _ = io.Copy(client, broker) }()
+		for {
+			packet, err := packets.ReadPacket(client)
+			if err != nil || strings.Contains(packet.String(), word) || packet.Write(broker) != nil {
+				return
+			}
+		}
+	}
+	go func() {
+		for client, err := listener.Accept(); err == nil; client, err = listener.Accept() {
+			go relay(client)
+		}
+	}()
+	return "tcp://" + listener.Addr().String()
+}
+
+func TestAnOperatorWhoseBrokerForbidsSitesStillReachesTheRobots(t *testing.T) {
+	broker, _, _ := setUp(t, "")
+	url := hangUpOn(t, "sites/", broker.Port)
+	for _, step := range [][2]string{{"status", "1 robot: 1 online."}, {"stop", "1 robot: 1 stopped."}, {"resume", "1 robot: 1 resumed."}} {
+		out, _ := testkit.Run(t, 0, "fleet", step[0], "--broker", url, "--timeout", "60s")
+		contains(t, out, step[1])
+	}
 }

@@ -1,7 +1,12 @@
 package e2e
 
 import (
+	"fmt"
+	"os"
+	"os/exec"
+	"slices"
 	"strings"
+	"syscall"
 	"testing"
 
 	"github.com/edgeagent/edge-agent/internal/shared/testkit"
@@ -153,4 +158,22 @@ func TestDoctorTriesTheWayBetweenARobotAndItsSite(t *testing.T) {
 	contains(t, examine(0, s.siteCommand("doctor")...), "accepts this site", "the site's robots are 1")
 	contains(t, examine(1, s.siteCommand("doctor", "--key", "")...), "the site has no key, and these robots obey only signed orders: 1")
 	contains(t, examine(1, s.siteCommand("doctor", "--username", "guard")...), "keeps the site from its robots")
+}
+
+func TestDoctorChecksASiteAsItsServiceRuns(t *testing.T) {
+	dir, broker := t.TempDir(), testkit.StartMosquitto(t, "")
+	config := testkit.Write(t, dir, "site.yaml", "name: berlin\ndataDir: store")
+	rules := testkit.Write(t, dir, "rules.yaml", poolRules)
+	own := []string{"--broker", broker.URL(), "--listen", "off", "--clock", "system"}
+	site := testkit.Start(t, exec.Command(testkit.Binary(), append([]string{"site", "--config", config, "--rules", rules}, own...)...))
+	site.Await("rules applied")
+	site.Signal(syscall.SIGTERM)
+
+	unit := fmt.Sprintf("[Service]\nUser=%d\nExecStart=/usr/bin/edge-agent site --config %s --key %s/gone.key\n", os.Geteuid(), config, dir)
+	testkit.Write(t, dir, "edge-agent-site.service", unit)
+	t.Setenv("SYSTEMD_UNIT_PATH", dir)
+	for _, which := range [][]string{{"--config", config}, {"--site", "berlin"}} {
+		out, _ := testkit.Run(t, 1, slices.Concat([]string{"doctor"}, which, own)...)
+		contains(t, out, "checked as the service runs", "holds rules version 1", "fits this site", "the site's key", "gone.key")
+	}
 }

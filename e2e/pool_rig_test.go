@@ -80,6 +80,10 @@ func (s *testSite) as(user string) []string {
 	return []string{"--broker", s.broker.URL(), "--username", user, "--password-file", s.dir + "/password"}
 }
 
+func (s *testSite) asOperator(args []string) []string {
+	return slices.Concat(args, s.as("operator"), []string{"--key", s.dir + "/fleet.key", "--timeout", "60s"})
+}
+
 // siteCommand returns a call of site or doctor. Flags in more override its own.
 func (s *testSite) siteCommand(name string, more ...string) []string {
 	own := []string{name, "--config", s.dir + "/site.yaml", "--listen", s.listen, "--key", s.dir + "/site.key"}
@@ -92,22 +96,22 @@ func (s *testSite) startSite(more ...string) {
 }
 
 func (s *testSite) killSite() {
-	before := len(s.client.Matching("sites/default/status", "online=false"))
+	wills := func() int { return len(s.client.Matching("sites/default/status", "online=false")) }
+	before := wills()
 	s.site.Signal(syscall.SIGKILL)
-	testkit.Eventually(s.t, "the site's will", func() bool { return len(s.client.Matching("sites/default/status", "online=false")) > before })
+	testkit.Eventually(s.t, "the site's will", func() bool { return wills() > before })
 }
 
 // say runs a command as the operator, and returns both streams.
 func (s *testSite) say(status int, args ...string) string {
 	s.t.Helper()
-	out, errs := testkit.Run(s.t, status, slices.Concat(args, s.as("operator"), []string{"--key", s.dir + "/fleet.key", "--timeout", "60s"})...)
+	out, errs := testkit.Run(s.t, status, s.asOperator(args)...)
 	return out + errs
 }
 
 func (s *testSite) json(status int, args ...string) gjson.Result {
 	s.t.Helper()
-	flags := []string{"--key", s.dir + "/fleet.key", "--timeout", "60s", "--json"}
-	out, _ := testkit.Run(s.t, status, slices.Concat(args, s.as("operator"), flags)...)
+	out, _ := testkit.Run(s.t, status, append(s.asOperator(args), "--json")...)
 	return gjson.Parse(out)
 }
 

@@ -30,7 +30,8 @@ func TestOnlyRulesThatNeedASiteMustLeaveItsTopicsAlone(t *testing.T) {
 		for settings, reserved := range needsSite {
 			text := settings + "\n" + fmt.Sprintf(c.use, c.topic)
 			_, err := Parse([]byte(text))
-			if wantRefusal := reserved && c.isOwn; wantRefusal != (err != nil) || wantRefusal && !strings.Contains(err.Error(), "a site's own") {
+			wantRefusal := reserved && c.isOwn
+			if wantRefusal != (err != nil) || wantRefusal && !strings.Contains(err.Error(), "a site's own") {
 				t.Errorf("%s\ngives %v", text, err)
 			}
 		}

@@ -74,7 +74,9 @@ func (f *targetFlags) open(signed bool) (ctl.Robot, error) {
 	} else if err != nil { // on loopback, a stop needs none
 		fmt.Fprintln(os.Stderr, "edge-agent: going on without the robot's token:", err)
 	}
-	robot, err := ctl.NewHTTP(ctl.HTTPConfig{Address: f.http, Token: token, Author: f.authorName(), RobotID: f.agentID(), Timeout: f.timeout})
+	robot, err := ctl.NewHTTP(ctl.HTTPConfig{
+		Address: f.http, Token: token, Author: f.authorName(), RobotID: f.agentID(), Timeout: f.timeout,
+	})
 	if err != nil {
 		return nil, usagef("--http: %w", err)
 	}

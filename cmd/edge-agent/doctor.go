@@ -25,7 +25,8 @@ func (f *doctorFlags) resolve() (*robotfile.File, error) {
 		return nil, usagef("a site has no --robot-id and no --gpio")
 	}
 	site := siteFlags{
-		brokerFlags: f.brokerFlags, config: f.config, name: f.site, data: f.data, rules: f.rules, key: f.key, clock: f.clock, listen: f.listen,
+		brokerFlags: f.brokerFlags, config: f.config, name: f.site, data: f.data, rules: f.rules,
+		key: f.key, clock: f.clock, listen: f.listen,
 	}
 	return site.resolve()
 }

@@ -127,7 +127,8 @@ func Restore(dir, path string, expected Owner) (restored Restored, err error) {
 		case err != nil:
 			return err
 		case expected != Either && expected != restored.Owner:
-			return fmt.Errorf("%s is the backup of a %s, and %s is the folder of a %s; nothing was changed", path, restored.Owner, dir, expected)
+			return fmt.Errorf("%s is the backup of a %s, and %s is the folder of a %s; nothing was changed",
+				path, restored.Owner, dir, expected)
 		case restored.Owner == Site:
 			dropped = []plan.Record{{Key: siterole.AuthorityKey}}
 		default:
