@@ -9,6 +9,7 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/edgeagent/edge-agent/internal/shared/testkit"
 	"github.com/edgeagent/edge-agent/internal/shared/work"
 )
 
@@ -56,5 +57,21 @@ func TestARecordLargerThanBadgersValueLogIsStored(t *testing.T) {
 		if got := values(t, open(t, path)); got[large] != 1 {
 			t.Error("it is lost")
 		}
+	}
+}
+
+// A kill can leave a commit in the page cache alone. If Badger got a part of it, and then the power failed, nothing would complete it.
+func TestTheLogIsSyncedBeforeItIsReplayed(t *testing.T) {
+	dir := t.TempDir()
+	must(t, open(t, dir).Commit(records(3, "v"), nil))
+	killed := crashCopy(t, dir)
+	end := testkit.InjectFault(t, os.Getpid(), "-P", filepath.Join(killed, badgerDir, "0.wal"), "-e", "inject=fsync:error=EIO")
+	if _, err := Open(killed); !errors.Is(err, ErrUnavailable) {
+		t.Fatal(err)
+	}
+	end()
+	testkit.Eventually(t, "the folder to be free", func() bool { return CheckFree(killed) == nil })
+	if got := values(t, open(t, killed)); got["v"] != 3 {
+		t.Fatal(got)
 	}
 }

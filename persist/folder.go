@@ -181,6 +181,7 @@ func (f *folder) removeUnsizedLogs() error {
 	return err
 }
 
+func (f *folder) SyncFile(name string) error           { return syncPath(f.join(badgerDir, name)) }
 func (f *folder) ReadFile(name string) ([]byte, error) { return os.ReadFile(f.join(badgerDir, name)) }
 func (f *folder) Remove(name string) error             { return os.Remove(f.join(badgerDir, name)) }
 

@@ -48,7 +48,11 @@ type logFile struct {
 
 func readLogFile(folder volume.Folder, name string) (file logFile, err error) {
 	file.name = name
-	file.rest, err = folder.ReadFile(name)
+	// A kill may have left the last frame unsynced. It must outlast a power cut that leaves a part of it in the tables.
+	err = folder.SyncFile(name)
+	if err == nil {
+		file.rest, err = folder.ReadFile(name)
+	}
 	if errors.Is(err, fs.ErrNotExist) {
 		return file, nil
 	}

@@ -93,6 +93,14 @@ func (d *Disk) sync(finish func(err error)) error {
 	return err
 }
 
+// SyncFile implements volume.Folder.
+func (d *Disk) SyncFile(name string) error {
+	if d.files[name] == nil {
+		return fs.ErrNotExist
+	}
+	return d.files[name].SyncData()
+}
+
 // ReadFile implements volume.Folder.
 func (d *Disk) ReadFile(name string) ([]byte, error) {
 	f := d.files[name]

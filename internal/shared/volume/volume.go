@@ -16,7 +16,8 @@ type Volume struct {
 
 // Folder holds the files of the write-ahead log.
 type Folder interface {
-	// ReadFile returns an error that wraps fs.ErrNotExist if there is no such file.
+	// SyncFile and ReadFile return an error that wraps fs.ErrNotExist if there is no such file.
+	SyncFile(name string) error
 	ReadFile(name string) ([]byte, error)
 	// Create makes a file, or empties it.
 	Create(name string) (File, error)
