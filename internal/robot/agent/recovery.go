@@ -19,7 +19,13 @@ func (a *Agent) checkStorage() {
 	switch {
 	case !a.storage.failing():
 		err = a.storage.store.Ready()
-	case a.storage.mayRetry():
+	case !a.storage.mayRetry():
+	case a.storage.store == nil:
+		// It is loaded at the next try. The triggers that wait now must be refused: the link has named
+		// those without an id before it could read its session, and would not know them when they come again.
+		err = a.storage.open(a.config.OpenStore)
+		a.storage.retryLater()
+	default:
 		err = a.load()
 		if err == nil {
 			a.config.Log.Info("storage is available again")

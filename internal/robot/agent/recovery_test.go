@@ -87,3 +87,17 @@ scripts: {job: {onInterrupt: retry, doneWhen: state.done == task.run, steps: [{w
 	r.Step()
 	r.want("t interrupted 10:00:02, t planned 10:00:02, t done 10:00:02")
 }
+
+// The link names a trigger without an id by an epoch that it reads from the store. One that it
+// named without the store would get another name when the broker sends it again, and run twice.
+func TestATriggerThatCameBeforeTheStoreOpenedIsRefused(t *testing.T) {
+	r := newRig(t, t.TempDir(), beltRules)
+	r.full = persist.ErrUnavailable
+	r.powerCut()
+	r.full = nil
+	r.clock.Advance(retryEvery)
+	r.trigger("early", "note", "")
+	r.pass(retryEvery)
+	r.trigger("later", "note", "")
+	r.want("early rejected storage_unavailable, later run, later started 10:00:02, later done 10:00:02")
+}

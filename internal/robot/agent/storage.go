@@ -62,9 +62,12 @@ func (s *storage) close() (err error) {
 // lose reports whether the fault is news.
 func (s *storage) lose(fault error) (news bool) {
 	news = s.fault == nil || s.fault.Error() != fault.Error()
-	s.fault, s.retryAt = fault, s.timers.Elapsed()+retryEvery
+	s.fault = fault
+	s.retryLater()
 	return news
 }
+
+func (s *storage) retryLater() { s.retryAt = s.timers.Elapsed() + retryEvery }
 
 func (s *storage) regain()        { s.fault = nil }
 func (s *storage) failing() bool  { return s.fault != nil }
