@@ -96,6 +96,7 @@ func TestASiteWithANewStoreWaitsForEveryRobotOrAResume(t *testing.T) {
 	if !r.trigger("old", "").Duplicate {
 		t.Error("a task that the robot has done is accepted again")
 	}
+	r.site.engine.Command(r.now(), []byte(`{"command":"resume","stopId":"stop-1"}`), plan.Origin{})
 	r.runUntil(2 * time.Hour)
 	r.expect()
 	r.site.engine.Command(r.now(), []byte(`{"command":"resume"}`), plan.Origin{Topic: "sites/default/commands"})

@@ -182,7 +182,8 @@ func (e *Engine) execute(r *command.Request, origin Origin) (any, *command.Error
 	case command.Site:
 		return e.site.execute(c)
 	case command.Resume:
-		if !c.Fleet && e.gate.Stopped().Code == "" && e.site.endWait() {
+		// A resume that names a stop was not meant to end a site's wait for its robots.
+		if !c.Fleet && c.ID == "" && e.gate.Stopped().Code == "" && e.site.endWait() {
 			return command.StopResult(""), nil
 		}
 		lifted, refusal := e.resume(c.ID, c.Fleet)

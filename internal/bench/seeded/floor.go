@@ -45,7 +45,7 @@ scripts:
     steps: [{acquire: aisle, timeout: 15s}, {set: enters, to: on}, {wait: 1s}, {set: leaves, to: on}, {release: aisle}, {wait: 200ms}]`
 
 	// floorOpens is when the site has heard every robot for the first time.
-	floorOpens = 8 * time.Second
+	floorOpens = 3 * time.Second
 )
 
 // floor is a site with up to five robots. It is given work and stops while faults come, and then has to finish that work.

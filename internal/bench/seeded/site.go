@@ -52,7 +52,6 @@ func (f *floor) addSite(name string) {
 	})
 	s.ClockOffset, s.Sent, s.Received = f.Between(0, time.Minute), s.noteMessage, s.noteMessage
 	f.sites = append(f.sites, s)
-	f.Every(100*time.Millisecond, func() { f.exitIfReplaced(s) })
 }
 
 func (s *site) openStore(p *Process) (agent.Store, error) {
@@ -106,6 +105,9 @@ func (f *floor) planNewStore(end time.Duration) {
 		f.After(at, func() {
 			f.Count("second site")
 			f.addSite("site B")
+			for _, s := range f.sites {
+				f.Every(300*time.Millisecond, func() { f.exitIfReplaced(s) })
+			}
 		})
 		return
 	}
