@@ -34,7 +34,8 @@ func (t *Terminal) Report(reports []RobotReport) error {
 	for _, r := range reports {
 		for _, event := range r.Get("events").Array() {
 			row := append([]string{r.RobotID, event.Get("eventName").Str}, countCells(addCounts(nil, event))...)
-			events = append(events, append(row, spreadCell(event.Get("waitSeconds")), spreadCell(event.Get("runSeconds")), reasonsCell(event)))
+			row = append(row, spreadCell(event.Get("waitSeconds")), spreadCell(event.Get("runSeconds")), reasonsCell(event))
+			events = append(events, row)
 		}
 		for _, day := range r.Get("days").Array() {
 			days[day.Get("date").Str] = addCounts(days[day.Get("date").Str], day)
@@ -91,7 +92,8 @@ func (t *Terminal) reportAsCSV(reports []RobotReport, ofFleet bool) error {
 	var rows []gjson.Result
 	for _, r := range reports {
 		for _, event := range r.Get("events").Array() {
-			row := map[string]any{"robotId": r.RobotID, "event": event.Value(), "reasons": reasonsCell(event), "busy": r.Get("busySeconds").Num}
+			row := map[string]any{"robotId": r.RobotID, "event": event.Value(), "reasons": reasonsCell(event)}
+			row["busy"] = r.Get("busySeconds").Num
 			rows = append(rows, gjson.ParseBytes(loose.Encode(row)))
 		}
 	}

@@ -20,7 +20,8 @@ func weekOfTasks(t testing.TB, store *persist.Store, n int) *plan.Engine {
 	var batch []work.Entry
 	for i := range n {
 		at := midnight.Add(time.Duration(i) * 6 * time.Second)
-		e := work.Entry{ID: fmt.Sprint("task-", i), EventName: fmt.Sprint("event.", i%7), State: "done", ArrivedAt: at, StartedAt: at, EndedAt: at}
+		e := work.Entry{ID: fmt.Sprint("task-", i), EventName: fmt.Sprint("event.", i%7), State: "done"}
+		e.ArrivedAt, e.StartedAt, e.EndedAt = at, at, at
 		e.Payload = []byte(`{"shelf":"` + strings.Repeat("x", 100) + `"}`)
 		e.Timing = work.Timing{Waited: int64(i * 7919 % 100_000), Runs: []work.Run{{From: at.UnixMilli() - 1000, Until: at.UnixMilli()}}}
 		batch = append(batch, e)
@@ -34,11 +35,13 @@ func weekOfTasks(t testing.TB, store *persist.Store, n int) *plan.Engine {
 
 func TestAReportIsTheSameWholeOrInParts(t *testing.T) {
 	engine, command := weekOfTasks(t, persist.InMemory(), 2500), []byte(`{"command":"report"}`)
-	whole, reply, parts := engine.Command(midnight, command, plan.Origin{}), engine.Command(midnight, command, plan.Origin{InParts: true}), 0
+	whole := engine.Command(midnight, command, plan.Origin{})
+	reply, parts := engine.Command(midnight, command, plan.Origin{InParts: true}), 0
 	for ; reply.Rest != nil; parts++ {
 		reply = reply.Rest()
 	}
-	if parts < 3 || reply.ID == "" || string(reply.Result) != string(whole.Result) || gjson.GetBytes(whole.Result, "busySeconds").Num != 2500 {
+	busy := gjson.GetBytes(whole.Result, "busySeconds").Num
+	if parts < 3 || reply.ID == "" || string(reply.Result) != string(whole.Result) || busy != 2500 {
 		t.Errorf("in %d parts it gave %+v, and whole %s", parts, reply, whole.Result)
 	}
 }

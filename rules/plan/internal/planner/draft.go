@@ -252,7 +252,8 @@ func (d *draft) reserveSlots() {
 	}
 	for _, reserves := range []func(*member) bool{(*member).Pinned, d.wantsLastSlot} {
 		for _, m := range d.todo {
-			if !m.seeker || d.preempts || m.booking.Booked() || !reserves(m) || m.Missed(d.p.now) || m.Class.Unfit(m.Duration()).Code != "" {
+			isUsable := !m.Missed(d.p.now) && m.Class.Unfit(m.Duration()).Code == ""
+			if !m.seeker || d.preempts || m.booking.Booked() || !reserves(m) || !isUsable {
 				continue
 			}
 			booked := d.p.bookIfAdmissible(m.Item)

@@ -143,7 +143,8 @@ func (d *draft) rivals(m *member, from, until millis) iter.Seq[*Item] {
 				_, ok := p.board.First(l.class, min(s.shortest, 1), first, min(until+counted, s.lastStart-1))
 				return ok
 			}
-			for it := range l.delayed.Search(query{TooHigh: func(it *Item) bool { return it.Turn().Compare(m.turn) >= 0 }, Matches: hasRoom}) {
+			isNotAhead := func(it *Item) bool { return it.Turn().Compare(m.turn) >= 0 }
+			for it := range l.delayed.Search(query{TooHigh: isNotAhead, Matches: hasRoom}) {
 				if it.At() > from && it != m.Item && !yield(it) {
 					return
 				}

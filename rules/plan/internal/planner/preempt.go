@@ -111,7 +111,8 @@ func (p *Planner) preemption(it *Item) (found Candidate, chance millis) {
 
 // placeWithout finds a task's first slot, up to and including last, as if some running tasks had ended now.
 func (p *Planner) placeWithout(cut []*Item, it *Item, last millis) (found Candidate, ok bool) {
-	req := request{groups: []*group{p.groups.of(it.Class)}, seekers: []*Item{it}, isNew: true, cause: Placed, from: p.now, preempts: true, last: last}
+	req := request{groups: []*group{p.groups.of(it.Class)}, seekers: []*Item{it}, isNew: true, cause: Placed, from: p.now}
+	req.preempts, req.last = true, last
 	if it.booking.Booked() {
 		p.board.Release(&it.booking)
 		defer p.book(it)

@@ -53,6 +53,9 @@ func (b *bench) settle() {
 			}
 		}
 	}
+	if err := b.Check(true); err != nil {
+		b.Fatal(err)
+	}
 	for _, e := range b.Events() {
 		b.said = append(b.said, e.Task.ID+" "+e.State)
 	}

@@ -47,17 +47,15 @@ func (b *Board) WhyFull(c *Class, at, duration millis) why.Reason {
 	return slices.MinFunc(a.refusals, func(x, y refusal) int { return cmp.Or(cmp.Compare(y.next, x.next), byGround(x, y)) }).explain(q)
 }
 
-// DescribeClosure tells of the first span between from and until in which days and windows allow
-// no start, or returns "". open is the first instant from from on that they do allow.
+// DescribeClosure tells of a span between from and until in which days and windows allow no start: the one before open,
+// the first instant that they do allow, or else the next. It returns "" unless that lasts a day, or half of the wait.
 func (b *Board) DescribeClosure(c *Class, duration, from, open, until millis) string {
-	if open == from {
-		from = b.Ask(c, Question{At: open, Duration: duration, asIfEmpty: true}).Closes
-		if from >= until {
-			return ""
-		}
+	enough := min(milli.Day, (until-from+1)/2)
+	if open-from < enough {
+		from = min(b.Ask(c, Question{At: open, Duration: duration, asIfEmpty: true}).Closes, until)
 		open = b.FirstOpen(c, duration, from, until)
 	}
-	if open == from {
+	if open-from < enough {
 		return ""
 	}
 	q := Question{At: from, Duration: duration, asIfEmpty: true}
