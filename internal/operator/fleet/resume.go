@@ -78,7 +78,7 @@ func (s *Survey) stopsOf(robot *Robot) (ids []string) {
 		ids = append(ids, id)
 	}
 	for _, stop := range s.standingStops() {
-		if stop.Select.matches(robot.Status.Labels) && !slices.Contains(ids, stop.ID) {
+		if stop.Select.matches(protocol.WithSite(robot.Status.Labels)) && !slices.Contains(ids, stop.ID) {
 			ids = append(ids, stop.ID)
 		}
 	}

@@ -52,7 +52,7 @@ func (s *Survey) topicsByName() []string {
 	for id, robot := range s.robots {
 		topics[protocol.Agent(id).Topic(protocol.Status)] = true
 		topics[protocol.Agent(id).Topic(protocol.RulesStatus)] = true
-		for _, topic := range protocol.FleetStopsFor(robot.Status.Labels) {
+		for _, topic := range protocol.FleetStopsFor(protocol.WithSite(robot.Status.Labels)) {
 			topics[topic] = true
 		}
 	}

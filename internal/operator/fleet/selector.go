@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"github.com/edgeagent/edge-agent/internal/shared/loose"
+	"github.com/edgeagent/edge-agent/internal/shared/protocol"
 	"github.com/edgeagent/edge-agent/rules"
 )
 
@@ -50,7 +51,7 @@ func (s Selector) flag() []string {
 
 // pick returns the robots that a selector matches, and fails if there is none: that is most likely a typing error.
 func (s *Survey) pick(selector Selector) ([]*Robot, error) {
-	robots := slices.DeleteFunc(s.Robots(), func(r *Robot) bool { return !selector.matches(r.Status.Labels) })
+	robots := slices.DeleteFunc(s.Robots(), func(r *Robot) bool { return !selector.matches(protocol.WithSite(r.Status.Labels)) })
 	if len(robots) > 0 {
 		return robots, nil
 	} else if len(s.robots) == 0 {

@@ -55,7 +55,7 @@ func (l *Link) isStop(m mqttconn.Message) bool {
 		payload, _ := signing.Unwrap(m.Payload)
 		return !m.Retained && plan.IsStop(payload)
 	case kindFleetStop:
-		return stopsRobot(m.Payload, l.agent.Labels())
+		return stopsRobot(m.Payload, protocol.WithSite(l.agent.Labels()))
 	default:
 		return false
 	}

@@ -1,6 +1,9 @@
 package protocol
 
-import "strings"
+import (
+	"maps"
+	"strings"
+)
 
 // SiteVersion is the version of the messages between a site and its robots.
 const SiteVersion = 1
@@ -14,6 +17,14 @@ func SiteOf(labels map[string]string) string {
 		return name
 	}
 	return DefaultSite
+}
+
+// WithSite returns a robot's labels as a stop or an operator selects by them: always with the label site.
+func WithSite(labels map[string]string) map[string]string {
+	all := map[string]string{}
+	maps.Copy(all, labels)
+	all["site"] = SiteOf(labels)
+	return all
 }
 
 // SiteHello is where a site asks all its robots to report.
