@@ -52,6 +52,7 @@ type routineStatus struct {
 	queuedMessages int
 	lastError      *agent.Incident
 	site           siterole.Summary
+	newestRunning  plan.RunningTask // One task can follow another without a change of the counts.
 }
 
 func seenOf(status *agent.Status) agentstatus.Seen {
@@ -114,7 +115,10 @@ func (l *Link) queueStatusWhenDue() {
 	}
 	routine := routineStatus{
 		status.Queue, status.Outbox.Dropped, status.OwedAborts, status.QueuedMessages, status.LastError,
-		*cmp.Or(status.Site, &siterole.Summary{}),
+		*cmp.Or(status.Site, &siterole.Summary{}), plan.RunningTask{},
+	}
+	if n := len(status.Running); n > 0 {
+		routine.newestRunning = status.Running[n-1]
 	}
 	if p.announced && urgent == p.urgent && (routine == p.routine && !p.asked || !l.reached(p.sentAt+statusEvery)) {
 		return
