@@ -1,6 +1,7 @@
 // Package site runs a site: the loop, store, link and web server of a robot, with a dispatcher as the engine's role.
 //
 // Below it, dispatch is that role, member is the role of each robot, and exchange has the messages between them.
+// Through relay, the console reaches the robots.
 package site
 
 import (
@@ -10,9 +11,11 @@ import (
 	"time"
 
 	"github.com/edgeagent/edge-agent/internal/robot/station"
+	"github.com/edgeagent/edge-agent/internal/robot/web"
 	"github.com/edgeagent/edge-agent/internal/shared/signing"
 	"github.com/edgeagent/edge-agent/internal/shared/siterole"
 	"github.com/edgeagent/edge-agent/internal/site/dispatch"
+	"github.com/edgeagent/edge-agent/internal/site/relay"
 )
 
 // settle lets the robots answer on a broker that sends no retained status to a wildcard.
@@ -42,5 +45,9 @@ func Run(ctx context.Context, s *station.Station) (err error) {
 		return err
 	}
 	s.Role = func(boot string) siterole.Role { return Dispatcher(s.Robot.RobotID, boot, key) }
+	if key != nil && s.Robot.TrustedKeys != nil { // The rules that its console pushes come back to it with its own signature.
+		s.Robot.TrustedKeys = append(s.Robot.TrustedKeys, key.Public().(ed25519.PublicKey))
+	}
+	s.SiteRoutes = func(server *web.Server) []web.Route { return relay.Routes(ctx, server, s.Robot, key) }
 	return s.Run(ctx)
 }
