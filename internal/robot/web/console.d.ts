@@ -17,6 +17,7 @@ declare namespace Api {
   type Effect = Schemas['Effect'];
   type Event = Schemas['Event'];
   type Failure = Schemas['Failure'];
+  type FleetAnswers = Schemas['FleetAnswers']['result'];
   type Generation = Schemas['Generation'];
   type Holidays = Schemas['Holidays'];
   type Lock = Schemas['Lock'];
@@ -24,7 +25,12 @@ declare namespace Api {
   type Openings = Schemas['Openings'];
   type Pause = Schemas['Pause'];
   type Problem = Schemas['Problem'];
+  type Push = Schemas['Push'];
+  type PushRehearsal = Schemas['PushRehearsal'];
+  type PushReport = Schemas['PushReport'];
   type Rehearsal = Schemas['Rehearsal'];
+  type SiteResource = Schemas['SiteResource'];
+  type SiteRobot = Schemas['SiteRobot'];
   type Slot = Schemas['Slot'];
   type Status = Schemas['Status'];
   type Task = Schemas['Task'];

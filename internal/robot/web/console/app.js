@@ -6,17 +6,25 @@ import { nowPage } from './pages/now.js';
 import { planPage } from './pages/plan.js';
 import { reportPage } from './pages/report.js';
 import { rulesPage } from './pages/rules.js';
+import { sitePage } from './pages/site.js';
+import { siteRobotPage } from './pages/site-robot.js';
 import { weekPage } from './pages/week.js';
-import { follow, hasStatus, refresh, robot } from './robot.js';
-import { pageName } from './ui/address.js';
+import { follow, hasStatus, isSite, refresh, robot } from './robot.js';
+import { pageName, pageQuery } from './ui/address.js';
 import { byId, empty, fill, h } from './ui/dom.js';
 import { messageOf } from './ui/messages.js';
 import { stopRobot } from './ui/stop.js';
 import { lastingStorage } from './ui/storage.js';
 
+function firstPage() {
+  if (!isSite()) return nowPage();
+  const robotId = pageQuery().get('robot');
+  return robotId ? siteRobotPage(robotId) : sitePage();
+}
+
 /** By their address. The first is shown when the address names none. @type {Record<string, [title: string, make: () => Ui.Page]>} */
 const pages = {
-  now: ['Now', nowPage],
+  now: ['Now', firstPage],
   plan: ['Plan', planPage],
   log: ['Log', logPage],
   report: ['Report', reportPage],
@@ -39,8 +47,10 @@ function drawFrame() {
   );
   fill(byId('nav'), links);
   if (hasStatus()) {
-    fill(byId('robot'), `Robot ${robot.status.robotId}`);
-    document.title = `${pages[chosenPage()][0]} · Robot ${robot.status.robotId}`;
+    const name = `${isSite() ? 'Site' : 'Robot'} ${robot.status.robotId}`;
+    fill(byId('robot'), name);
+    fill(byId('stop'), isSite() ? 'Stop all' : 'Stop');
+    document.title = `${pages[chosenPage()][0]} · ${name}`;
   }
   drawBanners(pageFault);
 }

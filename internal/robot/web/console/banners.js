@@ -1,7 +1,8 @@
 // The banners, which say what is wrong. They stay in sight, and a dialog repeats the titles of the grave ones.
 import { command } from './api.js';
-import { hasStatus, outdatedSince, refresh, robot } from './robot.js';
+import { agentKind, hasStatus, isSite, outdatedSince, refresh, robot } from './robot.js';
 import { review } from './rules/review.js';
+import { resumeSite } from './site/actions.js';
 import { pauseBanners } from './tasks/pause.js';
 import { all, button, byId, fill, h } from './ui/dom.js';
 import { inPlainWords, messageOf } from './ui/messages.js';
@@ -30,15 +31,14 @@ function aboutFailedStop() {
     refresh(false);
   };
   const text = `${stopFailure} Use the stop button on the robot, or press Stop again.`;
-  return (
-    stopFailure !== '' && { kind: 'bad', title: 'Stop did not get through.', text, action: button('Dismiss', dismiss) }
-  );
+  const title = isSite() ? 'Stop did not reach every robot.' : 'Stop did not get through.';
+  return stopFailure !== '' && { kind: 'bad', title, text, action: button('Dismiss', dismiss) };
 }
 
 /** @returns {Banner | false} */
 function aboutConnection() {
   if (robot.fault?.code === 'unauthorized')
-    return { kind: 'warn', title: 'Locked.', text: 'This robot needs its token.', action: tokenButton() };
+    return { kind: 'warn', title: 'Locked.', text: 'This console needs its token.', action: tokenButton() };
   const since = outdatedSince();
   if (since === null) return false;
   const age = `What you see is out of date: it is from ${wallClock(since + robot.skew).slice(11)}.`;
@@ -55,8 +55,8 @@ function aboutRobot() {
     stopped && {
       kind: 'bad',
       title: 'Stopped',
-      text: `by ${inPlainWords(stopCause ?? '')}. Every output is off, and nothing starts.`,
-      action: button('Resume…', resume),
+      text: `by ${inPlainWords(stopCause ?? '')}. ${isSite() ? 'The site gives out no work.' : 'Every output is off, and nothing starts.'}`,
+      action: button('Resume…', isSite() ? resumeSite : resume),
     },
     !storage.ok && {
       kind: 'bad',
@@ -73,7 +73,7 @@ function aboutRobot() {
     !mayWrite && {
       kind: 'warn',
       title: 'Read only.',
-      text: 'Changes need the robot’s token. Stop always works.',
+      text: `Changes need the ${agentKind()}’s token. Stop always works.`,
       action: tokenButton(),
     },
   ];
@@ -86,7 +86,8 @@ const drawBanner = ({ kind, title, text, action }) =>
 /** @param {string | null} pageFault why the page could not be loaded, if it could not */
 export function drawBanners(pageFault) {
   const isCurrent = hasStatus() && !robot.fault;
-  if (isCurrent && robot.status.stopped) forgetStopFailure();
+  // That a site has stopped says nothing of its robots.
+  if (isCurrent && robot.status.stopped && !isSite()) forgetStopFailure();
   const banners = [aboutFailedStop(), aboutConnection(), ...(isCurrent ? aboutRobot() : [])].filter(b => b !== false);
   if (isCurrent && pageFault)
     banners.push({ kind: 'warn', title: 'This page could not be loaded,', text: `so it is out of date. ${pageFault}` });

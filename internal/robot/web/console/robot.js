@@ -1,4 +1,4 @@
-// What the console knows of its robot, kept fresh.
+// What the console knows of its robot or site, kept fresh.
 import { getActivity, getRules, getStatus } from './api.js';
 import { Refusal } from './http.js';
 import { homeZone, setHomeZone } from './ui/time.js';
@@ -25,11 +25,17 @@ export const robot = {
 
 export const hasStatus = () => latest !== null;
 
+export const isSite = () => latest?.site !== undefined;
+
+/** What the console calls the agent that serves it. */
+export const agentKind = () => (isSite() ? 'site' : 'robot');
+
 /** @returns {number} the robot's time */
 export const now = () => Date.now() + robot.skew;
 
 /** @param {Api.Setting} setting @returns {number} the higher goes first, and one below 0 is not for this robot */
-function rankOf({ robotId, select }) {
+function rankOf({ robotId, select, pool }) {
+  if (isSite()) return pool && String(select?.site ?? robot.status.robotId) === robot.status.robotId ? 0 : -1;
   const labels = Object.entries(select ?? {});
   const { robotId: own, labels: given = {} } = robot.status;
   if (labels.some(([name, value]) => given[name] !== String(value))) return -1;
@@ -37,7 +43,7 @@ function rankOf({ robotId, select }) {
   return String(robotId) === own ? 1000 + labels.length : -1;
 }
 
-/** @returns {Api.Setting[]} the settings that hold on this robot */
+/** @returns {Api.Setting[]} the settings that hold on this robot, or the pooled ones of this site */
 export function ownSettings() {
   /** @type {Map<string, Api.Setting>} */
   const best = new Map();
@@ -51,6 +57,9 @@ export function ownSettings() {
 /** @returns {string[]} the events that this robot takes */
 export const ownJobs = () => ownSettings().map(s => String(s.eventName));
 
+/** @returns {string[]} the events of all robots */
+export const allJobs = () => [...new Set(robot.rules.settings.map(setting => String(setting.eventName)))];
+
 /**
  * The engine gives its reasons by the clock of a task's setting, so the times beside them go by that clock too.
  * @param {string} [eventName]
@@ -60,6 +69,7 @@ export const zoneOf = eventName =>
 
 /** After this long without an answer, what is on the screen counts as out of date. */
 const PATIENCE = 6000;
+const SITE_REASONS_LAST = 10_000;
 
 let cursor = '';
 /** Whether the robot has changed since the page was last updated. */
@@ -68,6 +78,7 @@ let heardAt = Date.now();
 /** @type {number | null} */
 let updatingSince = null;
 let restsUntil = 0;
+let pageReadAt = 0;
 
 /** @returns {number | null} if the screen is out of date, the browser's time at which it last was not */
 export function outdatedSince() {
@@ -112,6 +123,9 @@ export const loadStatus = oneAtATime(async () => {
     }
     if (robot.fault || Math.abs(skew - robot.skew) > 5000) robot.changes++;
     note(activity);
+    // Why a site's tasks wait depends on its robots, which change without an event.
+    if (status.site && Date.now() - pageReadAt > SITE_REASONS_LAST) hasNews = true;
+    hasNews ||= status.site?.inContact !== latest?.site?.inContact;
     [latest, heardAt, robot.skew, robot.fault] = [status, Date.now(), skew, null];
   } catch (error) {
     if (!(error instanceof Refusal)) throw error;
@@ -122,7 +136,7 @@ export const loadStatus = oneAtATime(async () => {
 
 const updatePage = oneAtATime(async () => {
   const began = Date.now();
-  if (hasNews) robot.changes++;
+  if (hasNews) [robot.changes, pageReadAt] = [robot.changes + 1, began];
   [hasNews, updatingSince] = [false, began];
   await drawPage().finally(() => (updatingSince = null));
   // A large plan is read less often, so that watching a busy robot does not slow it down.

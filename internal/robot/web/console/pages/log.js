@@ -1,6 +1,7 @@
 // What ran, failed or never started, and why.
 import { readLog } from '../api.js';
-import { now, ownJobs, refresh, robot, zoneOf } from '../robot.js';
+import { isSite, now, ownJobs, refresh, robot, zoneOf } from '../robot.js';
+import { robotLink } from '../site/robots.js';
 import { askAgain, askAgainForAll, canBeAskedAgain } from '../tasks/again.js';
 import { detailsOf, taskCell, taskName } from '../tasks/names.js';
 import { pauseButton } from '../tasks/pause.js';
@@ -49,6 +50,7 @@ function showEntry(entry) {
   const body = facts([
     ['Job', entry.eventName],
     ['Details', entry.payloadCut ? `${String(entry.payload)}…` : detailsOf(entry)],
+    ['Robot', entry.robotId && robotLink(entry.robotId)],
     ['Outcome', stateBadge(entry.state)],
     ['Why', sentence(entry.reason?.message)],
     ['Asked for', at(entry.arrivedAt)],
@@ -68,7 +70,7 @@ function showEntry(entry) {
 /** @param {Api.LogEntry} entry */
 const entryRow = entry => [
   taskCell(entry, () => showEntry(entry)),
-  entry.eventName,
+  [entry.eventName, entry.robotId && h('small', { class: 'clamped' }, `on robot ${entry.robotId}`)],
   [stateBadge(entry.state), entry.retriedAs && h('small', { class: 'clamped' }, 'Asked again')],
   h('span', { class: 'nowrap' }, when(entry.endedAt, zoneOf(entry.eventName))),
   h('span', { class: 'nowrap' }, ranFor(entry)),
@@ -188,7 +190,11 @@ export function logPage() {
     oneTabStop(list, '.link');
     fill(
       pager,
-      muted('What was turned down is remembered only until the robot restarts.'),
+      muted(
+        isSite()
+          ? 'These are the site’s tasks. A robot’s own are on its page, under Now.'
+          : 'What was turned down is remembered only until the robot restarts.',
+      ),
       (cursors.length > 0 || next) &&
         h(
           'div',

@@ -25,11 +25,21 @@ const CLOCK_SOURCES = {
   system: 'the computer’s',
 };
 
-function tiles() {
-  const { clock, link, queue, outbox, rulesVersion, revision, queuedMessages = 0 } = robot.status;
+export function clockTile() {
+  const { clock } = robot.status;
   const trust = clock.trusted
     ? `Clock trusted: ${lookUp(CLOCK_SOURCES, clock.source) ?? clock.source}`
     : 'Clock not trusted';
+  return tile(
+    `${dayLabel(dateOf(now()))} · ${zoneLabel(homeZone)}`,
+    wallClock(now()).slice(11, 16),
+    trust,
+    clock.trusted ? 'good' : 'bad',
+  );
+}
+
+function tiles() {
+  const { link, queue, outbox, rulesVersion, revision, queuedMessages = 0 } = robot.status;
   const messages = outbox.waiting + queuedMessages;
   const unsent = messages > 0 && !link.connected && `${count(messages, 'message')} to send`;
   const linkDetail =
@@ -37,12 +47,7 @@ function tiles() {
     (link.problem ? sentence(link.problem) : (link.broker?.replace(/^\w+:\/\//, '') ?? 'It works on its own'));
   const jobs = count(ownSettings().length, 'job') + (revision ? `, revision ${revision}` : '');
   return [
-    tile(
-      `${dayLabel(dateOf(now()))} · ${zoneLabel(homeZone)}`,
-      wallClock(now()).slice(11, 16),
-      trust,
-      clock.trusted ? 'good' : 'bad',
-    ),
+    clockTile(),
     tile(
       'Network',
       link.connected ? 'Connected' : 'Offline',
@@ -74,7 +79,7 @@ function waitingTask(task) {
 }
 
 /** @param {Api.Task[]} tasks */
-function upcoming(tasks) {
+export function upcoming(tasks) {
   if (tasks.length === 0)
     return empty('Nothing is waiting', 'A task that cannot start at once shows up here, with the reason.');
   const more = robot.status.queue.pending - tasks.length;

@@ -1,11 +1,13 @@
 // What was done and not done in a stretch of days. Each count leads to its entries in the Log.
 import { command } from '../api.js';
 import { numberOf } from '../json.js';
-import { now, ownJobs, refresh } from '../robot.js';
+import { allJobs, isSite, now, ownJobs, refresh, robot } from '../robot.js';
+import { robotsReport } from '../site/report.js';
 import { NOT_DONE } from '../tasks/again.js';
 import { addressOf } from '../ui/address.js';
 import { button, card, empty, field, fill, h, muted, offer, select, table, tile } from '../ui/dom.js';
 import { dateIn, filterRow } from '../ui/filters.js';
+import { messageOf } from '../ui/messages.js';
 import { addDays, dateOf, DAY, dayLabel, homeZone, iso, midnight, span, zoneLabel } from '../ui/time.js';
 import { number, reasonLabel } from '../ui/words.js';
 
@@ -20,7 +22,7 @@ const MOST_REASONS = 8;
 const MOST_EMPTY_DAYS = 31;
 
 /** @typedef {Api.Result<'report'>} Report */
-/** @typedef {{first: string, last: string, job: string}} Scope the dates are both included */
+/** @typedef {{first: string, last: string, job: string, robotId: string}} Scope both dates count; only a site names a robot */
 /** @typedef {Record<'done' | 'failed' | 'interrupted' | 'cancelled' | 'expired', number>} Counts */
 
 /** @param {number[]} numbers */
@@ -45,13 +47,23 @@ function percent(part, whole) {
 }
 
 /** @param {Scope} scope @param {string[]} outcomes @param {string} [reason] */
-const logAddress = ({ first, last, job }, outcomes, reason = '') =>
-  addressOf('log', [
+const logAddress = ({ first, last, job, robotId }, outcomes, reason = '') =>
+  addressOf(robotId ? 'now' : 'log', [
+    ['robot', robotId],
     ['from', first],
     ['until', last],
     ['job', job],
     ['reason', reason],
     ...outcomes.map(outcome => /** @type {[string, string]} */ (['outcome', outcome])),
+  ]);
+
+/** @param {Scope} scope @param {string} robotId */
+const robotAddress = ({ first, last, job }, robotId) =>
+  addressOf('report', [
+    ['robot', robotId],
+    ['from', first],
+    ['until', last],
+    ['job', job],
   ]);
 
 /** @param {Scope} scope @param {Counts} counts */
@@ -176,13 +188,24 @@ export function reportPage() {
   const job = select('job', [['', 'Every job']]);
   const [first, last] = ['from', 'until'].map(name => h('input', { type: 'date', name }));
 
+  const chosenRobot = h('input', { type: 'hidden', name: 'robot' });
+  const ofRobots = robotsReport();
+  ofRobots.node.hidden = true;
+  /** @type {Scope | null} */
+  let readFor = null;
+
   /** @param {number} days */
   const setPeriod = days => ([first.value, last.value] = [addDays(dateOf(now()), 1 - days), dateOf(now())]);
 
   /** @returns {Scope} */
-  const read = () => ({ first: dateIn(first) ?? '', last: dateIn(last) ?? '', job: job.value });
+  const read = () => ({
+    first: dateIn(first) ?? '',
+    last: dateIn(last) ?? '',
+    job: job.value,
+    robotId: isSite() ? chosenRobot.value : '',
+  });
   setPeriod(7);
-  const filter = filterRow(read, refresh, field('From', first), field('Until', last), field('Job', job));
+  const filter = filterRow(read, refresh, field('From', first), field('Until', last), field('Job', job), chosenRobot);
 
   /** @param {Scope} scope */
   function drawHead(scope) {
@@ -196,7 +219,12 @@ export function reportPage() {
     };
     fill(
       head,
-      h('h1', {}, 'Report', h('small', {}, `of the tasks that ended · ${zoneLabel(homeZone)}`)),
+      h(
+        'h1',
+        {},
+        scope.robotId ? `Report of robot ${scope.robotId}` : 'Report',
+        h('small', {}, `of the tasks that ended · ${zoneLabel(homeZone)}`),
+      ),
       h('div', { class: 'segments' }, PERIODS.map(periodButton)),
     );
   }
@@ -221,14 +249,27 @@ export function reportPage() {
       return;
     }
     const [from, until] = [scope.first, addDays(scope.last, 1)].map(date => iso(midnight(date)));
-    const report = await command('report', { from, until, eventName: scope.job || undefined });
+    const fields = { from, until, eventName: scope.job || undefined };
+    ofRobots.node.hidden = !robot.status.site?.robots || scope.robotId !== '';
+    if (scope === readFor && scope.robotId) return; // A robot stores each reply, so it is asked once.
+    if (scope !== readFor && !ofRobots.node.hidden) ofRobots.show(fields, robotId => robotAddress(scope, robotId));
+    readFor = scope;
+    const report = await command('report', fields, scope.robotId || undefined).catch((/** @type {unknown} */ error) => {
+      if (!scope.robotId) throw error;
+      fill(content, empty('This could not be read', messageOf(error)));
+    });
+    if (!report) return;
     if (scope !== filter.values()) return; // the reading for the new filter is to come
-    const jobs = [...ownJobs(), ...report.events.map(event => event.eventName), scope.job].filter(Boolean);
+    const jobs = [
+      ...(isSite() ? allJobs() : ownJobs()),
+      ...report.events.map(event => event.eventName),
+      scope.job,
+    ].filter(Boolean);
     offer(job, [['', 'Every job'], ...new Set(jobs)]);
     fill(
       content,
       report.events.length === 0
-        ? empty('No task ended on these days')
+        ? empty(isSite() && !scope.robotId ? 'No task of the site ended on these days' : 'No task ended on these days')
         : [
             h('div', { class: 'tiles' }, totals(report, scope)),
             h(
@@ -243,7 +284,7 @@ export function reportPage() {
     );
   }
   return {
-    root: h('div', { class: 'page' }, head, filter.node, content),
+    root: h('div', { class: 'page' }, head, filter.node, content, ofRobots.node),
     update,
     ticks: () => today !== dateOf(now()),
   };

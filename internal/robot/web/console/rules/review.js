@@ -1,7 +1,7 @@
 // A change of the rules or the plan: rehearsed, reviewed, then made.
 import { command, rehearse } from '../api.js';
 import { hasCode } from '../http.js';
-import { refresh, robot } from '../robot.js';
+import { isSite, refresh, robot } from '../robot.js';
 import { dialog } from '../ui/dialog.js';
 import { fill, h, note } from '../ui/dom.js';
 import { toast } from '../ui/toast.js';
@@ -20,6 +20,7 @@ import { effectsOnTasks, hazardsOf } from './effects.js';
  * @property {(rehearsal: Rehearsed<Name>) => string[]} [notes] what else the user should know before it is done
  * @property {boolean} [onlyIfSurprising] a change without notes and hazards is made without asking
  * @property {import('./diff.js').Rename} [renamed]
+ * @property {string} [robotId] at a site, the robot that the command is for
  */
 
 /** @template {Api.CommandName} Name @param {Question<Name>} question @param {Rehearsed<Name>} rehearsal */
@@ -34,12 +35,12 @@ function notesOn(question, rehearsal) {
 }
 
 /** @template {Api.CommandName} Name @param {Question<Name>} question @param {Rehearsed<Name>} rehearsal */
-function reviewOf(question, rehearsal) {
+export function reviewOf(question, rehearsal) {
   const { changes } = rehearsal;
   return [
     question.explanation && h('p', {}, question.explanation),
     notesOn(question, rehearsal).map(text => note('warn', text)),
-    h('h3', {}, 'What happens to the tasks'),
+    h('h3', {}, isSite() && !question.robotId ? 'What happens to the site’s tasks' : 'What happens to the tasks'),
     effectsOnTasks(rehearsal),
     changes && [
       h('h3', {}, 'What changes in the rules'),
@@ -62,7 +63,7 @@ async function askAndSend(question, name, fields, shown) {
 
   /** The dialog may have been open for long. */
   async function checkAgain() {
-    const [latest, known] = [await rehearse(name, fields), hazardsOf(shown)];
+    const [latest, known] = [await rehearse(name, fields, question.robotId), hazardsOf(shown)];
     const hasNewHazard = hazardsOf(latest).some(hazard => !known.includes(hazard));
     if (!hasNewHazard && notesOn(question, latest).length <= notesOn(question, shown).length) return;
     shown = latest;
@@ -74,7 +75,7 @@ async function askAndSend(question, name, fields, shown) {
     // A change whose answer was lost may have been made, and only sending it again can tell.
     if (!unanswered) await checkAgain();
     try {
-      result = await command(name, fields);
+      result = await command(name, fields, question.robotId);
     } catch (error) {
       unanswered = hasCode(error, 'unanswered');
       throw error;
@@ -94,10 +95,10 @@ async function askAndSend(question, name, fields, shown) {
  * @returns {Promise<Api.Result<Name> | null>} null if the user thought better of it
  */
 export async function review(question, name, fields) {
-  const rehearsal = await rehearse(name, fields);
+  const rehearsal = await rehearse(name, fields, question.robotId);
   const isSurprising = notesOn(question, rehearsal).length + hazardsOf(rehearsal).length > 0;
   const asks = isSurprising || !question.onlyIfSurprising;
-  const result = await (asks ? askAndSend(question, name, fields, rehearsal) : command(name, fields));
+  const result = await (asks ? askAndSend(question, name, fields, rehearsal) : command(name, fields, question.robotId));
   if (result) await refresh();
   return result;
 }

@@ -1,9 +1,14 @@
 // New versions of the rules, and their undoing. Every change of the rules goes through changeRules.
-import { loadStatus, robot } from '../robot.js';
+import { isSite, loadStatus, robot } from '../robot.js';
+import { reviewAndPush } from '../site/push.js';
 import { button } from '../ui/dom.js';
 import { attempt, toast } from '../ui/toast.js';
 import { mergeRules } from './merge.js';
 import { review } from './review.js';
+
+/** @type {typeof reviewAndPush} */
+const reviewRules = (question, name, fields) =>
+  isSite() ? reviewAndPush(question, name, fields) : review(question, name, fields);
 
 /**
  * Reviews and makes a new version of the rules.
@@ -12,10 +17,11 @@ import { review } from './review.js';
  * @returns {Promise<boolean>} whether it was made
  */
 export async function changeRules(question, name, fields) {
-  const result = await review(question, name, fields);
+  const result = await reviewRules(question, name, fields);
   if (!result) return false;
-  const { version } = result;
-  toast(`Saved as version ${version}.`, 'plain', version > 1 ? button('Undo', () => undo(version)) : undefined);
+  const { version, remark } = result;
+  if (remark) toast(remark, 'warn');
+  else toast(`Saved as version ${version}.`, 'plain', version > 1 ? button('Undo', () => undo(version)) : undefined);
   return true;
 }
 
@@ -58,10 +64,10 @@ const takeBack = baseVersion =>
       action: 'Undo',
       explanation: `The rules of version ${version} come back.`,
     };
-    const result = await review(question, 'restore', { version, baseVersion });
+    const result = await reviewRules(question, 'restore', { version, baseVersion });
     if (!result) return;
     broughtBack.set(result.version, broughtBack.get(version) ?? version);
-    toast('Undone.');
+    toast(result.remark || 'Undone.', result.remark ? 'warn' : 'plain');
   });
 
 let undoing = Promise.resolve();

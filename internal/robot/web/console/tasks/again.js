@@ -23,11 +23,12 @@ const refusals = ({ refused }) =>
       ]
     : [];
 
-/** @param {string} title @param {Api.Fields<'retry'>} fields @param {string[]} [notes] */
-async function retry(title, fields, notes = []) {
+/** @param {string} title @param {Api.Fields<'retry'>} fields @param {string[]} [notes] @param {string} [robotId] */
+async function retry(title, fields, notes = [], robotId) {
   /** @type {import('../rules/review.js').Question<'retry'>} */
   const question = {
     title,
+    robotId,
     action: 'Ask again',
     explanation: 'Each becomes a new task with the same details, and follows the rules like any other.',
     notes: ({ result }) => [...notes, ...refusals(result)],
@@ -37,8 +38,8 @@ async function retry(title, fields, notes = []) {
   return result !== null;
 }
 
-/** @param {import('./names.js').Named} task @returns {Promise<boolean>} whether it was done */
-export const askAgain = task => retry(`Ask again for ${taskName(task)}?`, { taskId: task.id });
+/** @param {import('./names.js').Named} task @param {string} [robotId] @returns {Promise<boolean>} whether it was done */
+export const askAgain = (task, robotId) => retry(`Ask again for ${taskName(task)}?`, { taskId: task.id }, [], robotId);
 
 /** Nobody wants a withdrawn task, and one whose predecessor failed comes back with that. @param {Api.LogEntry | Api.Task} entry */
 const isUnwanted = ({ reason }) => reason?.code === 'withdrawn' || reason?.code === 'dependency_failed';

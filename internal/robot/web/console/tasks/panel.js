@@ -1,5 +1,6 @@
 // The chosen task of the plan: why it waits, and what can be done with it.
 import { zoneOf } from '../robot.js';
+import { robotLink } from '../site/robots.js';
 import { button, empty, facts, field, h } from '../ui/dom.js';
 import { sentence } from '../ui/messages.js';
 import { instantOf, iso, localTime, span, when, zoneNote } from '../ui/time.js';
@@ -83,6 +84,7 @@ export function taskPanel(task) {
       ['Job', task.eventName],
       ['Details', task.payload && h('span', { class: 'clamped' }, detailsOf(task))],
       ['When', `${startInWords(task)}, for ${span(Date.parse(task.end) - Date.parse(task.start))}`],
+      ['Robot', task.robotId && robotLink(task.robotId)],
       ['Now at', stepOf(task)],
       ['Why', reasons.map(reason => h('p', {}, sentence(reason.message)))],
       ['Order', task.dependencies?.slice(0, 10).map(dependencyInWords)],

@@ -1,23 +1,23 @@
 // Pausing holds the starts of one job or of all. What is running goes on.
-import { now, ownJobs, robot } from '../robot.js';
+import { isSite, now, ownJobs, robot } from '../robot.js';
 import { review } from '../rules/review.js';
+import { pauseSite, unpauseSite } from '../site/actions.js';
 import { dialog } from '../ui/dialog.js';
 import { button, field, h, select } from '../ui/dom.js';
 import { homeZone, instantOf, iso, localTime, when, zoneLabel } from '../ui/time.js';
 import { attempt } from '../ui/toast.js';
 
-/** @param {string} [job] the one to offer first */
-function askToPause(job) {
-  const jobs = select('pausedJob', [['', 'Every job'], ...ownJobs()], job && ownJobs().includes(job) ? job : '');
+/**
+ * @param {{title: string, jobs: string[], job?: string, pause: (fields: Api.Fields<'pause'>) => Promise<unknown>}} options
+ * job is the one to offer first, and the dialog stays open if pause gives false
+ */
+export function askToPause({ title, jobs: names, job, pause }) {
+  const jobs = select('pausedJob', [['', 'Every job'], ...names], job && names.includes(job) ? job : '');
   const until = h('input', { type: 'datetime-local', name: 'pausedUntil', min: localTime(now()) });
-
-  async function submit() {
-    const fields = { eventName: jobs.value || undefined, until: until.value ? iso(instantOf(until.value)) : undefined };
-    const question = { title: `Pause ${fields.eventName ?? 'every job'}?`, action: 'Pause', onlyIfSurprising: true };
-    return (await review(question, 'pause', fields)) !== null;
-  }
+  const submit = () =>
+    pause({ eventName: jobs.value || undefined, until: until.value ? iso(instantOf(until.value)) : undefined });
   dialog({
-    title: 'Pause',
+    title,
     body: [
       h('p', {}, 'Nothing new starts, and waiting tasks are kept. What is running goes on: to halt that, use Stop.'),
       field('Job', jobs),
@@ -28,8 +28,17 @@ function askToPause(job) {
   });
 }
 
+/** @param {Api.Fields<'pause'>} fields */
+async function pauseRobot(fields) {
+  const question = { title: `Pause ${fields.eventName ?? 'every job'}?`, action: 'Pause', onlyIfSurprising: true };
+  return (await review(question, 'pause', fields)) !== null;
+}
+
 /** @param {() => string | undefined} [job] the one that the page is about */
-export const pauseButton = job => button('Pause…', () => askToPause(job?.()));
+export const pauseButton = job =>
+  button('Pause…', () =>
+    isSite() ? pauseSite(job?.()) : askToPause({ title: 'Pause', jobs: ownJobs(), job: job?.(), pause: pauseRobot }),
+  );
 
 /** @param {Api.Pause} pause @returns {import('../banners.js').Banner} */
 function pauseBanner({ eventName, until }) {
@@ -41,7 +50,7 @@ function pauseBanner({ eventName, until }) {
     explanation: endsOthers && 'This also ends the pauses of single jobs.',
   };
   const isCovered = eventName !== undefined && pauses.some(other => !other.eventName);
-  const end = () => attempt(() => review(question, 'unpause', { eventName }));
+  const end = () => (isSite() ? unpauseSite(eventName) : attempt(() => review(question, 'unpause', { eventName })));
   return {
     kind: 'warn',
     title: 'Paused:',

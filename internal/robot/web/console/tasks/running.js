@@ -36,7 +36,7 @@ function runningTask(task) {
       'div',
       { class: 'grow' },
       taskTitle(task),
-      h('p', { class: 'step' }, stepOf(task)),
+      h('p', { class: 'step' }, task.robotId ? `On robot ${task.robotId}` : stepOf(task)),
       h('progress', { max: 100, 'aria-label': 'Time used', value: Math.round(100 * share) }),
       h(
         'small',

@@ -1,4 +1,5 @@
 // Modal dialogs.
+import { isSite } from '../robot.js';
 import { all, button, byId, h, hit } from './dom.js';
 import { showErrors, unfold } from './errors.js';
 import { stopRobot } from './stop.js';
@@ -30,7 +31,7 @@ export function dialog({ title, body, action, dismiss = action ? 'Cancel' : 'Clo
   const holdsWork = isFilled ?? (() => typed && action !== undefined);
   const form = h('form', { oninput: () => (typed = true) });
   // A modal covers the page's own Stop. This one keeps away from the corner that closes.
-  const stop = button('Stop robot', stopRobot, { class: 'stop small' });
+  const stop = button(isSite() ? 'Stop all' : 'Stop robot', stopRobot, { class: 'stop small' });
   const main = action ? h('button', { class: 'primary' }, action) : null;
   const content = h('div', { class: 'body' }, body);
   const modal = h('dialog', { 'aria-label': title }, form);

@@ -1,7 +1,7 @@
 // The agent's messages are written for whoever runs it from a terminal. Here they lose the flags, line numbers, stop ids,
 // keys and formulas that mean nothing in the console. Whatever they quote is the user's own text, and stays as it is.
 import { Refusal } from '../http.js';
-import { robot } from '../robot.js';
+import { isSite, robot } from '../robot.js';
 import { allSteps } from '../rules/edit.js';
 import { formulaInWords, pathInWords } from '../rules/formula-words.js';
 import { labelOf, lookUp } from './labels.js';
@@ -31,7 +31,11 @@ const ADVICE = [
     /^this edit was made on rules version .*/,
     'someone else has just saved the rules; go back, and review your change again',
   ],
-  [/a stop command by the console/, 'someone at the console'],
+  [
+    /^this site has a key and no token.*/,
+    'this console has no token, so it cannot change the robots; ask whoever looks after the site to set one',
+  ],
+  [/a (fleet stop|stop command) by the console/, 'someone at the console'],
   [/^the console cancelled/, 'someone at the console cancelled'],
   // An id that a program made up names nothing that the console shows.
   [/(?<=\b(?:after|before|on|with|into) )(auto|web)-\w{6,}[^\s,;]*/g, 'an earlier task'],
@@ -89,7 +93,8 @@ export function quoteLine(source = '', line = 0) {
 
 /** @param {string} text @param {string} [source] the file that the message is about */
 function withoutTerminalAdvice(text, source) {
-  const reworded = ADVICE.reduce((rest, [pattern, words]) => rest.replace(pattern, words), text);
+  const own = isSite() ? text.replace(/^The robot cannot be reached/, 'The site cannot be reached') : text;
+  const reworded = ADVICE.reduce((rest, [pattern, words]) => rest.replace(pattern, words), own);
   return outsideQuotes(reworded, part =>
     part
       .replace(CLAUSE_WITH_FLAG, '')

@@ -54,6 +54,9 @@ export const REASONS = {
   expired: 'It could not start in time',
   dependency_failed: 'An earlier task was not done',
   routine_changed: 'The timetable changed',
+  out_of_contact: 'The robot was out of contact',
+  reassigned: 'It was given to another robot',
+  released: 'Its place was released',
   storage_unavailable: 'Nothing could be stored',
 };
 
