@@ -1,4 +1,4 @@
-# A robot wired for warehouse.yaml. docs/robot.md explains every field.
+# A robot wired for warehouse.yaml. docs/robot-file.md explains every field.
 robotId: 42
 broker: {url: "tcp://127.0.0.1:1883"}
 dataDir: /var/lib/edge-agent
