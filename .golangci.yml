@@ -6,7 +6,7 @@ linters:
   default: standard
   enable: [bodyclose, errorlint, exhaustive, lll, misspell, nilerr, revive, unconvert, usestdlibvars]
   settings:
-    exhaustive: {explicit-exhaustive-switch: true} # a switch that is marked //exhaustive:enforce must name every constant
+    exhaustive: {explicit-exhaustive: true} # a switch that is marked //exhaustive:enforce must name every constant
     lll: {line-length: 140, tab-width: 4}
     misspell:
       ignore-rules: [mosquitto, wendesday] # the broker, and a typo that a test needs

@@ -15,7 +15,7 @@ routines: {dayBlocks: {mon: [{id: f, start: 6am, eventName: a, sequence: [1]}], 
 		t.Fatal(err)
 	}
 	d := Of(set)
-	if !d.RemoveSetting("a", "7") || d.RemoveSetting("a", "8") || !d.CopyDay(time.Tuesday, []time.Weekday{time.Friday}) ||
+	if !d.RemoveSetting("a", "7", nil) || d.RemoveSetting("a", "8", nil) || !d.CopyDay(time.Tuesday, []time.Weekday{time.Friday}) ||
 		!d.RemoveBlock([]time.Weekday{time.Monday}, "f") || d.RemoveBlock(nil, "g") || d.CopyDay(time.Sunday, nil) {
 		t.Fatal("an edit reported wrongly whether it found its subject")
 	}
