@@ -131,7 +131,8 @@ func measurePool() {
 	table("From the end of one pooled task to the start of the next", "Median (ms)", "The floor's round trip (ms)", "Ratio")
 	row(handovers, floors, ratios)
 
-	table("A site's cost for each task", "Robots", "Waiting tasks", "CPU (ms)", "Messages", "Peak memory (MiB)", "Written when idle (bytes)")
+	table("A site's cost for each task",
+		"Robots", "Waiting tasks", "CPU (ms)", "Messages", "Peak memory (MiB)", "Written when idle (bytes)")
 	for _, robots := range []int{50, 500} {
 		tasks := 20 * robots
 		p := newPool(robots, 2*time.Second, func() agent.Config {

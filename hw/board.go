@@ -38,7 +38,8 @@ func Open(wiring *Wiring, driver Driver, timers clock.Timers, listener Listener)
 	if c, ok := timers.(clock.Clock); ok {
 		now = func() time.Time { return c.Read().Time }
 	}
-	return &Board{guard, script.New(guard.Controls(), script.Config{Now: now, Sender: sender{listener, now}, Finished: listener.Finished})}, nil
+	scripts := script.New(guard.Controls(), script.Config{Now: now, Sender: sender{listener, now}, Finished: listener.Finished})
+	return &Board{guard, scripts}, nil
 }
 
 type sender struct {

@@ -99,7 +99,7 @@ func (d *disk) closeInBackground(closeFiles func() error) error {
 
 func (d *disk) emptyLog() error {
 	if d.checkpoint != nil {
-		<-d.checkpoint // if it has failed, storeOlder repeats it
+		<-d.checkpoint //nolint:errcheck // If it has failed, storeOlder repeats it.
 	}
 	if err := cmp.Or(d.wal.takeBack(), d.storeOlder()); err != nil {
 		return err

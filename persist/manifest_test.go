@@ -41,7 +41,7 @@ func TestAStoreOpensWholeAfterAFailedSyncOfItsManifest(t *testing.T) {
 		for written := 0; written < memTableSize*5/4; written += 50_000 {
 			must(t, db.Update(func(txn *badger.Txn) error { return txn.Set([]byte("filler"), make([]byte, 50_000)) }))
 		}
-		<-failed
+		<-failed //nolint:errcheck // Only the moment matters.
 	}
 	compact := func(db *badger.DB) error { return db.DropPrefix([]byte(recordPrefix + "dropped")) }
 	for name, c := range map[string]struct {

@@ -80,7 +80,8 @@ func (p *reader) checkReassignAfter(v loose.Value, s *Setting) {
 		switch script := p.set.Scripts[id]; {
 		case script == nil:
 		case !script.Retry:
-			v.Errorf("gives the task to another robot, but the script %s cannot start over; give it onInterrupt: retry or resume", loose.Quote(id))
+			v.Errorf("gives the task to another robot, but the script %s cannot start over; give it onInterrupt: retry or resume",
+				loose.Quote(id))
 		case script.ordersAnotherProgram():
 			v.Warnf("may have the work done twice: the script %s gives orders over MQTT, and a machine that has lost the broker drives on",
 				loose.Quote(id))
@@ -235,7 +236,8 @@ func (p *reader) checkSites() {
 		for _, x := range expressions {
 			if i := slices.IndexFunc(robotsOwn, x.reads); i >= 0 {
 				p.Faults = append(p.Faults, loose.Fault(x.place.saying(false,
-					"the site evaluates this for the pooled event %s, and cannot read a robot's %s; use payload, or move the test to startWhen",
+					"the site evaluates this for the pooled event %s, and cannot read a robot's %s; "+
+						"use payload, or move the test to startWhen",
 					loose.Quote(s.EventName), robotsOwn[i])))
 			}
 		}
@@ -259,7 +261,8 @@ func (s *Setting) describePool() (lines []string) {
 		lines = append(lines, "The task and robot with the lowest `"+shorten(s.Cost.source)+"` go first.")
 	}
 	if s.ReassignAfter != 0 {
-		lines = append(lines, "A robot that has not heard the site for "+loose.FormatDuration(s.ReassignAfter)+" gives its task up to another.")
+		silence := loose.FormatDuration(s.ReassignAfter)
+		lines = append(lines, "A robot that has not heard the site for "+silence+" gives its task up to another.")
 	}
 	return lines
 }

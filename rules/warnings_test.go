@@ -59,7 +59,7 @@ func TestWhatWouldGoWrongOnARobotDrawsAWarning(t *testing.T) {
 		}
 	}
 	set := parsed(t, mixedFleet)
-	for event, want := range map[string]string{"work": "", "wrok": `did you mean "work"?`, "scrub": "no setting on this robot"} {
+	for event, want := range map[string]string{"work": "", "woork": `did you mean "work"?`, "scrub": "no setting on this robot"} {
 		got := set.Fit("1", &Robot{Unwired: true, Buttons: map[string]string{"green": event}}).Error()
 		if !strings.Contains(got, want) || want == "" && got != "" {
 			t.Errorf("a button for %s: got %q, want %q", event, got, want)

@@ -40,8 +40,9 @@ func doctorCommand() *cobra.Command {
 		Long: "doctor moves no pin and writes no file. Given the robot file of the installed service, or no robot at all,\n" +
 			"it checks as that service runs: as its user, with its variables and flags, and within the folders that its unit allows.\n" +
 			"Given --site, or a site file that has a name, it checks a site in the same way.",
-		Example: "  sudo edge-agent doctor --config /etc/edge-agent/robot.yaml\n  sudo edge-agent doctor --config /etc/edge-agent/site.yaml",
-		Args:    cobra.NoArgs,
+		Example: "  sudo edge-agent doctor --config /etc/edge-agent/robot.yaml\n" +
+			"  sudo edge-agent doctor --config /etc/edge-agent/site.yaml",
+		Args: cobra.NoArgs,
 		RunE: func(c *cobra.Command, _ []string) error {
 			service, err := enterService(c, &f)
 			if err != nil {

@@ -90,7 +90,8 @@ func (r *rig) bootSite(boot string, records map[string][]byte) {
 	role := dispatch.New(dispatch.Config{Name: protocol.DefaultSite, Boot: boot})
 	r.site = r.boot(protocol.DefaultSite, role, records)
 	for _, robot := range r.robots {
-		role.Hear(siterole.Message{Topic: protocol.Robot(robot.id).Topic(protocol.Status), Payload: []byte(`{"online":true,"siteProtocol":1}`)})
+		topic := protocol.Robot(robot.id).Topic(protocol.Status)
+		role.Hear(siterole.Message{Topic: topic, Payload: []byte(`{"online":true,"siteProtocol":1}`)})
 	}
 }
 

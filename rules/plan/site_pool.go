@@ -73,7 +73,8 @@ func (p *pool) Waiting(wanted func(event string) bool) iter.Seq[siterole.Job] {
 func (p *pool) startable(c *slot.Class) iter.Seq[*task.Task] {
 	now := p.e.gate.Clock.Now()
 	return func(yield func(*task.Task) bool) {
-		if p.e.pauses.Holds(c.Event, c.Zone).Code != "" || !p.allows(p.e.queue.Board().Ask(c, slot.Question{At: now, Starting: &slot.Booking{}})) {
+		anyTask := slot.Question{At: now, Starting: &slot.Booking{}}
+		if p.e.pauses.Holds(c.Event, c.Zone).Code != "" || !p.allows(p.e.queue.Board().Ask(c, anyTask)) {
 			return
 		}
 		for t := range p.e.queue.Held(c) {

@@ -123,7 +123,7 @@ func (r *siteRobot) place(t *task.Task) (answer siterole.Answer, until int64) {
 	if answer.Why.Code != "" {
 		return answer, milli.Never
 	}
-	if pooled != nil && !(t.Class.Setting.Preempt && pooled.Priority < t.Priority && pooled.StartsOver()) {
+	if pooled != nil && (!t.Class.Setting.Preempt || pooled.Priority >= t.Priority || !pooled.StartsOver()) {
 		return siterole.Answer{TaskID: t.ID, Why: whyBusy(pooled)}, milli.Never
 	}
 	found, ok := r.e.queue.SeekNow(t)

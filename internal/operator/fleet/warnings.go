@@ -91,6 +91,7 @@ func (d *Doubts) show(t *term.Terminal) {
 	}
 	showTooOld(t, d.TooOld)
 	for _, name := range d.MissingSites {
-		t.Say("The broker knows no site %s. Until `edge-agent site --name %[1]s` runs, its robots get no pooled task and no resource.", name)
+		t.Say("The broker knows no site %s. "+
+			"Until `edge-agent site --name %[1]s` runs, its robots get no pooled task and no resource.", name)
 	}
 }

@@ -65,7 +65,7 @@ type File struct {
 // Engine returns what the engine needs to know of the robot.
 func (f *File) Engine() plan.Config {
 	config := plan.Config{RobotID: f.RobotID, ResumeWith: f.ResumeWith, MaxPending: f.MaxPending, StateMaxAge: f.StateMaxAge}
-	if f.Wiring != nil || f.AllowedTopics != nil || len(f.StateTopics) > 0 || len(f.Labels) > 0 || len(f.Vars) > 0 || f.Broker.Prefix != "" {
+	if f.Wiring != nil || f.AllowedTopics != nil || len(f.StateTopics)+len(f.Labels)+len(f.Vars) > 0 || f.Broker.Prefix != "" {
 		config.Robot = f.Robot()
 	}
 	return config

@@ -54,7 +54,8 @@ func (s *Runner) acquire(r *run, step *rules.Step, now time.Duration) bool {
 		if s.link.down() {
 			why += "; the time-out fell in an outage of the broker"
 		}
-		s.fail(r, "timeout", "it did not get %s within %s: %s", strings.Join(request.resources, ", "), loose.FormatDuration(step.Duration), why)
+		s.fail(r, "timeout", "it did not get %s within %s: %s",
+			strings.Join(request.resources, ", "), loose.FormatDuration(step.Duration), why)
 	}
 	return request.granted
 }

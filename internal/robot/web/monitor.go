@@ -53,7 +53,7 @@ func NewMonitor(c clock.Clock) *Monitor {
 		decisions: counter("edge_agent_decisions_total", "Decisions on triggers, by status and reason.", "status", "reason"),
 		tasks:     counter("edge_agent_task_changes_total", "Changes of tasks, by state.", "state"),
 		ends:      counter("edge_agent_task_ends_total", "Tasks that have ended for good, by state and reason.", "state", "reason"),
-		retries:   counter("edge_agent_retries_total", "Runs after which the task was placed again, by state and reason.", "state", "reason"),
+		retries:   counter("edge_agent_retries_total", "Runs after which the task runs again, by state and reason.", "state", "reason"),
 		commits:   latency("edge_agent_commit_seconds", "Time to make one batch durable."),
 		starts:    latency("edge_agent_start_latency_seconds", "Time from a task's planned start to its first step."),
 	}
@@ -147,7 +147,8 @@ func (m *Monitor) listen() (news chan struct{}, stop func()) {
 func (s *Server) events(w http.ResponseWriter, r *http.Request) {
 	news, stop := s.Monitor.listen()
 	if news == nil {
-		fail(w, http.StatusTooManyRequests, problem{Code: "busy", Message: "too many event streams are open; close one, or poll /v1/activity"})
+		fail(w, http.StatusTooManyRequests,
+			problem{Code: "busy", Message: "too many event streams are open; close one, or poll /v1/activity"})
 		return
 	}
 	defer stop()

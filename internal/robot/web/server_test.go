@@ -159,7 +159,8 @@ func TestEveryRouteDoesWhatOpenAPISays(t *testing.T) {
 		`edge_agent_decisions_total{reason="outside_window",status="deferred"} 1`,
 		`edge_agent_decisions_total{reason="actuator_busy",status="deferred"} 1`,
 		"edge_agent_queue_depth 1", "edge_agent_clock_trusted 1",
-		`edge_agent_paused{event="*"} 0`, "edge_agent_link_up 0", "edge_agent_start_latency_seconds_count 1", "edge_agent_commit_seconds_bucket",
+		`edge_agent_paused{event="*"} 0`, "edge_agent_link_up 0",
+		"edge_agent_start_latency_seconds_count 1", "edge_agent_commit_seconds_bucket",
 	} {
 		a.call("GET /metrics", "", 200, metric)
 	}

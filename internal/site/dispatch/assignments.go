@@ -57,7 +57,9 @@ func (d *Dispatcher) settleTasks(pool siterole.Pool, r *robot, report *exchange.
 	}
 	r.session.offer = nil
 	for i, a := range slices.Backward(r.stored.Tasks) {
-		listed := slices.ContainsFunc(report.Runs, func(run exchange.Run) bool { return run.Offer == a.Offer && run.Job.TaskID == a.TaskID })
+		listed := slices.ContainsFunc(report.Runs, func(run exchange.Run) bool {
+			return run.Offer == a.Offer && run.Job.TaskID == a.TaskID
+		})
 		if !listed {
 			d.settleMissing(pool, r, i, report.Declined)
 		}

@@ -174,7 +174,7 @@ func (d *Dispatcher) isSilent() bool {
 }
 
 // Wake implements siterole.Role.
-func (d *Dispatcher) Wake() millis {
+func (d *Dispatcher) Wake() siterole.Millis {
 	if d.isSilent() {
 		return siterole.Never
 	}

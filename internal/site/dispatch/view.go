@@ -28,7 +28,8 @@ func (d *Dispatcher) View(pool siterole.Pool) siterole.View {
 		}
 		for _, q := range requests {
 			if slices.Contains(q.Resources, name) {
-				v.Waiting = append(v.Waiting, siterole.WaiterView{RobotID: q.robot.id, TaskID: q.TaskID, Why: q.robot.session.obstacles[q.ID]})
+				waiter := siterole.WaiterView{RobotID: q.robot.id, TaskID: q.TaskID, Why: q.robot.session.obstacles[q.ID]}
+				v.Waiting = append(v.Waiting, waiter)
 			}
 		}
 		view.Resources = append(view.Resources, v)

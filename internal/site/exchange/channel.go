@@ -49,7 +49,7 @@ func (c *Channel) Overdue(now millis) bool {
 }
 
 // Wake returns when a repeat is due.
-func (c *Channel) Wake() millis {
+func (c *Channel) Wake() siterole.Millis {
 	if c.acked >= c.version || c.repeats >= mostRepeats {
 		return siterole.Never
 	}

@@ -149,7 +149,7 @@ func (m *Member) obey(robot siterole.Robot, orders *exchange.OrdersBody) {
 }
 
 // Wake implements siterole.Role.
-func (m *Member) Wake() millis {
+func (m *Member) Wake() siterole.Millis {
 	wake := m.contactDeadline()
 	if !m.online || m.call == "" {
 		return wake

@@ -146,7 +146,7 @@ func (m *Member) watchContact(robot siterole.Robot) {
 			continue
 		}
 		m.stored.Runs[slices.IndexFunc(m.stored.Runs, func(r exchange.Run) bool { return r.Offer == run.Offer })].Job.ReassignAfter = 0
-		silence := loose.FormatDuration(time.Duration(limit) * time.Millisecond)
-		robot.Interrupt(run.Job.TaskID, work.Reason{Code: siterole.OutOfContact, Message: "the robot has not heard its site for " + silence})
+		message := "the robot has not heard its site for " + loose.FormatDuration(time.Duration(limit)*time.Millisecond)
+		robot.Interrupt(run.Job.TaskID, work.Reason{Code: siterole.OutOfContact, Message: message})
 	}
 }

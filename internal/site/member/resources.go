@@ -94,8 +94,9 @@ func (m *Member) dropReleased(robot siterole.Robot, released []exchange.Hold) {
 		}
 		tasks := m.stored.Holds[i].Tasks
 		m.stored.Holds = slices.Delete(m.stored.Holds, i, i+1)
+		why := work.Reason{Code: siterole.Released, Message: "an operator released " + release.Resource + ", which the task held"}
 		for _, id := range tasks {
-			robot.Interrupt(id, work.Reason{Code: siterole.Released, Message: "an operator released " + release.Resource + ", which the task held"})
+			robot.Interrupt(id, why)
 		}
 	}
 }
@@ -135,5 +136,7 @@ func (m *Member) giveBackClear(robot siterole.Robot) {
 }
 
 func (m *Member) dropUnused() {
-	m.stored.Holds = slices.DeleteFunc(m.stored.Holds, func(hold exchange.Hold) bool { return len(hold.Tasks) == 0 && hold.KeptAfter == "" })
+	m.stored.Holds = slices.DeleteFunc(m.stored.Holds, func(hold exchange.Hold) bool {
+		return len(hold.Tasks) == 0 && hold.KeptAfter == ""
+	})
 }

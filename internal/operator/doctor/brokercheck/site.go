@@ -53,7 +53,8 @@ func ReachSite(config Config, now clock.Reading) []Finding {
 				"start `edge-agent site --name " + site + "`, check the robot's label site, or " + allow,
 			}}
 		default:
-			return []Finding{{Level: "ok", Message: "this robot hears the site " + site + " on " + hello + ", and can report on " + reports}}
+			message := "this robot hears the site " + site + " on " + hello + ", and can report on " + reports
+			return []Finding{{Level: "ok", Message: message}}
 		}
 	})
 }

@@ -72,7 +72,7 @@ var table = map[string]kind{
 	"pause":          {readPause, []string{"eventName", "until"}, Rehearses},
 	"unpause":        {readUnpause, []string{"eventName"}, Rehearses},
 	"plan":           {showPlan, []string{"from", "until", "taskId", "state", "limit", "cursor"}, ReadsOnly},
-	"log":            {showLog, []string{"from", "until", "eventName", "state", "reason", "search", "taskId", "limit", "cursor"}, ReadsOnly},
+	"log":            {showLog, logArguments, ReadsOnly},
 	"report":         {readReport, []string{"from", "until", "eventName", "pooled"}, ReadsOnly},
 	"evaluate":       {showValue, []string{"field", "expression", "eventName", "payload", "rules", "message", "topic"}, ReadsOnly},
 	"constraints":    {showConstraints, []string{"from", "until"}, ReadsOnly},
@@ -98,6 +98,8 @@ var table = map[string]kind{
 	"generations":    {showGenerations, []string{"generation"}, ReadsOnly},
 	"rollback":       {readRollback, []string{"generation"}, NeedsClock | Rehearses},
 }
+
+var logArguments = []string{"from", "until", "eventName", "state", "reason", "search", "taskId", "limit", "cursor"}
 
 var commonArguments = []string{"command", "expiresAt", "dryRun", "showRules", "baseVersion", "author"}
 

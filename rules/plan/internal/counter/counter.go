@@ -126,7 +126,7 @@ func (cs *Counters) At(now millis) (changed bool) {
 }
 
 // Due returns when At or Changes is next needed.
-func (cs *Counters) Due() millis {
+func (cs *Counters) Due() int64 {
 	due := milli.Never
 	if slices.ContainsFunc(cs.inForce, func(c *count) bool { return c.rule.Daily && !c.isZero() }) {
 		due = cs.today.Until

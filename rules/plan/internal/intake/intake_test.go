@@ -20,7 +20,8 @@ settings:
   - {eventName: b, startWhen: state.go == true}`), 0)
 	q.At(queue.Moment{Now: parttest.Monday})
 	f := facts.New(slot.Robot{}, 0)
-	return New(NewConditions(q, f, &gate.Pauses{}, NewOutcomes(f)), history.NewEnded(), history.NewNumbers(), history.NewRules(slot.Robot{}), 5)
+	conditions := NewConditions(q, f, &gate.Pauses{}, NewOutcomes(f))
+	return New(conditions, history.NewEnded(), history.NewNumbers(), history.NewRules(slot.Robot{}), 5)
 }
 
 func (d *Desk) send(id, event, payload string) string {
