@@ -81,7 +81,10 @@ func (h *host) apply(in Input) {
 		h.agent.SetState("", []byte(in.data), fail)
 	case in.kind == messageInput:
 		h.deliver(agent.Heard{Topic: in.topic, Payload: []byte(in.data)})
-	case in.kind == pinInput || in.kind == analogInput:
+	case in.kind == pinInput:
+		fail(h.setPin(in))
+	case in.kind == analogInput:
+		h.note(timeline.Reading(in.data, in.value))
 		fail(h.setPin(in))
 	}
 	if h.agent != nil {
