@@ -77,6 +77,6 @@ func showPauses(s *Session, result gjson.Result) {
 	if pauses := fleet.DescribePauses(result.Get("pauses")); pauses != "" {
 		s.Suggest("In force: "+pauses+". To lift every pause:", s.Ctl(s.RobotID, "unpause"))
 	} else {
-		s.Say("Nothing is paused.")
+		s.Say("No pause is in force now.")
 	}
 }

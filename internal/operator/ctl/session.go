@@ -214,7 +214,11 @@ func (s *Session) showReply(verb *Verb, fields Fields, reply plan.Reply) {
 	case s.JSON:
 		s.PrintJSON(reply)
 	case !reply.OK:
-		s.Remark("edge-agent: refused (%s): %s", reply.Error.Code, reply.Error.Message)
+		cause := reply.Error.Message
+		if verb.Use != "" { // send has no verb of its own, so its command may really be misspelt
+			cause = remote.WhyRefused(reply.Error)
+		}
+		s.Remark("edge-agent: refused (%s): %s", reply.Error.Code, cause)
 		for i := 0; i < len(reply.Error.Errors) && len(reply.Error.Errors) > 1; i++ {
 			s.Remark("  %s", reply.Error.Errors[i])
 		}

@@ -73,7 +73,7 @@ func answersOf(robots []*Robot, replies map[string]plan.Reply, ifOffline string,
 			answer.Outcome, answer.Detail = notConcerned, reply.Error.Message
 			unconcerned++
 		default:
-			answer.Outcome, answer.Detail = refused, reply.Error.Message
+			answer.Outcome, answer.Detail = refused, remote.WhyRefused(reply.Error)
 		}
 		answers.Robots = append(answers.Robots, answer)
 	}

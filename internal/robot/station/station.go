@@ -165,13 +165,17 @@ func (s *Station) agentConfig(machineClock clock.Clock, server *web.Server) agen
 
 func (s *Station) announce(console string) {
 	r := s.Robot
+	kind, details := "robot", []any{"version", s.Version, "gpio", r.GPIO}
+	if r.IsSite {
+		kind, details = "site", []any{"version", s.Version}
+	}
 	for _, warning := range r.Warnings {
-		s.Log.Warn("the robot file: " + warning.String())
+		s.Log.Warn("the " + kind + " file: " + warning.String())
 	}
 	if r.TrustedKeys == nil && r.Broker.URLs != nil {
-		s.Log.Warn("there are no trustedKeys: anyone who can publish to the broker can change this robot's rules and send it commands")
+		s.Log.Warn("there are no trustedKeys: anyone who can publish to the broker can change this " + kind + "'s rules and send it commands")
 	}
-	s.Log.Info("running", "robot", r.RobotID, "version", s.Version, "gpio", r.GPIO, "data", r.DataDir, "console", cmp.Or(console, Off))
+	s.Log.With(kind, r.RobotID).With(details...).Info("running", "data", r.DataDir, "console", cmp.Or(console, Off))
 	notify(daemon.SdNotifyReady)
 	if s.Started != nil {
 		s.Started(console)
