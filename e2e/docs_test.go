@@ -1,11 +1,13 @@
 package e2e
 
 import (
+	"cmp"
 	"fmt"
 	"os"
 	"os/exec"
 	"path/filepath"
 	"regexp"
+	"slices"
 	"strings"
 	"testing"
 
@@ -135,11 +137,28 @@ func TestTheREADMEListsEveryPage(t *testing.T) {
 	}
 }
 
+var (
+	docLink    = regexp.MustCompile(`]\(([^):#]*)(?:#([^)]*))?\)`)
+	docHeading = regexp.MustCompile(`(?m)^#+ (.*)$`)
+	// GitHub leaves these characters out of a heading's anchor.
+	notInAnchor = regexp.MustCompile(`[^a-z0-9 _-]`)
+)
+
+func anchorsOf(page string) (anchors []string) {
+	for _, m := range docHeading.FindAllStringSubmatch(page, -1) {
+		anchors = append(anchors, strings.ReplaceAll(notInAnchor.ReplaceAllString(strings.ToLower(m[1]), ""), " ", "-"))
+	}
+	return anchors
+}
+
 func TestTheDocsLinksLeadSomewhere(t *testing.T) {
-	for _, page := range pages(t) {
-		for _, m := range regexp.MustCompile(`]\(([^):#]+)[)#]`).FindAllStringSubmatch(read(t, page), -1) {
-			if _, err := os.Stat(filepath.Join(filepath.Dir(page), m[1])); err != nil {
+	for _, page := range append(pages(t), testkit.Root("CONTRIBUTING.md")) {
+		for _, m := range docLink.FindAllStringSubmatch(read(t, page), -1) {
+			target, anchor := filepath.Join(filepath.Dir(page), cmp.Or(m[1], filepath.Base(page))), m[2]
+			if _, err := os.Stat(target); err != nil {
 				t.Errorf("%s: %v", page, err)
+			} else if anchor != "" && !slices.Contains(anchorsOf(read(t, target)), anchor) {
+				t.Errorf("%s: %s has no heading for #%s", page, filepath.Base(target), anchor)
 			}
 		}
 	}
