@@ -4,6 +4,7 @@ import (
 	"encoding/json"
 	"maps"
 	"os/exec"
+	"path/filepath"
 	"regexp"
 	"slices"
 	"strings"
@@ -51,13 +52,24 @@ func TestTheDocsNameEveryRuleKey(t *testing.T) {
 	wantNamed(t, keys, "rules.md", "scripts.md", "expressions.md", "planning.md")
 }
 
-// The table of commands and the reason codes are internal to the engine, so they are read from their source.
+// The table of commands and the reason codes are not exported, so they are read from their source.
 func TestTheDocsNameEveryCommandAndReason(t *testing.T) {
 	table := read(t, testkit.Root("rules/plan/internal/command/command.go"))
 	rows := strings.Join(captured(`(?m)^\t("[a-z-]+": +\{.*)$`, table), "\n")
 	wantNamed(t, captured(`"([\w-]+)"`, rows), "messages.md", "log.md")
 	for _, file := range []string{"rules/plan/internal/why/why.go", "internal/shared/siterole/siterole.go"} {
 		wantNamed(t, captured(`(?m)^\t\w+ += "([a-z_]+)"`, read(t, testkit.Root(file))), "messages.md")
+	}
+	for _, dir := range []string{"hw", "internal/robot/agent", "internal/robot/link", "internal/robot/script"} {
+		files, err := filepath.Glob(testkit.Root(dir, "*.go"))
+		must(t, err)
+		var codes []string
+		for _, file := range files {
+			if !strings.HasSuffix(file, "_test.go") {
+				codes = append(codes, captured(`(?:Code: |refuse\(|\.fail\(r, )"([a-z_]+)"`, read(t, file))...)
+			}
+		}
+		wantNamed(t, codes, "messages.md")
 	}
 }
 
