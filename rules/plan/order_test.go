@@ -12,7 +12,7 @@ import (
 	"github.com/edgeagent/edge-agent/rules/plan/internal/why"
 )
 
-// idler returns a task that waits although the one question lets it start earlier
+// idler returns a task that waits although the limits let it start earlier
 // or, with onlyNow, at once. It asks as options does, which moving up does not use.
 func (r *rig) idler(onlyNow bool) (t *task.Task, at time.Time) {
 	q, now := r.engine.queue, r.now.UnixMilli()

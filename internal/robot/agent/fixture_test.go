@@ -23,14 +23,26 @@ settings:
   - {eventName: once, maxPerDay: 1}
   - {eventName: charged, startWhen: state.battery > 30}
   - {eventName: gone}
-scripts: {belt: {duration: 30s, onInterrupt: retry, steps: [{set: belt, to: on}]}}
+  - {eventName: paused}
+  - {eventName: jams, defaultScriptReferenceId: jams, retry: {times: 1, after: 2h}, followUps: [{eventName: note, on: [failed]}]}
+scripts:
+  belt: {duration: 30s, onInterrupt: retry, steps: [{set: belt, to: on}]}
+  jams: {steps: [{publish: alerts, queued: true}, {waitUntil: state.ok == true, timeout: 1s}]}
+counters: {onces: {tasksDone: once}}
 routines:
+  watches: [{id: twice, when: counters.onces >= 2, eventName: note}]
   blocks: [{id: floor, start: "12:00", eventName: note, sequence: [a, b, c]}]
   recurring: [{id: deep, eventName: note, every: 3d}]`
 
 // fillForFixture leaves one of each kind of record.
 func (r *rig) fillForFixture() {
 	r.trigger("counted", "once", "")
+	r.trigger("retried", "jams", "")
+	r.pass(2 * time.Second)
+	r.command(`{"command":"pause","eventName":"paused","until":"2026-10-06 11:00"}`)
+	r.trigger("waits", "paused", "")
+	r.trigger("cancelled", "paused", `,"payload":{"shelf":2}`)
+	r.command(`{"command":"cancel","taskId":"cancelled"}`)
 	r.trigger("held", "charged", "")
 	r.trigger("blocked", "gone", `,"start":"2026-10-07"`)
 	r.trigger("cut", "belt", "")

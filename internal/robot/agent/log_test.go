@@ -55,9 +55,13 @@ func TestThePastRunsOfEveryFormatAreInTheLogOnce(t *testing.T) {
 		must(t, os.CopyFS(dir, os.DirFS(fmt.Sprint("testdata/format-", format))))
 		r := newRig(t, dir, "")
 		const at = `"2026-10-05T12:00:00+02:00"`
+		want := fmt.Sprintf(`["counted","once","done",%s],["deep@2026-10-05","note","done",%[1]s],`+
+			`["floor@2026-10-05","note","done",%[1]s]`, at)
+		if format >= 3 { // Those fixtures also have a task that can be asked for again.
+			want = `["cancelled","paused","cancelled"],` + want
+		}
 		for range 2 {
-			r.wantLog("id,eventName,state,startedAt",
-				`[["counted","once","done",`+at+`],["deep@2026-10-05","note","done",`+at+`],["floor@2026-10-05","note","done",`+at+`]]`)
+			r.wantLog("id,eventName,state,startedAt", "["+want+"]")
 			r.powerCut()
 		}
 	}

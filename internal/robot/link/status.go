@@ -51,6 +51,7 @@ type routineStatus struct {
 	owedAborts     int
 	queuedMessages int
 	lastError      *agent.Incident
+	counters       string // as JSON, so that they can be compared
 	site           siterole.Summary
 	newestRunning  plan.RunningTask // One task can follow another without a change of the counts.
 }
@@ -115,7 +116,7 @@ func (l *Link) queueStatusWhenDue() {
 	}
 	routine := routineStatus{
 		status.Queue, status.Outbox.Dropped, status.OwedAborts, status.QueuedMessages, status.LastError,
-		*cmp.Or(status.Site, &siterole.Summary{}), plan.RunningTask{},
+		string(loose.Encode(status.Counters)), *cmp.Or(status.Site, &siterole.Summary{}), plan.RunningTask{},
 	}
 	if n := len(status.Running); n > 0 {
 		routine.newestRunning = status.Running[n-1]

@@ -84,7 +84,7 @@ var table = map[string]kind{
 	"set-counter":    {readSetCounter, []string{"name", "value"}, Rehearses},
 	"set-rules":      {readSetRules, []string{"rules", "summary", "renamedRoutines"}, Rehearses},
 	"put-setting":    {readPutSetting, []string{"setting"}, Rehearses},
-	"remove-setting": {readRemoveSetting, []string{"eventName", "robotId"}, Rehearses},
+	"remove-setting": {readRemoveSetting, []string{"eventName", "robotId", "select"}, Rehearses},
 	"add-block":      {readAddBlock, []string{"day", "block", "replace"}, Rehearses},
 	"remove-block":   {readRemoveBlock, []string{"blockId", "day"}, Rehearses},
 	"copy-day":       {readCopyDay, []string{"day", "to"}, Rehearses},

@@ -10,7 +10,7 @@ import (
 
 // Check returns the first invariant that does not hold for items, which must be all the tasks. It is for tests.
 //
-// With onTime, which says that no real start or end has been late, it also puts the one question for each planned task.
+// With onTime, which says that no real start or end has been late, it also asks whether each planned slot is admissible.
 func (p *Planner) Check(items []*Item, onTime bool) error {
 	var want, got struct{ movable, delayed, blocked, running int }
 	for _, it := range items {

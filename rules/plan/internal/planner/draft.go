@@ -348,7 +348,7 @@ func (d *draft) putBack(m *member) bool {
 	switch {
 	case m.booking.Booked():
 		return true
-	case d.taker == nil: // The one question might refuse it for a real start that was a little late.
+	case d.taker == nil: // Board.Ask might refuse it for a real start that was a little late.
 		d.p.book(m.Item)
 		return true
 	default:

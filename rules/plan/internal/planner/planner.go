@@ -15,7 +15,7 @@
 // Between calls these invariants hold, and Check tests them:
 //
 //   - A task is booked exactly if it is Planned or Running. Each booking has passed
-//     the one question, so an estimate can cost time but never a limit or a deadline.
+//     slot.Board.Ask, so an estimate can cost time but never a limit or a deadline.
 //   - The indexes hold exactly the planned tasks that may move, as they stand.
 //
 // The planner moves tasks among the phases Planned, Held and Blocked, and reports each through Changes.
@@ -237,7 +237,7 @@ func (p *Planner) Judge(it *Item) []slot.Verdict {
 	return p.board.Judge(it.Class, it.Position().Slot, it.Duration(), &it.booking)
 }
 
-// AskStart puts the one question for a start now. Only actual starts count against it.
+// AskStart asks whether a task may start now. Only actual starts count against it.
 func (p *Planner) AskStart(it *Item) (slot.Question, slot.Answer) {
 	q := slot.Question{At: p.now, Duration: it.Duration(), Starting: &it.booking}
 	return q, p.board.Ask(it.Class, q)

@@ -89,7 +89,7 @@ func (q *Queue) Preempt(t *task.Task) {
 }
 
 // Next looks at the task whose turn it is; ok is false if there is none. If all
-// but its conditions and the one question let it start, it is returned, and the
+// but its conditions and the limits let it start, it is returned, and the
 // caller must TryStart, Hold or End it.
 func (q *Queue) Next() (t *task.Task, ok bool) {
 	t = q.agenda.NextDue(q.moment.Now)

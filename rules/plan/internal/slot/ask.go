@@ -69,7 +69,7 @@ func (a Answer) Closed() bool {
 	return slices.ContainsFunc(a.refusals, func(r refusal) bool { return r.ground <= dayFull })
 }
 
-// Ask puts the one question for a task of the class, which must have a Setting.
+// Ask says whether a task of the class may start. The class must have a Setting.
 func (b *Board) Ask(c *Class, q Question) Answer {
 	days, count := c.lead.openings(q.At)
 	a := c.askCalendar(c.hard, q, days[0], b.scratch[:0])

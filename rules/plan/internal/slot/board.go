@@ -1,4 +1,4 @@
-// Package slot answers the one question: may a task start at this instant, with
+// Package slot answers one question: may a task start at this instant, with
 // every other task where it is? It searches for the first instant that does, and
 // otherwise says what is in the way. It knows a task only as a Class, a duration
 // and a Booking.

@@ -104,6 +104,10 @@ func (b *Board) Class(event, ref string) *Class {
 // script finds the script for an event, or says why the event cannot run.
 func (b *Board) script(event, ref string) (*rules.Script, why.Reason) {
 	s := b.settings[event]
+	if s == nil && b.robot.IsSite {
+		const message = "no pooled setting of this site has the event %s; give its setting pool: true, or send the trigger to a robot"
+		return nil, why.Becausef(why.UnknownEvent, message, loose.Quote(event))
+	}
 	if s == nil {
 		for _, other := range b.set.Whole().Settings {
 			if other.EventName == event && len(other.Select) > 0 && !other.Select.Fits(b.robot.Labels()) {
