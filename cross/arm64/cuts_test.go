@@ -25,7 +25,7 @@ var (
 // cutsPerDisk keeps a boot short, and brings a verdict every few minutes.
 const cutsPerDisk = 100
 
-// What the tally counts.
+// What the totals count.
 const (
 	cutsInWork   = "cuts in work"
 	cutsInPush   = "in a push"
@@ -56,7 +56,7 @@ func TestPowerCutsUnderLoad(t *testing.T) {
 	ctx, cancel := context.WithTimeout(ctx, *cutTime)
 	defer cancel()
 
-	total := &tally{began: time.Now(), counts: map[string]int{}, faults: map[string]int{}}
+	total := &totals{began: time.Now(), counts: map[string]int{}, faults: map[string]int{}}
 	var claimed, disks atomic.Int64
 	claimCut := func() bool { return ctx.Err() == nil && !t.Failed() && claimed.Add(1) <= int64(*cuts) }
 	var running sync.WaitGroup
@@ -84,7 +84,7 @@ func TestPowerCutsUnderLoad(t *testing.T) {
 }
 
 // cutOneDisk makes the cut that its caller has claimed, and as many more as it can claim.
-func cutOneDisk(t *testing.T, total *tally, claimCut func() bool) {
+func cutOneDisk(t *testing.T, total *totals, claimCut func() bool) {
 	r, made := newRound(t, total), 0
 	for ; made == 0 || made < cutsPerDisk && claimCut(); made++ {
 		next := schedule[made%len(schedule)]
@@ -101,8 +101,8 @@ func cutOneDisk(t *testing.T, total *tally, claimCut func() bool) {
 	total.add(cutsJudged, made)
 }
 
-// tally adds up the rounds of all boards.
-type tally struct {
+// totals adds up the rounds of all boards.
+type totals struct {
 	began time.Time
 
 	mu     sync.Mutex
@@ -111,16 +111,18 @@ type tally struct {
 }
 
 // add returns the number of cuts so far.
-func (t *tally) add(what string, n int) int {
+func (t *totals) add(what string, n int) int {
 	t.mu.Lock()
 	defer t.mu.Unlock()
 	t.counts[what] += n
 	return t.made()
 }
 
-func (t *tally) made() int { return t.counts[cutsInWork] + t.counts[cutsInPush] + t.counts[cutsAtBoot] }
+func (t *totals) made() int {
+	return t.counts[cutsInWork] + t.counts[cutsInPush] + t.counts[cutsAtBoot]
+}
 
-func (t *tally) addFaults(faults map[string]int) {
+func (t *totals) addFaults(faults map[string]int) {
 	t.mu.Lock()
 	defer t.mu.Unlock()
 	for promise, n := range faults {
@@ -128,7 +130,7 @@ func (t *tally) addFaults(faults map[string]int) {
 	}
 }
 
-func (t *tally) String() string {
+func (t *totals) String() string {
 	t.mu.Lock()
 	defer t.mu.Unlock()
 	var parts []string

@@ -21,9 +21,9 @@ const (
 type round struct {
 	*board
 	*verdict
-	t     *testing.T
-	site  *site
-	tally *tally
+	t      *testing.T
+	site   *site
+	totals *totals
 
 	began       time.Time
 	recovery    time.Duration // how long the last whole boot took, from the mount to the broker
@@ -32,11 +32,11 @@ type round struct {
 	rises       map[int]int   // by line
 }
 
-func newRound(t *testing.T, tally *tally) *round {
+func newRound(t *testing.T, totals *totals) *round {
 	b := buildBoard(t, loadFile, strings.Replace(rulesOf(0), "revision: 0", "", 1))
-	r := &round{board: b, verdict: &verdict{t, map[string]int{}}, t: t, site: newSite(b.client), tally: tally, rises: map[int]int{}}
+	r := &round{board: b, verdict: &verdict{t, map[string]int{}}, t: t, site: newSite(b.client), totals: totals, rises: map[int]int{}}
 	r.began = time.Now()
-	t.Cleanup(func() { tally.addFaults(r.faults) })
+	t.Cleanup(func() { totals.addFaults(r.faults) })
 	r.saveBoot()
 	r.bootOnline()
 	for range parkedTasks {
@@ -153,10 +153,10 @@ func (r *round) inspectPush() {
 	r.pushInDoubt = false
 	if revision == pushed {
 		r.pushAim = r.pushAim * 4 / 5
-		r.tally.add(pushesWhole, 1)
+		r.totals.add(pushesWhole, 1)
 	} else {
 		r.pushAim = r.pushAim * 5 / 4
-		r.tally.add(pushesUndone, 1)
+		r.totals.add(pushesUndone, 1)
 	}
 }
 
@@ -165,7 +165,7 @@ func (r *round) cut() {
 	level := r.pwmHigh(brushChannel)
 	r.require(level <= brushLevel, pwmKeepsLevel, "it was at %v%%", level)
 	if level > 0 {
-		r.tally.add(cutsWithPWM, 1)
+		r.totals.add(cutsWithPWM, 1)
 	}
 	r.powerCut()
 	r.requireAgent()
@@ -216,9 +216,9 @@ func (r *round) judge() {
 	r.judgePin(e, r.rises[namelessLine], "blip")
 	r.judgePushes(e, planned)
 	r.judgeLog(e, log)
-	r.judgeJobs(e, r.tally)
-	r.judgeRetries(e, r.tally)
+	r.judgeJobs(e, r.totals)
+	r.judgeRetries(e, r.totals)
 	r.judgeCounters(e, counters, time.Since(r.began))
-	r.tally.add(tasksEnded, e.ends)
-	r.tally.add(preemptions, e.preemptions)
+	r.totals.add(tasksEnded, e.ends)
+	r.totals.add(preemptions, e.preemptions)
 }

@@ -115,7 +115,7 @@ type attempt struct {
 }
 
 // judgeJobs goes by what the lift heard.
-func (v *verdict) judgeJobs(e *evidence, total *tally) {
+func (v *verdict) judgeJobs(e *evidence, total *totals) {
 	ordered, aborted, owners := map[attempt]bool{}, map[attempt]bool{}, map[int64]attempt{}
 	var newestRun int64
 	for _, m := range e.lift {
@@ -154,7 +154,7 @@ func (v *verdict) judgeJobs(e *evidence, total *tally) {
 }
 
 // judgeRetries wants a fetch to fail for good exactly when it has used up its retries, whatever cuts came between.
-func (v *verdict) judgeRetries(e *evidence, total *tally) {
+func (v *verdict) judgeRetries(e *evidence, total *totals) {
 	for id, event := range e.sent {
 		if event != "fetch" {
 			continue

@@ -116,7 +116,7 @@ func ShowPlan(t *term.Terminal, answers *Answers) error {
 	for _, answer := range answers.Robots {
 		outcomes = append(outcomes, answer.Outcome)
 	}
-	t.Say("%s: %s.", countAgents(answers.Robots, Answer.id), term.Tally(outcomes))
+	t.Say("%s: %s.", countAgents(answers.Robots, Answer.id), term.CountWords(outcomes))
 	offerAll(t, len(listed), len(answers.Robots), t.Again("--all"))
 	return term.Failure(answers.OK)
 }

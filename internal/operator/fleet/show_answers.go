@@ -20,7 +20,8 @@ func ShowProgress(t *term.Terminal) func(stage string, heard, total int) {
 		if time.Since(shown) < time.Second && (total <= few || heard < total) {
 			return
 		}
-		if shown = time.Now(); total == 0 {
+		shown = time.Now()
+		if total == 0 {
 			t.Remark("%s: %s so far", stage, term.Count(heard, "robot"))
 		} else {
 			t.Remark("%s: %d of %s", stage, heard, term.Count(total, "robot"))
@@ -88,7 +89,7 @@ func (a *Answers) show(t *term.Terminal, selector Selector) {
 	if outcomes == nil {
 		t.Say("No robot was concerned.")
 	} else {
-		t.Say("%s: %s.", countAgents(a.Robots, Answer.id), term.Tally(outcomes))
+		t.Say("%s: %s.", countAgents(a.Robots, Answer.id), term.CountWords(outcomes))
 	}
 	for _, problem := range a.Problems {
 		t.Say("%s", problem)

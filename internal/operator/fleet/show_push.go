@@ -91,11 +91,12 @@ func ShowRehearsals(t *term.Terminal, all *Rehearsals) error {
 	var outcomes []string
 	var faults grievances
 	for _, r := range all.Robots {
-		if outcomes = append(outcomes, r.Outcome); r.Error != nil {
+		outcomes = append(outcomes, r.Outcome)
+		if r.Error != nil {
 			faults.add(r.RobotID, r.Error.Message)
 		}
 	}
-	t.Say("%s: %s.", countAgents(all.Robots, func(r *Rehearsal) string { return r.RobotID }), term.Tally(outcomes))
+	t.Say("%s: %s.", countAgents(all.Robots, func(r *Rehearsal) string { return r.RobotID }), term.CountWords(outcomes))
 	faults.show(t, "Refused")
 	all.show(t)
 	if len(all.LocalEdits) > 0 {

@@ -29,12 +29,13 @@ func Brief[T any](t *Terminal, items []T, concern func(T) int) []T {
 	return exceptions[:min(len(exceptions), screenful)]
 }
 
-// Tally counts the words, in the order in which each first comes: "3 stopped, 1 offline".
-func Tally(words []string) string {
+// CountWords counts the words, in the order in which each first comes: "3 stopped, 1 offline".
+func CountWords(words []string) string {
 	var parts []string
 	counts := map[string]int{}
 	for _, word := range words {
-		if counts[word]++; counts[word] == 1 {
+		counts[word]++
+		if counts[word] == 1 {
 			parts = append(parts, word)
 		}
 	}

@@ -118,7 +118,7 @@ func New(config Config) (*Agent, error) {
 	config.Engine.Log = &a.storage.log
 	a.engine = plan.New(config.Engine)
 	a.storage.timers, a.stop.path = config.Clock, config.StopFile
-	a.onTimes.timers, a.onTimes.wake = config.Clock, func() { a.inbox.post(job{run: func() {}}) }
+	a.onTimes.timers, a.onTimes.wake = config.Clock, func() { a.inbox.post(inboxItem{run: func() {}}) }
 	a.inbox.init()
 	a.initHearing()
 	var err error

@@ -63,7 +63,7 @@ func (a *Agent) Hear(m Heard, stored func([]plan.Decision)) (h Hearing) {
 	}
 
 	var decisions []plan.Decision
-	j := job{size: len(m.Payload), done: answering(stored, &decisions), run: func() {
+	item := inboxItem{size: len(m.Payload), done: answering(stored, &decisions), run: func() {
 		if now := a.sources.of(a.engine.Rules()); now != sources { // new rules were ahead of it in the inbox
 			sources, raised = now, a.raise(now, m, &Hearing{})
 		}
@@ -80,20 +80,20 @@ func (a *Agent) Hear(m Heard, stored func([]plan.Decision)) (h Hearing) {
 		}
 	}}
 	for _, r := range raised {
-		j.size += len(r.request.Trigger)
+		item.size += len(r.request.Trigger)
 	}
 	if m.Waited {
-		j.run = a.fromBacklog(j.run)
+		item.run = a.fromBacklog(item.run)
 	}
 	if m.Receipt == "" {
-		j.sent = true
-		a.inbox.post(j)
+		item.sent = true
+		a.inbox.post(item)
 		return h
 	}
-	if j.done != nil {
-		j.done = a.stall.counting(j.done)
+	if item.done != nil {
+		item.done = a.stall.counting(item.done)
 	}
-	a.inbox.send(j)
+	a.inbox.send(item)
 	return h
 }
 
@@ -149,7 +149,7 @@ func (a *Agent) hearState(m Heard, name string, done func(error)) (fault error) 
 		}
 		if entry := a.stateQueue.add(news, size, answer); entry != nil {
 			share := func() { a.engine.ShareState(a.now, a.config.Clock.Elapsed(), a.stateQueue.take(entry)) }
-			a.inbox.post(job{sent: true, run: share, done: entry.answer})
+			a.inbox.post(inboxItem{sent: true, run: share, done: entry.answer})
 		}
 	})
 	if update.Err != nil {

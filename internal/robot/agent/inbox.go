@@ -5,8 +5,8 @@ import (
 	"sync"
 )
 
-// job is one input on its way to the engine.
-type job struct {
+// inboxItem is one input on its way to the engine.
+type inboxItem struct {
 	size int
 	sent bool // its sender will send it again if it goes unanswered
 	// run hands it to the engine. It is run again if the commit fails.
@@ -16,17 +16,17 @@ type job struct {
 }
 
 const (
-	mostJobsPerBatch = 256
+	mostItemsPerBatch = 256
 	// A sender waits while the inbox holds more than this.
 	inboxSize = 8 << 20
-	jobSize   = 512
+	itemSize  = 512
 )
 
-// inbox collects jobs from any goroutine while the loop is committing.
+// inbox collects items from any goroutine while the loop is committing.
 type inbox struct {
 	mu     sync.Mutex
 	room   sync.Cond
-	jobs   []job
+	items  []inboxItem
 	size   int
 	closed bool
 	ready  chan struct{}
@@ -42,10 +42,10 @@ func (in *inbox) nudge() {
 }
 
 // post never blocks.
-func (in *inbox) post(j job) {
+func (in *inbox) post(item inboxItem) {
 	in.mu.Lock()
 	if !in.closed {
-		in.jobs, in.size = append(in.jobs, j), in.size+j.size+jobSize
+		in.items, in.size = append(in.items, item), in.size+item.size+itemSize
 	}
 	in.mu.Unlock()
 	in.nudge()
@@ -60,22 +60,23 @@ func (in *inbox) awaitRoom() {
 	}
 }
 
-// send is post for a job whose sender would send it again.
-func (in *inbox) send(j job) {
-	j.sent = true
-	in.post(j)
+// send is post for an inbox item whose sender would send it again.
+func (in *inbox) send(item inboxItem) {
+	item.sent = true
+	in.post(item)
 }
 
-func (in *inbox) take() []job {
+func (in *inbox) take() []inboxItem {
 	in.mu.Lock()
 	defer in.mu.Unlock()
-	n := min(len(in.jobs), mostJobsPerBatch)
-	batch := in.jobs[:n:n]
-	if in.jobs = in.jobs[n:]; len(in.jobs) == 0 {
-		in.jobs = nil
+	n := min(len(in.items), mostItemsPerBatch)
+	batch := in.items[:n:n]
+	in.items = in.items[n:]
+	if len(in.items) == 0 {
+		in.items = nil
 	}
-	for _, j := range batch {
-		in.size -= j.size + jobSize
+	for _, item := range batch {
+		in.size -= item.size + itemSize
 	}
 	in.room.Broadcast()
 	return batch
@@ -84,20 +85,20 @@ func (in *inbox) take() []job {
 func (in *inbox) waiting() int {
 	in.mu.Lock()
 	defer in.mu.Unlock()
-	return len(in.jobs)
+	return len(in.items)
 }
 
-// drain closes the inbox, but keeps the jobs that nobody would send again, and adds a last one.
-func (in *inbox) drain(last job) {
+// drain closes the inbox, but keeps the items that nobody would send again, and adds a last one.
+func (in *inbox) drain(last inboxItem) {
 	in.mu.Lock()
 	defer in.mu.Unlock()
-	in.closed, in.jobs = true, append(slices.DeleteFunc(in.jobs, func(j job) bool { return j.sent }), last)
+	in.closed, in.items = true, append(slices.DeleteFunc(in.items, func(item inboxItem) bool { return item.sent }), last)
 	in.room.Broadcast()
 }
 
 func (in *inbox) close() {
 	in.mu.Lock()
 	defer in.mu.Unlock()
-	in.closed, in.jobs = true, nil
+	in.closed, in.items = true, nil
 	in.room.Broadcast()
 }

@@ -39,10 +39,10 @@ type incidents struct {
 	// changed is called when a message has changed what latest returns.
 	changed func()
 
-	mu      sync.Mutex
-	open    map[cause]openIncident
-	ordinal int
-	tallies map[listener]*tally
+	mu          sync.Mutex
+	open        map[cause]openIncident
+	ordinal     int
+	badMessages map[listener]*badMessageCount
 }
 
 type openIncident struct {
@@ -50,7 +50,7 @@ type openIncident struct {
 	ordinal int
 }
 
-type tally struct {
+type badMessageCount struct {
 	count, logged int
 	topic         string // of the last bad message
 	last          error
@@ -74,7 +74,8 @@ func (in *incidents) note(c cause, message string) {
 }
 
 func (in *incidents) raise(c cause, message string) {
-	if in.ordinal++; in.open == nil {
+	in.ordinal++
+	if in.open == nil {
 		in.open = map[cause]openIncident{}
 	}
 	in.open[c] = openIncident{&Incident{At: in.clock.Read().Time.UTC().Truncate(time.Second), Message: message}, in.ordinal}
@@ -91,14 +92,14 @@ func (in *incidents) cureWhere(gone func(cause) bool) {
 	in.mu.Lock()
 	defer in.mu.Unlock()
 	maps.DeleteFunc(in.open, func(c cause, _ openIncident) bool { return gone(c) })
-	maps.DeleteFunc(in.tallies, func(l listener, _ *tally) bool { return gone(cause(l)) })
+	maps.DeleteFunc(in.badMessages, func(l listener, _ *badMessageCount) bool { return gone(cause(l)) })
 }
 
 // heard takes in the outcome of reading a message.
 func (in *incidents) heard(l listener, topic string, err error) {
 	in.mu.Lock()
 	defer in.mu.Unlock()
-	t := in.tallies[l]
+	t := in.badMessages[l]
 	_, open := in.open[cause(l)]
 	if err == nil {
 		if open && t.topic == topic {
@@ -108,10 +109,11 @@ func (in *incidents) heard(l listener, topic string, err error) {
 		return
 	}
 	if t == nil {
-		if t = new(tally); in.tallies == nil {
-			in.tallies = map[listener]*tally{}
+		t = new(badMessageCount)
+		if in.badMessages == nil {
+			in.badMessages = map[listener]*badMessageCount{}
 		}
-		in.tallies[l] = t
+		in.badMessages[l] = t
 	}
 	t.count, t.topic, t.last = t.count+1, topic, err
 	if !open || !t.muted {
@@ -119,13 +121,14 @@ func (in *incidents) heard(l listener, topic string, err error) {
 		in.changed()
 	}
 	if !t.muted {
-		in.logTally(t)
+		in.logBadMessages(t)
 	}
 }
 
-// logTally mutes the listener for a while, in real time: the log is read by people, also of a simulation.
-func (in *incidents) logTally(t *tally) {
-	if t.muted = t.count > t.logged; !t.muted {
+// logBadMessages mutes the listener for a while, in real time: the log is read by people, also of a simulation.
+func (in *incidents) logBadMessages(t *badMessageCount) {
+	t.muted = t.count > t.logged
+	if !t.muted {
 		return
 	}
 	in.log.Error(t.last.Error(), "count", t.count-t.logged, "total", t.count)
@@ -133,7 +136,7 @@ func (in *incidents) logTally(t *tally) {
 	time.AfterFunc(logEvery, func() {
 		in.mu.Lock()
 		defer in.mu.Unlock()
-		in.logTally(t)
+		in.logBadMessages(t)
 	})
 }
 
@@ -147,10 +150,10 @@ func (in *incidents) latest() (newest *Incident, badMessages map[string]int) {
 			found = incident
 		}
 	}
-	if len(in.tallies) > 0 {
+	if len(in.badMessages) > 0 {
 		badMessages = map[string]int{}
 	}
-	for l, t := range in.tallies {
+	for l, t := range in.badMessages {
 		badMessages[l.name] += t.count
 	}
 	return found.Incident, badMessages

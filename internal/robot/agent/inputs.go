@@ -5,17 +5,17 @@ import "github.com/edgeagent/edge-agent/rules/plan"
 // Each callback below runs on the loop once the input's effects are durable. It may be nil, and must not block.
 
 func (a *Agent) hand(data []byte, origin plan.Origin, run func(), done func()) {
-	j := job{size: len(data), run: run, done: done}
+	item := inboxItem{size: len(data), run: run, done: done}
 	if origin.Waited && !origin.Retained {
-		j.run = a.fromBacklog(run)
+		item.run = a.fromBacklog(run)
 	}
 	if origin.Topic != "" && done != nil {
-		j.done = a.stall.counting(done)
+		item.done = a.stall.counting(done)
 	}
 	if origin.Topic == "" { // the link must not wait here, and calls AwaitRoom where it can
 		a.inbox.awaitRoom()
 	}
-	a.inbox.send(j)
+	a.inbox.send(item)
 }
 
 func answering[T any](callback func(T), result *T) func() {
@@ -43,13 +43,14 @@ func (a *Agent) Command(data []byte, origin plan.Origin, replied func(plan.Reply
 			a.batch.newTime = &timeToSet{reply.SetTime, a.config.Clock.Elapsed()}
 		}
 	}
-	if origin.Halted = !origin.Retained && a.engine.WouldStop(data); !origin.Halted {
+	origin.Halted = !origin.Retained && a.engine.WouldStop(data)
+	if !origin.Halted {
 		a.hand(data, origin, run, func() { a.finishCommand(reply, origin, replied) })
 		return
 	}
-	j := a.stopJob(run, answering(replied, &reply))
-	if acknowledge := j.done; origin.Topic != "" && acknowledge != nil {
-		j.done = func() {
+	item := a.stopItem(run, answering(replied, &reply))
+	if acknowledge := item.done; origin.Topic != "" && acknowledge != nil {
+		item.done = func() {
 			if a.storage.failing() {
 				a.stop.acknowledgeOnceKept(acknowledge)
 			} else {
@@ -58,7 +59,7 @@ func (a *Agent) Command(data []byte, origin plan.Origin, replied func(plan.Reply
 		}
 	}
 	a.guard.Halt()
-	a.inbox.post(j)
+	a.inbox.post(item)
 }
 
 func (a *Agent) publishReply(reply *plan.Reply, origin plan.Origin) {
@@ -82,13 +83,13 @@ func (a *Agent) finishCommand(reply plan.Reply, origin plan.Origin, replied func
 		next = reply.Rest()
 		a.publishReply(&next, origin)
 	}
-	a.inbox.send(job{run: run, done: func() { a.finishCommand(next, origin, replied) }})
+	a.inbox.send(inboxItem{run: run, done: func() { a.finishCommand(next, origin, replied) }})
 }
 
-// stopJob keeps the guard halted until the engine has run the job.
-func (a *Agent) stopJob(run func(), done func()) job {
+// stopItem keeps the guard halted until the engine has run the item.
+func (a *Agent) stopItem(run func(), done func()) inboxItem {
 	heard := a.halts.add()
-	return job{done: done, run: func() {
+	return inboxItem{done: done, run: func() {
 		run()
 		heard()
 	}}
@@ -103,7 +104,8 @@ func (a *Agent) OfferRules(data []byte, origin plan.Origin, lasting bool, answer
 		if len(data) == 0 {
 			return
 		}
-		if status = a.engine.OfferRules(a.now, data, origin); a.storage.failing() && origin.Refusal == nil && lasting {
+		status = a.engine.OfferRules(a.now, data, origin)
+		if a.storage.failing() && origin.Refusal == nil && lasting {
 			a.uncommitted.addRules(data, origin)
 		}
 	}, answering(answered, &status))
@@ -113,7 +115,7 @@ func (a *Agent) OfferRules(data []byte, origin plan.Origin, lasting bool, answer
 func (a *Agent) AwaitRoom() { a.inbox.awaitRoom() }
 
 // AfterInputs calls f on the loop, once all that was handed in before is durable. It does not block.
-func (a *Agent) AfterInputs(f func()) { a.inbox.send(job{run: func() {}, done: f}) }
+func (a *Agent) AfterInputs(f func()) { a.inbox.send(inboxItem{run: func() {}, done: f}) }
 
 // Inspect calls look on the loop, with the engine to read.
 func (a *Agent) Inspect(look func(*plan.Engine)) {

@@ -17,7 +17,7 @@ func (a *Agent) newRuns() *runs {
 	dropped := func(err error) { a.incidents.note(queuedCause, err.Error()) }
 	sender := courier.New(courier.Config{
 		Robot: robot, Clock: clock, Send: a.send, Dropped: dropped,
-		Changed: func() { a.inbox.post(job{run: func() {}}) },
+		Changed: func() { a.inbox.post(inboxItem{run: func() {}}) },
 		GaveUp:  func(err error) { a.incidents.note(onAbortCause, err.Error()) },
 	})
 	scripts := script.New(a.guard.Controls(), script.Config{
@@ -55,7 +55,7 @@ func (a *Agent) LinkDown() {
 
 func (a *Agent) setOnline(online bool) {
 	a.runs.scripts.SetOnline(online, func() {
-		a.inbox.post(job{run: func() {
+		a.inbox.post(inboxItem{run: func() {
 			a.engine.SetOnline(a.now, online)
 			a.tellRoleOnline(online)
 		}})
@@ -64,13 +64,13 @@ func (a *Agent) setOnline(online bool) {
 
 // ran hands in a whole minute of a run that resumes.
 func (a *Agent) ran(start plan.Start, lasted time.Duration) {
-	a.inbox.post(job{run: func() { a.engine.Ran(a.now, start.TaskID, start.Attempt, lasted) }})
+	a.inbox.post(inboxItem{run: func() { a.engine.Ran(a.now, start.TaskID, start.Attempt, lasted) }})
 }
 
 // finished hands in the end of a run.
 func (a *Agent) finished(start plan.Start, outcome plan.Outcome, reason plan.Reason) {
 	end, owed := ending{start, outcome, reason, a.config.Clock.Elapsed()}, false
-	a.inbox.post(job{run: func() {
+	a.inbox.post(inboxItem{run: func() {
 		if !owed {
 			owed = true
 			a.uncommitted.addEnd(end)

@@ -27,7 +27,7 @@ func (w pinWatcher) ReadingChanged(name string, value float64, err error) {
 		value = math.NaN()
 	}
 	if a.readings.replace(name, value, err) {
-		a.inbox.post(job{run: func() { a.tellReading(name) }})
+		a.inbox.post(inboxItem{run: func() { a.tellReading(name) }})
 	}
 }
 
@@ -41,7 +41,7 @@ func (a *Agent) tellReading(name string) {
 	a.engine.SetReading(a.now, name, value)
 }
 
-// readings holds the newest value of each analog input. At most one job waits for an
+// readings holds the newest value of each analog input. At most one item waits for an
 // input, so a noisy sensor cannot fill the inbox while the disk is slow. It is safe on any goroutine.
 type readings struct {
 	mu     sync.Mutex
@@ -54,7 +54,7 @@ type reading struct {
 	queued bool
 }
 
-// replace reports whether the input needs a job.
+// replace reports whether the input needs an inbox item.
 func (r *readings) replace(name string, value float64, err error) (needsJob bool) {
 	r.mu.Lock()
 	defer r.mu.Unlock()
@@ -78,7 +78,7 @@ func (w pinWatcher) InputChanged(name string, on bool) {
 	a := w.agent
 	a.config.Observer.Switched(name, false, on)
 	pressed := on && a.started.Load()
-	a.inbox.post(job{run: func() {
+	a.inbox.post(inboxItem{run: func() {
 		a.engine.SetInput(a.now, name, on)
 		if pressed {
 			a.engine.Press(a.now, name, a.config.Buttons[name])
@@ -89,18 +89,18 @@ func (w pinWatcher) InputChanged(name string, on bool) {
 func (w pinWatcher) StopInputChanged(asserted bool) {
 	a := w.agent
 	a.config.Observer.Switched(hw.StopInputName, false, asserted)
-	a.inbox.post(a.stopJob(func() { a.engine.SetStopInput(a.now, asserted) }, nil))
+	a.inbox.post(a.stopItem(func() { a.engine.SetStopInput(a.now, asserted) }, nil))
 }
 
 func (w pinWatcher) PinFailed(err error) {
 	a := w.agent
-	a.inbox.post(a.stopJob(func() {
+	a.inbox.post(a.stopItem(func() {
 		a.incidents.note(pinCause, err.Error())
 		a.engine.Stop(a.now, err.Error())
 	}, nil))
 }
 
-// tellInputs gives the engine the present inputs, ahead of the jobs that tell of changes.
+// tellInputs gives the engine the present inputs, ahead of the items that tell of changes.
 func (a *Agent) tellInputs() {
 	pins := a.guard.Pins()
 	for name, on := range pins.Inputs {

@@ -23,7 +23,7 @@ func (a *Agent) SiteFilters() []string {
 // HearSite hands in a message between a site and a robot. It does not block.
 func (a *Agent) HearSite(topic string, payload []byte) {
 	m := siterole.Message{Topic: strings.TrimPrefix(topic, a.config.TopicPrefix), Payload: payload}
-	a.inbox.post(job{size: len(payload), sent: true, run: func() { a.config.Engine.Role.Hear(m) }})
+	a.inbox.post(inboxItem{size: len(payload), sent: true, run: func() { a.config.Engine.Role.Hear(m) }})
 }
 
 func (a *Agent) tellRoleTime() {
@@ -64,7 +64,7 @@ func (a *Agent) release(taskID string, resources []string) {
 
 func (a *Agent) tellMember(tell func(siterole.Member)) {
 	if member, ok := a.config.Engine.Role.(siterole.Member); ok {
-		a.inbox.post(job{run: func() { tell(member) }})
+		a.inbox.post(inboxItem{run: func() { tell(member) }})
 	}
 }
 

@@ -40,7 +40,7 @@ func (a *Agent) HoldStartsAtBoot(reason plan.Reason) {
 // HoldStarts keeps tasks from starting until it is called with no reason. It takes its turn among the inputs.
 // Rules that came from a backlog hold them further, until CaughtUp.
 func (a *Agent) HoldStarts(reason plan.Reason) {
-	a.inbox.send(job{run: func() {
+	a.inbox.send(inboxItem{run: func() {
 		a.startHold.hold = reason
 		a.followStartHold()
 	}})
@@ -48,7 +48,7 @@ func (a *Agent) HoldStarts(reason plan.Reason) {
 
 // CaughtUp says that the whole backlog has been read, and lets tasks start.
 func (a *Agent) CaughtUp() {
-	a.inbox.send(job{run: func() {
+	a.inbox.send(inboxItem{run: func() {
 		a.startHold.hold, a.startHold.part, a.startHold.readWhole = plan.Reason{}, "", true
 		a.followStartHold()
 	}})
@@ -85,7 +85,8 @@ func (a *Agent) followStartHold() {
 	if reason == b.told {
 		return
 	}
-	if b.told = reason; reason == rulesInDoubt {
+	b.told = reason
+	if reason == rulesInDoubt {
 		a.incidents.note(backlogCause, reason.Message)
 	} else if reason.Code == "" {
 		a.incidents.cure(backlogCause)

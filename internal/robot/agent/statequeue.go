@@ -29,14 +29,14 @@ type queuedState struct {
 	answers []func()
 }
 
-// add returns an entry that needs a job, or nil if the message has joined one that has a job. answer may be nil.
+// add returns an entry that needs an inbox item, or nil if the message has joined one that has its item. answer may be nil.
 func (q *stateQueue) add(news live.News, size int, answer func()) (fresh *queuedState) {
 	q.mu.Lock()
 	defer q.mu.Unlock()
 	if q.last != nil && q.size > mostQueuedState {
 		q.last.news = fold(q.last.news, news)
 	} else {
-		fresh = &queuedState{news: news, size: size + news.State.Len()*bytesPerStateKey + jobSize}
+		fresh = &queuedState{news: news, size: size + news.State.Len()*bytesPerStateKey + itemSize}
 		q.last, q.size = fresh, q.size+fresh.size
 	}
 	if answer != nil {

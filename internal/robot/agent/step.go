@@ -54,7 +54,7 @@ func (a *Agent) haltForGood() {
 // ends and stops that have been reported. Other inputs stay unacknowledged, and come again.
 func (a *Agent) Shutdown() {
 	a.haltForGood()
-	a.inbox.drain(job{run: func() { a.engine.Shutdown(a.now) }})
+	a.inbox.drain(inboxItem{run: func() { a.engine.Shutdown(a.now) }})
 	a.engine.Hold()
 	for a.inbox.waiting() > 0 {
 		a.Step()
@@ -84,9 +84,10 @@ func (a *Agent) Due() (wait time.Duration, ok bool) {
 // Step takes whatever is waiting through the engine, commits it as one batch, and acts on it.
 func (a *Agent) Step() {
 	a.checkStorage()
-	for jobs, more := a.inbox.take(), true; more; {
-		jobs = a.runBatch(jobs)
-		if more = a.batch.newTime != nil; more {
+	for items, more := a.inbox.take(), true; more; {
+		items = a.runBatch(items)
+		more = a.batch.newTime != nil
+		if more {
 			a.config.Clock.Set(a.batch.newTime.time.Add(a.config.Clock.Elapsed() - a.batch.newTime.asked))
 		}
 	}
@@ -105,8 +106,8 @@ type timeToSet struct {
 	asked time.Duration
 }
 
-// runBatch ends the batch at a set-time, and returns the jobs that are to see the new time.
-func (a *Agent) runBatch(waiting []job) (rest []job) {
+// runBatch ends the batch at a set-time, and returns the items that are to see the new time.
+func (a *Agent) runBatch(waiting []inboxItem) (rest []inboxItem) {
 	work, taken := a.decide(waiting)
 	if err := a.commit(&work); err != nil {
 		a.rollBack(err, a.batch.cut, work.Messages)
@@ -133,15 +134,15 @@ func (a *Agent) runBatch(waiting []job) (rest []job) {
 	return waiting[taken:]
 }
 
-func (a *Agent) decide(jobs []job) (work plan.Work, taken int) {
+func (a *Agent) decide(items []inboxItem) (work plan.Work, taken int) {
 	a.batch = batch{}
 	for output, d := range a.onTimes.takeNew() {
 		a.followClock(false)
 		a.engine.AddOnTime(a.now, output, d)
 	}
-	for ; taken < len(jobs) && a.batch.newTime == nil; taken++ {
+	for ; taken < len(items) && a.batch.newTime == nil; taken++ {
 		a.followClock(false)
-		jobs[taken].run()
+		items[taken].run()
 	}
 	a.followClock(false)
 	a.followStartHold()

@@ -80,7 +80,8 @@ func (r *Routines) generate(w World, from millis, cause string, outdated func(*t
 		return t.Origin.Occurrence().Due >= covers.Until && r.tasks[t.ID] == nil
 	})
 	orders := r.reviewPending(w, wanted, cause, outdated)
-	if r.state.Until, r.changed = 0, true; r.state.Digest == "" {
+	r.state.Until, r.changed = 0, true
+	if r.state.Digest == "" {
 		return orders
 	}
 	r.state.Until, r.unlabelled = covers.Until, true
@@ -141,7 +142,7 @@ func occurrencesIn(w World, from, until millis) (tasks []task.Task) {
 			}
 			due := date.At(b.Start, s.Zone).UnixMilli()
 			if lapses := lapseOf(w.Board, b.ID, s, due, date); due >= from && due < until && lapses > w.Now {
-				tasks = append(tasks, choreTask(w, b.Chore, b.ID+"@"+date.String(), task.Occurrence{Due: due, Lapses: lapses}))
+				tasks = append(tasks, routineTask(w, b.Chore, b.ID+"@"+date.String(), task.Occurrence{Due: due, Lapses: lapses}))
 			}
 		}
 	}

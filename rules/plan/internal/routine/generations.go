@@ -56,7 +56,8 @@ func (r *Routines) addGeneration(w World, covers milli.Span, cause string) *Gene
 	if n := len(r.generations); n > 0 {
 		g.Number = r.generations[n-1].Number + 1
 	}
-	if r.generations = append(r.generations, g); len(r.generations) > keptGenerations {
+	r.generations = append(r.generations, g)
+	if len(r.generations) > keptGenerations {
 		r.deleted = append(r.deleted, work.Record{Key: generationKey(r.generations[0].Number)})
 		r.generations = r.generations[1:]
 	}

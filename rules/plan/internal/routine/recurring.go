@@ -21,7 +21,8 @@ func (r *Routines) syncRecurring(w World) (orders []Order) {
 	}
 	known := map[string]bool{}
 	for _, entry := range w.Board.Rules().Routines.Recurring {
-		if known[entry.ID] = w.Board.Setting(entry.EventName) != nil; known[entry.ID] {
+		known[entry.ID] = w.Board.Setting(entry.EventName) != nil
+		if known[entry.ID] {
 			orders = append(orders, r.syncEntry(w, entry, pending[entry.ID])...)
 		}
 	}
@@ -48,7 +49,7 @@ func (r *Routines) syncEntry(w World, entry rules.Recurring, old *task.Task) []O
 		delete(r.state.Beats, entry.ID)
 		id, o.Due = r.nextAfterEnd(w, entry, old)
 	}
-	switch t := choreTask(w, entry.Chore, id, o); {
+	switch t := routineTask(w, entry.Chore, id, o); {
 	case old == nil:
 		return []Order{r.raise(t)}
 	case old.ID != id || old.Class.Event != entry.EventName:
@@ -73,7 +74,8 @@ func (r *Routines) nextAfterEnd(w World, entry rules.Recurring, old *task.Task) 
 	// After a cancel or a move to an earlier day, two can fall due on one date.
 	// The second keeps its number, even once the first is forgotten.
 	plain := entry.ID + "@" + rules.DateOf(milli.In(due, w.Board.ZoneOf(entry.EventName))).String()
-	if id = plain; old != nil && strings.HasPrefix(old.ID, plain) {
+	id = plain
+	if old != nil && strings.HasPrefix(old.ID, plain) {
 		id = old.ID
 	}
 	for n := 2; r.isSpent(w, id); n++ {
@@ -100,7 +102,8 @@ func (r *Routines) nextBeat(w World, entry rules.Recurring) (id string, due, lap
 	}
 	first := max(b.From, b.Floor, today-every+1)
 	for date := b.From + (first-b.From+every-1)/every*every; ; date += every {
-		if id = entry.ID + "@" + date.String(); !r.isSpent(w, id) {
+		id = entry.ID + "@" + date.String()
+		if !r.isSpent(w, id) {
 			return id, date.At(0, zone).UnixMilli(), (date + every).At(0, zone).UnixMilli()
 		}
 	}

@@ -146,8 +146,9 @@ func (r *Routines) isSpent(w World, id string) bool {
 	return over || w.Taken(id)
 }
 
-func choreTask(w World, chore rules.Chore, id string, o task.Occurrence) task.Task {
-	if o.Chore, o.Duration = chore.ID, -1; chore.Duration != 0 {
+func routineTask(w World, chore rules.Chore, id string, o task.Occurrence) task.Task {
+	o.Chore, o.Duration = chore.ID, -1
+	if chore.Duration != 0 {
 		o.Duration = chore.Duration.Milliseconds()
 	}
 	return task.NewOccurrence(id, string(chore.Payload), w.Board.Class(chore.EventName, ""), o)

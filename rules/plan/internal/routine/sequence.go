@@ -72,12 +72,12 @@ func (r *Routines) Payloads(set *rules.Set) iter.Seq2[*task.Task, string] {
 			if !t.Pending() || t.Attempts() > 0 {
 				continue
 			}
-			chore := t.Origin.Occurrence().Chore
-			if !yield(t, r.Payload(t, set, ahead[chore])) {
+			routineID := t.Origin.Occurrence().Chore
+			if !yield(t, r.Payload(t, set, ahead[routineID])) {
 				return
 			}
 			if t.Phase() != task.Blocked {
-				ahead[chore]++
+				ahead[routineID]++
 			}
 		}
 	}

@@ -138,7 +138,7 @@ func (r *Routines) raiseWatch(world World, entry rules.Watch) Order {
 	put(&r.state.Raised, entry.ID, n)
 	r.changed = true
 	o := task.Occurrence{Kind: task.Watch, Due: world.Now, Lapses: milli.Never}
-	order := Order{Raise: choreTask(world, entry.Chore, watchID(entry.ID, n), o)}
+	order := Order{Raise: routineTask(world, entry.Chore, watchID(entry.ID, n), o)}
 	if x := entry.PayloadExpr; x != nil {
 		payload, err := x.Object(world.Facts.For(x, facts.Subject{Class: order.Raise.Class}))
 		if err == nil && len(payload) > live.Limits.Bytes {
