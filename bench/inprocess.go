@@ -65,7 +65,8 @@ func measurePush() {
 		client := value(remote.Dial(remote.Config{Broker: broker, Key: private, Timeout: patience}))
 		report := value((&fleet.Fleet{Conn: client}).Push(ctx, set, fleet.Canaries{}))
 		seconds = append(seconds, time.Since(began).Seconds())
-		if client.Close(); len(report.Applied) != robots {
+		client.Close()
+		if len(report.Applied) != robots {
 			log.Panicf("only %d applied", len(report.Applied))
 		}
 	}

@@ -61,7 +61,8 @@ func (s *standIn) receive(_ mqtt.Client, m mqtt.Message) {
 	case command == "stop" || command == "resume":
 		result := loose.Encode(map[string]string{"stopId": id})
 		s.send(protocol.Replies, false, plan.Reply{ID: id, Command: command, OK: true, Result: result})
-		if s.status.FleetStopID = ""; command == "stop" {
+		s.status.FleetStopID = ""
+		if command == "stop" {
 			s.status.FleetStopID = id
 		}
 		if s.status.FleetStopID != before {

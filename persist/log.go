@@ -57,7 +57,8 @@ func (l *taskLog) stage(changes []work.Record, ended []work.Entry) (_ []work.Rec
 	end, rows := l.end, l.rows // appending to rows leaves l.rows as it is
 	for i := range ended {
 		changes = append(changes, work.Record{Key: numberedKey(logPrefix, end), Value: encodeEntry(&ended[i])})
-		if rows = appendRow(rows, &ended[i]); len(rows) == blockRows*rowSize {
+		rows = appendRow(rows, &ended[i])
+		if len(rows) == blockRows*rowSize {
 			changes, rows = append(changes, work.Record{Key: numberedKey(indexPrefix, end/blockRows), Value: rows}), nil
 		}
 		if end >= l.size {
@@ -232,7 +233,8 @@ func (s *Store) CompleteLog(past iter.Seq[work.Entry]) error {
 	const perCommit = 400 // which fit one transaction, unless their payloads are large
 	var part []work.Entry
 	for entry := range unwritten {
-		if part = append(part, entry); len(part) == perCommit {
+		part = append(part, entry)
+		if len(part) == perCommit {
 			if err := s.commit(nil, nil, part); err != nil {
 				return err
 			}

@@ -37,7 +37,8 @@ func (p *reader) compile(v loose.Value, role *role, rule *Rule) *Expr {
 			p.usedNames[name] = true
 		}
 		if x.named != nil {
-			if p.namedNodes += nodes; p.namedNodes > mostNamedNodes {
+			p.namedNodes += nodes
+			if p.namedNodes > mostNamedNodes {
 				err = errors.New("the rule set is too big with its named expressions written out; shorten them, or use them less often")
 			}
 		}

@@ -131,7 +131,8 @@ func (p *reader) readRecurring(v loose.Value) Recurring {
 
 func (p *reader) readWatch(v loose.Value) Watch {
 	w := Watch{Chore: p.readChore(v), When: p.demand(v.Field("when"), roles["watches.when"])}
-	if w.For, _ = v.Field("for").Length(0); w.For > longestTask {
+	w.For, _ = v.Field("for").Length(0)
+	if w.For > longestTask {
 		v.Field("for").Errorf("is too long; keep it within %s", loose.FormatDuration(longestTask))
 	}
 	repeat := v.Field("repeatAfter")
@@ -190,7 +191,8 @@ func (p *reader) readChore(v loose.Value) Chore {
 	v.Field("description").Str()
 	c := Chore{ID: v.Field("id").Required().Name(), EventName: p.readEvent(v.Field("eventName").Required())}
 	c.Select = p.readSelect(v)
-	if c.Duration, _ = v.Field("duration").Length(0); c.Duration > longestTask {
+	c.Duration, _ = v.Field("duration").Length(0)
+	if c.Duration > longestTask {
 		v.Field("duration").Errorf("is too long; keep it within %s", loose.FormatDuration(longestTask))
 	}
 	if payload := v.Field("payload"); payload.Is(loose.Map) {

@@ -197,7 +197,8 @@ func (p *reader) readWindows(v loose.Value, r *Rule) {
 	}
 	r.windows = []Window{newWindow(readStart(startField), end)}
 	r.ownDay = r.windows[0] != Window{0, loose.Day}
-	if r.windowExpr = p.compile(exprField, roles["windowExpr"], r); !exprField.Given() || isBlank(exprField) {
+	r.windowExpr = p.compile(exprField, roles["windowExpr"], r)
+	if !exprField.Given() || isBlank(exprField) {
 		return
 	}
 	if startField.Given() || endField.Given() {

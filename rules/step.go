@@ -183,9 +183,13 @@ func (p *scriptReader) readPublish(v loose.Value, _ string) Step {
 		step.AtMostOnce = qos.Int(0, 1) == 0
 	}
 	step.sites = p.siteTopics
-	if topic, computed := eitherField(v, "publish"); computed {
+	topic, computed := eitherField(v, "publish")
+	if computed {
 		step.TopicExpr = p.demand(topic, p.role("publishExpr"))
-	} else if step.Name = topic.Required().Name(); step.Name != "" {
+	} else {
+		step.Name = topic.Required().Name()
+	}
+	if step.Name != "" {
 		p.keepOffSites(topic, step.Name)
 		if err := checkDestination(step.Name); err != nil && !strings.ContainsFunc(step.Name, endsConnection) {
 			topic.Errorf("%v", err)

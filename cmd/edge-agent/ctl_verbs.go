@@ -24,7 +24,8 @@ func (f *ctlFlags) verbCommand(verb *ctl.Verb) *cobra.Command {
 		}
 		return verb.Choices(len(args)), cobra.ShellCompDirectiveNoFileComp
 	}
-	if registerFields(c, verb.Flags); verb.CSV {
+	registerFields(c, verb.Flags)
+	if verb.CSV {
 		f.registerCSV(c)
 	}
 	return c

@@ -86,7 +86,8 @@ func (f *fleetFlags) logCommand() *cobra.Command {
 	c = f.subcommand("log", "List the tasks that have ended on all robots, newest first", true,
 		func(ctx context.Context, all *fleet.Fleet, t *term.Terminal) error {
 			query := flagFields(c, ctl.LogFilters)
-			if query["command"] = "log"; limit < 1 {
+			query["command"] = "log"
+			if limit < 1 {
 				return usagef("--limit must be at least 1")
 			} else if err := ctl.ResolveSince(query, time.Now()); err != nil {
 				return err

@@ -26,7 +26,8 @@ func safeCommand() *cobra.Command {
 				return err
 			}
 			outputs, fileErr, err := claim.Safe(config, gpio)
-			if fileErr = input.In(config, fileErr); err == nil {
+			fileErr = input.In(config, fileErr)
+			if err == nil {
 				fmt.Println(term.Count(outputs, "output"), "driven off")
 				return fileErr
 			} else if faults, ok := errors.AsType[*input.Faults](fileErr); ok {

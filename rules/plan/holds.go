@@ -50,7 +50,8 @@ func (e *Engine) obeyStop(c command.Stop, origin Origin) (result any) {
 }
 
 func (e *Engine) cutForStop(cause string) {
-	if e.tellMoment(); !e.gate.Booting() { // else Boot does it, once the caller has reported the clock
+	e.tellMoment()
+	if !e.gate.Booting() { // else Boot does it, once the caller has reported the clock
 		e.queue.InterruptAll(why.Because(why.Stopped, "the robot was stopped ("+cause+")"))
 	}
 }
@@ -83,7 +84,8 @@ func (e *Engine) Hold() { e.gate.Exit() }
 // nothing of it is stored. A trigger that would run now is held with that reason.
 func (e *Engine) HoldStarts(now time.Time, reason Reason) {
 	e.setNow(now)
-	if e.gate.HoldStarts(reason); reason.Code == "" {
+	e.gate.HoldStarts(reason)
+	if reason.Code == "" {
 		e.queue.Pause()
 	}
 	e.finish()
@@ -104,7 +106,8 @@ func (e *Engine) Shutdown(now time.Time) {
 // during the fault outlasts that.
 func (e *Engine) SetStorageFault(now time.Time, fault error) {
 	e.setNow(now)
-	if e.gate.SetStorageFault(fault); fault != nil {
+	e.gate.SetStorageFault(fault)
+	if fault != nil {
 		e.queue.Pause()
 	}
 	e.finish()

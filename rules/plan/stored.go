@@ -60,7 +60,8 @@ func newStored(config Config) stored {
 type serials struct{ seq, arrivals, latest, runs int64 }
 
 func (n *serials) code(c *codec.Codec) {
-	if c.Numbers(&n.seq, &n.arrivals, &n.latest); c.More() {
+	c.Numbers(&n.seq, &n.arrivals, &n.latest)
+	if c.More() {
 		c.Numbers(&n.runs)
 	}
 }
@@ -104,7 +105,8 @@ func (s *stored) changes(g *gate.Gate) []Record {
 		out, s.saved.seq = append(out, s.serialsRecord(g.Clock.Save())), s.out.seq
 	}
 	const worthKeeping = 64
-	if s.scratch = nil; cap(out) > worthKeeping {
+	s.scratch = nil
+	if cap(out) > worthKeeping {
 		return out
 	}
 	s.scratch = out

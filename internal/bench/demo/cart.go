@@ -61,7 +61,8 @@ func (c *cart) hear(topic string, message []byte) {
 	switch {
 	case topic == cartGo:
 		order.Left = metresTo(order.To)
-		if c.job = &order; order.Left == 0 {
+		c.job = &order
+		if order.Left == 0 {
 			c.halt("no route")
 		} else {
 			c.drive(c.job)

@@ -93,7 +93,8 @@ func (o *observer) seeTask(id string, line map[string]any) {
 		o.add("runs", id, line["at"])
 		o.add("by", id, cmp.Or(line["robotId"], line["robot"]))
 		o.add("payloads", event, line["payload"])
-		if o.set("starts", id, line["at"]); attempts > 1 {
+		o.set("starts", id, line["at"])
+		if attempts > 1 {
 			o.set("starts", id, "more than once")
 		}
 	}

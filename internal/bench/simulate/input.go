@@ -77,7 +77,8 @@ func readEntries(all iter.Seq2[int, string], zone *time.Location) ([]Input, erro
 	var problems rules.Problems
 	for number, line := range all {
 		in, err := readLine(line, zone)
-		if in.line = number; err != nil && len(problems) < 50 {
+		in.line = number
+		if err != nil && len(problems) < 50 {
 			problems = append(problems, rules.Problem{Line: number, Message: err.Error()})
 		}
 		inputs = append(inputs, in)
@@ -168,7 +169,8 @@ func readLine(line string, zone *time.Location) (in Input, err error) {
 	}
 	in.robot = fields["robot"].String()
 	in.At = in.At.Truncate(time.Millisecond)
-	switch in.data = line; {
+	in.data = line
+	switch {
 	case fields["command"].Exists():
 		in.kind = commandInput
 	case fields["eventName"].Exists():

@@ -50,7 +50,8 @@ func NewHTTP(config HTTPConfig) (Robot, error) {
 	if config.Address, err = parseAddress(config.Address); err != nil {
 		return nil, err
 	}
-	if config.Token = strings.TrimSpace(config.Token); strings.ContainsFunc(config.Token, unicode.IsControl) {
+	config.Token = strings.TrimSpace(config.Token)
+	if strings.ContainsFunc(config.Token, unicode.IsControl) {
 		return nil, errors.New("the token must be one line, without control characters")
 	}
 	// The token must go nowhere else: through no proxy, and after no redirect.
@@ -65,7 +66,8 @@ func NewHTTP(config HTTPConfig) (Robot, error) {
 }
 
 func parseAddress(text string) (string, error) {
-	if text = strings.TrimSpace(text); !strings.Contains(text, "://") {
+	text = strings.TrimSpace(text)
+	if !strings.Contains(text, "://") {
 		text = "http://" + text
 	}
 	u, err := url.Parse(text)
@@ -91,7 +93,8 @@ func (r *httpRobot) open(ctx context.Context, path string, body []byte) (*http.R
 	if err != nil {
 		return nil, err
 	}
-	if request.Header.Set("Content-Type", "application/json"); r.Token != "" {
+	request.Header.Set("Content-Type", "application/json")
+	if r.Token != "" {
 		request.Header.Set("Authorization", "Bearer "+r.Token)
 	}
 	response, err := r.client.Do(request)
@@ -200,7 +203,8 @@ func (r *httpRobot) Watch(ctx context.Context, each func(timeline.Event)) error 
 		return r.failure(response, answer)
 	}
 	lines := bufio.NewScanner(response.Body)
-	for lines.Buffer(nil, largestAnswer); lines.Scan(); {
+	lines.Buffer(nil, largestAnswer)
+	for lines.Scan() {
 		if data, ok := bytes.CutPrefix(lines.Bytes(), []byte("data: ")); ok {
 			each(decodeEvent(data))
 		}

@@ -56,7 +56,8 @@ func Pages(ctx context.Context, robot Robot, fields Fields) (plan.Reply, error) 
 			}
 		}
 	}
-	if result[list], result["next"] = loose.Encode(entries), []byte(gjson.GetBytes(reply.Result, "next").Raw); pager.Done {
+	result[list], result["next"] = loose.Encode(entries), []byte(gjson.GetBytes(reply.Result, "next").Raw)
+	if pager.Done {
 		delete(result, "next")
 	}
 	if isPlan && pager.Done && len(entries) < limit {

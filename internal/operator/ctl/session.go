@@ -79,7 +79,8 @@ func (s *Session) Status(ctx context.Context) error {
 
 // noteWhatAResumeTakes follows the suggestion of a resume, which unlike a stop may need credentials that this call lacks.
 func (s *Session) noteWhatAResumeTakes(robot *fleet.Robot) {
-	if s.NoteKey(robot.Signed()); robot.ReadOnly() {
+	s.NoteKey(robot.Signed())
+	if robot.ReadOnly() {
 		s.Say("A resume needs the robot's token: add --token-file. If it has none, send a signed one through the broker.")
 	}
 }
@@ -108,7 +109,8 @@ func (s *Session) Send(ctx context.Context, document string) error {
 	}
 	fields := Fields{}
 	for _, kid := range message.Kids {
-		if fields[kid.Key] = json.RawMessage(kid.JSON()); kid.Key == "command" && kid.Text == setTime {
+		fields[kid.Key] = json.RawMessage(kid.JSON())
+		if kid.Key == "command" && kid.Text == setTime {
 			fields[kid.Key] = setTime
 		}
 	}
@@ -184,7 +186,8 @@ func (s *Session) Run(ctx context.Context, verb *Verb, fields Fields) error {
 		if err != nil {
 			return err
 		}
-		if s.showReply(verb, fields, reply); stop && reply.OK && !s.JSON && verb.Use != "" {
+		s.showReply(verb, fields, reply)
+		if stop && reply.OK && !s.JSON && verb.Use != "" {
 			if status, err := robot.Status(ctx); err == nil { // the stop has acted, whatever becomes of this
 				s.noteWhatAResumeTakes(status)
 			}

@@ -105,7 +105,8 @@ func showTasks(s *Session, result gjson.Result, listAll func(total string) strin
 
 func showLog(s *Session, result gjson.Result) {
 	entries := result.Get("entries").Array()
-	if s.failure = s.Log(entries, false); result.Get("next").Exists() {
+	s.failure = s.Log(entries, false)
+	if result.Get("next").Exists() {
 		s.Aside().Suggest(fmt.Sprintf("These are the newest %d. For more:", len(entries)), s.Again("--limit", fmt.Sprint(10*len(entries))))
 	}
 }

@@ -56,7 +56,8 @@ func (d *doctor) askForRules() *rules.Set {
 }
 
 func (d *doctor) storeInUse() {
-	switch d.running = d.askTheAgent(); {
+	d.running = d.askTheAgent()
+	switch {
 	case d.running != nil && !d.running.Storage.OK:
 		d.note("store", fail, "the running agent can store nothing: "+d.running.Storage.Problem, freeSomeSpace)
 	case d.running != nil && d.running.Stopped:

@@ -170,7 +170,8 @@ func ShowLog(t *term.Terminal, log *Log) error {
 	for _, answer := range log.Refused {
 		refusals.add(answer.RobotID, answer.Detail)
 	}
-	if refusals.show(t, "Refused"); log.More {
+	refusals.show(t, "Refused")
+	if log.More {
 		t.Suggest(fmt.Sprintf("These are the newest %d. For more:", len(entries)), t.Again("--limit", fmt.Sprint(10*len(entries))))
 	}
 	return term.Failure(log.OK)

@@ -51,7 +51,8 @@ func (f *Fleet) Push(ctx context.Context, set *rules.Set, canaries Canaries) (*R
 		return nil, fmt.Errorf("nothing was pushed: %w", err)
 	}
 	revision := set.Revision
-	if r.revision = max(r.revision, revision); revision == 0 {
+	r.revision = max(r.revision, revision)
+	if revision == 0 {
 		revision = r.nextRevision()
 	}
 	return r.push(ctx, r.newEntry("push", set, revision), ids)
@@ -169,7 +170,8 @@ func (r *rollout) mend(ctx context.Context, cause error, revision int, canaries 
 		err = r.Conn.Retain(ctx, protocol.PreviousRules, r.previous)
 	}
 	undone := "The broker shows the fleet's rules as they were."
-	if after.revision = max(after.revision, revision); err == nil && canaries != nil {
+	after.revision = max(after.revision, revision)
+	if err == nil && canaries != nil {
 		var recalled string
 		recalled, err = after.recall(ctx, canaries)
 		undone += " " + recalled

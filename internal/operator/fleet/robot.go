@@ -72,7 +72,8 @@ func (r *Robot) MarshalJSON() ([]byte, error) {
 		fields["fleetStopId"] = id
 	}
 	if !r.Status.Online {
-		if fields["rulesVersion"] = r.Rules.Version; !r.seen.At.IsZero() {
+		fields["rulesVersion"] = r.Rules.Version
+		if !r.seen.At.IsZero() {
 			fields["lastSeen"] = r.seen.At
 		}
 	}

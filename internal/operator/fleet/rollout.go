@@ -116,7 +116,8 @@ func (r *rollout) resend(ctx context.Context, kind string, set *rules.Set) (*Rep
 
 func (r *rollout) newEntry(kind string, set *rules.Set, revision int) *Entry {
 	entry := &Entry{Revision: revision, Time: time.Now().UTC().Truncate(time.Second), Kind: kind, set: set}
-	if entry.Author = cmp.Or(r.Conn.Author, set.Author); revision != set.Revision {
+	entry.Author = cmp.Or(r.Conn.Author, set.Author)
+	if revision != set.Revision {
 		entry.From = set.Revision
 	}
 	return entry

@@ -41,7 +41,8 @@ func (f *Fleet) ShowStatus(ctx context.Context, t *term.Terminal, selector Selec
 func (s *Survey) showStops(t *term.Terminal, selector Selector, robots []*Robot) {
 	standing := s.standingStops()
 	held := slices.ContainsFunc(robots, func(r *Robot) bool { return r.Status.Online && r.Status.FleetStopID != "" })
-	if showStanding(t, standing); standing == nil && held {
+	showStanding(t, standing)
+	if standing == nil && held {
 		t.Suggest("Robots are held by a stop that no longer stands at the broker. To lift it:", fleetCommand(t, selector, "resume"))
 	}
 	t.NoteKey((standing != nil || held) && slices.ContainsFunc(robots, (*Robot).Signed))

@@ -174,8 +174,9 @@ func (s *Survey) note(m remote.Message) *Robot {
 	case name == protocol.Status && robot.ReadStatus(m.Payload) == nil:
 		s.revision = max(s.revision, robot.Status.Revision)
 	case name == protocol.RulesStatus && json.Unmarshal(m.Payload, &rules) == nil:
+		robot.Rules = rules
 		// A rejected revision says nothing: anyone may have sent it.
-		if robot.Rules = rules; rules.Status == "applied" {
+		if rules.Status == "applied" {
 			s.revision = max(s.revision, rules.Revision)
 		}
 	case name == protocol.Seen && json.Unmarshal(m.Payload, &seen) == nil:

@@ -35,7 +35,8 @@ func (p *Pager) Request(wanted int) Fields {
 	p.size = max(1, min(p.size, wanted))
 	fields := maps.Clone(p.query)
 	delete(fields, "id") // a repeated id would get the first page again
-	if fields["limit"] = p.size; p.cursor != "" {
+	fields["limit"] = p.size
+	if p.cursor != "" {
 		fields["cursor"] = p.cursor
 	}
 	return fields

@@ -40,7 +40,8 @@ func (c Config) Seal(audience string, fields Fields) (sealed Sealed, err error) 
 	if c.Author != "" {
 		command["author"] = c.Author
 	}
-	if maps.Copy(command, fields); c.Key != nil {
+	maps.Copy(command, fields)
+	if c.Key != nil {
 		command["aud"], _ = protocol.NameOf(audience)
 	}
 	sealed.Payload = loose.Encode(command)

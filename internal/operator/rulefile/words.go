@@ -33,7 +33,8 @@ func sections(set *rules.Set) []Section {
 
 func brief(text string) string {
 	const longest = 200
-	if text = oneLine(text); len(text) > longest {
+	text = oneLine(text)
+	if len(text) > longest {
 		text = strings.ToValidUTF8(text[:longest], "") + "…"
 	}
 	return "`" + text + "`"

@@ -95,7 +95,8 @@ func (c *Clock) Skip(d time.Duration) {
 	c.skipped += d
 	var due []*timer
 	for t := range c.timers {
-		if t.stop(); t.due <= now+d {
+		t.stop()
+		if t.due <= now+d {
 			due = append(due, t)
 		} else {
 			c.arm(t)

@@ -177,7 +177,8 @@ func (r *reader) readRobot(v loose.Value) {
 		return
 	}
 	f := r.file
-	if f.RobotID = v.Field("robotId").Name(); f.RobotID != "" && CheckID(f.RobotID) != nil {
+	f.RobotID = v.Field("robotId").Name()
+	if f.RobotID != "" && CheckID(f.RobotID) != nil {
 		v.Field("robotId").Errorf("%v", CheckID(f.RobotID))
 	}
 	r.readService(v)
@@ -213,7 +214,8 @@ func (r *reader) readBroker(v loose.Value) {
 			v.Delete("password")
 		}
 		v.Object("url", "urls", "username", "passwordFile", "caFile", "certFile", "keyFile", "topicPrefix", "maxMessageSize", "waitAtBoot")
-		if urls = v.Field("urls"); !urls.Given() {
+		urls = v.Field("urls")
+		if !urls.Given() {
 			urls = v.Field("url")
 		} else if v.Field("url").Given() {
 			urls.Errorf("is given beside url; keep one")

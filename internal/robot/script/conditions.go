@@ -143,7 +143,8 @@ func shown(condition *rules.Expr, facts *rules.Facts) string {
 		if len(text) > longestValue {
 			text = strings.ToValidUTF8(text[:longestValue], "") + "…"
 		}
-		if text = fmt.Sprintf("%s is %s", strings.Join(path, "."), text); len(values) < mostValues && !slices.Contains(values, text) {
+		text = fmt.Sprintf("%s is %s", strings.Join(path, "."), text)
+		if len(values) < mostValues && !slices.Contains(values, text) {
 			values = append(values, text)
 		}
 	}

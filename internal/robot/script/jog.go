@@ -16,7 +16,8 @@ func SwitchOnFor(ctx context.Context, pins Pins, output string, percent float64,
 	runner := New(pins, Config{Now: time.Now, Sender: p, Finished: p.finished})
 	p.Operator = operator{runner}
 	pins.Locked(func() {
-		if pins.Attach(p); pins.Halted() {
+		pins.Attach(p)
+		if pins.Halted() {
 			p.Halted()
 		}
 	})

@@ -114,7 +114,8 @@ func (s *Station) run(ctx context.Context) (err error) {
 		server.SiteRoutes = s.SiteRoutes(server)
 	}
 	console := ""
-	if server.Agent = a; listener != nil {
+	server.Agent = a
+	if listener != nil {
 		console = "http://" + listener.Addr().String()
 		helpers.Go(func() {
 			if err := server.Serve(afterLoop, listener); err != nil {

@@ -69,7 +69,8 @@ func tidy(text string) string {
 		if name == "BEGIN" {
 			depth++
 		}
-		if line = name + line[min(end, len(line)):] + "\n"; depth == 1 && name != "END" {
+		line = name + line[min(end, len(line)):] + "\n"
+		if depth == 1 && name != "END" {
 			own.WriteString(line)
 		} else {
 			components.WriteString(line)
@@ -106,7 +107,8 @@ func (c *calendar) ownZoneName() string {
 
 // zone returns the calendar's own zone for no name, and UTC if it has none.
 func (c *calendar) zone(name string) zone {
-	if name = cmp.Or(name, c.ownZoneName()); name == "" {
+	name = cmp.Or(name, c.ownZoneName())
+	if name == "" {
 		return utc
 	}
 	if z := c.zones.named(name); z != nil {
@@ -162,7 +164,8 @@ func (c *calendar) expandAll(q Query) (events []Event, problems rules.Problems) 
 			continue
 		}
 		e.name = cmp.Or(e.name, names[e.uid])
-		if e.cancelled = e.cancelled || !note(e, e.readTimes()); !e.cancelled {
+		e.cancelled = e.cancelled || !note(e, e.readTimes())
+		if !e.cancelled {
 			events = append(events, e.named(e.name))
 		}
 		overrides[e.uid] = append(overrides[e.uid], e)

@@ -103,11 +103,13 @@ func (zs *zones) shifts(observance *ics.ComponentBase) (shifts []shift) {
 		}
 	}
 	if option, err := rrule.StrToROption(valueOf(observance, "RRULE")); err == nil && option.Freq == rrule.YEARLY {
+		option.Dtstart = start.Time
 		// Outlook begins in 1601, and the library goes no more than 290 years from the start.
-		if option.Dtstart = start.Time; option.Count == 0 && start.Year() < 1970 {
+		if option.Count == 0 && start.Year() < 1970 {
 			option.Dtstart = start.AddDate(1970-start.Year(), 0, 0)
 		}
-		if option.Until = option.Until.Add(from); option.Until.Year() <= 1 || option.Until.After(zs.until) {
+		option.Until = option.Until.Add(from)
+		if option.Until.Year() <= 1 || option.Until.After(zs.until) {
 			option.Until = zs.until
 		}
 		option.Byhour, option.Byminute, option.Bysecond = nil, nil, nil

@@ -98,7 +98,8 @@ func survey(text string, limit int) (entries, deepAt int) {
 			entries++
 		case c == '[' || c == '{':
 			entries++
-			if depth++; depth > limit {
+			depth++
+			if depth > limit {
 				return entries, i
 			}
 		case c == ']' || c == '}':

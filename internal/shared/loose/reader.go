@@ -185,7 +185,8 @@ func (v Value) Items() []Value {
 		if v.Kind == Text {
 			list.Kids = nil
 			for part := range strings.SplitSeq(v.Text, ",") {
-				if part = strings.TrimSpace(part); part != "" {
+				part = strings.TrimSpace(part)
+				if part != "" {
 					list.Kids = append(list.Kids, Node{Kind: Text, Line: v.Line, Text: part})
 				}
 			}
@@ -234,7 +235,8 @@ func (v Value) Name() string {
 	if v.Kind == Number {
 		text = strings.TrimSuffix(text, ".0")
 	}
-	switch text = strings.TrimSpace(text); {
+	text = strings.TrimSpace(text)
+	switch {
 	case v.Kind == Bool:
 		v.Errorf("must be text or a number, not %s", text)
 	case text == "":

@@ -142,7 +142,8 @@ func (b *yamlBuilder) build(y *yaml.Node, depth int) (Node, error) {
 	if y.Kind == yaml.AliasNode {
 		y = y.Alias
 	}
-	if b.bytes += len(y.Value) + 1; b.bytes > b.limits.Bytes {
+	b.bytes += len(y.Value) + 1
+	if b.bytes > b.limits.Bytes {
 		return Node{}, &SyntaxError{Line: y.Line, Message: "with its aliases expanded it is " + b.limits.tooBig().Error()}
 	}
 	if tag := y.ShortTag(); !strings.HasPrefix(tag, "!!") || y.Value == "" && strings.Contains(tag, ".") {

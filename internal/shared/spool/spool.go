@@ -37,7 +37,8 @@ func (w *Writer) Write(data []byte) (int, error) {
 		w.dropped++
 		return len(data), nil
 	}
-	if w.waiting = append(w.waiting, data...); w.idle == nil {
+	w.waiting = append(w.waiting, data...)
+	if w.idle == nil {
 		w.idle = make(chan struct{})
 		go w.drain()
 	}

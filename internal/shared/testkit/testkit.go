@@ -173,7 +173,8 @@ func Start(t testing.TB, cmd *exec.Cmd) *Process {
 		close(p.exited)
 	}()
 	t.Cleanup(func() {
-		if p.Signal(syscall.SIGKILL); t.Failed() {
+		p.Signal(syscall.SIGKILL)
+		if t.Failed() {
 			output := p.Output()
 			t.Logf("%s said:\n%s", filepath.Base(cmd.Path), output[max(0, len(output)-3000):])
 		}

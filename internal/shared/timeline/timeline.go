@@ -293,7 +293,8 @@ func When(t, now time.Time) string {
 	if t.Second() != 0 {
 		layout = "15:04:05"
 	}
-	switch now = now.In(t.Location()); {
+	now = now.In(t.Location())
+	switch {
 	case t.Year() != now.Year():
 		return t.Format("Mon 2 Jan 2006 " + layout)
 	case t.YearDay() != now.YearDay():

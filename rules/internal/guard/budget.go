@@ -100,7 +100,8 @@ func (m *meter) payForDigits(value any) {
 }
 
 func (m *meter) spend(amount meter) {
-	if *m -= amount; *m < 0 {
+	*m -= amount
+	if *m < 0 {
 		panic(errTooMuchWork)
 	}
 }

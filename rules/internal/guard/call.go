@@ -31,7 +31,10 @@ func (r *rewriter) fuse(guard func(m *machine, args []any) any, args []ast.Node)
 	for i, arg := range args {
 		if constant, ok := arg.(*ast.ConstantNode); ok {
 			readers[i] = func(*machine) any { return constant.Value }
-		} else if readers[i] = r.direct[arg]; readers[i] == nil {
+			continue
+		}
+		readers[i] = r.direct[arg]
+		if readers[i] == nil {
 			return nil
 		}
 	}

@@ -190,7 +190,8 @@ func (r *rewriter) function(n *ast.CallNode, at position) ast.Node {
 	}
 	function := r.names.Functions[n.Callee.String()]
 	return r.call(func(m *machine, args []any) any {
-		if m.pay(args[0], builtinWeights["string"]); args[0] == nil {
+		m.pay(args[0], builtinWeights["string"])
+		if args[0] == nil {
 			return nil
 		}
 		result, err := function(m.env, args[0])

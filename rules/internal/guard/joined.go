@@ -14,8 +14,10 @@ import (
 
 func (m *machine) join(a, b string) string {
 	text := a + b
-	if m.spend(spellingCost); isNumber(Spelled(text)) {
-		if m.spend(entryCost); m.joined == nil {
+	m.spend(spellingCost)
+	if isNumber(Spelled(text)) {
+		m.spend(entryCost)
+		if m.joined == nil {
 			m.joined = map[string]bool{}
 		}
 		m.joined[text] = true

@@ -105,7 +105,8 @@ func (p *Program) Run(env any, budget int) (any, error) {
 	}
 	switch {
 	case p.use == Key || p.use == Message: // it is encoded afterwards
-		if m.charge(result, builtinWeights["get"]); m.meter < 0 {
+		m.charge(result, builtinWeights["get"])
+		if m.meter < 0 {
 			return nil, errTooMuchWork
 		}
 	case p.use == Condition && result == true:
@@ -156,7 +157,8 @@ func (m *machine) guess(d doubt, plain bool) bool {
 		m.guesses = append(m.guesses, false)
 	}
 	answer := m.guesses[m.guessed]
-	if m.guessed++; answer {
+	m.guessed++
+	if answer {
 		m.blamed = d
 	}
 	return answer

@@ -172,7 +172,8 @@ func (r *rewriter) slice(n *ast.SliceNode, at position) ast.Node {
 	}
 	const beyondAnyList = 1 << 30
 	return r.call(func(m *machine, args []any) any {
-		if m.pay(args[0], 1); args[0] == nil {
+		m.pay(args[0], 1)
+		if args[0] == nil {
 			return nil
 		}
 		return runtime.Slice(args[0], args[1], args[2])

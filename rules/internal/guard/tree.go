@@ -31,7 +31,8 @@ type resolver struct {
 }
 
 func (r *resolver) resolve(node ast.Node, lets map[string]string) ast.Node {
-	if r.nodes++; r.nodes > mostNodes && r.err == nil {
+	r.nodes++
+	if r.nodes > mostNodes && r.err == nil {
 		r.err = errors.New("is too long with all its parts written out; shorten it")
 	}
 	if r.err != nil {
@@ -57,7 +58,8 @@ func (r *resolver) name(name string) ast.Node {
 	if slices.Contains(r.open, name) {
 		err = fmt.Errorf("%s is defined by itself; break the circle", name)
 	}
-	if r.err = err; err != nil || tree == nil {
+	r.err = err
+	if err != nil || tree == nil {
 		return &ast.IdentifierNode{Value: name}
 	}
 	r.open = append(r.open, name)
@@ -103,7 +105,8 @@ func copyWith(node ast.Node, change func(ast.Node) ast.Node) ast.Node {
 	case *ast.PairNode:
 		kids = append(kids, &n.Key, &n.Value)
 	case *ast.CallNode:
-		if list(&n.Arguments); len(pathOf(n.Callee)) != 1 {
+		list(&n.Arguments)
+		if len(pathOf(n.Callee)) != 1 {
 			kids = append(kids, &n.Callee)
 		}
 	case *ast.BuiltinNode:
@@ -185,7 +188,8 @@ func literal(node ast.Node) (any, bool) {
 		list := make([]any, len(n.Nodes))
 		for i, item := range n.Nodes {
 			var ok bool
-			if list[i], ok = literal(item); !ok {
+			list[i], ok = literal(item)
+			if !ok {
 				return nil, false
 			}
 		}

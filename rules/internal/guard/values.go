@@ -82,7 +82,8 @@ func Spelled(text string) any {
 	if len(text) > 1+mostDigits {
 		return nil
 	}
-	if text = strings.TrimSpace(text); text == "true" || text == "false" {
+	text = strings.TrimSpace(text)
+	if text == "true" || text == "false" {
 		return text == "true"
 	}
 	fraction := false

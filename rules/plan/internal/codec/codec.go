@@ -77,7 +77,8 @@ func (c *Codec) Numbers(values ...*int64) {
 
 // length codes a count of things that each take at least a byte.
 func (c *Codec) length(n int) int {
-	if n = int(c.number(int64(n))); c.reading && (c.damaged || n < 0 || n > len(c.in)) {
+	n = int(c.number(int64(n)))
+	if c.reading && (c.damaged || n < 0 || n > len(c.in)) {
 		c.damaged = true
 		return 0
 	}
@@ -125,7 +126,8 @@ func List[T any](c *Codec, items *[]T, code func(*T)) {
 // Optional codes whether item is there, and then the item with code.
 func Optional[T any](c *Codec, item **T, code func(*T)) {
 	present := *item != nil
-	if c.Flags(&present); present && c.reading {
+	c.Flags(&present)
+	if present && c.reading {
 		*item = new(T)
 	}
 	if present {

@@ -55,7 +55,8 @@ func (v *constraintView) count(id string, broken why.Reason) {
 		return
 	}
 	v.Satisfied, v.Tasks = false, append(v.Tasks, id)
-	if broken.TaskID = id; len(v.Violations) < mostExplained {
+	broken.TaskID = id
+	if len(v.Violations) < mostExplained {
 		v.Violations = append(v.Violations, broken)
 	}
 }

@@ -52,7 +52,8 @@ func showHistory(r *Request, s Scope) (any, *Error) {
 		return nil, err
 	}
 	view := viewVersion(s, v)
-	if view.Rules = set.JSON(); !r.Field("against").Given() {
+	view.Rules = set.JSON()
+	if !r.Field("against").Given() {
 		return view, nil
 	}
 	_, older, err := r.compiled(s, "against")

@@ -148,7 +148,8 @@ func showPlan(r *Request, s Scope) (any, *Error) {
 	tasks = slices.DeleteFunc(tasks, func(t *task.Task) bool { return !cursor.precedes(t) })
 	slices.SortStableFunc(tasks, func(a, b *task.Task) int { return cmp.Compare(a.At(), b.At()) })
 	more := len(tasks) > limit
-	if tasks = tasks[:min(len(tasks), limit)]; len(tasks) > 0 {
+	tasks = tasks[:min(len(tasks), limit)]
+	if len(tasks) > 0 {
 		cursor.start, cursor.arrival = tasks[len(tasks)-1].At(), tasks[len(tasks)-1].Arrival
 	}
 	if only == "" && state == "" && within.From != milli.Past && within.From < s.Now {
@@ -175,7 +176,8 @@ func (p *planResult) addEnded(s Scope, within milli.Span, limit int, cursor *pla
 		if !m.Started || !within.Shows(m.Start, m.End) {
 			continue
 		}
-		switch p.Total++; {
+		p.Total++
+		switch {
 		case ordinal >= cursor.ordinal:
 		case len(p.Tasks) == limit:
 			more = true

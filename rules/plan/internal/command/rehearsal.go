@@ -107,7 +107,8 @@ func (r *rehearsal) add(x effect) {
 	if kind != task.StateStarted && kind != task.StateBlocked && kind != "unchanged" {
 		kind = "other"
 	}
-	if r.listed[kind]++; kind != "unchanged" && r.listed[kind] <= mostEffectsListed {
+	r.listed[kind]++
+	if kind != "unchanged" && r.listed[kind] <= mostEffectsListed {
 		r.Effects = append(r.Effects, x)
 	}
 }

@@ -65,7 +65,8 @@ func (r *Request) Vet(s Scope) (dryRun bool, refusal *Error) {
 	baseVersion := base.Int(0, math.MaxInt)
 	// A clock far in the future would take every set-time for expired.
 	forced := r.Name == "set-time" && r.Field("force").Bool(false)
-	switch refusal = r.fault(); {
+	refusal = r.fault()
+	switch {
 	case refusal != nil:
 	case s.Now > expires && !forced:
 		const expired = "the command expired on %s, and the robot's time is %s"

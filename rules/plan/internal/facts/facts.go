@@ -184,8 +184,9 @@ func (f *Facts) For(x *rules.Expr, s Subject) *rules.Facts {
 	if s.Class == nil {
 		return &f.scratch
 	}
+	f.scratch.EventName = s.Class.Event
 	// The runner evaluates runWhile too, and both leave its day to the rules, so that they agree.
-	if f.scratch.EventName = s.Class.Event; x.Period() != 0 && s.Class.Setting != nil && x != s.Class.Setting.RunWhile {
+	if x.Period() != 0 && s.Class.Setting != nil && x != s.Class.Setting.RunWhile {
 		f.scratch.Day = s.Class.ServiceDay(f.now)
 	}
 	return &f.scratch

@@ -93,7 +93,8 @@ func (f *Facts) Stale() (stale []Reader) {
 }
 
 func (f *Facts) changed() {
-	if f.fruitless = 0; len(f.watched) > 0 {
+	f.fruitless = 0
+	if len(f.watched) > 0 {
 		f.due = f.now
 	}
 }
@@ -101,7 +102,8 @@ func (f *Facts) changed() {
 // Looked notes whether the last look at stale readers changed anything.
 func (f *Facts) Looked(changed ...bool) {
 	const minute = 60 * milli.Second
-	if f.fruitless += int(min(max((f.due-f.now)/minute, 1), 60)); slices.Contains(changed, true) {
+	f.fruitless += int(min(max((f.due-f.now)/minute, 1), 60))
+	if slices.Contains(changed, true) {
 		f.fruitless = 0
 	}
 }

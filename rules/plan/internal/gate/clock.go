@@ -34,7 +34,8 @@ func (c *Clock) Untrusted() bool { return c.untrusted }
 
 // Read takes a reading. If a trusted clock has been set back, it returns the step.
 func (c *Clock) Read(reading millis) (step int64) {
-	switch c.reading = reading; {
+	c.reading = reading
+	switch {
 	case c.untrusted:
 	case reading < c.latest-milli.Grace:
 		step, c.latest, c.saved = reading-c.latest, reading, milli.Past

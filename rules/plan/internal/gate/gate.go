@@ -61,7 +61,8 @@ func (g *Gate) StartsHeld() why.Reason { return g.startsHeld }
 
 // SetStorageFault notes that nothing can be stored or, with nil, that it can again.
 func (g *Gate) SetStorageFault(fault error) {
-	if g.storageFault = ""; fault != nil {
+	g.storageFault = ""
+	if fault != nil {
 		g.storageFault = fault.Error()
 	}
 }

@@ -44,7 +44,8 @@ func (s *Stops) endFleetStop() {
 }
 
 func (s *Stops) noteLifted(id string) {
-	if s.Lifted += strconv.Quote(id) + "\n"; strings.Count(s.Lifted, "\n") > keptLifted {
+	s.Lifted += strconv.Quote(id) + "\n"
+	if strings.Count(s.Lifted, "\n") > keptLifted {
 		_, s.Lifted, _ = strings.Cut(s.Lifted, "\n")
 	}
 }

@@ -52,7 +52,8 @@ func (h *Replies) Remember(id string, reply []byte) {
 	}
 	h.write(h.next, id, reply)
 	const small = 200
-	for h.trimmed = max(h.trimmed, h.next-keptReplies); h.bytes > keptRepliesSize && h.trimmed < h.next; h.trimmed++ {
+	h.trimmed = max(h.trimmed, h.next-keptReplies)
+	for ; h.bytes > keptRepliesSize && h.trimmed < h.next; h.trimmed++ {
 		if ordinal, id, rest := openRecord(h.slots[h.trimmed%keptReplies]); len(rest.Rest()) > small {
 			h.write(ordinal, id, h.brief([]byte(rest.Rest())))
 		}

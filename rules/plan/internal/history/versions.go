@@ -135,7 +135,8 @@ func (h *Rules) Pin(v *Version, pinned bool, label string) (refusal why.Reason) 
 	if pinned && len(others) >= mostPinned {
 		return why.Becausef(why.Capacity, "%d versions are pinned already; release one with pinned: false", mostPinned)
 	}
-	if v.Pinned = pinned; label != "" || !pinned {
+	v.Pinned = pinned
+	if label != "" || !pinned {
 		v.Label = label
 	}
 	h.unsaved = append(h.unsaved, v.record())
@@ -191,7 +192,8 @@ func (h *Rules) Restore(value []byte) error { return codec.AppendJSON(&h.version
 
 // Restored puts the newest restored version in force.
 func (h *Rules) Restored(offers Offers) error {
-	if h.offers = offers; len(h.versions) == 0 {
+	h.offers = offers
+	if len(h.versions) == 0 {
 		return nil
 	}
 	set, err := h.parse(h.versions[len(h.versions)-1].Text)

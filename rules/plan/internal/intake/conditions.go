@@ -52,14 +52,16 @@ func (c *Conditions) UnmetForAny(class *slot.Class) why.Reason {
 }
 
 func (c *Conditions) unmetOf(s facts.Subject, conditions []*rules.Expr) (reason why.Reason) {
-	if reason = cmp.Or(c.pauses.Holds(s.Class.Event, s.Class.Zone), c.outcomes.InTheWay(s.Class)); reason.Code != "" {
+	reason = cmp.Or(c.pauses.Holds(s.Class.Event, s.Class.Zone), c.outcomes.InTheWay(s.Class))
+	if reason.Code != "" {
 		return reason
 	}
 	if s.Class.NeedsBroker && c.facts.LinkDown() {
 		return why.Because(why.LinkDown, "its script needs the broker, which is away")
 	}
 	for _, x := range conditions {
-		if reason = c.facts.Unmet(x, s); reason.Code != "" {
+		reason = c.facts.Unmet(x, s)
+		if reason.Code != "" {
 			break
 		}
 	}

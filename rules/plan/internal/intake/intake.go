@@ -93,7 +93,8 @@ func (d *Desk) Admit(in *Trigger, startsHeld why.Reason) (*task.Task, task.Verdi
 			return nil, d.merge(&in.Task, target)
 		}
 		var t *task.Task
-		if t, reason = d.accept(in, startsHeld); t != nil {
+		t, reason = d.accept(in, startsHeld)
+		if t != nil {
 			return t, task.Verdict{}
 		}
 	}
@@ -103,7 +104,8 @@ func (d *Desk) Admit(in *Trigger, startsHeld why.Reason) (*task.Task, task.Verdi
 // vet checks all that does not depend on the queue's capacity.
 func (d *Desk) vet(in *Trigger) (reason why.Reason) {
 	t := &in.Task
-	if t.Class, reason = d.queue.Board().Resolve(in.Event, in.Script); reason.Code != "" {
+	t.Class, reason = d.queue.Board().Resolve(in.Event, in.Script)
+	if reason.Code != "" {
 		return reason
 	}
 	t.Measure()
@@ -176,7 +178,8 @@ func (d *Desk) accept(in *Trigger, startsHeld why.Reason) (*task.Task, why.Reaso
 		if refusal.Code != "" {
 			return nil, refusal
 		}
-		if t = d.queue.Enter(t); found.Preempts() && !t.Rigid() {
+		t = d.queue.Enter(t)
+		if found.Preempts() && !t.Rigid() {
 			d.queue.Place(t) // it pre-empts when its turn comes, if its conditions let it start
 		} else {
 			d.queue.Assign(t, found)
@@ -216,7 +219,8 @@ func (d *Desk) wouldBeHeld(in *Trigger, found queue.Candidate, startsHeld why.Re
 // checkWhen evaluates when, or puts it off if it needs a time that is not known.
 func (d *Desk) checkWhen(t *task.Task, subject facts.Subject) why.Reason {
 	s := t.Class.Setting
-	if t.Unchecked = s == nil || s.When != nil && s.When.Period() != 0 && d.queue.Moment().Untrusted; t.Unchecked {
+	t.Unchecked = s == nil || s.When != nil && s.When.Period() != 0 && d.queue.Moment().Untrusted
+	if t.Unchecked {
 		return why.Reason{}
 	}
 	return d.facts.Unmet(s.When, subject)
@@ -230,7 +234,8 @@ func (d *Desk) setPriority(t *task.Task, subject facts.Subject) {
 		t.Priority = s.Priority
 	default:
 		priority, err := s.PriorityExpr.Int(d.facts.For(s.PriorityExpr, subject))
-		if t.Priority = priority; err != nil {
+		t.Priority = priority
+		if err != nil {
 			t.Priority = 0
 		}
 	}

@@ -38,7 +38,8 @@ func (b *Board) FirstOpen(c *Class, duration, from, until millis) int64 {
 	if known.duration != duration || from < known.From || from > known.Until {
 		*known = closedSpan{milli.Span{From: from, Until: from}, duration}
 	}
-	for until = min(until, from+milli.Horizon); known.Until < until; {
+	until = min(until, from+milli.Horizon)
+	for known.Until < until {
 		a := b.Ask(c, Question{At: known.Until, Duration: duration, asIfEmpty: true})
 		if a.Yes() {
 			break

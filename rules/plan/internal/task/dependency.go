@@ -53,7 +53,8 @@ func (d *Dependency) toEnd() bool   { return d.kind[1] == 'F' }
 
 // Tie sets the predecessor to a task that has not ended.
 func (d *Dependency) Tie(on *Task) {
-	if d.id, d.on = on.ID, on; on.phase == Running {
+	d.id, d.on = on.ID, on
+	if on.phase == Running {
 		d.Started()
 	}
 }

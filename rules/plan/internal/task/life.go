@@ -109,7 +109,8 @@ func (l *Life) become(next Phase, reason why.Reason) {
 
 // Arrive notes when the task came. Under an untrusted clock it becomes Undated.
 func (l *Life) Arrive(at millis, trusted bool) {
-	if l.arrived = at; !trusted {
+	l.arrived = at
+	if !trusted {
 		l.become(Undated, why.NoClock)
 	}
 }
@@ -139,7 +140,8 @@ func (l *Life) Hold(reason why.Reason) {
 // Block leaves the task at a position that breaks rules. With binding, that is from now on its own.
 func (l *Life) Block(violations []why.Reason, binding bool) {
 	l.become(Blocked, violations[0])
-	if l.violations = violations; binding && l.tenure == none {
+	l.violations = violations
+	if binding && l.tenure == none {
 		l.tenure = chosen
 	}
 }
@@ -147,7 +149,8 @@ func (l *Life) Block(violations []why.Reason, binding bool) {
 // Start begins a run of the class's script.
 func (l *Life) Start(at slot.Slot, c *slot.Class) {
 	l.become(Running, why.Reason{})
-	if l.at.Slot, l.lastStart = at, at.At; c.Script != nil {
+	l.at.Slot, l.lastStart = at, at.At
+	if c.Script != nil {
 		l.run = run{outputs: c.Outputs, mayRetry: c.Script.Retry, resumes: c.Script.Resume, maxInterruptions: c.Script.MaxInterruptions}
 	}
 	l.attempts++

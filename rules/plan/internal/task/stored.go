@@ -54,7 +54,8 @@ func (t *Task) RestoreAnchor(key string, record []byte) (number int, err error) 
 func (t *Task) Retie(find func(id string) *Task) error {
 	for i := range t.Dependencies {
 		d := &t.Dependencies[i]
-		if d.on = find(d.id); d.on == nil && !d.Settled() {
+		d.on = find(d.id)
+		if d.on == nil && !d.Settled() {
 			return fmt.Errorf("the task %s lacks its predecessor %s", t.ID, d.id)
 		}
 	}
@@ -74,7 +75,8 @@ func (t *Task) code(c *codec.Codec, event, script *string) {
 	t.First.Code(c)
 	// The reason is mostly that of the decision, and is then stored once.
 	asFirst := !c.Reading() && t.reason == t.First.Reason
-	if c.Flags(&asFirst); asFirst {
+	c.Flags(&asFirst)
+	if asFirst {
 		t.reason = t.First.Reason
 	} else {
 		c.Reason(&t.reason)
@@ -133,7 +135,8 @@ func (t *Task) codePhase(c *codec.Codec) {
 	c.Flags(&t.Terms.byHand, &t.Origin.followUp, &undated, &t.Unchecked, &placed, &wasMissed, &t.run.mayRetry)
 	codec.Number(c, &phase)
 	c.Require(phase < Ended)
-	if t.phase = phase; undated {
+	t.phase = phase
+	if undated {
 		t.phase = Undated
 	}
 	switch {
