@@ -30,11 +30,15 @@ func (f *testFleet) serveSite(token string) *siteRoutes {
 		"--clock", "system", "--key", f.dir+"/fleet.key")
 	cmd.Env = append(os.Environ(), "EDGE_AGENT_TOKEN="+token)
 	testkit.Start(f.t, cmd).Await("connected to the broker")
+	return siteRoutesAt(f.t, address)
+}
+
+func siteRoutesAt(t *testing.T, address string) *siteRoutes {
 	spec, err := os.ReadFile(testkit.Root("internal/robot/web/openapi.json"))
-	testkit.Must(f.t, err)
-	s := &siteRoutes{f.t, "http://" + address, jsonschema.NewCompiler()}
-	testkit.Must(f.t, s.compiler.AddResource("openapi.json", gjson.ParseBytes(spec).Value()))
-	testkit.Must(f.t, s.compiler.AddResource("rules.schema.json", gjson.Parse(examples.Schema).Value()))
+	testkit.Must(t, err)
+	s := &siteRoutes{t, "http://" + address, jsonschema.NewCompiler()}
+	testkit.Must(t, s.compiler.AddResource("openapi.json", gjson.ParseBytes(spec).Value()))
+	testkit.Must(t, s.compiler.AddResource("rules.schema.json", gjson.Parse(examples.Schema).Value()))
 	return s
 }
 
@@ -123,6 +127,19 @@ func TestASiteReachesItsOwnRobotsOverHTTP(t *testing.T) {
 	f.wantRules("go", "1")
 	want(t, s.call(200, "POST /v1/site/push", `{"baseVersion":1,"canaries":["1"],"rules":`+beltRules+`}`, siteToken), "result.ok", "true")
 	f.wantRules("new", "1", "3")
+}
+
+func TestTheExampleACLLetsASitesConsoleDoItsWork(t *testing.T) {
+	const token = "Authorization: Bearer a rather long secret"
+	s := siteRoutesAt(t, newWorkingSite(t).listen)
+	outcomes := `result.robots.#(robotId!%"sites/*")#.outcome`
+	want(t, s.call(200, "POST /v1/site/stop", ""), "[result.ok,"+outcomes+"]", `[true,["stopped","stopped"]]`)
+	stop := s.call(200, "GET /v1/status", "").Get("{stopId}").Raw
+	want(t, s.call(200, "POST /v1/site/resume", stop, token), "[result.ok,result.robots.#.outcome]", `[true,["resumed","resumed"]]`)
+	want(t, s.call(200, "POST /v1/site/robots", `{"command":"pause"}`, token), outcomes, `["paused","paused"]`)
+	want(t, s.call(200, "POST /v1/site/robot?id=2", `{"command":"log"}`), "result.entries", "[]")
+	push := s.call(200, "POST /v1/site/push", `{"canaries":["2"],"rules":`+beltRules+`}`, token)
+	want(t, push, "result.[applied,warnings]", `[["1","2","sites/default"]]`)
 }
 
 func TestASiteWithoutATokenSignsNoChangeButStillStops(t *testing.T) {

@@ -4,12 +4,14 @@ import (
 	"context"
 	"errors"
 	"net/http"
+	"slices"
 	"time"
 
 	"github.com/edgeagent/edge-agent/internal/operator/fleet"
 	"github.com/edgeagent/edge-agent/internal/operator/remote"
 	"github.com/edgeagent/edge-agent/internal/robot/web"
 	"github.com/edgeagent/edge-agent/internal/shared/loose"
+	"github.com/edgeagent/edge-agent/internal/shared/protocol"
 	"github.com/edgeagent/edge-agent/rules/plan"
 )
 
@@ -104,5 +106,7 @@ func (x *relay) resume(w http.ResponseWriter, r *http.Request) {
 			return
 		}
 	}
+	// The site gave its own answer while its own stop still held it.
+	answers.Robots = slices.DeleteFunc(answers.Robots, func(a fleet.Answer) bool { return protocol.IsSite(a.RobotID) })
 	answer(w, answers, nil)
 }
