@@ -146,6 +146,10 @@ func TestWhatNeedsAPersonComesFirstAndCanBeMendedThere(t *testing.T) {
 	s.see("#attention li", "The site waits for robot "+first)
 	s.seeRobot(first, "since")
 	s.press("Go on without them…")
+	stopID := s.command(`{"command":"stop"}`).Get("stopId").Raw
+	s.submit("Go on")
+	s.see("dialog .error", "stopped meanwhile")
+	s.command(`{"command":"resume","stopId":` + stopID + `}`)
 	s.submit("Go on")
 	s.engineHas(`{"command":"site"}`, "summary.waiting", "")
 }

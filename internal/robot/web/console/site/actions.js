@@ -1,5 +1,5 @@
 // What a person can do to a site and to its robots.
-import { command, commandRobots, resumeWholeSite, sendRobotStop } from '../api.js';
+import { command, commandRobots, getStatus, resumeWholeSite, sendRobotStop } from '../api.js';
 import { hasCode } from '../http.js';
 import { allJobs, refresh, robot } from '../robot.js';
 import { review } from '../rules/review.js';
@@ -174,8 +174,15 @@ export function stopWaiting() {
   const risk =
     'A robot that has not answered may be doing a task, or standing in a shared place, that the site knows nothing of. ' +
     'That task may be done twice, and another robot may be sent into that place.';
-  // No stop has this id, so one that was made meanwhile is not lifted.
-  return confirm('Go on without these robots?', 'Go on', 'The site begins to give out work and places.', risk, () =>
-    command('resume', { stopId: 'none' }),
+  return confirm(
+    'Go on without these robots?',
+    'Go on',
+    'The site begins to give out work and places.',
+    risk,
+    async () => {
+      // The same command would lift a stop that was made since the dialog opened.
+      if ((await getStatus()).stopped) throw new Error('The site has been stopped meanwhile, so nothing was done.');
+      await command('resume', {});
+    },
   );
 }
