@@ -67,7 +67,7 @@ test-brokers:
 	PATH="$$PATH:$(RABBITMQ)/bin" $(TEST) -tags brokers -count=1 -v -run '^TestBrokers$$' ./e2e
 
 test-browser: node_modules/.package-lock.json
-	$(TEST) -tags browser -count=1 ./e2e/browser
+	$(TEST) -tags browser -count=1 -timeout 25m ./e2e/browser
 
 # CUTS power cuts are shared among BOARDS boards. After CUTTIME, or on Ctrl-C, those made so far are judged.
 CUTS    ?= 10
