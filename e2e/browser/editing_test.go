@@ -11,6 +11,13 @@ import (
 
 // These tests are about edits of the rules that would do more, or other, than the screen said.
 
+// describeJob types the job's own description. Parts of its form that are folded away have descriptions too.
+func (c *console) describeJob(text string) {
+	c.t.Helper()
+	c.click(".row:has([name=eventName]) [name=description]", "")
+	c.keys(text)
+}
+
 func TestAJobForOneRobotIsOfferedAsACopy(t *testing.T) {
 	c := start(t, rules, "")
 	c.open("rules", desktop)
@@ -42,7 +49,7 @@ func TestAnOpenFormIsSavedOnTopOfWhatOthersSaved(t *testing.T) {
 	c := start(t, `settings: [{eventName: a, maxPerDay: 1}, {eventName: b}]`, "")
 	c.open("rules", desktop)
 	c.press("Edit job a")
-	c.fill("description", "mine")
+	c.describeJob("mine")
 	c.call(http.MethodPut, "/v1/rules", `settings: [{eventName: c}, {eventName: a, maxPerDay: 2}]`)
 	c.submit("Review…")
 	c.see(".review", "mine")
@@ -94,7 +101,7 @@ func TestAFormLeavesTheDigitsOfOtherEntries(t *testing.T) {
 	before := c.call(http.MethodGet, "/v1/rules", "").Get("routines").Raw
 	c.open("rules", desktop)
 	c.press("Edit job a")
-	c.fill("description", "Changed")
+	c.describeJob("Changed")
 	c.save()
 	c.rulesHave("routines", before)
 }

@@ -40,7 +40,8 @@ function effectRow(effect) {
   const traits = (effect.changes ?? []).map(change => h('p', {}, traitInWords(change)));
   if (startsAtOnce(effect))
     return [taskCell(effect), badge('warn', 'Starts at once'), before, 'As soon as you confirm'];
-  const after = effect.to && !isBlocked(effect) ? when(effect.to, zone) : sentence(effect.reason?.message);
+  const why = effect.effect === 'changed' ? 'The same time' : sentence(effect.reason?.message);
+  const after = effect.to && !isBlocked(effect) ? when(effect.to, zone) : why;
   return [taskCell(effect), stateBadge(isBlocked(effect) ? 'blocked' : effect.effect), before, [after, traits]];
 }
 

@@ -2,7 +2,7 @@
 import { zoneOf } from '../robot.js';
 import { robotLink } from '../site/robots.js';
 import { button, empty, facts, field, h } from '../ui/dom.js';
-import { sentence } from '../ui/messages.js';
+import { inPlainWords, sentence } from '../ui/messages.js';
 import { instantOf, iso, localTime, span, when, zoneNote } from '../ui/time.js';
 import { attempt } from '../ui/toast.js';
 import { count, durationInWords, hasEnded, isWaiting, lockInWords, stateBadge, stateOf } from '../ui/words.js';
@@ -67,7 +67,8 @@ function dependencyInWords({ id, type, min, max }) {
     : /[1-9]/.test(min)
       ? `at least ${durationInWords(min)} `
       : '';
-  return h('p', {}, `${type[1] === 'S' ? 'Starts' : 'Ends'} ${gap}after ${id} ${type[0] === 'S' ? 'starts' : 'ends'}`);
+  const words = `${type[1] === 'S' ? 'Starts' : 'Ends'} ${gap}after ${id} ${type[0] === 'S' ? 'starts' : 'ends'}`;
+  return h('p', {}, inPlainWords(words));
 }
 
 /** @param {Api.Task | undefined} task */
