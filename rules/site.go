@@ -147,8 +147,37 @@ func (s *Set) poolSettings(site string) map[string]*Setting {
 	return chosen
 }
 
-func (s *Set) staysAtSite(setting *Setting) bool {
-	return !setting.Pool && s.Whole().Scripts[setting.Script].needsNoRobot()
+// staysAtSite reports whether a site that goes by the chosen settings does the tasks of one of them itself.
+// It does so for a follow-up that only sends queued messages, unless only a robot could tell when, or what to send.
+func (s *Set) staysAtSite(setting *Setting, chosen map[string]*Setting) bool {
+	script := s.Whole().Scripts[setting.Script]
+	switch {
+	case !script.needsNoRobot() || setting.StartWhen.robotsOwnName() != "" || setting.RunWhile.robotsOwnName() != "":
+		return false
+	case !setting.Pool:
+		return true
+	default:
+		needsRobot := slices.ContainsFunc(script.allExpressions(), func(x *Expr) bool { return x.robotsOwnName() != "" })
+		return !needsRobot && followsAny(setting.EventName, chosen)
+	}
+}
+
+func followsAny(event string, settings map[string]*Setting) bool {
+	for _, setting := range settings {
+		for _, f := range setting.allFollowUps() {
+			if f.EventName == event {
+				return true
+			}
+		}
+	}
+	return false
+}
+
+func (s *Script) allExpressions() (all []*Expr) {
+	for step := range s.Walk() {
+		all = append(all, step.expressions()...)
+	}
+	return all
 }
 
 // keepRaisers narrows a view to the sources, blocks and recurring entries of the wanted events.
@@ -177,7 +206,7 @@ func (s *Set) ForSite(name string) *Set {
 	var settings []*Setting
 	for _, setting := range whole.Settings {
 		if chosen[setting.EventName] == setting {
-			settings = append(settings, setting.atSite(!whole.staysAtSite(setting)))
+			settings = append(settings, setting.atSite(!whole.staysAtSite(setting, chosen)))
 		}
 	}
 	v := whole.view("", settings, func(selector Selector) bool { return selector.fitsSite(name) })
@@ -196,8 +225,9 @@ func (s *Set) ForSite(name string) *Set {
 func (s *Setting) atSite(pooled bool) *Setting {
 	at := new(*s)
 	at.Pool, at.RobotID, at.Select, at.Preempt = pooled, "", nil, false
-	at.StartWhen, at.RunWhile, at.Cost = nil, nil, nil
+	at.Cost = nil
 	if pooled {
+		at.StartWhen, at.RunWhile = nil, nil
 		at.MaxConcurrent, at.Timeframe, at.perDay, at.perExpr = 0, 0, NoLimit, nil
 	}
 	return at
@@ -211,8 +241,15 @@ func (s *Script) atSite() *Script {
 	}
 }
 
-// robotsOwn are the names that a site cannot see.
-var robotsOwn = []string{"state", "inputs", "vars", "counters"}
+// robotsOwnName returns a name that the expression reads and a site cannot see, or "". It may be called on nil.
+func (x *Expr) robotsOwnName() string {
+	for _, name := range []string{"state", "inputs", "vars", "counters"} {
+		if x.reads(name) {
+			return name
+		}
+	}
+	return ""
+}
 
 // checkSites refuses what a site would have to evaluate, but could not.
 func (p *reader) checkSites() {
@@ -220,25 +257,27 @@ func (p *reader) checkSites() {
 		return
 	}
 	evaluated := kept(p.set.Settings, func(s *Setting) bool { return s.Pool })
+	sentBySite := map[*Setting]bool{}
 	for _, site := range p.set.siteNames() {
-		evaluated = slices.AppendSeq(evaluated, maps.Values(p.set.poolSettings(site)))
+		chosen := p.set.poolSettings(site)
+		for _, s := range chosen {
+			evaluated, sentBySite[s] = append(evaluated, s), sentBySite[s] || p.set.staysAtSite(s, chosen)
+		}
 	}
 	for _, s := range p.set.Settings {
 		if !slices.Contains(evaluated, s) {
 			continue
 		}
 		expressions := []*Expr{s.When, s.MergeBy, s.PriorityExpr}
-		if p.set.staysAtSite(s) {
-			for step := range p.set.Scripts[s.Script].Walk() {
-				expressions = append(expressions, step.expressions()...)
-			}
+		if sentBySite[s] {
+			expressions = append(expressions, p.set.Scripts[s.Script].allExpressions()...)
 		}
 		for _, x := range expressions {
-			if i := slices.IndexFunc(robotsOwn, x.reads); i >= 0 {
+			if name := x.robotsOwnName(); name != "" {
 				p.Faults = append(p.Faults, loose.Fault(x.place.saying(false,
 					"the site evaluates this for the pooled event %s, and cannot read a robot's %s; "+
 						"use payload, or move the test to startWhen",
-					loose.Quote(s.EventName), robotsOwn[i])))
+					loose.Quote(s.EventName), name)))
 			}
 		}
 	}

@@ -81,7 +81,7 @@ func (s siteRole) hear(event queue.Event, mark int64) {
 	case s.robot != nil:
 		s.robot.member.RunEnded(t.ID, event.State == task.StateDone, mark)
 		if t.FromSite != nil && !event.WillRetry {
-			s.robot.member.PooledEnded(t.HandedBack(event.State))
+			s.robot.member.PooledEnded(t.HandedBack(event.State, event.EndedAt))
 		}
 	case s.pool != nil && !event.WillRetry:
 		s.pool.dispatcher.TaskEnded(t.ID)

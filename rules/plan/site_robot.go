@@ -2,9 +2,9 @@ package plan
 
 import (
 	"cmp"
+	"encoding/json"
 	"math"
 	"slices"
-	"strconv"
 
 	"github.com/edgeagent/edge-agent/internal/shared/protocol"
 	"github.com/edgeagent/edge-agent/internal/shared/siterole"
@@ -23,9 +23,9 @@ type siteRobot struct {
 	member siterole.Member
 	// shut is as it was at the last act.
 	shut Reason
-	// events are those that the site gives out under the rules eventsOf.
-	events   []string
-	eventsOf *rules.Set
+	// atSite has, by event, the settings by which the site gives out work to this robot under the rules atSiteFor.
+	atSite    map[string]*rules.Setting
+	atSiteFor *rules.Set
 }
 
 // act lets the member obey its site.
@@ -49,16 +49,25 @@ func (r *siteRobot) isCaughtUp() bool {
 	return r.e.gate.Open() && r.e.gate.StartsHeld().Code == "" && !r.e.facts.LinkDown()
 }
 
-func (r *siteRobot) pooledEvents() []string {
-	if set := r.e.Rules(); set != r.eventsOf {
-		r.events, r.eventsOf = nil, set
+func (r *siteRobot) settingsAtSite() map[string]*rules.Setting {
+	if set := r.e.Rules(); set != r.atSiteFor {
+		r.atSite, r.atSiteFor = map[string]*rules.Setting{}, set
 		for _, s := range set.ForSite(protocol.SiteOf(r.e.config.robot().Labels())).Settings {
 			if s.Pool && r.e.queue.Board().Setting(s.EventName) != nil {
-				r.events = append(r.events, s.EventName)
+				r.atSite[s.EventName] = s
 			}
 		}
 	}
-	return r.events
+	return r.atSite
+}
+
+// ownWhen returns the when of the robot's setting, unless the site has asked the same on the task's arrival.
+func (r *siteRobot) ownWhen(c *slot.Class) *rules.Expr {
+	own, atSite := c.Setting.When, r.settingsAtSite()[c.Event]
+	if own != nil && atSite != nil && atSite.When != nil && atSite.When.Source() == own.Source() {
+		return nil
+	}
+	return own
 }
 
 // pooledRun returns the pooled task that is running, or nil.
@@ -72,7 +81,7 @@ func (r *siteRobot) pooledRun() *task.Task {
 
 func (r *siteRobot) Readiness() (byEvent map[string]siterole.Readiness, validFor siterole.Millis) {
 	byEvent, until := map[string]siterole.Readiness{}, milli.Never
-	for _, event := range r.pooledEvents() {
+	for event := range r.settingsAtSite() {
 		ready, next := r.readiness(r.e.queue.Board().Class(event, ""))
 		byEvent[event], until = ready, min(until, next)
 	}
@@ -85,16 +94,22 @@ func (r *siteRobot) Readiness() (byEvent map[string]siterole.Readiness, validFor
 // readiness tries a usual task of the class, and then the one that is easiest to start. until is when time alone may change the result.
 func (r *siteRobot) readiness(c *slot.Class) (ready siterole.Readiness, until int64) {
 	s := c.Setting
-	if refusal := cmp.Or(r.shut, r.e.conditions.UnmetForAny(c)); refusal.Code != "" {
+	if refusal := cmp.Or(r.shut, r.e.conditions.UnmetForAny(c), r.e.outcomes.PooledInTheWay()); refusal.Code != "" {
 		return siterole.Readiness{Is: siterole.Unwilling, Why: refusal}, milli.Never
 	}
-	if s.Cost != nil {
-		r.e.facts.Watch(facts.Reader{Class: c, X: s.Cost})
+	taskMatters := s.StartWhen.ReadsPayload() || s.RunWhile.ReadsPayload()
+	for _, x := range []*rules.Expr{s.Cost, r.ownWhen(c)} {
+		if x != nil {
+			taskMatters = true
+			r.e.facts.Watch(facts.Reader{Class: c, X: x})
+		}
 	}
 	usual := siterole.Job{EventName: c.Event, Priority: s.Priority}
+	if s.PriorityExpr != nil { // If the lowest priority finds room, so does any.
+		usual.Priority = -math.MaxInt32
+	}
 	easiest := siterole.Job{EventName: c.Event, Priority: math.MaxInt32, Duration: new(c.LeastDuration())}
 	answer, until := r.place(new(task.NewFromJob(usual, c)))
-	taskMatters := s.Cost != nil || s.PriorityExpr != nil || s.StartWhen.ReadsPayload() || s.RunWhile.ReadsPayload()
 	if startsFreely(answer) && !taskMatters {
 		return siterole.Readiness{Is: siterole.Free}, until
 	}
@@ -164,7 +179,8 @@ func (r *siteRobot) consider(job siterole.Job) (*task.Task, siterole.Answer) {
 		return refuse(why.Task(why.Invalid, job.TaskID, "it has a task of its own with that id"))
 	}
 	t := new(task.NewFromJob(job, c))
-	if unmet := r.e.conditions.UnmetFor(t); unmet.Code != "" {
+	unmet := cmp.Or(r.e.facts.Unmet(r.ownWhen(c), intake.SubjectOf(t)), r.e.conditions.UnmetFor(t), r.e.outcomes.PooledInTheWay())
+	if unmet.Code != "" {
 		return refuse(unmet)
 	}
 	answer, _ := r.place(t)
@@ -173,8 +189,10 @@ func (r *siteRobot) consider(job siterole.Job) (*task.Task, siterole.Answer) {
 		if err != nil {
 			return refuse(why.Because(why.ConditionError, err.Error()))
 		}
-		cost, err := strconv.ParseFloat(string(value), 64)
-		if err != nil {
+		var number json.Number // It also takes text that spells a number.
+		err = json.Unmarshal(value, &number)
+		cost, notNumber := number.Float64()
+		if err != nil || notNumber != nil {
 			return refuse(why.Becausef(why.ConditionError, "%s gives %.40s, and not a number", x, value))
 		}
 		answer.Cost = &cost
@@ -200,17 +218,22 @@ func (r *siteRobot) Start(job siterole.Job) Reason {
 	return Reason{}
 }
 
+// listensForOutcome reports whether a task's doneWhen may be about to hear that its last run did finish.
+func (r *siteRobot) listensForOutcome(t *task.Task) bool {
+	return intake.HasOpenOutcome(t) && (!r.isCaughtUp() || r.e.outcomes.Unsettled(t).Code == why.AwaitingOutcome)
+}
+
 func (r *siteRobot) HandBack(taskID string) {
 	t := r.e.queue.Find(taskID)
 	if t == nil || t.FromSite == nil || !t.Pending() || !r.e.gate.Open() {
 		return
 	}
-	switch asksDoneWhen := t.LastRun().Number != 0 && t.Class.Script != nil && t.Class.Script.DoneWhen != nil; {
+	switch {
 	case t.FromSite.State == "" && r.e.queue.AwaitsInterlock(t):
 		return
 	case t.FromSite.State == "": // It could not start after all.
 		t.FromSite.State, t.FromSite.Reason = task.StateInterrupted, t.Reason()
-	case asksDoneWhen && (!r.isCaughtUp() || r.e.outcomes.Unsettled(t).Code != ""):
+	case r.listensForOutcome(t) || r.e.outcomes.Unsettled(t).Code != "":
 		return
 	}
 	r.e.queue.End(t, t.FromSite.State, t.FromSite.Reason)
@@ -225,7 +248,7 @@ func (r *siteRobot) Interrupt(taskID string, reason Reason) {
 }
 
 func (r *siteRobot) Cancel(taskID string, reason Reason) {
-	if t := r.e.queue.Find(taskID); t != nil && t.FromSite != nil {
+	if t := r.e.queue.Find(taskID); t != nil && t.FromSite != nil && !r.listensForOutcome(t) {
 		r.e.queue.End(t, task.StateCancelled, reason)
 		r.e.advance()
 	}

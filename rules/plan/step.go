@@ -76,6 +76,7 @@ func (e *Engine) advance() {
 		case e.pauses.Due() <= now:
 			e.pauses.Expire(now)
 			e.conditions.Doubt()
+			e.site.doubt()
 		case e.routines.Due() <= now:
 			e.obey(e.routines.Sync(e.world()))
 		case e.queue.HasDue():
@@ -191,7 +192,7 @@ func (e *Engine) hearEnd(event queue.Event) {
 	} else if t.FromSite == nil { // A pooled task is asked for again at its site.
 		e.retryable.Remember(t, event.State, now)
 	}
-	e.desk.AddEndFollowUps(t, event.State)
+	e.desk.AddEndFollowUps(t, event.State, event.EndedAt)
 }
 
 func (e *Engine) world() routine.World {

@@ -64,6 +64,7 @@ func (s *Runner) cutRound(r *run) {
 			leftOn[step.Name] = step.On
 		}
 	}
+	s.withdrawRequest(r)
 	r.leave(r.loops.restDepth)
 	for _, name := range slices.Sorted(maps.Keys(leftOn)) {
 		if !leftOn[name] {

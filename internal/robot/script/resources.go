@@ -60,6 +60,13 @@ func (s *Runner) acquire(r *run, step *rules.Step, now time.Duration) bool {
 	return request.granted
 }
 
+// withdrawRequest is for a run that leaves an acquire step unanswered, and goes on.
+func (s *Runner) withdrawRequest(r *run) {
+	if request := r.step.request; request.id != "" && !request.granted && s.config.Acquire != nil {
+		s.config.Acquire(r.Start, request.id, nil)
+	}
+}
+
 func (s *Runner) release(r *run, step *rules.Step) bool {
 	names, ok := s.resourceNames(r, step)
 	if len(names) > 0 && s.config.Release != nil {

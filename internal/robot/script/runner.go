@@ -31,7 +31,7 @@ type Config struct {
 	// Finished reports the end of a run, unless Abort or a halt ended it.
 	Finished func(start work.Start, outcome work.Outcome, reason work.Reason)
 	// Acquire asks the site for resources, and Notify brings its answer. Without it, an acquire step times out.
-	// The runner does nothing about the resources of a run that ends.
+	// A call with no resources withdraws the request. The runner does nothing about the resources of a run that ends.
 	Acquire func(start work.Start, requestID string, resources []string)
 	Release func(taskID string, resources []string)
 	// Ran, if set, reports each whole minute of a run whose script resumes.

@@ -72,7 +72,7 @@ type Member interface {
 	Act(robot Robot)
 	// Doubt says that something has changed on which a start may depend.
 	Doubt()
-	// Acquire and Release are a script's steps.
+	// Acquire and Release are a script's steps. A Request for nothing withdraws the task's last one.
 	Acquire(Request)
 	Release(taskID string, resources []string)
 	// RunEnded is called at the end of every run on the robot. The mark is for Robot.IsClear.
@@ -116,7 +116,8 @@ type Robot interface {
 	Consider(Job) Answer
 	// Start starts the job now, or says why not.
 	Start(Job) work.Reason
-	// Interrupt cuts a task if it is running, and Cancel ends it for good.
+	// Interrupt cuts a task if it is running, and Cancel ends it for good. Cancel leaves a task whose run has
+	// ended while its doneWhen may yet find it done, and must then be called again.
 	Interrupt(taskID string, why work.Reason)
 	Cancel(taskID string, why work.Reason)
 	// HandBack lets a pooled task leave the robot if its run has ended, and its doneWhen has been asked.

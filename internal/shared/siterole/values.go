@@ -72,6 +72,15 @@ type End struct {
 	Excused    bool `json:"excused,omitempty"`
 	// RanFor is how much of the duration all runs have done, under onInterrupt: resume.
 	RanFor Millis `json:"ranFor,omitempty"`
+	// Times is nil for an end that is not the robot's own word.
+	Times *EndTimes `json:"times,omitempty"`
+}
+
+// EndTimes count from when the robot took the offer, so a site that hears of the end late can date it on its own clock.
+type EndTimes struct {
+	RunEnded Millis `json:"runEnded"`
+	// HandedBack is later than RunEnded after a power cut, or if doneWhen had to be waited for.
+	HandedBack Millis `json:"handedBack"`
 }
 
 // Request is an acquire step that waits.

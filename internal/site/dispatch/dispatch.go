@@ -72,6 +72,7 @@ type Dispatcher struct {
 	// grantsDue is set when a request may have become grantable. So it may under other rules, or when the site opens.
 	grantsDue    bool
 	grantedUnder grantTerms
+	requestCount int
 	// wake is when the settling time ends.
 	wake millis
 }

@@ -25,6 +25,8 @@ type match struct {
 	answer siterole.Answer
 	// freeSince is on the site's clock.
 	freeSince millis
+	// interrupts is the priority of the task that would be pre-empted.
+	interrupts int
 }
 
 func (m match) cost() float64 {
@@ -127,7 +129,7 @@ func (s *search) bestRobot(job siterole.Job) (best match, known bool) {
 				s.addQuestion(r, job)
 				continue
 			}
-			m := match{job, r, answer, r.session.stampAt - (r.session.stamp - ready.Since)}
+			m := match{job, r, answer, r.session.stampAt - (r.session.stamp - ready.Since), ready.Above}
 			if answer.Why.Code == "" && (best.robot == nil || m.isBetterThan(best)) {
 				best = m
 			}
@@ -152,7 +154,7 @@ func (m match) compareCost(other match) int {
 }
 
 func (m match) isBetterThan(other match) bool {
-	return cmp.Or(m.compareCost(other), cmp.Compare(m.freeSince, other.freeSince)) < 0
+	return cmp.Or(m.compareCost(other), cmp.Compare(m.interrupts, other.interrupts), cmp.Compare(m.freeSince, other.freeSince)) < 0
 }
 
 func (s *search) addQuestion(r *robot, job siterole.Job) {

@@ -61,6 +61,7 @@ func (d *Dispatcher) settleResources(r *robot, report *exchange.ReportBody) {
 		return slices.ContainsFunc(report.Holds, func(hold exchange.Hold) bool { return covers(hold, lost) })
 	})
 	record.Holds = report.Holds
+	d.numberRequests(&r.session, report.Wants)
 	record.Grants = slices.DeleteFunc(record.Grants, func(grant exchange.Grant) bool {
 		return !slices.ContainsFunc(report.Wants, grant.Request.Is)
 	})
@@ -69,6 +70,15 @@ func (d *Dispatcher) settleResources(r *robot, report *exchange.ReportBody) {
 		return !slices.ContainsFunc(claims, func(claim exchange.Hold) bool { return covers(release, claim) })
 	})
 	d.grantsDue = true
+}
+
+func (d *Dispatcher) numberRequests(s *session, wants []siterole.Request) {
+	before := s.askedAs
+	s.askedAs = map[string]int{}
+	for _, want := range wants {
+		d.requestCount++
+		s.askedAs[want.ID] = cmp.Or(before[want.ID], d.requestCount)
+	}
 }
 
 // request is an acquire step that waits on some robot.
@@ -88,7 +98,8 @@ func (d *Dispatcher) openRequests() (open []request) {
 		}
 	}
 	slices.SortStableFunc(open, func(a, b request) int {
-		return cmp.Or(cmp.Compare(b.Priority, a.Priority), cmp.Compare(a.ArrivedAt, b.ArrivedAt))
+		return cmp.Or(cmp.Compare(b.Priority, a.Priority), cmp.Compare(a.ArrivedAt, b.ArrivedAt),
+			cmp.Compare(a.robot.session.askedAs[a.ID], b.robot.session.askedAs[b.ID]))
 	})
 	return open
 }

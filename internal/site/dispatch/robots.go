@@ -65,6 +65,8 @@ type session struct {
 	// doubted is set when the robot has said that the answers may no longer hold.
 	doubted   bool
 	obstacles map[string]string
+	// askedAs numbers the requests as the site first heard them, which orders those of tasks that arrived together.
+	askedAs map[string]int
 }
 
 func (r *robot) isTooOld() bool {

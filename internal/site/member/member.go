@@ -121,9 +121,12 @@ func (m *Member) Hear(message siterole.Message) {
 // Act implements siterole.Member.
 func (m *Member) Act(robot siterole.Robot) {
 	m.orderRequests(robot)
-	if m.session.fresh {
+	switch orders := m.session.orders; {
+	case m.session.fresh:
 		m.session.fresh = false
-		m.obey(robot, m.session.orders)
+		m.obey(robot, orders)
+	case orders != nil && orders.Term == m.stored.Term:
+		m.giveUpRuns(robot, orders)
 	}
 	m.watchContact(robot)
 	for _, run := range slices.Clone(m.stored.Runs) {

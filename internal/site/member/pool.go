@@ -99,12 +99,15 @@ func (m *Member) giveUpRuns(robot siterole.Robot, orders *exchange.OrdersBody) {
 
 // PooledEnded implements siterole.Member.
 func (m *Member) PooledEnded(end siterole.End) {
-	i := slices.IndexFunc(m.stored.Runs, func(run exchange.Run) bool { return run.Job.TaskID == end.TaskID })
-	if i >= 0 {
+	if i := m.indexOfRun(end.TaskID); i >= 0 {
 		offer := m.stored.Runs[i].Offer
 		m.ends.add(offer, end)
 		m.removeRun(offer)
 	}
+}
+
+func (m *Member) indexOfRun(taskID string) int {
+	return slices.IndexFunc(m.stored.Runs, func(run exchange.Run) bool { return run.Job.TaskID == taskID })
 }
 
 func (m *Member) removeRun(offer int64) {

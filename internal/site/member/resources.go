@@ -19,7 +19,9 @@ type requests struct {
 // Acquire implements siterole.Member. A task waits in one step at a time, so an earlier request of it has been given up.
 func (m *Member) Acquire(request siterole.Request) {
 	m.requests.drop(request.TaskID)
-	m.requests.waiting = append(m.requests.waiting, request)
+	if len(request.Resources) > 0 {
+		m.requests.waiting = append(m.requests.waiting, request)
+	}
 }
 
 func (r *requests) drop(taskID string) {
@@ -32,6 +34,9 @@ func (m *Member) orderRequests(robot siterole.Robot) {
 	for _, request := range m.requests.waiting {
 		var running bool
 		request.Priority, request.ArrivedAt, running = robot.Order(request.TaskID, request.Run)
+		if i := m.indexOfRun(request.TaskID); i >= 0 { // A pooled task arrived when it reached the site.
+			request.ArrivedAt = m.stored.Runs[i].Job.ArrivedAt
+		}
 		if running {
 			waiting = append(waiting, request)
 		}
@@ -117,8 +122,11 @@ func (m *Member) RunEnded(taskID string, done bool, mark int64) {
 	r.drop(taskID)
 	for i := range m.stored.Holds {
 		hold := &m.stored.Holds[i]
-		if !done && slices.Contains(hold.Tasks, taskID) {
+		switch {
+		case !done && slices.Contains(hold.Tasks, taskID):
 			hold.KeptAfter, r.keptAt[hold.Resource] = taskID, mark
+		case done && hold.KeptAfter == taskID: // doneWhen or a later run has finished the task.
+			hold.KeptAfter = ""
 		}
 		hold.Tasks = without(hold.Tasks, taskID)
 	}

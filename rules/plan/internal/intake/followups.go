@@ -40,7 +40,7 @@ func (d *Desk) addFollowUps(parent *task.Task) {
 }
 
 // AddEndFollowUps queues the follow-ups that are made when parent ends in that state, as it just has.
-func (d *Desk) AddEndFollowUps(parent *task.Task, state string) {
+func (d *Desk) AddEndFollowUps(parent *task.Task, state string, endedAt int64) {
 	if parent.Class.Setting == nil || parent.FromSite != nil { // The site makes those of a pooled task.
 		return
 	}
@@ -48,8 +48,8 @@ func (d *Desk) AddEndFollowUps(parent *task.Task, state string) {
 		if !slices.Contains(f.On, state) {
 			continue
 		}
-		class, now := d.queue.Board().Class(f.EventName, ""), d.queue.Moment().Now
-		draft := task.NewEndFollowUp(payloadWithParent(parent, state), parent, f.FollowUp, class, now)
+		class := d.queue.Board().Class(f.EventName, "")
+		draft := task.NewEndFollowUp(payloadWithParent(parent, state), parent, f.FollowUp, class, endedAt)
 		d.number(&draft, draft.ID, 1) // a trigger may have taken its id meanwhile
 		d.enterFollowUp(&draft)
 	}

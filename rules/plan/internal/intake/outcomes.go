@@ -29,7 +29,8 @@ func doneWhenOf(class *slot.Class) facts.Reader {
 	return facts.Reader{Class: class, X: class.Script.DoneWhen}
 }
 
-func hasOpenOutcome(t *task.Task) bool {
+// HasOpenOutcome reports whether doneWhen is asked of the task.
+func HasOpenOutcome(t *task.Task) bool {
 	return t.Pending() && t.LastRun().Number != 0 && t.Class.Script != nil && t.Class.Script.DoneWhen != nil
 }
 
@@ -45,9 +46,9 @@ func (o *Outcomes) Reset(all []*task.Task) {
 func (o *Outcomes) Update(t *task.Task) {
 	tasks := o.byClass[t.Class]
 	switch {
-	case hasOpenOutcome(t) && tasks == nil:
+	case HasOpenOutcome(t) && tasks == nil:
 		o.byClass[t.Class] = map[*task.Task]bool{t: true}
-	case hasOpenOutcome(t):
+	case HasOpenOutcome(t):
 		tasks[t] = true
 	case tasks[t]:
 		delete(tasks, t)
@@ -118,7 +119,7 @@ func inOrderOfArrival(tasks []*task.Task) []*task.Task {
 
 // Unsettled says why it is not yet known whether the last run of a task did its job, if that is so.
 func (o *Outcomes) Unsettled(t *task.Task) why.Reason {
-	if !hasOpenOutcome(t) {
+	if !HasOpenOutcome(t) {
 		return why.Reason{}
 	}
 	if name := o.facts.Unheard(doneWhenOf(t.Class)); name != "" {
@@ -132,13 +133,23 @@ func (o *Outcomes) Unsettled(t *task.Task) why.Reason {
 
 // InTheWay says why no task of a class may start, if its job could replace the answer that another task waits for.
 func (o *Outcomes) InTheWay(class *slot.Class) why.Reason {
+	return o.whyListening(class.Meets, func(*task.Task) bool { return true })
+}
+
+// PooledInTheWay says the same for a task from the site. All of those share a limit: a robot has one at a time.
+func (o *Outcomes) PooledInTheWay() why.Reason {
+	return o.whyListening(func(*slot.Class) bool { return true }, func(t *task.Task) bool { return t.FromSite != nil })
+}
+
+// whyListening names the first of the tasks that count and still wait to hear what their doneWhen reads.
+func (o *Outcomes) whyListening(classCounts func(*slot.Class) bool, taskCounts func(*task.Task) bool) why.Reason {
 	var first *task.Task
-	for other, tasks := range o.byClass {
-		if !class.Meets(other) || o.facts.Unheard(doneWhenOf(other)) == "" {
+	for class, tasks := range o.byClass {
+		if !classCounts(class) || o.facts.Unheard(doneWhenOf(class)) == "" {
 			continue
 		}
 		for t := range tasks {
-			if first == nil || t.Arrival < first.Arrival {
+			if taskCounts(t) && (first == nil || t.Arrival < first.Arrival) {
 				first = t
 			}
 		}

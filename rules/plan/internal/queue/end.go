@@ -101,7 +101,7 @@ func (q *Queue) fail(e *entry, reason why.Reason) {
 		return
 	}
 	q.endRun(e)
-	e.RequeueFailed(reason, q.moment.Now)
+	e.RequeueFailed(reason, q.timeOfEnd(e))
 	q.noteRequeued(e)
 	e.Measure()
 	hasDeadline := e.Reach(q.moment.Now).Last < milli.Never || e.Rigid()
@@ -136,15 +136,22 @@ func (q *Queue) endRun(e *entry) (abort bool) {
 	return abort
 }
 
+// timeOfEnd returns the instant from which lags and the wait for a retry count.
+func (q *Queue) timeOfEnd(e *entry) millis { return q.moment.Now - e.heardLateBy }
+
 // end gives a task its one end. Unless that is done, all that depend on it are cancelled.
 func (q *Queue) end(e *entry, state string, reason why.Reason) {
-	wasPending, now := e.Pending(), q.moment.Now
+	wasPending, at := e.Pending(), q.timeOfEnd(e)
 	q.remove(e, state, reason)
 	if state != task.StateDone {
 		q.cancelSuccessors(e, state)
 		return
 	}
-	q.settleSuccessors(e, now-e.At()-e.Duration(), func(d *task.Dependency) bool { return d.Done(now) })
+	offset := at - e.At() - e.Duration()
+	if e.heardLateBy > 0 { // The plan took the task to be running until now.
+		offset = -e.heardLateBy
+	}
+	q.settleSuccessors(e, offset, func(d *task.Dependency) bool { return d.Done(at) })
 	if wasPending {
 		q.placeAgain(planner.Placed, e.Followers()...)
 	}
@@ -176,7 +183,7 @@ func (q *Queue) remove(e *entry, state string, reason why.Reason) {
 	q.agenda.Remove(&e.Task)
 	e.End(reason)
 	q.update(e)
-	q.events = append(q.events, Event{Task: &e.Task, State: state, Reason: reason, Abort: abort})
+	q.events = append(q.events, Event{Task: &e.Task, State: state, Reason: reason, Abort: abort, EndedAt: q.timeOfEnd(e)})
 }
 
 // settleSuccessors lets each dependency on e hear of its start or its end, which was off the plan by offset. It looks at

@@ -46,6 +46,8 @@ type Event struct {
 	Run *work.Start
 	// Abort is set if the task's script is still going, and must be cut.
 	Abort bool
+	// EndedAt is set on a task's last event. It is in the past if a site has heard of the end late.
+	EndedAt millis
 }
 
 // Queue is one robot's tasks. The Tasks that it returns are for reading.

@@ -65,6 +65,11 @@ func (q *Queue) MissStart(t *task.Task) { q.giveTurnsBack([]*entry{q.entryOf(t)}
 func (q *Queue) FinishedOnRobot(t *task.Task, end siterole.End) {
 	e := q.entryOf(t)
 	e.NoteRanFor(end.RanFor)
+	if times := end.Times; times != nil {
+		e.lastKnownRunning = q.whenHeardLate(e.At() + times.RunEnded)
+		e.heardLateBy = q.moment.Now - q.whenHeardLate(e.At()+times.HandedBack)
+		defer func() { e.heardLateBy = 0 }()
+	}
 	switch {
 	case end.State == task.StateFailed:
 		q.fail(e, end.Reason)
@@ -75,6 +80,15 @@ func (q *Queue) FinishedOnRobot(t *task.Task, end siterole.End) {
 	default:
 		q.end(e, end.State, end.Reason)
 	}
+}
+
+// whenHeardLate returns a robot's instant if that is clearly past, and otherwise now. The robot's
+// instants are a little early, by the time that the offer took to reach it.
+func (q *Queue) whenHeardLate(at millis) millis {
+	if at < q.moment.Now-milli.Grace {
+		return at
+	}
+	return q.moment.Now
 }
 
 // GiveWay cuts a task for one of higher priority, if it is still running.

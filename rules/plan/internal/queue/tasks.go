@@ -24,8 +24,10 @@ type entry struct {
 	// scriptRuns is set while the caller has its Start, and has not reported the end.
 	scriptRuns bool
 	progress   *work.Progress
-	// lastKnownRunning is set on a run that ended unseen, while the agent was off.
+	// lastKnownRunning is set on a run that ended unseen, while the agent was off or on another machine.
 	lastKnownRunning millis
+	// heardLateBy is set while a site carries out an end that happened so long ago.
+	heardLateBy millis
 
 	// The rest belongs to the taskIndex.
 	set                          entrySet

@@ -88,7 +88,7 @@ func (t *Task) Reach(now millis) Reach {
 }
 
 func (t *Task) validity() millis {
-	if s := t.Class.Setting; s != nil && s.Validity != 0 {
+	if s := t.Class.Setting; s != nil && s.Validity != 0 && t.FromSite == nil { // The site keeps a pooled task's deadline.
 		return s.Validity.Milliseconds()
 	}
 	return milli.Never

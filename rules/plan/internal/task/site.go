@@ -61,11 +61,15 @@ func NewFromJob(job siterole.Job, c *slot.Class) Task {
 func (t *Task) HasEndedAs(state string) bool { return t.FromSite != nil && t.FromSite.State == state }
 
 // HandedBack returns how a task from the site has left the robot.
-func (t *Task) HandedBack(state string) siterole.End {
-	requeued := t.HasEndedAs(state)
+func (t *Task) HandedBack(state string, now millis) siterole.End {
+	requeued, runEnded := t.HasEndedAs(state), t.arrived
+	if runs := t.Timing.Runs; len(runs) > 0 {
+		runEnded = runs[len(runs)-1].Until
+	}
 	return siterole.End{
 		TaskID: t.ID, EventName: t.Class.Event, State: state, Reason: t.reason, RanFor: t.ranFor,
 		StartsOver: requeued, Excused: requeued && t.interruptions == 0,
+		Times: &siterole.EndTimes{RunEnded: max(runEnded-t.arrived, 0), HandedBack: max(now-t.arrived, 0)},
 	}
 }
 

@@ -112,10 +112,10 @@ func NewFollowUp(parent *Task, f rules.FollowUp, c *slot.Class) Task {
 }
 
 // NewEndFollowUp returns the task that follows a parent which has ended at now.
-func NewEndFollowUp(payload string, parent *Task, f rules.FollowUp, c *slot.Class, now millis) Task {
+func NewEndFollowUp(payload string, parent *Task, f rules.FollowUp, c *slot.Class, parentEnded millis) Task {
 	t := NewFollowUp(parent, f, c)
 	t.Payload = payload
-	t.Dependencies[0].Done(now)
+	t.Dependencies[0].Done(parentEnded)
 	return t
 }
 
