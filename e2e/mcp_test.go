@@ -115,7 +115,7 @@ func TestMCPEditsASignedRobot(t *testing.T) {
 	for _, hints := range []string{
 		`"add_block",false,false`, `"remove_block",false,true`, `"set_day_blocks",false,true`, `"put_setting",false,true`,
 	} {
-		if tools := a.tools(); !strings.Contains(tools, hints) || len(gjson.Parse(tools).Array()) != 10 {
+		if tools := a.tools(); !strings.Contains(tools, hints) || len(gjson.Parse(tools).Array()) != 11 {
 			t.Error(tools)
 		}
 	}

@@ -10,7 +10,7 @@ var Warehouse string
 
 // Carts is the rule set of the demo of a site.
 //
-//go:embed carts.yaml
+//go:embed carts/rules.yaml
 var Carts string
 
 // Schema is the JSON Schema of a rule set.

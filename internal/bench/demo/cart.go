@@ -9,7 +9,7 @@ import (
 	"github.com/edgeagent/edge-agent/clock"
 )
 
-// The last levels of a cart's topics, as examples/warehouse.yaml and examples/carts.yaml use them.
+// The last levels of a cart's topics, as examples/warehouse.yaml and examples/carts/rules.yaml use them.
 const (
 	cartGo     = "go"
 	cartCancel = "cancel"

@@ -84,7 +84,7 @@ func (d *demo) performAtSite(ctx context.Context, started []<-chan string) error
 
 func (d *demo) greetAtSite(consoles []string) {
 	out := d.printer.Out
-	fmt.Fprint(out, "A site and three carts are running, with the rules of examples/carts.yaml. Ctrl-C ends them.\n")
+	fmt.Fprint(out, "A site and three carts are running, with the rules of examples/carts/rules.yaml. Ctrl-C ends them.\n")
 	fmt.Fprint(out, "Each shelf that runs low gets one cart, and each aisle holds one cart at a time.\n\n")
 	for i, name := range append([]string{"site"}, cartIDs...) {
 		if consoles[i] != "" {

@@ -74,7 +74,7 @@ func TestFaultyTestsAreRefused(t *testing.T) {
 	}
 }
 
-// Beside each example NAME.yaml stand its tests, NAME.test.yaml, and perhaps its robot file.
+// Beside each example NAME.yaml stand its tests, NAME.test.yaml, and perhaps its robot file or those of a site's carts.
 func TestTheExamplesPassTheirTests(t *testing.T) {
 	top, _ := filepath.Glob("../../../examples/*.yaml")
 	nested, _ := filepath.Glob("../../../examples/*/*.yaml")
@@ -94,8 +94,20 @@ func TestTheExamplesPassTheirTests(t *testing.T) {
 				robot = file
 			}
 		}
+		suite, err := Load(stem + ".test.yaml")
+		if err != nil {
+			t.Fatal(err)
+		}
+		carts, _ := filepath.Glob(filepath.Join(filepath.Dir(path), "cart-*.yaml"))
+		for _, cart := range carts {
+			file, err := robotfile.Load(cart)
+			if err != nil {
+				t.Fatal(err)
+			}
+			suite.Site = append(suite.Site, file)
+		}
 		var report strings.Builder
-		if err := RunFiles(&report, text, robot, stem+".test.yaml"); err != nil {
+		if err := suite.Run(&report, text, robot); err != nil {
 			t.Errorf("%s: %v\n%s", path, err, &report)
 		}
 	}

@@ -11,7 +11,7 @@ import (
 // At a site, a task that is due is held until a robot is free. An offer counts against the limits
 // as a start, but is announced only when the robot confirms it.
 
-// AskStart puts the one question for a start of a held task now.
+// AskStart asks the planner whether a held task may start now.
 func (q *Queue) AskStart(t *task.Task) (slot.Question, slot.Answer) {
 	return q.planner.AskStart(&q.entryOf(t).Item)
 }

@@ -1,4 +1,4 @@
-# yaml-language-server: $schema=rules.schema.json
+# yaml-language-server: $schema=../rules.schema.json
 # Several carts share the work of three aisles. `edge-agent demo --site` runs on this file.
 timezone: Europe/Berlin
 
