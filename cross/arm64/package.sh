@@ -16,7 +16,7 @@ install -D -m 644 $files/sysusers.conf "$STAGE/usr/lib/sysusers.d/edge-agent.con
 install -D -m 644 -t "$STAGE/usr/share/doc/edge-agent" docs/*.md $files/robot.yaml
 install -D -m 644 -t "$STAGE/usr/share/edge-agent" $files/robot.yaml
 install -D -m 644 -t "$STAGE/usr/share/edge-agent/examples" examples/*.yaml examples/*.json* examples/mosquitto.conf examples/fleet.acl
-for example in vda5050 valetudo scrubber supermarket; do
+for example in vda5050 valetudo scrubber carts supermarket; do
 	install -D -m 644 -t "$STAGE/usr/share/edge-agent/examples/$example" examples/$example/*.yaml
 done
 
