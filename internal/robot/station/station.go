@@ -174,7 +174,8 @@ func (s *Station) announce(console string) {
 		s.Log.Warn("the " + kind + " file: " + warning.String())
 	}
 	if r.TrustedKeys == nil && r.Broker.URLs != nil {
-		s.Log.Warn("there are no trustedKeys: anyone who can publish to the broker can change this " + kind + "'s rules and send it commands")
+		s.Log.Warn("there are no trustedKeys: anyone who can publish to the broker can change this " +
+			kind + "'s rules and send it commands")
 	}
 	s.Log.With(kind, r.RobotID).With(details...).Info("running", "data", r.DataDir, "console", cmp.Or(console, Off))
 	notify(daemon.SdNotifyReady)
