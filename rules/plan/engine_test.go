@@ -159,7 +159,7 @@ func TestAnUntrustedClockHoldsAndThenDates(t *testing.T) {
 	r.engine.ClockChanged(known, true, known.Sub(r.now))
 	r.carryOut()
 	for id, want := range map[string]string{"old": task.StateExpired, "new": task.StateDone, "timed": task.StateDone} {
-		if got, _ := r.engine.desk.Recall(id); got.State != want {
+		if got, _ := r.engine.admitter.Recall(id); got.State != want {
 			t.Errorf("%s: want %s, got %+v", id, want, got)
 		}
 	}

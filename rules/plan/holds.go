@@ -19,7 +19,7 @@ func (e *Engine) ClockChanged(now time.Time, trusted bool, step time.Duration) {
 	if !trusted {
 		e.queue.Pause()
 	} else if wasUntrusted && !e.gate.Booting() {
-		e.queue.Resume(e.desk.Dated)
+		e.queue.Resume(e.admitter.Dated)
 	}
 	e.finish()
 }
@@ -71,7 +71,7 @@ func (e *Engine) resume(stopID string, fleetOnly bool) (lifted string, refusal R
 	lifted, refusal = e.gate.Resume(stopID, fleetOnly)
 	e.tellMoment()
 	if refusal.Code == "" && e.gate.Stopped().Code == "" {
-		e.queue.Resume(e.desk.Dated)
+		e.queue.Resume(e.admitter.Dated)
 	}
 	return lifted, refusal
 }

@@ -49,7 +49,7 @@ func (e *Engine) endAsDone(tasks []*task.Task) {
 // retry carries out a retry command. Each new task is decided on like a trigger.
 func (e *Engine) retry(c *command.Retry) (any, *command.Error) {
 	for _, old := range c.Tasks {
-		in := e.desk.RetryOf(old)
+		in := e.admitter.RetryOf(old)
 		verdict := e.decide(in, Reason{})
 		c.Note(old, in.Task.ID, verdict, e.queue.Board().ZoneOf(old.Event))
 		if verdict.Status != task.StatusRejected {

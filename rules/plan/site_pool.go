@@ -140,7 +140,7 @@ func (p *pool) Adopt(job siterole.Job, robotID string) bool {
 		return false
 	}
 	if class, refusal := p.e.queue.Board().Resolve(job.EventName, job.Script); t == nil && refusal.Code == "" {
-		t = p.e.desk.Raise(new(task.NewFromJob(job, class)), Reason{})
+		t = p.e.admitter.Raise(new(task.NewFromJob(job, class)), Reason{})
 	}
 	p.start(t, robotID)
 	return true

@@ -172,7 +172,8 @@ func (r *siteRobot) consider(job siterole.Job) (*task.Task, siterole.Answer) {
 		return nil, siterole.Answer{TaskID: job.TaskID, Why: reason}
 	}
 	c, refusal := r.e.queue.Board().Resolve(job.EventName, job.Script)
-	if refusal = cmp.Or(r.shut, refusal); refusal.Code != "" {
+	refusal = cmp.Or(r.shut, refusal)
+	if refusal.Code != "" {
 		return refuse(refusal)
 	}
 	if r.e.queue.Find(job.TaskID) != nil {

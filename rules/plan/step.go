@@ -31,10 +31,12 @@ func (e *Engine) tellMoment() {
 
 // followClock takes the parts to the time, through a step of the clock if there was one.
 func (e *Engine) followClock(step int64) {
-	if e.tellMoment(); step == 0 {
+	e.tellMoment()
+	if step == 0 {
 		return
 	}
-	if e.queue.Shift(step); step < 0 {
+	e.queue.Shift(step)
+	if step < 0 {
 		e.obey(e.routines.Rewind(step, e.gate.Clock.Now()))
 	}
 	e.rebuild()
@@ -52,7 +54,8 @@ func (e *Engine) finish() { e.finishTelling(false) }
 
 // finishTelling closes a step. After an operator's command it is thorough, and announces more of what moved.
 func (e *Engine) finishTelling(thorough bool) {
-	if e.advance(); e.gate.Booting() {
+	e.advance()
+	if e.gate.Booting() {
 		return
 	}
 	for t := range e.queue.Touched() {
@@ -69,7 +72,11 @@ func (e *Engine) finishTelling(thorough bool) {
 // advance does all that is due.
 func (e *Engine) advance() {
 	now, budget := e.gate.Clock.Now(), mostStartsPerStep
-	for e.hear(); e.gate.Open(); e.hear() {
+	for {
+		e.hear()
+		if !e.gate.Open() {
+			return
+		}
 		switch {
 		case len(e.unstoredEnds) > 0:
 			e.applyUnstoredEnds()
@@ -113,7 +120,7 @@ func (e *Engine) mayStart(t *task.Task) bool {
 	if t.Origin.Occurrence() != nil {
 		e.queue.SetPayload(t, e.routines.Payload(t, e.Rules(), 0))
 	}
-	e.desk.CatchUp(t)
+	e.admitter.CatchUp(t)
 	return t.Pending() && e.conditions.Admit(t)
 }
 
@@ -192,12 +199,12 @@ func (e *Engine) hearEnd(event queue.Event) {
 	} else if t.FromSite == nil { // A pooled task is asked for again at its site.
 		e.retryable.Remember(t, event.State, now)
 	}
-	e.desk.AddEndFollowUps(t, event.State, event.EndedAt)
+	e.admitter.AddEndFollowUps(t, event.State, event.EndedAt)
 }
 
 func (e *Engine) world() routine.World {
 	return routine.World{
-		Now: e.gate.Clock.Now(), Board: e.queue.Board(), RulesVersion: e.rules.Number(), Facts: e.facts, Taken: e.desk.Taken,
+		Now: e.gate.Clock.Now(), Board: e.queue.Board(), RulesVersion: e.rules.Number(), Facts: e.facts, Taken: e.admitter.Taken,
 	}
 }
 
@@ -210,7 +217,7 @@ func (e *Engine) obey(orders []routine.Order) {
 		case order.Replaces != nil:
 			e.reissue(order.Replaces, &order.Raise, order.Afresh)
 		default:
-			t := e.desk.Raise(&order.Raise, order.Reason)
+			t := e.admitter.Raise(&order.Raise, order.Reason)
 			e.routines.Adopt(t)
 			e.restoreEdits(t)
 		}
@@ -253,12 +260,12 @@ func (e *Engine) rebuild() {
 	e.defineCounters()
 	e.facts.AssumeInputs(e.Rules())
 	e.facts.ForgetReaders()
-	e.queue.Rebuild(slot.NewBoard(e.Rules(), e.config.robot(), e.booked, e.gate.Clock.Now()), e.desk.Reconsider)
+	e.queue.Rebuild(slot.NewBoard(e.Rules(), e.config.robot(), e.booked, e.gate.Clock.Now()), e.admitter.Reconsider)
 	e.outcomes.Reset(e.queue.All())
 	e.conditions.Doubt()
 	e.routines.RulesChanged()
 	for _, t := range e.routines.Tasks() {
-		e.desk.SyncFollowUps(t, before)
+		e.admitter.SyncFollowUps(t, before)
 		e.restoreEdits(t)
 	}
 	e.hear()

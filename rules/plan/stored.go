@@ -33,7 +33,7 @@ type stored struct {
 	counters   *counter.Counters
 	booked     *slot.Memory
 	queue      *queue.Queue
-	desk       *intake.Desk
+	admitter   *intake.Admitter
 	conditions *intake.Conditions
 	outcomes   *intake.Outcomes
 	out        outbox
@@ -203,7 +203,7 @@ func (e *Engine) load(parts stored, scan scanner) error {
 	l.queue = queue.New(slot.NewBoard(l.rules.Set(), e.config.robot(), l.booked, l.serials.latest), l.serials.arrivals)
 	l.outcomes = intake.NewOutcomes(e.facts)
 	l.conditions = intake.NewConditions(l.queue, e.facts, l.pauses, l.outcomes)
-	l.desk = intake.New(l.conditions, l.ended, l.numbers, l.rules, e.config.MaxPending)
+	l.admitter = intake.New(l.conditions, l.ended, l.numbers, l.rules, e.config.MaxPending)
 	e.stored = l.stored
 	e.facts.ForgetReaders()
 	e.facts.AssumeInputs(e.Rules())
@@ -238,7 +238,7 @@ func (e *Engine) Boot(now time.Time, stillRuns func(taskID string) bool) {
 	stop := e.gate.Stopped()
 	cutBy := cmp.Or(stop, why.Because(why.PowerLoss, "the agent lost power or was killed while the task ran"))
 	goesOn := func(id string) bool { return stillRuns != nil && stop.Code == "" && stillRuns(id) }
-	e.queue.Boot(cutBy, goesOn, e.desk.Dated)
+	e.queue.Boot(cutBy, goesOn, e.admitter.Dated)
 	e.facts.AwaitState()
 	e.outcomes.Reset(e.queue.All())
 	e.conditions.Doubt()

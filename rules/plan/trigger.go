@@ -38,7 +38,7 @@ func (e *Engine) withdraw(now time.Time, data []byte, origin Origin) error {
 	if err := command.ReadTrigger(&e.incoming, data, e.queue.Board()); err != nil {
 		return err
 	}
-	tasks, err := e.desk.Withdrawn(&e.incoming)
+	tasks, err := e.admitter.Withdrawn(&e.incoming)
 	reason := why.Because(why.Withdrawn, "a message on "+cmp.Or(origin.Topic, "its source's topic")+" says that it is no longer needed")
 	for _, t := range tasks {
 		e.endWaiting(t, ending{task.StateCancelled, reason})
@@ -55,15 +55,15 @@ func (e *Engine) trigger(now time.Time, data []byte, origin Origin, repeatWithin
 	fault := command.ReadTrigger(in, data, e.queue.Board())
 	accepted := func() {}
 	if in.Task.ID != "" && repeatWithin != 0 {
-		accepted = e.desk.NameForSource(in, repeatWithin)
+		accepted = e.admitter.NameForSource(in, repeatWithin)
 	}
 	if in.Task.ID == "" {
 		if origin.Receipt == "" {
 			origin.Receipt = e.newReceipt()
 		}
-		in.Task.ID = e.desk.NameFor(origin.Receipt, origin.Redelivered)
+		in.Task.ID = e.admitter.NameFor(origin.Receipt, origin.Redelivered)
 	}
-	old, known := e.desk.Recall(in.Task.ID)
+	old, known := e.admitter.Recall(in.Task.ID)
 	verdict, event := old.First, old.Event
 	if !known {
 		verdict, event = e.decide(in, refusalOf(origin, fault, e.gate.NoStorage())), in.Event
@@ -110,7 +110,7 @@ func (e *Engine) decide(in *intake.Trigger, refusal Reason) task.Verdict {
 	if refusal != (Reason{}) {
 		return task.Verdict{Status: task.StatusRejected, Reason: refusal, RulesVersion: e.rules.Number()}
 	}
-	t, verdict := e.desk.Admit(in, cmp.Or(e.gate.StartsHeld(), e.site.whyNoRobot(in)))
+	t, verdict := e.admitter.Admit(in, cmp.Or(e.gate.StartsHeld(), e.site.whyNoRobot(in)))
 	if t == nil {
 		return verdict
 	}

@@ -13,11 +13,11 @@ import (
 )
 
 // followUpIDs returns the ids of all tasks that one of this id and event brings.
-func (d *Desk) followUpIDs(id, event string) (ids []string) {
-	if s := d.queue.Board().Setting(event); s != nil {
+func (a *Admitter) followUpIDs(id, event string) (ids []string) {
+	if s := a.queue.Board().Setting(event); s != nil {
 		for _, f := range s.FollowUps {
 			own := task.FollowUpID(id, f.EventName)
-			ids = append(append(ids, own), d.followUpIDs(own, f.EventName)...)
+			ids = append(append(ids, own), a.followUpIDs(own, f.EventName)...)
 		}
 	}
 	return ids
@@ -25,22 +25,22 @@ func (d *Desk) followUpIDs(id, event string) (ids []string) {
 
 // addFollowUps queues what follows parent. One that has no slot is blocked, and
 // one whose when fails is cancelled, so none goes missing in silence.
-func (d *Desk) addFollowUps(parent *task.Task) {
+func (a *Admitter) addFollowUps(parent *task.Task) {
 	if parent.Class.Setting == nil {
 		return
 	}
 	for _, f := range parent.Class.Setting.FollowUps {
-		draft := task.NewFollowUp(parent, f, d.queue.Board().Class(f.EventName, ""))
-		if d.Taken(draft.ID) {
+		draft := task.NewFollowUp(parent, f, a.queue.Board().Class(f.EventName, ""))
+		if a.Taken(draft.ID) {
 			continue
 		}
 		draft.Unchecked = parent.Unchecked
-		d.enterFollowUp(&draft)
+		a.enterFollowUp(&draft)
 	}
 }
 
 // AddEndFollowUps queues the follow-ups that are made when parent ends in that state, as it just has.
-func (d *Desk) AddEndFollowUps(parent *task.Task, state string, endedAt int64) {
+func (a *Admitter) AddEndFollowUps(parent *task.Task, state string, endedAt int64) {
 	if parent.Class.Setting == nil || parent.FromSite != nil { // The site makes those of a pooled task.
 		return
 	}
@@ -48,10 +48,10 @@ func (d *Desk) AddEndFollowUps(parent *task.Task, state string, endedAt int64) {
 		if !slices.Contains(f.On, state) {
 			continue
 		}
-		class := d.queue.Board().Class(f.EventName, "")
+		class := a.queue.Board().Class(f.EventName, "")
 		draft := task.NewEndFollowUp(payloadWithParent(parent, state), parent, f.FollowUp, class, endedAt)
-		d.number(&draft, draft.ID, 1) // a trigger may have taken its id meanwhile
-		d.enterFollowUp(&draft)
+		a.number(&draft, draft.ID, 1) // a trigger may have taken its id meanwhile
+		a.enterFollowUp(&draft)
 	}
 }
 
@@ -68,62 +68,62 @@ func payloadWithParent(parent *task.Task, state string) string {
 	return string(payload.JSON())
 }
 
-func (d *Desk) enterFollowUp(draft *task.Task) {
-	t := d.queue.Enter(draft)
+func (a *Admitter) enterFollowUp(draft *task.Task) {
+	t := a.queue.Enter(draft)
 	t.Measure()
 	var fault why.Reason
 	if conflict := t.Contradiction(); conflict != "" {
 		fault = why.Because(why.Conflict, conflict)
 	} else if !t.Unchecked {
-		fault = d.checkWhen(t, SubjectOf(t))
+		fault = a.checkWhen(t, SubjectOf(t))
 	}
 	if fault.Code != "" {
-		d.queue.End(t, task.StateCancelled, fault)
+		a.queue.End(t, task.StateCancelled, fault)
 		return
 	}
-	d.placeOwn(t)
+	a.placeOwn(t)
 }
 
 // Raise queues a routine's task, and returns it as it is in the queue. With a
 // fault, it is cancelled at once, so that it does not go missing in silence.
-func (d *Desk) Raise(draft *task.Task, fault why.Reason) *task.Task {
-	t := d.queue.Enter(draft)
+func (a *Admitter) Raise(draft *task.Task, fault why.Reason) *task.Task {
+	t := a.queue.Enter(draft)
 	if fault.Code != "" {
-		d.queue.End(t, task.StateCancelled, fault)
+		a.queue.End(t, task.StateCancelled, fault)
 	} else {
-		d.placeOwn(t)
+		a.placeOwn(t)
 	}
 	return t
 }
 
 // placeOwn places a task that the robot gave itself, and adds its follow-ups.
-func (d *Desk) placeOwn(t *task.Task) {
-	d.setPriority(t, SubjectOf(t))
-	d.queue.Place(t)
-	t.First = task.Verdict{Status: task.StatusDeferred, Expected: t.At(), Reason: t.Reason(), RulesVersion: d.rules.Number()}
-	d.addFollowUps(t)
+func (a *Admitter) placeOwn(t *task.Task) {
+	a.setPriority(t, SubjectOf(t))
+	a.queue.Place(t)
+	t.First = task.Verdict{Status: task.StatusDeferred, Expected: t.At(), Reason: t.Reason(), RulesVersion: a.rules.Number()}
+	a.addFollowUps(t)
 }
 
 // SyncFollowUps gives a routine's task, made days ahead, the follow-ups of the
 // present rules. before is the board of the rules that it had.
-func (d *Desk) SyncFollowUps(parent *task.Task, before *slot.Board) {
+func (a *Admitter) SyncFollowUps(parent *task.Task, before *slot.Board) {
 	if parent.Class.Setting == nil || !parent.Pending() || parent.Attempts() > 0 {
 		return
 	}
 	wanted := parent.Class.Setting.FollowUps
-	for _, t := range d.queue.Successors(parent) {
+	for _, t := range a.queue.Successors(parent) {
 		if !t.Origin.IsFollowUp() || !t.Pending() {
 			continue
 		}
 		i := slices.IndexFunc(wanted, func(f rules.FollowUp) bool { return f.EventName == t.Class.Event })
 		if i < 0 {
-			d.queue.End(t, task.StateCancelled, why.Because(why.RoutineChanged, "the rules no longer have this follow-up"))
+			a.queue.End(t, task.StateCancelled, why.Because(why.RoutineChanged, "the rules no longer have this follow-up"))
 		} else if dependency := task.FollowUpDependency(parent, wanted[i]); dependency != t.Dependencies[0] {
-			d.queue.Amend(t, func(t *task.Task) { t.Dependencies[0] = dependency })
+			a.queue.Amend(t, func(t *task.Task) { t.Dependencies[0] = dependency })
 		}
-		d.SyncFollowUps(t, before)
+		a.SyncFollowUps(t, before)
 	}
 	if old := before.Setting(parent.Class.Event); old == nil || !slices.Equal(old.FollowUps, wanted) {
-		d.addFollowUps(parent)
+		a.addFollowUps(parent)
 	}
 }

@@ -18,8 +18,8 @@ import (
 	"github.com/edgeagent/edge-agent/rules/plan/internal/why"
 )
 
-// Desk is the way into one queue.
-type Desk struct {
+// Admitter checks, names and enters the new tasks of one queue.
+type Admitter struct {
 	queue      *queue.Queue
 	facts      *facts.Facts
 	conditions *Conditions
@@ -29,9 +29,9 @@ type Desk struct {
 	maxPending int
 }
 
-// New returns a Desk for the queue of c. It keeps that to maxPending tasks, but for those of routines.
-func New(c *Conditions, ended *history.Ended, numbers *history.Numbers, versions *history.Rules, maxPending int) *Desk {
-	return &Desk{c.queue, c.facts, c, ended, numbers, versions, maxPending}
+// New returns an Admitter for the queue of c. It keeps that to maxPending tasks, but for those of routines.
+func New(c *Conditions, ended *history.Ended, numbers *history.Numbers, versions *history.Rules, maxPending int) *Admitter {
+	return &Admitter{c.queue, c.facts, c, ended, numbers, versions, maxPending}
 }
 
 // Trigger is a trigger as read.
@@ -51,32 +51,32 @@ func (in *Trigger) subject() facts.Subject {
 func SubjectOf(t *task.Task) facts.Subject { return facts.Subject{Class: t.Class, Payload: t.Payload} }
 
 // Recall returns what is known of an accepted id.
-func (d *Desk) Recall(id string) (m history.Memory, known bool) {
-	if t := d.queue.Find(id); t != nil {
+func (a *Admitter) Recall(id string) (m history.Memory, known bool) {
+	if t := a.queue.Find(id); t != nil {
 		return history.MemoryOf(t, "", 0), true
 	}
-	return d.ended.Recall(id)
+	return a.ended.Recall(id)
 }
 
 // Taken reports whether an id is in the queue or has had its turn. One that ended
 // unstarted in what is now the future, under a clock that was wrong, has not.
-func (d *Desk) Taken(id string) bool {
-	old, known := d.Recall(id)
-	return known && (old.Started || old.End <= d.queue.Moment().Now)
+func (a *Admitter) Taken(id string) bool {
+	old, known := a.Recall(id)
+	return known && (old.Started || old.End <= a.queue.Moment().Now)
 }
 
 // NameFor returns the id for a trigger that came without one, from the receipt of
 // its delivery. A redelivered one gets the id that it had.
-func (d *Desk) NameFor(receipt string, redelivered bool) string {
+func (a *Admitter) NameFor(receipt string, redelivered bool) string {
 	// Receipts come round again, so only a recent one marks a repetition.
 	const recent = 30_000
 	id, repeated := "auto-"+receipt, ""
 	for n := 2; ; n++ {
-		old, known := d.Recall(id)
+		old, known := a.Recall(id)
 		if !known {
 			return cmp.Or(repeated, id)
 		}
-		if redelivered && d.queue.Arrivals()-old.Arrival < recent {
+		if redelivered && a.queue.Arrivals()-old.Arrival < recent {
 			repeated = id
 		}
 		id = "auto-" + receipt + "-" + strconv.Itoa(n)
@@ -86,25 +86,25 @@ func (d *Desk) NameFor(receipt string, redelivered bool) string {
 // Admit returns the task that a trigger with a new id makes. If it makes none,
 // the verdict says that it was merged or why it was rejected. startsHeld is why
 // nothing may start for the moment, if that is so.
-func (d *Desk) Admit(in *Trigger, startsHeld why.Reason) (*task.Task, task.Verdict) {
-	reason := d.vet(in)
+func (a *Admitter) Admit(in *Trigger, startsHeld why.Reason) (*task.Task, task.Verdict) {
+	reason := a.vet(in)
 	if reason.Code == "" {
-		if target := d.queue.MergeTarget(&in.Task); target != nil {
-			return nil, d.merge(&in.Task, target)
+		if target := a.queue.MergeTarget(&in.Task); target != nil {
+			return nil, a.merge(&in.Task, target)
 		}
 		var t *task.Task
-		t, reason = d.accept(in, startsHeld)
+		t, reason = a.accept(in, startsHeld)
 		if t != nil {
 			return t, task.Verdict{}
 		}
 	}
-	return nil, task.Verdict{Status: task.StatusRejected, Reason: reason, RulesVersion: d.rules.Number()}
+	return nil, task.Verdict{Status: task.StatusRejected, Reason: reason, RulesVersion: a.rules.Number()}
 }
 
 // vet checks all that does not depend on the queue's capacity.
-func (d *Desk) vet(in *Trigger) (reason why.Reason) {
+func (a *Admitter) vet(in *Trigger) (reason why.Reason) {
 	t := &in.Task
-	t.Class, reason = d.queue.Board().Resolve(in.Event, in.Script)
+	t.Class, reason = a.queue.Board().Resolve(in.Event, in.Script)
 	if reason.Code != "" {
 		return reason
 	}
@@ -115,14 +115,14 @@ func (d *Desk) vet(in *Trigger) (reason why.Reason) {
 	if conflict := t.Contradiction(); conflict != "" {
 		return why.Because(why.Conflict, conflict)
 	}
-	if reason := d.link(t); reason.Code != "" {
+	if reason := a.link(t); reason.Code != "" {
 		return reason
 	}
-	if reason := d.checkWhen(t, in.subject()); reason.Code != "" {
+	if reason := a.checkWhen(t, in.subject()); reason.Code != "" {
 		return reason
 	}
-	d.setPriority(t, in.subject())
-	if err := d.setMergeKey(t, in.subject()); err != nil {
+	a.setPriority(t, in.subject())
+	if err := a.setMergeKey(t, in.subject()); err != nil {
 		return why.Because(why.ConditionError, err.Error())
 	}
 	return why.Reason{}
@@ -130,22 +130,22 @@ func (d *Desk) vet(in *Trigger) (reason why.Reason) {
 
 // link finds t's predecessors. They must have arrived before it, so the only
 // circle can be through t itself or its own follow-ups.
-func (d *Desk) link(t *task.Task) why.Reason {
+func (a *Admitter) link(t *task.Task) why.Reason {
 	for i := range t.Dependencies {
 		dependency := &t.Dependencies[i]
 		id := dependency.ID()
-		old, known := d.Recall(id)
+		old, known := a.Recall(id)
 		if known && old.First.MergedInto != "" {
 			id = old.First.MergedInto
-			old, known = d.Recall(id)
+			old, known = a.Recall(id)
 		}
 		switch {
-		case id == t.ID || !known && slices.Contains(d.followUpIDs(t.ID, t.Class.Event), id):
+		case id == t.ID || !known && slices.Contains(a.followUpIDs(t.ID, t.Class.Event), id):
 			return why.Task(why.DependencyCycle, id, t.ID+" would wait for itself through "+id)
 		case !known:
 			return why.Task(why.UnknownDependency, id, "no task has the id "+loose.Quote(id)+"; send a predecessor before its successors")
 		case old.State == "":
-			dependency.Tie(d.queue.Find(id))
+			dependency.Tie(a.queue.Find(id))
 		case old.State == task.StateDone:
 			dependency.TieToDone(id, old.Start, old.Duration, old.End)
 		default:
@@ -156,9 +156,9 @@ func (d *Desk) link(t *task.Task) why.Reason {
 }
 
 // accept queues a trigger's task with its follow-ups, or says why not.
-func (d *Desk) accept(in *Trigger, startsHeld why.Reason) (*task.Task, why.Reason) {
-	t, moment := &in.Task, d.queue.Moment()
-	if reason := d.checkRoom(t); reason.Code != "" {
+func (a *Admitter) accept(in *Trigger, startsHeld why.Reason) (*task.Task, why.Reason) {
+	t, moment := &in.Task, a.queue.Moment()
+	if reason := a.checkRoom(t); reason.Code != "" {
 		return nil, reason
 	}
 	if obstacle := t.Obstacle(); moment.Untrusted || obstacle.Code != "" {
@@ -168,34 +168,34 @@ func (d *Desk) accept(in *Trigger, startsHeld why.Reason) (*task.Task, why.Reaso
 		case t.Rigid():
 			return nil, cmp.Or(moment.Stop, obstacle)
 		}
-		t = d.queue.Enter(t)
-		d.queue.Place(t)
+		t = a.queue.Enter(t)
+		a.queue.Place(t)
 	} else {
-		found, refusal := d.queue.Seek(t)
+		found, refusal := a.queue.Seek(t)
 		if refusal.Code == "" && t.Rigid() {
-			refusal = d.wouldBeHeld(in, found, startsHeld)
+			refusal = a.wouldBeHeld(in, found, startsHeld)
 		}
 		if refusal.Code != "" {
 			return nil, refusal
 		}
-		t = d.queue.Enter(t)
+		t = a.queue.Enter(t)
 		if found.Preempts() && !t.Rigid() {
-			d.queue.Place(t) // it pre-empts when its turn comes, if its conditions let it start
+			a.queue.Place(t) // it pre-empts when its turn comes, if its conditions let it start
 		} else {
-			d.queue.Assign(t, found)
+			a.queue.Assign(t, found)
 		}
 	}
-	d.addFollowUps(t)
+	a.addFollowUps(t)
 	return t, why.Reason{}
 }
 
-func (d *Desk) checkRoom(t *task.Task) why.Reason {
-	followUps := d.followUpIDs(t.ID, t.Class.Event)
-	if d.queue.Count().All+1+len(followUps) > d.maxPending {
-		return why.Becausef(why.QueueFull, "the queue holds its limit of %d tasks", d.maxPending)
+func (a *Admitter) checkRoom(t *task.Task) why.Reason {
+	followUps := a.followUpIDs(t.ID, t.Class.Event)
+	if a.queue.Count().All+1+len(followUps) > a.maxPending {
+		return why.Becausef(why.QueueFull, "the queue holds its limit of %d tasks", a.maxPending)
 	}
 	for _, id := range followUps {
-		if _, known := d.Recall(id); known {
+		if _, known := a.Recall(id); known {
 			return why.Because(why.Invalid, "id: its follow-up would get the id "+loose.Quote(id)+", which is taken; choose another id")
 		}
 	}
@@ -203,8 +203,8 @@ func (d *Desk) checkRoom(t *task.Task) why.Reason {
 }
 
 // wouldBeHeld says why a task that may not wait could not start in its slot.
-func (d *Desk) wouldBeHeld(in *Trigger, found queue.Candidate, startsHeld why.Reason) why.Reason {
-	moment := d.queue.Moment()
+func (a *Admitter) wouldBeHeld(in *Trigger, found queue.Candidate, startsHeld why.Reason) why.Reason {
+	moment := a.queue.Moment()
 	if moment.Stop.Code != "" || found.Slot.At > moment.Now && !found.Preempts() {
 		return moment.Stop
 	}
@@ -213,27 +213,27 @@ func (d *Desk) wouldBeHeld(in *Trigger, found queue.Candidate, startsHeld why.Re
 			return dependency.Waiting()
 		}
 	}
-	return cmp.Or(startsHeld, d.conditions.unmetToStart(in.subject()))
+	return cmp.Or(startsHeld, a.conditions.unmetToStart(in.subject()))
 }
 
 // checkWhen evaluates when, or puts it off if it needs a time that is not known.
-func (d *Desk) checkWhen(t *task.Task, subject facts.Subject) why.Reason {
+func (a *Admitter) checkWhen(t *task.Task, subject facts.Subject) why.Reason {
 	s := t.Class.Setting
-	t.Unchecked = s == nil || s.When != nil && s.When.Period() != 0 && d.queue.Moment().Untrusted
+	t.Unchecked = s == nil || s.When != nil && s.When.Period() != 0 && a.queue.Moment().Untrusted
 	if t.Unchecked {
 		return why.Reason{}
 	}
-	return d.facts.Unmet(s.When, subject)
+	return a.facts.Unmet(s.When, subject)
 }
 
 // setPriority gives a task that has no slot its setting's priority, unless an operator has chosen one. An error counts as 0.
-func (d *Desk) setPriority(t *task.Task, subject facts.Subject) {
+func (a *Admitter) setPriority(t *task.Task, subject facts.Subject) {
 	switch s := t.Class.Setting; {
 	case s == nil || t.Prioritized:
 	case s.PriorityExpr == nil:
 		t.Priority = s.Priority
 	default:
-		priority, err := s.PriorityExpr.Int(d.facts.For(s.PriorityExpr, subject))
+		priority, err := s.PriorityExpr.Int(a.facts.For(s.PriorityExpr, subject))
 		t.Priority = priority
 		if err != nil {
 			t.Priority = 0
@@ -242,20 +242,20 @@ func (d *Desk) setPriority(t *task.Task, subject facts.Subject) {
 }
 
 // Dated evaluates what needed the time, for a task that arrived before that was known.
-func (d *Desk) Dated(t *task.Task) {
+func (a *Admitter) Dated(t *task.Task) {
 	if s := t.Class.Setting; s != nil && s.PriorityExpr != nil && s.PriorityExpr.Period() != 0 {
-		d.setPriority(t, SubjectOf(t))
+		a.setPriority(t, SubjectOf(t))
 	}
-	d.CatchUp(t)
+	a.CatchUp(t)
 }
 
 // CatchUp evaluates a when that could not be evaluated on arrival, and cancels the task if it fails.
-func (d *Desk) CatchUp(t *task.Task) {
+func (a *Admitter) CatchUp(t *task.Task) {
 	if !t.Unchecked || t.Class.Setting == nil {
 		return
 	}
 	t.Unchecked = false
-	if reason := d.facts.Unmet(t.Class.Setting.When, SubjectOf(t)); reason.Code != "" {
-		d.queue.End(t, task.StateCancelled, reason)
+	if reason := a.facts.Unmet(t.Class.Setting.When, SubjectOf(t)); reason.Code != "" {
+		a.queue.End(t, task.StateCancelled, reason)
 	}
 }

@@ -13,7 +13,7 @@ import (
 	"github.com/edgeagent/edge-agent/rules/plan/internal/why"
 )
 
-func newDesk(t *testing.T) *Desk {
+func newAdmitter(t *testing.T) *Admitter {
 	q := queue.New(parttest.Board(t, `
 settings:
   - {eventName: a, allowedStartTime: "08:00", when: 'payload.n > 0', mergeBy: payload.n, followUps: [{eventName: b}]}
@@ -24,10 +24,10 @@ settings:
 	return New(conditions, history.NewEnded(), history.NewNumbers(), history.NewRules(slot.Robot{}), 5)
 }
 
-func (d *Desk) send(id, event, payload string) string {
+func (a *Admitter) send(id, event, payload string) string {
 	in := &Trigger{Task: task.New(id), Event: event}
 	in.Task.Payload = payload
-	t, verdict := d.Admit(in, why.Reason{})
+	t, verdict := a.Admit(in, why.Reason{})
 	if t != nil {
 		return "accepted"
 	}
@@ -35,7 +35,7 @@ func (d *Desk) send(id, event, payload string) string {
 }
 
 func TestWhatBecomesOfATrigger(t *testing.T) {
-	d := newDesk(t)
+	a := newAdmitter(t)
 	for _, c := range [][4]string{
 		{"t1", "a", `{"n":1}`, "accepted"},
 		{"t2", "a", `{"n":1}`, "merged t1"},
@@ -46,26 +46,26 @@ func TestWhatBecomesOfATrigger(t *testing.T) {
 		{"t4", "a", `{"n":4}`, "accepted"},
 		{"x", "b", "", "rejected queue_full"},
 	} {
-		if got := d.send(c[0], c[1], c[2]); got != c[3] {
+		if got := a.send(c[0], c[1], c[2]); got != c[3] {
 			t.Errorf("%v: %s", c, got)
 		}
 	}
-	if !d.Taken("t1/b") || !d.Taken("t2") || d.Taken("x") {
+	if !a.Taken("t1/b") || !a.Taken("t2") || a.Taken("x") {
 		t.Error("follow-ups and merged ids are taken, and rejected ones are not")
 	}
 }
 
 func TestAConditionHoldsAndReleases(t *testing.T) {
-	d := newDesk(t)
-	c := d.conditions
-	d.send("t", "b", "")
-	waiting := d.queue.Find("t")
+	a := newAdmitter(t)
+	c := a.conditions
+	a.send("t", "b", "")
+	waiting := a.queue.Find("t")
 	if c.Admit(waiting) || waiting.Phase() != task.Held {
 		t.Fatal("it was not held")
 	}
 	for _, state := range []string{`{"go":false}`, `{"go":true}`} {
-		_, _ = d.facts.SetState("", []byte(state))
-		if released := c.Review(d.facts.Stale()); released != (state == `{"go":true}`) || waiting.IsHeld() == released {
+		_, _ = a.facts.SetState("", []byte(state))
+		if released := c.Review(a.facts.Stale()); released != (state == `{"go":true}`) || waiting.IsHeld() == released {
 			t.Errorf("%s: %+v", state, waiting)
 		}
 	}

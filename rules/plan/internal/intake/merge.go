@@ -9,46 +9,46 @@ import (
 	"github.com/edgeagent/edge-agent/rules/plan/internal/task"
 )
 
-func (d *Desk) merge(t, target *task.Task) task.Verdict {
-	d.queue.Merge(t, target)
-	t.Arrival = d.queue.CountArrival()
-	t.First = task.Verdict{Status: task.StatusMerged, MergedInto: target.ID, RulesVersion: d.rules.Number()}
+func (a *Admitter) merge(t, target *task.Task) task.Verdict {
+	a.queue.Merge(t, target)
+	t.Arrival = a.queue.CountArrival()
+	t.First = task.Verdict{Status: task.StatusMerged, MergedInto: target.ID, RulesVersion: a.rules.Number()}
 	if target.Phase() == task.Planned {
 		t.First.Expected = target.At()
 	}
-	d.ended.Remember(t.ID, history.MemoryOf(t, task.StatusMerged, d.queue.Moment().Now))
+	a.ended.Remember(t.ID, history.MemoryOf(t, task.StatusMerged, a.queue.Moment().Now))
 	return t.First
 }
 
 // Withdrawn returns the waiting tasks that a trigger would have the merge key of.
-func (d *Desk) Withdrawn(in *Trigger) ([]*task.Task, error) {
-	if d.queue.Board().Setting(in.Event) == nil {
+func (a *Admitter) Withdrawn(in *Trigger) ([]*task.Task, error) {
+	if a.queue.Board().Setting(in.Event) == nil {
 		return nil, nil
 	}
 	t := &in.Task
-	t.Class = d.queue.Board().Class(in.Event, "")
-	if err := d.setMergeKey(t, in.subject()); err != nil || t.MergeKey == "" {
+	t.Class = a.queue.Board().Class(in.Event, "")
+	if err := a.setMergeKey(t, in.subject()); err != nil || t.MergeKey == "" {
 		return nil, err
 	}
-	return slices.DeleteFunc(d.queue.WithMergeKey(in.Event, t.MergeKey), func(t *task.Task) bool { return !t.Pending() }), nil
+	return slices.DeleteFunc(a.queue.WithMergeKey(in.Event, t.MergeKey), func(t *task.Task) bool { return !t.Pending() }), nil
 }
 
 // setMergeKey evaluates the setting's mergeBy. One that needs the time merges
 // nothing while the clock is untrusted.
-func (d *Desk) setMergeKey(t *task.Task, subject facts.Subject) (err error) {
+func (a *Admitter) setMergeKey(t *task.Task, subject facts.Subject) (err error) {
 	t.MergeKey = ""
-	if s := t.Class.Setting; s != nil && s.MergeBy != nil && (!d.queue.Moment().Untrusted || s.MergeBy.Period() == 0) {
-		t.MergeKey, err = s.MergeBy.Key(d.facts.For(s.MergeBy, subject))
+	if s := t.Class.Setting; s != nil && s.MergeBy != nil && (!a.queue.Moment().Untrusted || s.MergeBy.Period() == 0) {
+		t.MergeKey, err = s.MergeBy.Key(a.facts.For(s.MergeBy, subject))
 	}
 	return err
 }
 
 // Reconsider brings what was evaluated on a task's arrival up to new rules. It is
 // not evaluated again needlessly: state and the time have moved on.
-func (d *Desk) Reconsider(t *task.Task, before *rules.Setting) {
+func (a *Admitter) Reconsider(t *task.Task, before *rules.Setting) {
 	s := t.Class.Setting
 	if before == nil || s == nil || before.Priority != s.Priority || sourceOf(before.PriorityExpr) != sourceOf(s.PriorityExpr) {
-		d.setPriority(t, SubjectOf(t))
+		a.setPriority(t, SubjectOf(t))
 	}
 	if !t.Origin.IsTrigger() {
 		return
@@ -56,7 +56,7 @@ func (d *Desk) Reconsider(t *task.Task, before *rules.Setting) {
 	alike := before != nil && s != nil && s.MergeBy != nil && sourceOf(before.MergeBy) == sourceOf(s.MergeBy)
 	if !alike || t.MergeKey == "" && s.MergeBy.Period() != 0 {
 		// A key that the new mergeBy cannot give only means that nothing joins this task.
-		_ = d.setMergeKey(t, SubjectOf(t))
+		_ = a.setMergeKey(t, SubjectOf(t))
 	}
 }
 

@@ -60,7 +60,7 @@ func (r *Routines) syncBlocks(w World) []Order {
 		ids := document.RoutineIDs(w.Board.Rules())
 		// A block that is removed and restored keeps its place, within a bound.
 		maps.DeleteFunc(s.Positions, func(id string, _ cursor) bool { return !ids[id] && len(s.Positions) > len(ids)+keptPositions })
-		return r.generate(w, w.Now, cause, func(o *task.Occurrence) bool { return o.Due >= w.Now || !ids[o.Chore] })
+		return r.generate(w, w.Now, cause, func(o *task.Occurrence) bool { return o.Due >= w.Now || !ids[o.RoutineID] })
 	case r.nextGeneration() <= w.Now:
 		// After a long time off, an occurrence that has not lapsed is still made.
 		from := max(s.Until, w.Now-generationDays*milli.Day)
@@ -123,7 +123,7 @@ func (r *Routines) reviewPending(w World, wanted []task.Task, cause string, outd
 		case t.Attempts() == 0 && (!comesAgain && outdated(&o) || comesAgain && event != t.Class.Event):
 			orders = append(orders, drop(t, cause))
 		case !comesAgain && s != nil: // it is already due, and lapses by the present rules
-			if lapses := lapseOf(w.Board, o.Chore, s, o.Due, rules.DateOf(t.Time(o.Due))); lapses != o.Lapses {
+			if lapses := lapseOf(w.Board, o.RoutineID, s, o.Due, rules.DateOf(t.Time(o.Due))); lapses != o.Lapses {
 				o.Lapses = lapses
 				orders = append(orders, r.raise(task.NewOccurrence(t.ID, t.Payload, t.Class, o)))
 			}

@@ -16,7 +16,7 @@ func (r *Routines) syncRecurring(w World) (orders []Order) {
 	pending := map[string]*task.Task{}
 	for _, t := range r.Tasks() {
 		if o := t.Origin.Occurrence(); o.Kind == task.Recurring {
-			pending[o.Chore] = t
+			pending[o.RoutineID] = t
 		}
 	}
 	known := map[string]bool{}
@@ -111,8 +111,8 @@ func (r *Routines) nextBeat(w World, entry rules.Recurring) (id string, due, lap
 
 func (r *Routines) passBeat(t *task.Task) {
 	o := t.Origin.Occurrence()
-	if b, keepsOne := r.state.Beats[o.Chore]; keepsOne {
+	if b, keepsOne := r.state.Beats[o.RoutineID]; keepsOne {
 		b.Floor = max(b.Floor, rules.DateOf(t.Time(o.Due))+1)
-		r.state.Beats[o.Chore] = b
+		r.state.Beats[o.RoutineID] = b
 	}
 }

@@ -35,7 +35,7 @@ func (x replaced) is(t *task.Task) bool {
 func (r *Routines) Remember(t *task.Task, now millis) {
 	x := replaced{ID: t.ID, Event: t.Class.Event, Arrival: t.Arrival, Edits: t.Edits(), Until: now + replacedFor}
 	if o := t.Origin.Occurrence(); o != nil {
-		x.Routine, x.Due, x.Duration = o.Chore, o.Due, o.Duration
+		x.Routine, x.Due, x.Duration = o.RoutineID, o.Due, o.Duration
 	}
 	r.state.Replaced = append(slices.DeleteFunc(r.state.Replaced, func(old replaced) bool { return old.is(t) }), x)
 	r.changed = true
@@ -73,7 +73,7 @@ func (r *Routines) forgetOldReplaced(now millis) {
 		if now < x.Until && x.Until <= now+replacedFor {
 			return false
 		}
-		hasTask := slices.ContainsFunc(r.Tasks(), func(t *task.Task) bool { return t.Origin.Occurrence().Chore == x.Routine })
+		hasTask := slices.ContainsFunc(r.Tasks(), func(t *task.Task) bool { return t.Origin.Occurrence().RoutineID == x.Routine })
 		if !hasTask && s.LastEnds[x.Routine] <= x.Until-replacedFor {
 			delete(s.LastEnds, x.Routine)
 			delete(s.Beats, x.Routine)

@@ -147,7 +147,7 @@ func (r *Routines) isSpent(w World, id string) bool {
 }
 
 func routineTask(w World, chore rules.Chore, id string, o task.Occurrence) task.Task {
-	o.Chore, o.Duration = chore.ID, -1
+	o.RoutineID, o.Duration = chore.ID, -1
 	if chore.Duration != 0 {
 		o.Duration = chore.Duration.Milliseconds()
 	}
@@ -173,7 +173,7 @@ func (r *Routines) Ended(t *task.Task, state string, now millis) {
 	r.note(t, state)
 	s, o := &r.state, t.Origin.Occurrence()
 	if o.Kind == task.Watch {
-		r.watchEnded(o.Chore, now)
+		r.watchEnded(o.RoutineID, now)
 		return
 	}
 	if t.Reason().Code == why.RoutineChanged {
@@ -182,7 +182,7 @@ func (r *Routines) Ended(t *task.Task, state string, now millis) {
 	maps.DeleteFunc(s.Spent, func(_ string, old spent) bool { return old.Due < now-spentFor })
 	put(&s.Spent, t.ID, spent{o.Due, state == task.StateExpired})
 	if o.Kind == task.Recurring {
-		put(&s.LastEnds, o.Chore, now)
+		put(&s.LastEnds, o.RoutineID, now)
 		r.passBeat(t)
 		r.outdated = true
 	}
@@ -207,7 +207,7 @@ func (r *Routines) Rewind(by, now millis) (orders []Order) {
 	}
 	for _, t := range r.Tasks() {
 		o := t.Origin.Occurrence()
-		if _, ran := s.LastEnds[o.Chore]; o.Kind == task.Recurring && !ran && t.Pending() && o.Due > now {
+		if _, ran := s.LastEnds[o.RoutineID]; o.Kind == task.Recurring && !ran && t.Pending() && o.Due > now {
 			orders = append(orders, drop(t, "the clock was set back"))
 		}
 	}

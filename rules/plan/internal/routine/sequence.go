@@ -40,7 +40,7 @@ func sequenceOf(t *task.Task, set *rules.Set) []json.RawMessage {
 	}
 	day := t.Time(o.Due).Weekday()
 	for i := range time.Weekday(7) {
-		if b := blockOn(set, (day+i)%7, o.Chore); b != nil {
+		if b := blockOn(set, (day+i)%7, o.RoutineID); b != nil {
 			return b.Sequence
 		}
 	}
@@ -53,7 +53,7 @@ func (r *Routines) Payload(t *task.Task, set *rules.Set, ahead int) string {
 	if sequence == nil || t.Attempts() > 0 {
 		return t.Payload
 	}
-	index := r.state.Positions[t.Origin.Occurrence().Chore].in(sequence) + ahead
+	index := r.state.Positions[t.Origin.Occurrence().RoutineID].in(sequence) + ahead
 	payload := codec.Parse(cmp.Or(t.Payload, "{}"))
 	payload.Put("item", codec.Parse(string(sequence[index%len(sequence)])))
 	return string(payload.JSON())
@@ -72,7 +72,7 @@ func (r *Routines) Payloads(set *rules.Set) iter.Seq2[*task.Task, string] {
 			if !t.Pending() || t.Attempts() > 0 {
 				continue
 			}
-			routineID := t.Origin.Occurrence().Chore
+			routineID := t.Origin.Occurrence().RoutineID
 			if !yield(t, r.Payload(t, set, ahead[routineID])) {
 				return
 			}
@@ -88,12 +88,12 @@ func (r *Routines) useItem(t *task.Task, set *rules.Set) {
 	if sequence == nil {
 		return
 	}
-	index := (r.state.Positions[o.Chore].in(sequence) + 1) % len(sequence)
+	index := (r.state.Positions[o.RoutineID].in(sequence) + 1) % len(sequence)
 	next := cursor{index, sequence[index]}
-	put(&r.state.Positions, o.Chore, next)
+	put(&r.state.Positions, o.RoutineID, next)
 	for _, g := range r.generations {
 		if g.Number >= o.Generation && !g.Dropped {
-			put(&g.Left, o.Chore, next)
+			put(&g.Left, o.RoutineID, next)
 			g.changed = true
 		}
 	}

@@ -92,7 +92,7 @@ func (t *Task) code(c *codec.Codec, event, script *string) {
 		c.Numbers(&b.MinStart, &b.MaxStart, &b.MinEnd, &b.MaxEnd, &b.MinDuration, &b.MaxDuration)
 	})
 	codec.Optional(c, &t.Origin.routine, func(o *Occurrence) {
-		c.Texts(&o.Chore)
+		c.Texts(&o.RoutineID)
 		c.Numbers(&o.Due, &o.Lapses, &o.Duration)
 		codec.Number(c, &o.Generation)
 		codec.Number(c, &o.Kind)

@@ -75,8 +75,8 @@ type Origin struct {
 
 // Occurrence ties a task to the routine that raised it.
 type Occurrence struct {
-	Chore string
-	Kind  Kind
+	RoutineID string
+	Kind      Kind
 	// Lapses is Never if only its setting gives it a deadline.
 	Due, Lapses millis
 	// Duration is as the routine gave it, before any resize; negative for the script's.
@@ -137,7 +137,8 @@ func (t *Task) Reissue(o Occurrence, afresh bool) {
 		t.Terms.occurred, t.Terms.asked, t.Terms.duration, t.Terms.byHand = o.Due, o.Due, o.Duration, false
 		t.Terms.ownStart = o.Due
 	}
-	if t.Origin.routine = &o; afresh {
+	t.Origin.routine = &o
+	if afresh {
 		t.Terms.lock = Unlocked
 	}
 }

@@ -98,7 +98,7 @@ func TestTheStoredFormHoldsAllOfATask(t *testing.T) {
 	want.Terms = NewTerms(monday-1, monday+1, hour, Bounds{1, 2, 3, 4, 5, 6}, lockEnd)
 	want.Terms.Promise(monday + hour)
 	want.Terms.MoveAlong(monday + 2)
-	want.Origin.routine = &Occurrence{Chore: "c", Kind: Watch, Due: 1, Lapses: 2, Duration: 3, Generation: 4}
+	want.Origin.routine = &Occurrence{RoutineID: "c", Kind: Watch, Due: 1, Lapses: 2, Duration: 3, Generation: 4}
 	want.Dependencies = []Dependency{{id: "p", kind: "SF", least: 1, most: 2, anchor: 3}}
 	want.Plan(why.NoClock)
 	want.Start(slot.Slot{At: monday, Day: 5}, want.Class)
