@@ -9,6 +9,13 @@ const [brokerUrl, json = "{}"] = process.argv.slice(2);
 const { vehicles = { "0042": {} }, rejects = {}, zones = {}, ...shared } = JSON.parse(json);
 
 class Adapter extends VirtualAgvAdapter {
+  // The library reports an action as begun one tick late. Given a cancelOrder in between, it reports the order as cancelled
+  // and yet completes it, which the standard forbids.
+  executeAction(context) {
+    if (context.scope === "node") context.updateActionStatus({ actionStatus: "INITIALIZING" });
+    super.executeAction(context);
+  }
+
   isRouteTraversable(route) {
     const blocked = route.nodes.find((node) => rejects[node.nodeId] > 0);
     if (!blocked) return super.isRouteTraversable(route);
