@@ -1,6 +1,7 @@
 package seeded
 
 import (
+	"maps"
 	"strings"
 	"time"
 
@@ -29,7 +30,7 @@ type stopCheck struct {
 }
 
 type stop struct {
-	id              string
+	id, topic       string
 	arrivedAt       time.Duration
 	arrived, stored bool
 }
@@ -39,7 +40,10 @@ func newStopCheck(r *Robot) stopCheck {
 	follow := func(m mqttconn.Message) {
 		switch command := gjson.ParseBytes(m.Payload); command.Get("command").Str {
 		case "stop":
-			unlifted[command.Get("id").Str] = &stop{id: command.Get("id").Str}
+			unlifted[command.Get("id").Str] = &stop{id: command.Get("id").Str, topic: m.Topic}
+		case "":
+			// A fleet stop that is withdrawn before the robot has heard of it binds nothing.
+			maps.DeleteFunc(unlifted, func(_ string, s *stop) bool { return len(m.Payload) == 0 && s.topic == m.Topic && !s.arrived })
 		case "resume":
 			clear(unlifted)
 		}
