@@ -55,9 +55,11 @@ vehicle:
 mcp-client:
 	npm ci --prefix e2e/testdata/mcp-client --ignore-scripts --no-audit --no-fund
 
-# Left out are the rules and the engine, which have no goroutines, and e2e, which builds its binary without the detector.
+# Left out are the rules, the engine and the simulations, which run one goroutine at a time, and e2e, which builds its
+# binary without the detector.
 test-race:
-	CGO_ENABLED=1 $(TEST) -race -short ./clock ./hw ./persist ./internal/...
+	CGO_ENABLED=1 $(TEST) -race -short ./clock ./hw ./persist ./internal/robot/... ./internal/operator/... \
+		./internal/shared/... ./internal/site/... ./internal/bench/demo
 
 # Without RabbitMQ on the PATH, micromamba installs it from conda-forge. With neither, its tests skip.
 RABBITMQ ?= $(TOOLS)/rabbitmq
