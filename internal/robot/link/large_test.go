@@ -2,6 +2,7 @@ package link
 
 import (
 	"fmt"
+	"slices"
 	"strings"
 	"testing"
 
@@ -57,7 +58,10 @@ func TestAStoreThatIsJammedRecovers(t *testing.T) {
 	s.client.Await(replies, "id=e")
 	var got []string
 	for _, m := range s.client.Matching(replies) {
-		got = append(got, m.Get("id").Str+m.Get("error.code").Str)
+		// A hang-up may lose the acknowledgement of earlier replies, which are then sent again.
+		if answer := m.Get("id").Str + m.Get("error.code").Str; !slices.Contains(got, answer) {
+			got = append(got, answer)
+		}
 	}
 	if strings.Join(got, " ") != "atoo_large b ctoo_large d e" {
 		t.Fatal(got)
