@@ -276,14 +276,22 @@ func (x *Expr) id(f *Facts) (string, error) {
 	return "", x.wrongType(result, "an id")
 }
 
-func (x *Expr) windows(f *Facts) ([]Window, error) {
+// list takes a result that is not a list for a list of one.
+func (x *Expr) list(f *Facts) ([]any, error) {
 	result, err := x.run(f)
 	if err != nil {
 		return nil, err
 	}
-	items, isList := result.([]any)
-	if !isList {
-		items = []any{result}
+	if items, isList := result.([]any); isList {
+		return items, nil
+	}
+	return []any{result}, nil
+}
+
+func (x *Expr) windows(f *Facts) ([]Window, error) {
+	items, err := x.list(f)
+	if err != nil {
+		return nil, err
 	}
 	const mostWindows = 96
 	if len(items) > mostWindows {

@@ -19,13 +19,9 @@ func (s *Step) ResourceNames(f *Facts) ([]string, error) {
 	if x == nil {
 		return slices.Clone(s.Resources), nil
 	}
-	result, err := x.run(f)
+	items, err := x.list(f)
 	if err != nil {
 		return nil, err
-	}
-	items, isList := result.([]any)
-	if !isList {
-		items = []any{result}
 	}
 	var names []string
 	for _, item := range items {
